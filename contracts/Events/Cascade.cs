@@ -1,0 +1,51 @@
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+
+namespace Lims.Contracts.Events;
+
+/// <summary>One stimulus of one block, set against that block's control epochs.</summary>
+public sealed record Comparison(string Block, Epoch Stimulus)
+{
+    public override string ToString() => $"{Block} {Stimulus.Name()}";
+}
+
+[Event("condition-opened")]
+public sealed record ConditionOpened(Comparison In, Condition Condition, IReadOnlyList<string> Leads) : IEvent
+{
+    public string Sentence() => $"{In}: opened {Condition} for {Words.List(Leads)}.";
+}
+
+[Event("lead-tested")]
+public sealed record LeadTested(Comparison In, Condition Condition, string Lead, int Points, int PointsNeeded, bool InARow, bool Passed) : IEvent
+{
+    public string Sentence() =>
+        $"{In}: {Lead} in {Condition} has {Words.Count(Points, "significant point")}{(InARow ? " in a row" : "")} "
+        + $"against {PointsNeeded} needed: {(Passed ? "an effect" : "no effect")}.";
+}
+
+[Event("cascade-continued")]
+public sealed record CascadeContinued(Comparison In, int Effects, int EffectsNeeded) : IEvent
+{
+    public string Sentence() => $"{In}: the cascade goes on, with {Effects} of the {Words.Count(EffectsNeeded, "effect")} needed.";
+}
+
+[Event("cascade-ended")]
+public sealed record CascadeEnded(Comparison In, int Effects, int EffectsNeeded, int Tests, bool RuleMet) : IEvent
+{
+    public string Sentence() => RuleMet
+        ? $"{In}: the cascade stops with {Words.Count(Effects, "effect")} in {Words.Count(Tests, "test")}: the published rule is met."
+        : $"{In}: no condition is left, with {Effects} of {Words.Count(EffectsNeeded, "effect")} in {Words.Count(Tests, "test")}: the rule is not met.";
+}
+
+[Event("effect-measured")]
+public sealed record EffectMeasured(Comparison In, Condition Condition, string Lead, double MagnitudePercent, double LatencyMs, double DurationMs) : IEvent
+{
+    public string Sentence() =>
+        $"{In}: the effect at {Lead} in {Condition} is {MagnitudePercent:+0.#;-0.#;0}%, at {LatencyMs:0} ms, lasting {DurationMs:0} ms.";
+}
+
+[Event("sham-tests-repeated")]
+public sealed record ShamTestsRepeated(Comparison In, string ShamBlock, int Tests, int Passes) : IEvent
+{
+    public string Sentence() => $"{In}: of the same {Words.Count(Tests, "test")} on {ShamBlock}, {Passes} passed.";
+}

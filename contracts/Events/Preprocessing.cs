@@ -1,0 +1,67 @@
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+
+namespace Lims.Contracts.Events;
+
+public enum BlockKind { Field, Sham, Tone }
+
+[Event("lead-matched")]
+public sealed record LeadMatched(string Lead, string Channel, double RateHz) : IEvent
+{
+    public string Sentence() => $"Took lead {Lead} from channel '{Channel}' at {RateHz:0.###} Hz.";
+}
+
+[Event("block-found")]
+public sealed record BlockFound(string Block, BlockKind Kind, int Markers) : IEvent
+{
+    public string Sentence() => $"Found the {Kind.Name()} block {Block} with {Words.Count(Markers, "trial")}.";
+}
+
+public enum DropReason { NotWhole, SpansGap, ReachesNextTrial }
+
+/// <summary>A trial that cannot be cut. <paramref name="Marker"/> counts the block's markers from 1.</summary>
+[Event("trial-dropped")]
+public sealed record TrialDropped(string Block, int Marker, double Time, DropReason Reason) : IEvent
+{
+    public string Why => Reason switch
+    {
+        DropReason.NotWhole => "it does not lie wholly inside the recording",
+        DropReason.SpansGap => "it spans a gap in the recording",
+        _ => "it reaches into the next trial",
+    };
+
+    public string Sentence() => $"Dropped the {Block} trial at {Time:0.###} s: {Why}.";
+}
+
+/// <summary>A trial that is too large or flat. <paramref name="Trial"/> counts from 1 among those that were not dropped.</summary>
+[Event("trial-rejected")]
+public sealed record TrialRejected(string Block, int Trial, double Time, string Lead, Epoch Epoch, double SpanMicrovolts, double LimitMicrovolts) : IEvent
+{
+    public string Why => $"{Lead} spans {SpanMicrovolts:0.##} µV in the {Epoch.Name()} epoch, "
+        + $"{(SpanMicrovolts > LimitMicrovolts ? "over" : "under")} the limit of {LimitMicrovolts} µV";
+
+    public string Sentence() => $"Rejected {Block} trial {Trial} at {Time:0.###} s: {Why}.";
+}
+
+/// <summary>What the apparatus left in one lead after one stimulus, beyond what the control epoch shows.</summary>
+public sealed record StimulusArtifact(Epoch Stimulus, double SpikeMicrovolts, double SpikeTailMicrovolts, double PickupResidueMicrovolts);
+
+public sealed record LeadArtifacts(
+    string Lead, double BackgroundMicrovolts, double? PickupOnMicrovolts, double? PickupOffMicrovolts, IReadOnlyList<StimulusArtifact> Stimuli);
+
+[Event("artifacts-measured")]
+public sealed record ArtifactsMeasured(string Block, IReadOnlyList<LeadArtifacts> Leads) : IEvent
+{
+    public string Sentence() =>
+        $"Measured artifacts in {Block}: spikes up to {Leads.SelectMany(l => l.Stimuli).Max(s => s.SpikeMicrovolts):0.#} µV"
+        + (Leads.Max(l => l.PickupOnMicrovolts) is { } pickup ? $", pickup up to {pickup:0.#} µV." : ".");
+}
+
+/// <summary>A block's clean trials. The epochs are an array [band, lead, trial, epoch, sample] of µV.</summary>
+public sealed record PreparedBlock(string Label, BlockKind Kind, IReadOnlyList<int> Trials, BlobRef Epochs, IReadOnlyList<LeadArtifacts> Artifacts);
+
+[Event("epochs-prepared")]
+public sealed record EpochsPrepared(AnalysisPlan Plan, IReadOnlyList<PreparedBlock> Blocks) : IEvent
+{
+    public string Sentence() => $"Prepared epochs: {Words.List(Blocks.Select(b => $"{Words.Count(b.Trials.Count, "clean trial")} of {b.Label}"))}.";
+}

@@ -1,0 +1,55 @@
+using Lims.Contracts.Trail;
+
+namespace Lims.Contracts.Events;
+
+/// <summary>A content-addressed blob: its SHA-256 and its length.</summary>
+public sealed record BlobRef(string Blob, long Bytes);
+
+/// <summary>How a channel's samples lie in its blob, little-endian.</summary>
+public enum SampleFormat { I16, I24, I32, F32, F64 }
+
+/// <summary>A sample's value is <c>stored × Scale + Offset</c>. Voltages are in µV.</summary>
+public sealed record ChannelInfo(string Name, string Unit, double RateHz, SampleFormat Format, double Scale, double Offset)
+{
+    public const string Microvolts = "µV";
+
+    /// <summary>The amplifier's high-pass as the file states it; 0 is DC-coupled.</summary>
+    public double? HighPassHz { get; init; }
+
+    /// <summary>The lowest and highest value that the channel can hold, where the file states them.</summary>
+    public double[]? Range { get; init; }
+}
+
+public sealed record StoredChannel(ChannelInfo Info, long Samples, BlobRef Data);
+
+public sealed record Marker(double Time, string Label, double? Duration = null);
+
+/// <summary>Time without samples. A filled gap has stand-in samples; otherwise the next sample follows the last one directly.</summary>
+public sealed record Gap(double Time, double Duration, bool Filled);
+
+/// <summary>A raw file with its identity fields blanked. The role tells the files of a multi-file format apart.</summary>
+public sealed record RawFile(string Role, BlobRef Data);
+
+/// <summary>A recording as the analyses see it. Markers are a blob, since they can hold free text that must be erasable.</summary>
+public sealed record SignalSet(IReadOnlyList<StoredChannel> Channels, BlobRef Markers, IReadOnlyList<Gap> Gaps, bool Simulated);
+
+public sealed record Warning(string Kind, string Message);
+
+[Event("recording-sealed")]
+public sealed record RecordingSealed(
+    string Hash, string Format, IReadOnlyList<RawFile> Files, SignalSet Signals, double Seconds, IReadOnlyList<Warning> Warnings) : IEvent
+{
+    public int? Visit { get; init; }
+
+    public string? Condition { get; init; }
+
+    public string Sentence() =>
+        $"Sealed a {(Signals.Simulated ? "simulated " : "")}recording: {Format}, {Words.Count(Signals.Channels.Count, "channel")}, "
+        + $"{Seconds:0.#} s, hash {Words.Abridged(Hash)}.";
+}
+
+[Event("import-failed")]
+public sealed record ImportFailed(string Reason) : IEvent
+{
+    public string Sentence() => $"Refused a file: {Reason}";
+}

@@ -1,0 +1,64 @@
+name: magnetic-2010
+title: 60 Hz magnetic fields of 1 and 5 µT, after Carrubba et al. 2010
+analysis: recurrence
+leads: [O1, O2, C3, C4, P3, P4]
+
+markers:                        # the labels that start trials
+  field: field-on
+  sham: sham-on
+  tone: tone-on
+
+epochs:                         # starts, after the marker
+  onsetSeconds: 0
+  offsetSeconds: 2
+  controlSeconds: 5
+  lengthSeconds: 1
+
+conditioning:
+  pickupHz: 60                  # leave out to skip pickup removal
+  pickupFitSeconds: 5
+  bridgeSeconds: 0.03
+  rateHz: 300
+  kaiserBeta: 5
+  bandPassHz: [0.5, 35]
+  filterOrder: 4
+
+rejection:
+  largestSpanMicrovolts: 200
+  smallestSpanMicrovolts: 0.5
+  trialsWanted: 50              # fewer clean trials are a recorded deviation
+  trialsNeeded: 10              # fewer are a refusal
+
+recurrence:
+  windowSamples: 30
+  dimension: 5
+  delaySamples: 5
+  radius: 0.15                  # share of the window's largest distance
+  shortestLine: 2
+  smoothingPoints: 30
+
+rule:                           # the published decision
+  alpha: 0.05
+  firstPoint: 60                # in samples at rateHz after the stimulus
+  lastPoint: 119
+  pointsNeeded: 10
+  inARow: true
+  effectsNeeded: 3
+  durationPaddingSeconds: 0.2
+  conditions:
+    - { measure: R }
+    - { measure: D }
+    - { measure: R, bandStopHz: [8, 10] }
+    - { measure: D, bandStopHz: [8, 10] }
+    - { measure: R, bandStopHz: [9, 12] }
+    - { measure: D, bandStopHz: [9, 12] }
+
+permutation:                    # the calibrated decision
+  flips: 9999
+  alpha: 0.05
+
+artifacts:                      # warning levels, as ratios to the lead's background rms
+  amplifierHighPassHz: 0.5      # assumed where the file states none
+  spikeTailRatio: 0.5
+  pickupResidueRatio: 0.5
+  pickupRatio: 1

@@ -1,0 +1,73 @@
+using Lims.Contracts.Yaml;
+
+namespace Lims.Contracts.Protocols;
+
+/// <summary>A protocol that looks for an evoked response by recurrence analysis.</summary>
+public sealed record EvokedProtocol(
+    string Name,
+    string Title,
+    AnalysisKind Analysis,
+    IReadOnlyList<string> Leads,
+    MarkerLabels Markers,
+    EpochTimes Epochs,
+    ConditioningSettings Conditioning,
+    RejectionSettings Rejection,
+    RecurrenceSettings Recurrence,
+    RuleSettings Rule,
+    PermutationSettings Permutation,
+    ArtifactSettings Artifacts) : Protocol(Name, Title, Analysis, Leads)
+{
+    public int EpochSamples => Sampling.Nearest(Epochs.LengthSeconds, Conditioning.RateHz);
+
+    /// <summary>The bands removed from each copy of the signal. The first copy loses none.</summary>
+    public IReadOnlyList<double[]?> Bands => [null, .. Rule.Conditions.Select(c => c.BandStopHz).OfType<double[]>().DistinctBy(b => (b[0], b[1]))];
+
+    public int BandOf(Condition condition) => Bands.Index().First(band => condition.SameBand(band.Item)).Index;
+
+    public static EvokedProtocol Of(FrozenProtocol frozen) => (EvokedProtocol)frozen.Settings();
+
+    internal override IEnumerable<Problem> Problems() => base.Problems().Concat(SignalProblems()).Concat(RuleProblems());
+
+    private IEnumerable<Problem> SignalProblems()
+    {
+        if (new[] { Markers.Field, Markers.Sham, Markers.Tone }.Distinct(StringComparer.OrdinalIgnoreCase).Count() < 3)
+            yield return new("markers", "the field, sham and tone markers must differ");
+        if (Epochs.Stimuli.Any(stimulus => Math.Abs(Epochs.StartOf(stimulus) - Epochs.ControlSeconds) < Epochs.LengthSeconds - Sampling.Slack))
+            yield return new("epochs.controlSeconds", "the control epoch overlaps a stimulus epoch");
+        var shortestStretch = Math.Max(0.05, 3 * Conditioning.BridgeSeconds);
+        if (Epochs.OffsetSeconds - Epochs.OnsetSeconds < shortestStretch)
+            yield return new("epochs.offsetSeconds", $"the offset must come at least {shortestStretch:0.###} s after the onset");
+        if (Math.Min(Epochs.LengthSeconds, Conditioning.PickupFitSeconds) < shortestStretch)
+            yield return new("conditioning.bridgeSeconds", "the bridge may take a third of the epoch, and of the pickup fit, at most");
+        if (BandProblem("conditioning.bandPassHz", Conditioning.BandPassHz) is { } band) yield return band;
+        if (Rejection.SmallestSpanMicrovolts >= Rejection.LargestSpanMicrovolts)
+            yield return new("rejection.smallestSpanMicrovolts", "the smallest span must be below the largest");
+        if (Recurrence.Vectors < 2)
+            yield return new("recurrence.windowSamples", $"this embedding needs a window of at least {Recurrence.WindowSamples - Recurrence.Vectors + 2} samples");
+    }
+
+    private IEnumerable<Problem> RuleProblems()
+    {
+        var latestPoint = EpochSamples - Recurrence.SamplesPerPoint + Recurrence.EarliestPoint;
+        if (Rule.FirstPoint < Recurrence.EarliestPoint)
+            yield return new("rule.firstPoint", $"with this window and smoothing, a point before {Recurrence.EarliestPoint} needs samples from before the epoch");
+        if (Rule.LastPoint > latestPoint)
+            yield return new("rule.lastPoint", $"with this window and smoothing, a point after {latestPoint} needs samples from after the epoch");
+        if (Rule.Points < 1) yield return new("rule.lastPoint", "the last point comes before the first");
+        if (Rule.PointsNeeded > Rule.Points) yield return new("rule.pointsNeeded", $"only {Words.Count(Rule.Points, "point")} are tested");
+        if (Rule.Conditions.Count is < 1 or > 32) yield return new("rule.conditions", "rule.conditions must list between 1 and 32 conditions");
+        foreach (var (index, condition) in Rule.Conditions.Index())
+        {
+            var path = $"rule.conditions.{index + 1}";
+            if (condition.BandStopHz is { } stop && BandProblem($"{path}.bandStopHz", stop) is { } band) yield return band;
+            if (Rule.Conditions.Take(index).Contains(condition)) yield return new(path, $"the condition {condition} is listed twice");
+        }
+        var possible = Leads.Count * Rule.Conditions.DistinctBy(c => c.Measure).Count();
+        if (Rule.EffectsNeeded > possible)
+            yield return new("rule.effectsNeeded", $"these leads and measures can give {Words.Count(possible, "effect")} at most; lower rule.effectsNeeded");
+    }
+
+    private Problem? BandProblem(string path, double[] band) => band is [> 0 and var low, var high] && low < high && high < Conditioning.RateHz / 2
+        ? null
+        : new(path, $"{path} must be [low, high], above 0 and below {Conditioning.RateHz / 2} Hz, half the rate");
+}

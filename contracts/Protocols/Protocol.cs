@@ -1,0 +1,48 @@
+using Lims.Contracts.Trail;
+using Lims.Contracts.Yaml;
+
+namespace Lims.Contracts.Protocols;
+
+public enum AnalysisKind { Recurrence }
+
+public abstract record Protocol(string Name, string Title, AnalysisKind Analysis, IReadOnlyList<string> Leads)
+{
+    internal virtual IEnumerable<Problem> Problems()
+    {
+        if (Name.Length > 64 || !Name.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or ' '))
+            yield return new("name", "name takes up to 64 letters, digits, spaces, dots, dashes and underscores");
+        if (Leads.Count is < 1 or > 256) yield return new("leads", "leads must name between 1 and 256 leads");
+        if (Leads.CountBy(lead => lead, StringComparer.OrdinalIgnoreCase).FirstOrDefault(lead => lead.Value > 1).Key is { } twice)
+            yield return new("leads", $"lead {twice} is named twice");
+    }
+}
+
+/// <summary>
+/// A protocol's text with the hash of its settings. The hash covers the keys that the text sets, in canonical JSON,
+/// so comments and layout do not change it, and neither do keys that a later version adds.
+/// </summary>
+public sealed record FrozenProtocol(string Name, string Hash, string Source)
+{
+    public static FrozenProtocol From(string source)
+    {
+        var (protocol, hash) = Parse(source);
+        return new(protocol.Name, hash, source);
+    }
+
+    public Protocol Settings() => Parse(Source).Protocol;
+
+    private static (Protocol Protocol, string Hash) Parse(string source)
+    {
+        var yaml = new YamlSettings(source, "The protocol");
+        return yaml.Peek<AnalysisKind>("analysis") switch
+        {
+            _ => Read<EvokedProtocol>(yaml),
+        };
+    }
+
+    private static (Protocol, string) Read<T>(YamlSettings yaml) where T : Protocol
+    {
+        var (protocol, written) = yaml.Read<T>(p => p.Problems());
+        return (protocol, CanonicalJson.Hash(Json.ToElement(written)));
+    }
+}

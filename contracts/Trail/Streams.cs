@@ -1,0 +1,24 @@
+namespace Lims.Contracts.Trail;
+
+/// <summary>A stream's name is <c>owner.kind.id</c>. The id derives from the stream's cause, so a repeat finds the stream already there.</summary>
+public static class Streams
+{
+    public static string Study(string study) => $"{Services.Acquisition}.study.{Hashes.IdFrom(Fold(study))}";
+
+    public static string Subject(string study, string subject) => $"{Services.Acquisition}.subject.{Hashes.IdFrom(Fold(study), Fold(subject))}";
+
+    public static string Import(string attempt) => $"{Services.Acquisition}.import.{attempt}";
+
+    public static string Recording(string recording) => $"{Services.Acquisition}.recording.{recording}";
+
+    /// <summary>A service's part of one analysis.</summary>
+    public static string Analysis(string service, string analysis) => $"{service}.analysis.{analysis}";
+
+    public static string OwnerOf(string stream) => stream.Split('.')[0];
+
+    /// <summary><c>owner.kind</c>: the routing key of the stream's events.</summary>
+    public static string TopicOf(string stream) => stream[..Math.Max(0, stream.LastIndexOf('.'))];
+
+    /// <summary>Names of studies and subjects ignore letter case: S1 and s1 are one person.</summary>
+    public static string Fold(string name) => name.Trim().ToUpperInvariant();
+}

@@ -1,0 +1,60 @@
+using System.Text.Json;
+
+namespace Lims.Contracts.Trail;
+
+/// <summary>What an event concerns; the ledger is searched by these.</summary>
+public sealed record About(string? Study = null, string? Subject = null, string? Recording = null, string? Analysis = null, string? Session = null);
+
+public sealed record EventLink(string Id, string Hash);
+
+/// <summary>
+/// An event in its envelope, as it is stored, sent and exported. The payload stays JSON, so that the hash can be checked
+/// on what was written, whatever later versions add to the payload's class.
+/// </summary>
+public sealed record TrailEvent(
+    string Stream,
+    int Position,
+    string Type,
+    string Time,
+    string Actor,
+    string Software,
+    About About,
+    EventLink? Cause,
+    string? Previous,
+    JsonElement Data,
+    string? Hash)
+{
+    public string Id => $"{Stream}/{Position}";
+
+    public string Service => Streams.OwnerOf(Stream);
+
+    public EventLink Link => new(Id, Hash ?? "");
+
+    public DateTimeOffset At => DateTimeOffset.Parse(Time);
+
+    /// <summary>The SHA-256 of the canonical form of all other fields, the previous event's hash among them.</summary>
+    public string ComputeHash() => CanonicalJson.Hash(Json.ToElement(this with { Hash = null }));
+
+    public bool Is<T>() where T : IEvent => Type == EventTypes.NameOf(typeof(T));
+
+    public T As<T>() where T : IEvent => Data.Deserialize<T>(Json.Options)!;
+
+    /// <summary>The payload, or null where the event is of a type that a later version added.</summary>
+    public IEvent? Payload() => EventTypes.ByName.TryGetValue(Type, out var type) ? (IEvent?)Data.Deserialize(type, Json.Options) : null;
+
+    public string Sentence() => Payload()?.Sentence() ?? $"An event of type {Type}, which this version does not know.";
+}
+
+/// <summary>The message on the broker: consecutive events of one stream, all of them already stored.</summary>
+public sealed record EventsCommitted(IReadOnlyList<TrailEvent> Events);
+
+public static class TrailEvents
+{
+    public static IEnumerable<T> All<T>(this IEnumerable<TrailEvent> events) where T : IEvent
+    {
+        var name = EventTypes.NameOf(typeof(T));
+        return events.Where(e => e.Type == name).Select(e => e.As<T>());
+    }
+
+    public static T? Latest<T>(this IEnumerable<TrailEvent> events) where T : class, IEvent => events.LastOrDefault(e => e.Is<T>())?.As<T>();
+}

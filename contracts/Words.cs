@@ -1,0 +1,31 @@
+namespace Lims.Contracts;
+
+/// <summary>Small pieces of English that messages, the log and the reports share.</summary>
+public static class Words
+{
+    public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
+
+    public static string List(IEnumerable<string> items, string conjunction = "and", int most = 24)
+    {
+        var all = items.ToList();
+        return all.Count switch
+        {
+            0 => "none",
+            1 => all[0],
+            _ when all.Count > most => $"{string.Join(", ", all.Take(most))} and {all.Count - most} more",
+            _ => $"{string.Join(", ", all.SkipLast(1))} {conjunction} {all[^1]}",
+        };
+    }
+
+    /// <summary>Four decimals, so that a p just above a threshold never prints as the threshold.</summary>
+    public static string P(double p) => p < 0.0001 ? p.ToString("0.0e0") : p.ToString("0.0###");
+
+    public static string Percent(double share) => share is > 0 and < 0.1 ? $"{100 * share:0.#}%" : $"{100 * share:0}%";
+
+    public static string Abridged(string hash) => hash[..Math.Min(12, hash.Length)];
+
+    /// <summary>Quotes text from outside, cut short and without control characters, for use in a message.</summary>
+    public static string Quote(string text) => $"'{Printable(text.Length > 60 ? text[..60] + "…" : text)}'";
+
+    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+}

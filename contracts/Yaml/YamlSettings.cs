@@ -1,0 +1,73 @@
+using System.Text.Json;
+using System.Text.Json.Nodes;
+using YamlDotNet.Core;
+using YamlDotNet.Core.Events;
+using YamlDotNet.RepresentationModel;
+
+namespace Lims.Contracts.Yaml;
+
+/// <summary>A setting that is wrong in the light of others, with the dotted path of the key to point at.</summary>
+public sealed record Problem(string Path, string Message);
+
+/// <summary>A YAML file of settings, read strictly: every refusal names its line.</summary>
+public sealed class YamlSettings
+{
+    private const int MostCharacters = 256 * 1024;
+    private const int DeepestNesting = 16;
+
+    private readonly YamlMappingNode root;
+    private readonly YamlBinder binder;
+
+    /// <param name="what">What the file is, to begin a sentence: "The protocol".</param>
+    public YamlSettings(string text, string what)
+    {
+        binder = new YamlBinder(what);
+        if (text.Length > MostCharacters) throw new RefusedException($"{what} is longer than the limit of {MostCharacters:N0} characters.");
+        if (text.Contains('\0')) throw new RefusedException($"{what} is not a text file.");
+        var stream = new YamlStream();
+        try
+        {
+            CheckStructure(text);
+            stream.Load(new StringReader(text));
+        }
+        catch (YamlException error)
+        {
+            throw binder.Refuse(error.Start.Line, $"this is not valid YAML ({Words.Printable(error.Message).TrimEnd('.')})");
+        }
+        root = stream.Documents is [{ RootNode: YamlMappingNode map }] ? map : throw new RefusedException($"{what} must be one YAML document of keys and values.");
+    }
+
+    /// <summary>Reads one top-level key ahead of the rest, where it says what the rest must be.</summary>
+    public T? Peek<T>(string key) where T : struct =>
+        root.Children.Where(pair => YamlBinder.IsKey(pair.Key, key)).Select(pair => (T?)binder.Bind(pair.Value, typeof(T), key).Deserialize<T>(Json.Options))
+            .FirstOrDefault();
+
+    /// <summary>The settings, and the keys that the file sets, as JSON.</summary>
+    public (T Value, JsonNode Written) Read<T>(Func<T, IEnumerable<Problem>> check)
+    {
+        var written = binder.Bind(root, typeof(T), "");
+        var value = written.Deserialize<T>(Json.Options)!;
+        return check(value).FirstOrDefault() is { } problem ? throw binder.Refuse(problem.Path, problem.Message) : (value, written);
+    }
+
+    // The loader recurses and follows aliases, so a small file could otherwise exhaust the stack or the clock.
+    private void CheckStructure(string text)
+    {
+        var parser = new Parser(new StringReader(text));
+        var depth = 0;
+        long line = 1;
+        try
+        {
+            while (parser.MoveNext())
+            {
+                line = parser.Current!.Start.Line;
+                if (parser.Current is AnchorAlias) throw binder.Refuse(line, "aliases (*name) are not supported; write the value out");
+                if ((depth += parser.Current.NestingIncrease) > DeepestNesting) throw binder.Refuse(line, "the settings are nested too deeply");
+            }
+        }
+        catch (InvalidOperationException)
+        {
+            throw binder.Refuse(line, "this is not valid YAML (a bracket or quote near here is not closed)");
+        }
+    }
+}

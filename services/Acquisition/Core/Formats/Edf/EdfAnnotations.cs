@@ -1,0 +1,73 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+
+namespace Lims.Acquisition.Core.Formats.Edf;
+
+/// <summary>Collects the time-stamped annotation lists of EDF+. The first one in each record gives that record's start.</summary>
+internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
+{
+    /// <summary>MNE's label for samples that only stand in for lost ones.</summary>
+    public const string FilledGap = "BAD_ACQ_SKIP";
+
+    private const byte DurationFollows = 21;
+    private const byte TextEnds = 20;
+
+    private readonly List<Marker> markers = [];
+    private readonly List<Gap> gaps = [];
+    private double firstStart;
+    private double skipped;
+    private int unreadable;
+
+    public void Add(ReadOnlySpan<byte> lists, long record, bool keepsTime)
+    {
+        foreach (var range in lists.TrimEnd((byte)0).Split((byte)0))
+        {
+            var list = lists[range];
+            if (list.IsEmpty) continue;
+            var stampEnd = list.IndexOf(TextEnds);
+            if (stampEnd < 0 || Stamp(list[..stampEnd]) is not var (onset, duration))
+            {
+                unreadable++;
+                continue;
+            }
+            var texts = list[(stampEnd + 1)..];
+            if (keepsTime && (texts.IsEmpty || texts[0] == TextEnds)) StartRecord(record, onset);
+            keepsTime = false;
+            foreach (var text in texts.Split(TextEnds))
+            {
+                if (HeaderText.Decode(texts[text]) is { Length: > 0 } label) markers.Add(new(onset, label, duration));
+                if (markers.Count > Limits.Markers) throw new RefusedException($"The file has more than the limit of {Limits.Markers:N0} markers.");
+            }
+        }
+    }
+
+    public Annotations Finish()
+    {
+        List<Marker> timed = [.. markers.Select(marker => marker with { Time = Math.Round(marker.Time - firstStart, 9) }).OrderBy(marker => marker.Time)];
+        var filled = timed.Where(m => m is { Label: FilledGap, Duration: > 0 }).Select(m => new Gap(m.Time, m.Duration!.Value, Filled: true));
+        Warning[] warnings = unreadable == 0 ? [] : [new("annotations", $"{Words.Count(unreadable, "annotation")} could not be read.")];
+        return new(timed, [.. gaps.Concat(filled).OrderBy(gap => gap.Time)], warnings);
+    }
+
+    private static (double Onset, double? Duration)? Stamp(ReadOnlySpan<byte> stamp)
+    {
+        var split = stamp.IndexOf(DurationFollows);
+        var duration = split < 0 ? null : HeaderText.Number(HeaderText.Decode(stamp[(split + 1)..]));
+        return HeaderText.Number(HeaderText.Decode(split < 0 ? stamp : stamp[..split])) is > -1e10 and < 1e10 and var onset
+            ? (onset, duration is > 0 and < 1e10 ? duration : null)
+            : null;
+    }
+
+    private void StartRecord(long record, double start)
+    {
+        if (record == 0) firstStart = start;
+        if (!header.Format.EndsWith("+D", StringComparison.Ordinal)) return;
+        var expected = (record * header.RecordSeconds) + skipped;
+        var late = start - firstStart - expected;
+        if (Math.Abs(late) < 0.5 / highestRateHz) return;
+        if (late < 0) throw new RefusedException($"Record {record + 1} of the file starts before the one ahead of it has ended.");
+        gaps.Add(new(expected, late, Filled: false));
+        skipped += late;
+        if (gaps.Count > Limits.Gaps) throw new RefusedException($"The file has more than the limit of {Limits.Gaps:N0} gaps.");
+    }
+}

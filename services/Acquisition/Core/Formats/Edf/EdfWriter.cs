@@ -1,0 +1,97 @@
+using System.Globalization;
+using System.Text;
+using Lims.Contracts.Events;
+using Lims.Signals;
+
+namespace Lims.Acquisition.Core.Formats.Edf;
+
+/// <summary>A channel to write; its values must lie within ± <paramref name="Limit"/>, and are clipped there.</summary>
+public sealed record EdfChannel(string Name, string Unit, double Limit, double? HighPassHz = null);
+
+/// <summary>Fills <paramref name="values"/> with one channel's samples from <paramref name="first"/> on. Calls come in file order.</summary>
+public delegate void SampleSource(int channel, long first, Span<double> values);
+
+/// <summary>Writes EDF+C (16 bits) or BDF+C (24 bits) in records of one second, with no identity in the header.</summary>
+public sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz, long Seconds, IReadOnlyList<Marker> Markers)
+{
+    public const string FilledGapLabel = EdfAnnotations.FilledGap;
+
+    public bool Bdf { get; init; }
+
+    public bool Simulated { get; init; }
+
+    public DateTimeOffset? Start { get; init; }
+
+    private int Width => (Bdf ? SampleFormat.I24 : SampleFormat.I16).Width();
+
+    private int DigitalLimit => (1 << ((8 * Width) - 1)) - 1;
+
+    public void Write(Stream file, SampleSource source)
+    {
+        var markersByRecord = Markers.ToLookup(marker => (long)Math.Clamp(marker.Time, 0, Seconds - 1));
+        var longest = markersByRecord.Select(record => record.Key).Append(Seconds - 1).Max(record => Lists(record, markersByRecord[record]).Length);
+        var annotations = new byte[((longest / Width) + 1) * Width];
+        file.Write(Header(annotations.Length / Width));
+
+        var values = new double[RateHz];
+        var bytes = new byte[(RateHz * Width) + 2];
+        var countsPerUnit = Channels.Select(channel => DigitalLimit / double.Parse(Number(channel.Limit))).ToArray();
+        for (long record = 0; record < Seconds; record++)
+        {
+            for (var channel = 0; channel < Channels.Count; channel++)
+            {
+                source(channel, record * RateHz, values);
+                for (var i = 0; i < values.Length; i++)
+                    BitConverter.TryWriteBytes(bytes.AsSpan(i * Width), (int)Math.Clamp(Math.Round(values[i] * countsPerUnit[channel]), -DigitalLimit, DigitalLimit));
+                file.Write(bytes, 0, RateHz * Width);
+            }
+            Array.Clear(annotations);
+            Lists(record, markersByRecord[record]).CopyTo(annotations, 0);
+            file.Write(annotations);
+        }
+    }
+
+    private static byte[] Lists(long record, IEnumerable<Marker> markers) => Encoding.UTF8.GetBytes($"+{record}\u0014\u0014\0" + string.Concat(markers.Select(m =>
+        $"{m.Time:+0.#######;-0.#######}{(m.Duration is { } seconds ? $"\u0015{seconds:0.#######}" : "")}\u0014{Contracts.Words.Printable(m.Label)}\u0014\0")));
+
+    /// <summary>Seven characters at most, which leaves room for a minus sign.</summary>
+    private static string Number(double value) =>
+        Enumerable.Range(0, 6).Select(fewer => value.ToString("0." + new string('#', 5 - fewer))).First(text => text.Length <= 7);
+
+    private byte[] Header(int annotationSamples)
+    {
+        var kind = Bdf ? "BDF" : "EDF";
+        var start = Start?.UtcDateTime ?? new DateTime(1985, 1, 1);
+        var date = Start is null ? "X" : start.ToString("dd-MMM-yyyy", CultureInfo.InvariantCulture).ToUpperInvariant();
+        var text = new StringBuilder();
+        void Put(object value, int width) => text.Append(string.Concat($"{value}".Select(c => c is >= ' ' and <= '~' ? c : '_')).PadRight(width), 0, width);
+        void PutAll(Func<EdfChannel, object> field, object ofAnnotations, int width)
+        {
+            foreach (var channel in Channels) Put(field(channel), width);
+            Put(ofAnnotations, width);
+        }
+
+        Put(Bdf ? " BIOSEMI" : "0", 8);
+        Put("X X X X", 80);
+        Put($"Startdate {date} X X {(Simulated ? EdfHeader.SimulatorEquipment : "Lims")}", 80);
+        Put(start.ToString("dd.MM.yyHH.mm.ss"), 16);
+        Put(256 * (Channels.Count + 2), 8);
+        Put($"{kind}+C", 44);
+        Put(Seconds, 8);
+        Put(1, 8);
+        Put(Channels.Count + 1, 4);
+        PutAll(c => c.Name, $"{kind} Annotations", 16);
+        PutAll(_ => Simulated ? "SIMULATED" : "", "", 80);
+        PutAll(c => c.Unit.Replace('µ', 'u'), "", 8);
+        PutAll(c => "-" + Number(c.Limit), -1, 8);
+        PutAll(c => Number(c.Limit), 1, 8);
+        PutAll(_ => -DigitalLimit, -DigitalLimit - 1, 8);
+        PutAll(_ => DigitalLimit, DigitalLimit, 8);
+        PutAll(c => c.HighPassHz switch { null => "", 0 => "HP:DC", var hz => $"HP:{hz:0.#####}Hz" }, "", 80);
+        PutAll(_ => RateHz, annotationSamples, 8);
+        PutAll(_ => "", "", 32);
+        var bytes = Encoding.ASCII.GetBytes(text.ToString());
+        if (Bdf) bytes[0] = 0xFF;
+        return bytes;
+    }
+}

@@ -1,0 +1,25 @@
+using Lims.Contracts.Events;
+
+namespace Lims.Acquisition.Core.Formats;
+
+public static class Units
+{
+    /// <summary>How many µV one of this unit is, or null where it is not a voltage.</summary>
+    public static double? Microvolts(string unit) => unit.Trim().Replace('µ', 'u').Replace('μ', 'u').ToLowerInvariant() switch
+    {
+        "v" or "volt" or "volts" => 1e6,
+        "mv" or "millivolt" or "millivolts" => 1e3,
+        "uv" or "microv" or "microvolt" or "microvolts" => 1,
+        "nv" or "nanovolt" or "nanovolts" => 1e-3,
+        _ => null,
+    };
+
+    /// <summary>The same channel in µV, if it is a voltage.</summary>
+    public static ChannelInfo InMicrovolts(this ChannelInfo channel) => Microvolts(channel.Unit) is not { } factor ? channel : channel with
+    {
+        Unit = ChannelInfo.Microvolts,
+        Scale = channel.Scale * factor,
+        Offset = channel.Offset * factor,
+        Range = channel.Range?.Select(value => value * factor).ToArray(),
+    };
+}

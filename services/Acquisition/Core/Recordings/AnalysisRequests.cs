@@ -1,0 +1,24 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+
+namespace Lims.Acquisition.Core.Recordings;
+
+public static class AnalysisRequests
+{
+    public static string IdOf(string recordingId, AnalysisPlan plan) => Hashes.IdFrom(recordingId, plan.Protocol.Hash, CanonicalJson.Hash(Json.ToElement(plan.Layout)));
+
+    /// <summary>The layout in the one form that gives equal requests equal ids.</summary>
+    public static TrialLayout Check(TrialLayout layout) => layout switch
+    {
+        { EverySeconds: not null } and ({ Onset: not null } or { Sham: not null }) =>
+            throw new RefusedException("Trials start either on a grid (--every) or at markers (--onset, --sham), not both."),
+        { EverySeconds: null, FirstSeconds: not null } => throw new RefusedException("--first needs --every."),
+        { EverySeconds: { } every } when !(every is >= 0.05 and <= 86_400) => throw new RefusedException("--every must lie between 0.05 and 86,400 s."),
+        { FirstSeconds: { } first } when !(first is >= 0 and < 1e9) => throw new RefusedException("--first must be 0 or more seconds."),
+        { Onset: { } onset, Sham: { } sham } when onset.Trim().Equals(sham.Trim(), StringComparison.OrdinalIgnoreCase) =>
+            throw new RefusedException("--onset and --sham must name different markers."),
+        { EverySeconds: not null } => layout with { FirstSeconds = layout.FirstSeconds ?? 0 },
+        _ => layout,
+    };
+}

@@ -1,0 +1,52 @@
+using Lims.Acquisition.Core.Formats;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Signals;
+
+namespace Lims.Acquisition.Core.Recordings;
+
+/// <summary>Turns a file into blobs: the raw bytes with their identity fields blanked, each channel on its own, and the markers.</summary>
+public static class Sealing
+{
+    /// <summary>The hash of the blanked file, or of the list of such hashes where the format has several files.</summary>
+    public static string HashOf(RecordingFile file) => Combine([.. file.Parts.Select(part =>
+    {
+        using var blanked = Blanked(part);
+        return Hashes.Of(blanked);
+    })]);
+
+    public static string RecordingId(string study, string recordingHash) => Hashes.IdFrom(Streams.Fold(study), recordingHash);
+
+    public static RecordingSealed Seal(RecordingFile file, IBlobs blobs)
+    {
+        var (channels, annotations) = SplitChannels(file, blobs);
+        List<RawFile> raw = [.. file.Parts.Select(part =>
+        {
+            using var blanked = Blanked(part);
+            return new RawFile(part.Role, blobs.Put(blanked));
+        })];
+        var signals = new SignalSet(channels, blobs.PutJson(annotations.Markers), annotations.Gaps, file.Simulated);
+        return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, channels.Max(c => c.Samples / c.Info.RateHz), annotations.Warnings);
+    }
+
+    private static string Combine(string[] hashes) => hashes is [var only] ? only : Hashes.OfLines(hashes);
+
+    private static PatchedStream Blanked(FilePart part) => new(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Blank)));
+
+    private static (List<StoredChannel>, Annotations) SplitChannels(RecordingFile file, IBlobs blobs)
+    {
+        var writers = new List<BlobWriter>();
+        try
+        {
+            foreach (var _ in file.Channels) writers.Add(blobs.Create());
+            var annotations = file.Read((channel, samples) => writers[channel].Write(samples));
+            var stored = writers.Select(writer => writer.Complete());
+            return ([.. file.Channels.Zip(stored, (info, blob) => new StoredChannel(info, blob.Bytes / info.Format.Width(), blob))], annotations);
+        }
+        finally
+        {
+            foreach (var writer in writers) writer.Dispose();
+        }
+    }
+}

@@ -1,0 +1,82 @@
+using Lims.Acquisition.Core.Formats;
+using Lims.Acquisition.Core.Laboratory;
+using Lims.Acquisition.Core.Recordings;
+using Lims.Acquisition.Service.Laboratory;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Blobs;
+using Lims.Hosting.Events;
+using Lims.V1;
+using TrialLayout = Lims.Contracts.Events.TrialLayout;
+
+namespace Lims.Acquisition.Service.Importing;
+
+/// <summary>Takes a file into a study, and asks for its analysis.</summary>
+internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs, IViews views)
+{
+    /// <summary>Refuses what is wrong with the details, before the file is sent.</summary>
+    public Task<FrozenProtocol> Check(ImportDetails details, CancellationToken cancel)
+    {
+        if (details.HasVisit && details.Visit is < 1 or > 1000) throw new RefusedException("A visit's number must lie between 1 and 1,000.");
+        if (details.HasCondition) Names.Check(details.Condition, "A condition");
+        AnalysisRequests.Check(Layout(details.Layout));
+        return registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
+    }
+
+    public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel)
+    {
+        var protocol = await Check(details, cancel);
+        var (id, recording) = await Store(details, path, actor, cancel);
+        var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
+        var plan = new AnalysisPlan(recording.Hash, enrolment.Protocol, AnalysisRequests.Check(Layout(details.Layout)));
+        var about = enrolment.About with { Recording = id };
+        var (analysis, isNew) = (AnalysisRequests.IdOf(id, plan), false);
+
+        IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history)
+        {
+            Recording.CheckSameOwner(history, details.Subject, recording);
+            if (history.Count == 0) yield return (new(actor, about, enrolment.Subject), recording);
+            isNew = !history.Any(e => e.About.Analysis == analysis);
+            var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1);
+            if (isNew) yield return (new(actor, about with { Analysis = analysis }, enrolment.Frozen), request);
+        }
+
+        await log.Append(Streams.Recording(id), Decide, cancel);
+        return new() { RecordingId = id, AnalysisId = analysis, IsNew = isNew };
+    }
+
+    public static TrialLayout Layout(V1.TrialLayout? layout) => layout is null ? new() : new(
+        layout.HasOnset ? layout.Onset : null, layout.HasSham ? layout.Sham : null,
+        layout.HasEverySeconds ? layout.EverySeconds : null, layout.HasFirstSeconds ? layout.FirstSeconds : null);
+
+    private async Task<(string Id, RecordingSealed Recording)> Store(ImportDetails details, string path, string actor, CancellationToken cancel)
+    {
+        try
+        {
+            var file = RecordingFiles.Open(path);
+            var id = Sealing.RecordingId(details.Study, await Task.Run(() => Sealing.HashOf(file), cancel));
+            var history = await log.Read(Streams.Recording(id), cancel);
+            var stored = history.Latest<RecordingSealed>() ?? await Task.Run(() => Sealing.Seal(file, blobs.Of(id)), cancel);
+            var recording = stored with
+            {
+                Visit = details.HasVisit ? details.Visit : stored.Visit,
+                Condition = details.HasCondition ? details.Condition.Trim() : stored.Condition,
+            };
+            Recording.CheckSameOwner(history, details.Subject, recording);
+            if (history.Count > 0) return (id, recording);
+
+            await using var session = views.LightweightSession();
+            session.Store(FileIdentity.Of(id, file));
+            await session.SaveChangesAsync(cancel);
+            return (id, recording);
+        }
+        catch (RefusedException refusal)
+        {
+            var origin = new Origin(actor, new(details.Study.Trim(), details.Subject.Trim()));
+            await log.Append(Streams.Import($"{Guid.NewGuid():N}"[..16]), origin, _ => [new ImportFailed(refusal.Message)], cancel);
+            throw;
+        }
+    }
+}

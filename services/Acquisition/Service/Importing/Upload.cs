@@ -1,0 +1,37 @@
+using Lims.Acquisition.Core.Formats;
+using Lims.Contracts;
+using Lims.Signals;
+using Lims.V1;
+
+namespace Lims.Acquisition.Service.Importing;
+
+/// <summary>Spools an upload's files to a private folder, which goes when the import is over.</summary>
+internal sealed class Upload : IDisposable
+{
+    private const int MostFiles = 8;
+
+    private readonly ScratchFolder folder = new();
+    private readonly List<string> paths = [];
+    private long bytes;
+
+    /// <summary>The first file sent; any others are its companions.</summary>
+    public string MainFile => paths.FirstOrDefault() ?? throw new RefusedException("The file is empty.");
+
+    /// <summary>A piece without a name continues the file before it.</summary>
+    public async Task Add(FilePiece piece, CancellationToken cancel)
+    {
+        if ((bytes += piece.Data.Length) > Limits.FileBytes) throw new RefusedException(Limits.FileTooLarge);
+        var path = piece.Name.Length == 0 && paths.Count > 0 ? paths[^1] : folder[SafeName(piece.Name)];
+        if (!paths.Contains(path)) paths.Add(path);
+        if (paths.Count > MostFiles) throw new RefusedException($"A recording has {MostFiles} files at most.");
+        await using var file = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.None, bufferSize: 0);
+        await file.WriteAsync(piece.Data.Memory, cancel);
+    }
+
+    public void Dispose() => folder.Dispose();
+
+    private static string SafeName(string name) =>
+        Words.Printable(name[(name.LastIndexOfAny(['/', '\\']) + 1)..]) is { Length: > 0 } last and not ("." or "..") && System.Text.Encoding.UTF8.GetByteCount(last) < 250
+            ? last
+            : "recording";
+}

@@ -1,0 +1,81 @@
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Preprocessing.Core.Filters;
+using Lims.Signals;
+
+namespace Lims.Preprocessing.Core.Evoked;
+
+/// <summary>The protocol's leads after conditioning, from which trials are judged and cut.</summary>
+internal sealed class ConditionedLeads
+{
+    private readonly EvokedProtocol protocol;
+    private readonly IReadOnlyList<StoredChannel> channels;
+    private readonly List<double> starts;
+    private readonly (double[] Signal, StartReading[] Readings)[] leads;
+    private readonly int bridged;
+
+    public ConditionedLeads(EvokedProtocol protocol, IReadOnlyList<StoredChannel> channels, IEnumerable<Trial> trials, IBlobs blobs)
+    {
+        (this.protocol, this.channels) = (protocol, channels);
+        var settings = protocol.Conditioning;
+        bridged = Sampling.Covering(settings.BridgeSeconds, settings.RateHz);
+        starts = [.. trials.SelectMany(trial => protocol.Epochs.All.Select(epoch => StartOf(trial, epoch))).Order()];
+        var filters = channels.Select(c => c.Info.RateHz).Distinct().ToDictionary(hz => hz, hz => new PolyphaseFilter(hz, settings.RateHz, settings.KaiserBeta));
+        leads = AllCores.Map(channels.Count, lead =>
+        {
+            using var reader = new ChannelReader(channels[lead], blobs);
+            return new LeadConditioner(reader, settings, filters[reader.RateHz]).Run(starts);
+        });
+    }
+
+    /// <summary>Why the trial is too large or flat, or null if it is clean.</summary>
+    public TrialRejected? Reject(string block, int number, Trial trial)
+    {
+        var (smallest, largest) = (protocol.Rejection.SmallestSpanMicrovolts, protocol.Rejection.LargestSpanMicrovolts);
+        foreach (var epoch in protocol.Epochs.All)
+        {
+            for (var lead = 0; lead < leads.Length; lead++)
+            {
+                var (lowest, highest) = Sums.Extremes(Cut(leads[lead].Signal, trial, epoch)[bridged..]);
+                var span = highest - lowest;
+                if (span > largest || span < smallest) return new(block, number, trial.Time, protocol.Leads[lead], epoch, span, span > largest ? largest : smallest);
+            }
+        }
+        return null;
+    }
+
+    public IReadOnlyList<LeadArtifacts> MeasureArtifacts(IReadOnlyList<Trial> trials) => [.. leads.Select((lead, index) =>
+    {
+        var background = Math.Sqrt(trials.Average(trial => Math.Pow(Sums.Rms(Cut(lead.Signal, trial, Epoch.Control)[bridged..]), 2)));
+        var readings = trials.Select(trial => (Func<Epoch, StartReading>)(epoch => lead.Readings[starts.BinarySearch(StartOf(trial, epoch))]));
+        return Artifacts.Measure(protocol, protocol.Leads[index], channels[index].Info.HighPassHz, background, [.. readings]);
+    })];
+
+    /// <summary>One array [band, lead, trial, epoch, sample] for each list of trials.</summary>
+    public Tensor[] CutEpochs(IReadOnlyList<IReadOnlyList<Trial>> blocks)
+    {
+        var (bands, epochs) = (protocol.Bands, protocol.Epochs.All);
+        var arrays = blocks.Select(trials => new Tensor(bands.Count, leads.Length, trials.Count, epochs.Count, protocol.EpochSamples)).ToArray();
+        AllCores.For(bands.Count * leads.Length, copy =>
+        {
+            var (band, lead) = Math.DivRem(copy, leads.Length);
+            var signal = bands[band] is { } stop
+                ? Butterworth.BandStop(protocol.Conditioning.FilterOrder, stop, protocol.Conditioning.RateHz).ZeroPhase(leads[lead].Signal)
+                : leads[lead].Signal;
+            foreach (var (array, trials) in arrays.Zip(blocks))
+            {
+                for (var trial = 0; trial < trials.Count; trial++)
+                {
+                    for (var epoch = 0; epoch < epochs.Count; epoch++) Cut(signal, trials[trial], epochs[epoch]).CopyTo(array.Row(band, lead, trial, epoch));
+                }
+            }
+        });
+        return arrays;
+    }
+
+    private double StartOf(Trial trial, Epoch epoch) => Math.Max(0, trial.StoredTime + protocol.Epochs.StartOf(epoch));
+
+    // Rounding can put the very last epoch one sample past the end.
+    private ReadOnlySpan<double> Cut(double[] signal, Trial trial, Epoch epoch) => signal.AsSpan(
+        Math.Min(Sampling.Nearest(StartOf(trial, epoch), protocol.Conditioning.RateHz), signal.Length - protocol.EpochSamples), protocol.EpochSamples);
+}

@@ -1,0 +1,82 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Signals;
+
+namespace Lims.Preprocessing.Core.Evoked;
+
+/// <summary>A trial's marker on the clock, and where that lies among the stored samples.</summary>
+public sealed record Trial(double Time, double StoredTime);
+
+public sealed record Block(string Label, BlockKind Kind, IReadOnlyList<Trial> Trials, IReadOnlyList<TrialDropped> Dropped);
+
+/// <summary>Finds the blocks, and drops the trials that cannot be cut.</summary>
+public static class Trials
+{
+    private const int MostTrials = 20_000;
+    private const int MostBlocks = 64;
+
+    public static IReadOnlyList<Block> Lay(EvokedProtocol protocol, TrialLayout layout, IReadOnlyList<Marker> markers, IReadOnlyList<Gap> gaps, double storedSeconds)
+    {
+        var starts = (layout.EverySeconds is null ? AtMarkers(protocol.Markers, layout, markers) : OnGrid(protocol, layout, gaps, storedSeconds))
+            .Take(MostTrials + 1).OrderBy(start => start.Time).ToList();
+        if (starts.Count > MostTrials) throw new RefusedException($"The recording has more than the limit of {MostTrials:N0} trials.");
+
+        var epochs = protocol.Epochs;
+        var (begins, ends) = (epochs.All.Min(epochs.StartOf), epochs.All.Max(epochs.StartOf) + epochs.LengthSeconds);
+        DropReason? Fault(int i) => starts[i].Time switch
+        {
+            var t when t + begins < -Sampling.Slack || gaps.StoredTime(t + ends) > storedSeconds + Sampling.Slack => DropReason.NotWhole,
+            var t when gaps.AnyBetween(t + begins, t + ends) => DropReason.SpansGap,
+            // Half a sample of slack, since markers are written with few digits.
+            var t when i + 1 < starts.Count && t + ends > starts[i + 1].Time + begins + (0.5 / protocol.Conditioning.RateHz) => DropReason.ReachesNextTrial,
+            _ => null,
+        };
+
+        var blocks = starts.Select((start, i) => (start.Label, start.Kind, start.Time, Fault: Fault(i)))
+            .GroupBy(start => (start.Label, start.Kind))
+            .OrderBy(block => block.Key.Kind).ThenBy(block => block.Key.Label, StringComparer.Ordinal)
+            .Select(block => new Block(
+                block.Key.Label,
+                block.Key.Kind,
+                [.. block.Where(s => s.Fault is null).Select(s => new Trial(s.Time, gaps.StoredTime(s.Time + begins) - begins))],
+                [.. block.Index().Where(s => s.Item.Fault is not null).Select(s => new TrialDropped(block.Key.Label, s.Index + 1, s.Item.Time, s.Item.Fault!.Value))]))
+            .ToList();
+        return blocks.Count <= MostBlocks ? blocks : throw new RefusedException($"The markers form {blocks.Count} blocks, over the limit of {MostBlocks}.");
+    }
+
+    private static List<(string Label, BlockKind Kind, double Time)> OnGrid(EvokedProtocol protocol, TrialLayout layout, IReadOnlyList<Gap> gaps, double seconds)
+    {
+        var (first, every) = (layout.FirstSeconds ?? 0, layout.EverySeconds!.Value);
+        var times = Enumerable.Range(0, MostTrials + 1).Select(i => first + (i * every)).TakeWhile(time => gaps.StoredTime(time) < seconds);
+        return first < seconds
+            ? [.. times.Select(time => (protocol.Markers.Field, BlockKind.Field, time))]
+            : throw new RefusedException($"The first trial would start at {first} s, after the recording's end at {seconds:0.#} s.");
+    }
+
+    private static List<(string Label, BlockKind Kind, double Time)> AtMarkers(MarkerLabels labels, TrialLayout layout, IReadOnlyList<Marker> markers)
+    {
+        (string Label, BlockKind Kind)[] wanted =
+            [(layout.Onset ?? labels.Field, BlockKind.Field), (layout.Sham ?? labels.Sham, BlockKind.Sham), (labels.Tone, BlockKind.Tone)];
+        var found = new List<(string Label, BlockKind Kind, double Time)>();
+        foreach (var sameLabel in markers.GroupBy(marker => Tidy(marker.Label), StringComparer.OrdinalIgnoreCase))
+        {
+            // A label that the user gave outranks the protocol's own.
+            var kinds = wanted.Where(w => Matches(sameLabel.Key, Tidy(w.Label))).OrderByDescending(w => w.Label == layout.Sham).ToList();
+            if (kinds.Count > 0) found.AddRange(sameLabel.Select(marker => (sameLabel.Key, kinds[0].Kind, marker.Time)));
+        }
+
+        var present = Words.List(markers.Select(marker => marker.Label).Distinct().Select(Words.Quote), most: 12);
+        if (markers.Count == 0) throw new RefusedException("The recording has no markers; lay the trials on a grid with --every SECONDS and --first SECONDS.");
+        if (!found.Any(start => start.Kind == BlockKind.Field))
+            throw new RefusedException($"The recording has no marker {Words.Quote(wanted[0].Label)} (it has {present}); name the stimulus marker with --onset LABEL.");
+        if (layout.Sham is { } sham && !found.Any(start => start.Kind == BlockKind.Sham))
+            throw new RefusedException($"The recording has no marker {Words.Quote(sham)} (it has {present}); check --sham.");
+        return found;
+    }
+
+    private static string Tidy(string label) => string.Join(' ', label.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+
+    private static bool Matches(string label, string wanted) =>
+        label.Equals(wanted, StringComparison.OrdinalIgnoreCase) || label.StartsWith(wanted + "/", StringComparison.OrdinalIgnoreCase);
+}

@@ -1,0 +1,82 @@
+using System.Runtime.CompilerServices;
+using System.Numerics;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Signals;
+
+namespace Lims.RecurrenceAnalysis.Core;
+
+/// <summary>RecurrenceAnalysis's part of an analysis: smoothed %R(t) and %D(t) of every epoch.</summary>
+public static class RecurrenceSeries
+{
+    public static IEnumerable<IEvent> Run(EpochsPrepared prepared, IBlobs blobs)
+    {
+        var protocol = EvokedProtocol.Of(prepared.Plan.Protocol);
+        var blocks = new List<BlockSeries>();
+        var plots = new List<RecurrencePlot>();
+        long windows = 0;
+        foreach (var block in prepared.Blocks)
+        {
+            var epochs = Tensor.Load(blobs, block.Epochs);
+            blocks.Add(new(block, Compute(protocol, epochs).Store(blobs)));
+            windows += (long)epochs.Rows * (protocol.EpochSamples - protocol.Recurrence.WindowSamples + 1);
+            if (block.Kind == BlockKind.Field) plots.AddRange(RecurrencePlots.OfFirstTrial(protocol, block, epochs));
+        }
+        yield return new RecurrenceComputed(prepared.Plan, blocks, windows, blobs.PutJson(plots));
+    }
+
+    /// <summary>From epochs [band, lead, trial, epoch, sample] to series [condition, lead, trial, epoch, point].</summary>
+    public static Tensor Compute(EvokedProtocol protocol, Tensor epochs)
+    {
+        var (settings, conditions) = (protocol.Recurrence, protocol.Rule.Conditions);
+        var (bands, leads, trials, kinds, samples) = (epochs.Shape[0], epochs.Shape[1], epochs.Shape[2], epochs.Shape[3], epochs.Shape[4]);
+        var series = new Tensor(conditions.Count, leads, trials, kinds, samples - settings.SamplesPerPoint + 1);
+        var conditionsOfBand = conditions.Index().ToLookup(condition => protocol.BandOf(condition.Item));
+        AllCores.For(bands * leads, copy =>
+        {
+            var (band, lead) = Math.DivRem(copy, leads);
+            var wanted = conditionsOfBand[band].ToArray();
+            var kernel = new RecurrenceKernel(settings, samples);
+            var percent = new double[kernel.Windows];
+            for (var row = 0; row < trials * kinds && wanted.Length > 0; row++)
+            {
+                var (trial, epoch) = Math.DivRem(row, kinds);
+                kernel.Count(epochs.Row(band, lead, trial, epoch));
+                foreach (var (index, condition) in wanted)
+                {
+                    Percent(kernel, condition.Measure, settings.Vectors * (settings.Vectors - 1) / 2, percent);
+                    Smooth(percent, settings.SmoothingPoints, series.Row(index, lead, trial, epoch));
+                }
+            }
+        });
+        return series;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Percent(RecurrenceKernel kernel, Measure measure, int pairs, Span<double> percent)
+    {
+        ReadOnlySpan<long> recurrent = kernel.Recurrent, onLines = kernel.OnLines;
+        for (var i = 0; i < percent.Length; i++)
+            percent[i] = measure == Measure.R ? 100.0 * recurrent[i] / pairs : 100.0 * onLines[i] / Math.Max(recurrent[i], 1);
+    }
+
+    // Each mean is summed afresh: a running sum would leave rounding dust where the true value is 0.
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static void Smooth(ReadOnlySpan<double> values, int width, Span<double> means)
+    {
+        var i = 0;
+        for (; i + Vector<double>.Count <= means.Length; i += Vector<double>.Count)
+        {
+            var sums = Vector<double>.Zero;
+            for (var k = 0; k < width; k++) sums += new Vector<double>(values[(i + k)..]);
+            (sums / width).CopyTo(means[i..]);
+        }
+        for (; i < means.Length; i++)
+        {
+            var sum = 0.0;
+            foreach (var value in values.Slice(i, width)) sum += value;
+            means[i] = sum / width;
+        }
+    }
+}

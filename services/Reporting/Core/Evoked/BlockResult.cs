@@ -1,0 +1,56 @@
+using System.Text.Json.Serialization;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+
+namespace Lims.Reporting.Core.Evoked;
+
+public sealed record EffectResult(
+    string Lead,
+    Measure Measure,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double[]? BandStop,
+    int Points,
+    double MagnitudePercent,
+    double LatencyMs,
+    double DurationMs)
+{
+    public Condition Condition => new(Measure, BandStop);
+}
+
+public sealed record StimulusResult(
+    bool RuleMet, int Tests, IReadOnlyList<EffectResult> Effects, double PermutationP, double RuleChanceRate, double Mass, int[][] Scores,
+    string Seed, double? AdjustedP, bool? Response, bool? Nonlinear, double LinearP);
+
+public sealed record DroppedTrial(int Marker, double Time, DropReason Reason);
+
+public sealed record BlockResult(
+    string Label, BlockKind Kind, int Trials, IReadOnlyList<int> Rejected, IReadOnlyList<DroppedTrial> Dropped, IReadOnlyDictionary<string, StimulusResult> Stimuli)
+{
+    public static IReadOnlyList<BlockResult> From(IReadOnlyList<TrailEvent> events, VerdictReached verdict)
+    {
+        var decisions = events.Select(e => e.Payload()).ToList();
+        StimulusResult Stimulus(PointsTested points)
+        {
+            var cascade = decisions.OfType<CascadeEnded>().Single(e => e.In == points.In);
+            var permutation = decisions.OfType<PermutationTested>().Single(e => e.In == points.In);
+            var finding = verdict.Findings.SingleOrDefault(f => f.In == points.In);
+            var effects =
+                from effect in decisions.OfType<EffectMeasured>().Where(e => e.In == points.In)
+                join test in decisions.OfType<LeadTested>() on (effect.In, effect.Condition, effect.Lead) equals (test.In, test.Condition, test.Lead)
+                select new EffectResult(
+                    effect.Lead, effect.Condition.Measure, effect.Condition.BandStopHz, test.Points, effect.MagnitudePercent, effect.LatencyMs, effect.DurationMs);
+            return new(
+                cascade.RuleMet, cascade.Tests, [.. effects], permutation.P, permutation.RuleChanceRate, permutation.Mass, points.Scores,
+                permutation.Seed, finding?.AdjustedP, finding?.Response, finding?.Nonlinear, decisions.OfType<VoltageCompared>().Single(e => e.In == points.In).P);
+        }
+
+        return [.. decisions.OfType<EpochsPrepared>().Single().Blocks.Select(block => new BlockResult(
+            block.Label,
+            block.Kind,
+            block.Trials.Count,
+            [.. decisions.OfType<TrialRejected>().Where(e => e.Block == block.Label).Select(e => e.Trial)],
+            [.. decisions.OfType<TrialDropped>().Where(e => e.Block == block.Label).Select(e => new DroppedTrial(e.Marker, e.Time, e.Reason))],
+            decisions.OfType<PointsTested>().Where(e => e.In.Block == block.Label).ToDictionary(e => e.In.Stimulus.Name(), Stimulus)))];
+    }
+}

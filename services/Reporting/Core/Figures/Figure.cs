@@ -1,0 +1,35 @@
+using System.Text;
+using OxyPlot;
+
+namespace Lims.Reporting.Core.Figures;
+
+public sealed record Figure(string Title, string Caption, string Svg)
+{
+    /// <summary>A name that is safe for a file, whatever the title holds.</summary>
+    public string FileName(int number) =>
+        $"{number:00}-{string.Join('-', string.Concat(Title.Take(80).Select(c => char.IsAsciiLetterOrDigit(c) ? char.ToLowerInvariant(c) : ' ')).Split(' ', StringSplitOptions.RemoveEmptyEntries))}.svg";
+
+    /// <summary>Draws plots, each in its own rectangle, into one SVG. Simulated data are marked inside it, since figures travel alone.</summary>
+    public static string Draw(IReadOnlyList<(PlotModel Plot, OxyRect Place)> panels, bool simulated)
+    {
+        var (width, height) = (panels.Max(panel => panel.Place.Right), panels.Max(panel => panel.Place.Bottom) + (simulated ? 16 : 0));
+        var svg = new MemoryStream();
+        using (var canvas = new SvgRenderContext(svg, width, height, isDocument: true, new PdfRenderContext(width, height, OxyColors.White), OxyColors.White, true))
+        {
+            foreach (var (plot, place) in panels)
+            {
+                ((IPlotModel)plot).Update(updateData: true);
+                ((IPlotModel)plot).Render(canvas, place);
+                if (plot.GetLastPlotException() is { } error) throw new InvalidOperationException("A figure could not be drawn.", error);
+            }
+            if (simulated) canvas.DrawText(new ScreenPoint(width - 4, height - 14), "Simulated data", Plots.Grey, Plots.Font, 10, halign: HorizontalAlignment.Right, fontWeight: 400, rotate: 0, valign: VerticalAlignment.Top, maxSize: null);
+            canvas.Complete();
+            canvas.Flush();
+        }
+        // Without a view box, browsers and editors crop the drawing where they should scale it.
+        return Encoding.UTF8.GetString(svg.ToArray()).TrimStart('\uFEFF').Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ");
+    }
+
+    public static string Grid(IReadOnlyList<PlotModel> plots, int columns, double width, double height, bool simulated) =>
+        Draw([.. plots.Select((plot, i) => (plot, new OxyRect(i % columns * width, i / columns * height, width, height)))], simulated);
+}

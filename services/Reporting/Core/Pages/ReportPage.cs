@@ -1,0 +1,42 @@
+using System.Text;
+using Lims.Contracts.Events;
+using Lims.Reporting.Core.Figures;
+
+namespace Lims.Reporting.Core.Pages;
+
+/// <summary>A report: one HTML page that loads nothing and runs nothing, and its figures as files of their own.</summary>
+public sealed record Report(string Page, IReadOnlyList<Figure> Figures);
+
+/// <summary>The frame that all reports share. It numbers the figures as they are placed.</summary>
+public sealed class ReportPage
+{
+    private readonly List<Figure> figures = [];
+
+    public static Html Banner(string text) => Html.Of($"<p class=\"banner\">{text}</p>");
+
+    public static Html SimulatedBanner(bool simulated) => simulated ? Banner("Simulated data: no person was recorded.") : Html.Empty;
+
+    public static Html Warnings(IReadOnlyList<Warning> warnings) => warnings.Count == 0
+        ? Html.Empty
+        : Html.Of($"<ul class=\"warnings\" aria-label=\"Warnings\">{warnings.Select(warning => Html.Of($"<li>{warning.Message}</li>"))}</ul>");
+
+    public Html Place(Figure figure)
+    {
+        figures.Add(figure);
+        return Html.Of($"""
+            <figure><img alt="{figure.Title}" src="data:image/svg+xml;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(figure.Svg))}">
+            <figcaption><strong>Figure {figures.Count}. {figure.Title}.</strong> {figure.Caption}</figcaption></figure>
+            """);
+    }
+
+    public Report Finish(string title, string about, Html body) => new(Html.Of($"""
+        <!doctype html>
+        <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; img-src data:; style-src 'unsafe-inline'">
+        <title>{title}</title><style>{Html.Resource("report.css")}</style></head>
+        <body><main><h1>{title}</h1><p class="about">{about}</p>
+        {body}
+        <p class="note">For research only; this is no diagnosis. Each figure is an SVG file: save it from the browser's context menu.</p>
+        </main></body></html>
+        """).ToString(), figures);
+}

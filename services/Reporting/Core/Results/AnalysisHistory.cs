@@ -1,0 +1,41 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
+
+namespace Lims.Reporting.Core.Results;
+
+/// <summary>One analysis, amid the events of its recording, subject and study.</summary>
+public sealed class AnalysisHistory
+{
+    public AnalysisHistory(string id, IEnumerable<TrailEvent> events)
+    {
+        Id = id;
+        All = CausalOrder.Of(events);
+        Own = [.. All.Where(e => e.About.Analysis == id)];
+        RequestEvent = Own.FirstOrDefault(e => e.Is<AnalysisRequested>()) ?? throw new NotOnRecordException($"There is no analysis {Words.Quote(id)}.");
+        Request = RequestEvent.As<AnalysisRequested>();
+        OfRecording = [.. All.Where(e => e.Stream == RequestEvent.Stream)];
+        Recording = OfRecording.Latest<RecordingSealed>() ?? throw new NotOnRecordException($"The recording of analysis {id} is not in the ledger yet.");
+    }
+
+    public string Id { get; }
+
+    public IReadOnlyList<TrailEvent> All { get; }
+
+    public IReadOnlyList<TrailEvent> Own { get; }
+
+    public IReadOnlyList<TrailEvent> OfRecording { get; }
+
+    public TrailEvent RequestEvent { get; }
+
+    public AnalysisRequested Request { get; }
+
+    public RecordingSealed Recording { get; }
+
+    public About About => RequestEvent.About;
+
+    public TrailEvent? End => Own.FirstOrDefault(Closing.Ends);
+
+    public TrailEvent? Seal => Own.FirstOrDefault(e => e.Is<AnalysisSealed>());
+}

@@ -1,0 +1,50 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Evoked;
+using Lims.Reporting.Core.Pages;
+using Lims.Signals;
+
+namespace Lims.Reporting.Core.Results;
+
+/// <summary>The report of one analysis. It is drawn from the trail each time, so it shows all that is known when it is asked for.</summary>
+public static class AnalysisReport
+{
+    public static Report Render(AnalysisHistory history, IBlobs blobs)
+    {
+        var result = AnalysisResult.From(history);
+        if (result.State != AnalysisState.Done)
+            throw new RefusedException(result.State == AnalysisState.Failed ? $"The analysis failed, so it has no report: {result.Summary}" : result.Summary);
+
+        var page = new ReportPage();
+        var protocol = history.Request.Plan.Protocol.Settings();
+        var body = protocol switch
+        {
+            EvokedProtocol evoked => EvokedReport.Body(page, history, result, evoked, blobs),
+            _ => throw new InvalidOperationException($"There is no report for {protocol.Analysis}."),
+        };
+        var title = result.Subject is null ? $"Analysis {result.Id}" : $"Subject {result.Subject} in study {result.Study}";
+        return page.Finish(title, $"{protocol.Name}: {protocol.Title}", Html.Of($"""
+            {ReportPage.SimulatedBanner(result.Simulated)}
+            <p class="verdict">{result.Summary}</p>
+            {ReportPage.Warnings(result.Warnings)}
+            {body}
+            <h2>Hashes and versions</h2>
+            {Provenance(history, result)}
+            """));
+    }
+
+    private static Html Provenance(AnalysisHistory history, AnalysisResult result) => Html.Facts(
+    [
+        ("Analysis", Html.Code(result.Id)),
+        ("Recording", Html.Of($"<code>{result.Recording}</code>, {history.Recording.Format}, {history.Recording.Seconds:0.#} s")),
+        ("Channels", Words.List(history.Own.All<LeadMatched>().Select(lead => lead.Channel), most: 256)),
+        ("Recording's SHA-256", Html.Code(result.RecordingHash)),
+        ("Protocol's SHA-256", Html.Code(result.ProtocolHash)),
+        .. history.Own.All<PermutationTested>().Select(test => ($"Seed, {test.In}", Html.Code(test.Seed))),
+        ("Asked for", $"{history.RequestEvent.At:u} by {history.RequestEvent.Actor}"),
+        ("Sealed", Html.Of($"{history.Seal!.At:u}, <code>{history.Seal.Hash}</code>")),
+        ("Software", Words.List(history.Own.Select(e => e.Software).Distinct())),
+    ]);
+}

@@ -1,0 +1,52 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Evoked;
+
+namespace Lims.Reporting.Core.Results;
+
+public enum AnalysisState { Running, Done, Failed }
+
+/// <summary>What an analysis found, as <c>lims result --json</c> prints it.</summary>
+public sealed record AnalysisResult(
+    string Id,
+    string Recording,
+    string? Study,
+    string? Subject,
+    string Protocol,
+    string ProtocolHash,
+    string RecordingHash,
+    bool Simulated,
+    AnalysisState State,
+    string Stage,
+    string Summary,
+    bool? Response,
+    IReadOnlyList<Warning> Warnings,
+    IReadOnlyList<BlockResult> Blocks)
+{
+    public static AnalysisResult From(AnalysisHistory history)
+    {
+        var (own, plan) = (history.Own, history.Request.Plan);
+        var state = history.Seal is null ? AnalysisState.Running : history.End!.Is<AnalysisFailed>() ? AnalysisState.Failed : AnalysisState.Done;
+        var verdict = state == AnalysisState.Done ? own.Latest<VerdictReached>() : null;
+        var stage = state == AnalysisState.Failed ? history.End!.Service : StageOf(history);
+        var summary = state switch
+        {
+            AnalysisState.Running => $"The analysis is waiting for {stage}.",
+            AnalysisState.Failed => history.End!.As<AnalysisFailed>().Reason,
+            _ => history.End!.Sentence(),
+        };
+        IEnumerable<Warning> warnings = [.. verdict?.Warnings ?? [], .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings];
+        return new(
+            history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
+            history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict));
+    }
+
+    private static string StageOf(AnalysisHistory history) => history switch
+    {
+        { End: not null } => Services.Reporting,
+        _ when history.Own.Any(e => e.Is<RecurrenceComputed>()) => Services.Statistics,
+        _ when history.Own.Any(e => e.Is<EpochsPrepared>()) => Services.RecurrenceAnalysis,
+        _ => Services.Preprocessing,
+    };
+}

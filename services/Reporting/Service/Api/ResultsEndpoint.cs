@@ -1,0 +1,55 @@
+using System.Text;
+using Grpc.Core;
+using Lims.Contracts;
+using Lims.Hosting.Blobs;
+using Lims.Hosting.Rpc;
+using Lims.Reporting.Core.Results;
+using Lims.Reporting.Service.Ledgers;
+using Lims.V1;
+
+namespace Lims.Reporting.Service.Api;
+
+internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvider clock) : V1.Results.ResultsBase
+{
+    private static readonly TimeSpan LookAgain = TimeSpan.FromMilliseconds(100);
+
+    /// <summary>An import answers before its events reach the ledger, so a watcher gives an unknown id this long to appear.</summary>
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(30);
+
+    public override async Task<Result> GetResult(ResultRequest request, ServerCallContext context) =>
+        ToMessage(AnalysisResult.From(await ledger.Analysis(request.Id, context.CancellationToken)));
+
+    public override async Task WatchResult(ResultRequest request, IServerStreamWriter<Result> responseStream, ServerCallContext context)
+    {
+        var (cancel, started) = (context.CancellationToken, clock.GetTimestamp());
+        for (string? told = null; ; await Task.Delay(LookAgain, clock, cancel))
+        {
+            try
+            {
+                var result = AnalysisResult.From(await ledger.Analysis(request.Id, cancel));
+                if (result.Summary != told) await responseStream.WriteAsync(ToMessage(result), cancel);
+                if (result.State != AnalysisState.Running) return;
+                told = result.Summary;
+            }
+            catch (NotOnRecordException) when (clock.GetElapsedTime(started) < Grace)
+            {
+                continue;
+            }
+        }
+    }
+
+    public override async Task GetReport(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
+    {
+        var history = await ledger.Analysis(request.Id, context.CancellationToken);
+        var page = AnalysisReport.Render(history, blobs.Of(history.About.Recording!)).Page;
+        await responseStream.WritePieces(new MemoryStream(Encoding.UTF8.GetBytes(page)), data => new Bytes { Data = data }, context.CancellationToken);
+    }
+
+    private static Result ToMessage(AnalysisResult result)
+    {
+        var json = Json.Write(result);
+        var message = Calls.ToMessage<Result>(json);
+        message.Json = json;
+        return message;
+    }
+}

@@ -1,0 +1,65 @@
+using System.Linq.Expressions;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
+using Lims.Reporting.Core.Results;
+using Marten;
+
+namespace Lims.Reporting.Service.Ledgers;
+
+/// <summary>The events of all services in one place.</summary>
+internal sealed class Ledger(IViews views)
+{
+    private static readonly string Requested = EventTypes.NameOf(typeof(AnalysisRequested));
+    private static readonly string Failed = EventTypes.NameOf(typeof(AnalysisFailed));
+
+    public async Task Add(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
+    {
+        await using var session = views.LightweightSession();
+        var known = (await session.LoadManyAsync<LedgerEntry>(cancel, events.Select(e => e.Id))).ToDictionary(entry => entry.Id, entry => entry.Event.Hash);
+        if (events.FirstOrDefault(e => known.GetValueOrDefault(e.Id, e.Hash) != e.Hash) is { } other)
+            throw new InvalidDataException($"The ledger already holds a different event {other.Id}.");
+        session.Store(events.Where(e => !known.ContainsKey(e.Id)).Select(LedgerEntry.Of));
+        await session.SaveChangesAsync(cancel);
+    }
+
+    public async Task<List<TrailEvent>> Where(Expression<Func<LedgerEntry, bool>> condition, CancellationToken cancel)
+    {
+        await using var session = views.QuerySession();
+        return [.. (await session.Query<LedgerEntry>().Where(condition).ToListAsync(cancel)).Select(entry => entry.Event)];
+    }
+
+    /// <summary>The analysis with this id, or a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
+    public async Task<AnalysisHistory> Analysis(string id, CancellationToken cancel)
+    {
+        var known = await Where(e => (e.Analysis == id || e.Recording == id) && (e.Type == Requested || e.Type == Failed), cancel);
+        var request = known.Where(e => e.Type == Requested).OrderBy(e => known.Any(k => k.Type == Failed && k.About == e.About)).ThenBy(e => e.Position).FirstOrDefault()
+            ?? throw new NotOnRecordException($"There is no analysis or recording {Words.Quote(id)}.");
+        return new(request.About.Analysis!, await Around(request.About, cancel));
+    }
+
+    /// <summary>An analysis's events, with those of its recording, subject and study.</summary>
+    public Task<List<TrailEvent>> Around(About about, CancellationToken cancel)
+    {
+        var (analysis, streams) = (about.Analysis!, Surroundings(about));
+        return Where(e => e.Analysis == analysis || e.Stream.IsOneOf(streams), cancel);
+    }
+
+    /// <summary>All events about an analysis, a recording or a study.</summary>
+    public async Task<IReadOnlyList<TrailEvent>> About(string id, CancellationToken cancel)
+    {
+        if (await Where(e => e.Analysis == id && e.Type == Requested, cancel) is [_, ..]) return (await Analysis(id, cancel)).All;
+        if (await Where(e => e.Recording == id, cancel) is [var first, ..] ofRecording)
+        {
+            var streams = Surroundings(first.About);
+            return [.. ofRecording, .. await Where(e => e.Stream.IsOneOf(streams), cancel)];
+        }
+        var study = Streams.Fold(id);
+        return await Where(e => e.Study == study, cancel) is [_, ..] ofStudy
+            ? ofStudy
+            : throw new NotOnRecordException($"There is no analysis, recording or study {Words.Quote(id)}.");
+    }
+
+    private static string[] Surroundings(About about) => [Streams.Study(about.Study!), Streams.Subject(about.Study!, about.Subject!), Streams.Recording(about.Recording!)];
+}

@@ -1,0 +1,14 @@
+using Lims.Contracts;
+using Lims.Hosting;
+using Lims.Hosting.Events;
+using Lims.Hosting.Messaging;
+using Lims.Reporting.Service.Api;
+using Lims.Reporting.Service.Ledgers;
+
+var builder = ServiceDefaults.CreateBuilder(Services.Reporting, args);
+builder.Services.AddViews(LedgerEntry.Map).AddSingleton<Ledger>().AddSingleton<IHearsEvents, Clerk>();
+
+var app = builder.BuildService();
+app.MapGrpcService<ResultsEndpoint>();
+app.MapGrpcService<AuditEndpoint>();
+await app.RunAsync();

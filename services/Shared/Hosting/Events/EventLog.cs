@@ -1,0 +1,58 @@
+using System.Runtime.CompilerServices;
+using Lims.Contracts.Trail;
+using Marten;
+using Npgsql;
+
+namespace Lims.Hosting.Events;
+
+/// <summary>A service's own streams. The only way to write is to read a stream, decide, and append what was decided.</summary>
+public sealed class EventLog(IDocumentStore store, ServiceSettings settings, TimeProvider clock)
+{
+    private const int PageSize = 2000;
+
+    public async Task<IReadOnlyList<TrailEvent>> Read(string stream, CancellationToken cancel)
+    {
+        await using var session = store.QuerySession();
+        return await Read(session, stream, cancel);
+    }
+
+    public async IAsyncEnumerable<TrailEvent> ReadAll([EnumeratorCancellation] CancellationToken cancel)
+    {
+        await using var session = store.QuerySession();
+        for (long after = 0; ;)
+        {
+            var page = await session.Events.QueryAllRawEvents().Where(e => e.Sequence > after).OrderBy(e => e.Sequence).Take(PageSize).ToListAsync(cancel);
+            foreach (var stored in page) yield return (TrailEvent)stored.Data;
+            if (page.Count < PageSize) yield break;
+            after = page[^1].Sequence;
+        }
+    }
+
+    /// <summary>Appends what <paramref name="decide"/> returns for the stream's history, and returns the whole stream.</summary>
+    public Task<IReadOnlyList<TrailEvent>> Append(
+        string stream, Origin origin, Func<IReadOnlyList<TrailEvent>, IEnumerable<IEvent>> decide, CancellationToken cancel) =>
+        Append(stream, history => decide(history).Select(decision => (origin, decision)), cancel);
+
+    /// <summary>The same, for events of different origins that must be stored together or not at all.</summary>
+    public async Task<IReadOnlyList<TrailEvent>> Append(
+        string stream, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin Origin, IEvent Event)>> decide, CancellationToken cancel)
+    {
+        if (Streams.OwnerOf(stream) != settings.Service) throw new InvalidOperationException($"{settings.Service} cannot write to {stream}.");
+        await using var session = store.LightweightSession();
+        await session.BeginTransactionAsync(cancel);
+        // Writers of one stream take turns. One that lost a race would burn sequence numbers, and the relay waits at such a hole.
+        await session.ExecuteAsync(new NpgsqlCommand("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = stream } } }, cancel);
+
+        List<TrailEvent> events = await Read(session, stream, cancel);
+        var (before, now) = (events.Count, clock.GetUtcNow());
+        foreach (var (origin, decision) in decide([.. events])) events.AddRange(Chain.Extend(stream, events.LastOrDefault(), origin, now, [decision]));
+        if (events.Count == before) return events;
+
+        session.Events.Append(stream, events[before..]);
+        await session.SaveChangesAsync(cancel);
+        return events;
+    }
+
+    private static async Task<List<TrailEvent>> Read(IQuerySession session, string stream, CancellationToken cancel) =>
+        [.. (await session.Events.FetchStreamAsync(stream, token: cancel)).Select(stored => (TrailEvent)stored.Data)];
+}

@@ -1,0 +1,36 @@
+using Lims.Hosting.Events;
+using MassTransit;
+using Microsoft.AspNetCore.Diagnostics.HealthChecks;
+using Microsoft.Extensions.Diagnostics.HealthChecks;
+
+namespace Lims.Hosting;
+
+/// <summary>Live means that the process answers. Ready means that it also reaches its database and its queue.</summary>
+internal static class Health
+{
+    public static void AddReadiness(this IServiceCollection services)
+    {
+        services.AddGrpcHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(3));
+        // Checks run when asked for; the publisher would only add idle load.
+        services.Configure<HealthCheckPublisherOptions>(publisher => publisher.Period = publisher.Delay = TimeSpan.FromSeconds(30));
+    }
+
+    public static void MapHealth(this WebApplication app)
+    {
+        app.MapGrpcHealthChecksService();
+        app.MapHealthChecks("/health/live", new HealthCheckOptions { Predicate = _ => false });
+        app.MapHealthChecks("/health/ready");
+    }
+
+    /// <summary>MassTransit calls a lost broker "degraded", which would answer 200.</summary>
+    public static void TellTheTruth(IHealthCheckOptionsConfigurator check) => check.MinimalFailureStatus = HealthStatus.Unhealthy;
+
+    private sealed class DatabaseCheck(EventLog log) : IHealthCheck
+    {
+        public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
+        {
+            await log.Read("health", cancellationToken);
+            return HealthCheckResult.Healthy();
+        }
+    }
+}

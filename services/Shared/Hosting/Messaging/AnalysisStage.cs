@@ -1,0 +1,33 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Blobs;
+using Lims.Hosting.Events;
+using Lims.Signals;
+
+namespace Lims.Hosting.Messaging;
+
+public static class AnalysisStage
+{
+    /// <summary>Answers each <typeparamref name="TCause"/> with this service's stream of the analysis, as <paramref name="decide"/> gives it.</summary>
+    public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide) where TCause : IEvent =>
+        services.AddSingleton<IHearsEvents>(provider => ActivatorUtilities.CreateInstance<Handler<TCause>>(provider, decide));
+
+    private sealed class Handler<TCause>(Func<TCause, IBlobs, IEnumerable<IEvent>> decide, EventLog log, BlobStore blobs, ServiceSettings settings)
+        : IHearsEvents where TCause : IEvent
+    {
+        public async Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
+        {
+            foreach (var cause in events.Where(e => e.Is<TCause>()))
+            {
+                var stream = Streams.Analysis(settings.Service, cause.About.Analysis!);
+                if ((await log.Read(stream, cancel)).Count > 0) continue;
+
+                // The work is done before the stream is locked, on a thread of its own; if another replica finishes first, its events stand.
+                var decisions = await Task.Factory.StartNew(
+                    () => Stage.Run(() => decide(cause.As<TCause>(), blobs.Of(cause.About.Recording!))), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                await log.Append(stream, new(Services.ActorOf(settings.Service), cause.About, cause.Link), history => history.Count > 0 ? [] : decisions, cancel);
+            }
+        }
+    }
+}

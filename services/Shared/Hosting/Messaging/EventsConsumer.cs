@@ -1,0 +1,22 @@
+using Lims.Contracts.Trail;
+using MassTransit;
+
+namespace Lims.Hosting.Messaging;
+
+/// <summary>Handles other services' events. They come at least once and in any order, so handling them again must change nothing.</summary>
+public interface IHearsEvents
+{
+    /// <param name="events">Consecutive events of one stream.</param>
+    Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel);
+}
+
+internal sealed class EventsConsumer(IEnumerable<IHearsEvents> handlers, ILogger<EventsConsumer> logger) : IConsumer<EventsCommitted>
+{
+    public async Task Consume(ConsumeContext<EventsCommitted> context)
+    {
+        var events = context.Message.Events;
+        if (events.FirstOrDefault(e => e.Hash != e.ComputeHash()) is { } damaged) throw new InvalidDataException($"Event {damaged.Id} does not match its hash.");
+        foreach (var handler in handlers)
+            await Outages.WaitOut(logger).ExecuteAsync(async cancel => await handler.Hear(events, cancel), context.CancellationToken);
+    }
+}

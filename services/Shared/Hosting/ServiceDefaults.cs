@@ -1,0 +1,48 @@
+using System.Net;
+using Lims.Hosting.Blobs;
+using Lims.Hosting.Events;
+using Lims.Hosting.Messaging;
+using Lims.Hosting.Rpc;
+using Microsoft.AspNetCore.Hosting;
+using Microsoft.AspNetCore.Server.Kestrel.Core;
+
+namespace Lims.Hosting;
+
+/// <summary>What every service has: its event store and relay, its queue, blobs, gRPC and health checks.</summary>
+public static class ServiceDefaults
+{
+    public static WebApplicationBuilder CreateBuilder(string service, string[] args)
+    {
+        var builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions
+        {
+            // Watching for changed settings files would cost an inotify instance in each service.
+            Args = [.. args, "--hostBuilder:reloadConfigOnChange=false"],
+            ContentRootPath = AppContext.BaseDirectory,
+        });
+        var settings = ServiceSettings.Read(builder.Configuration, service);
+        builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Lims", LogLevel.Information)
+            .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None).ClearProviders().AddJsonConsole(log => log.TimestampFormat = "O");
+
+        // Without TLS a port cannot negotiate its HTTP version, so gRPC has one of its own.
+        builder.WebHost.ConfigureKestrel(kestrel =>
+        {
+            kestrel.Listen(IPAddress.Parse(settings.Listen), settings.GrpcPort, port => port.Protocols = HttpProtocols.Http2);
+            kestrel.Listen(IPAddress.Parse(settings.Listen), settings.HttpPort, port => port.Protocols = HttpProtocols.Http1);
+        });
+
+        builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings));
+        builder.Services.AddEventStore(settings).AddMessaging(settings).AddReadiness();
+        builder.Services.AddGrpc(grpc => grpc.Interceptors.Add<RefusalInterceptor>());
+        builder.Services.AddGrpcReflection();
+        return builder;
+    }
+
+    public static WebApplication BuildService(this WebApplicationBuilder builder)
+    {
+        var app = builder.Build();
+        app.MapGrpcService<EventStoreEndpoint>();
+        app.MapGrpcReflectionService();
+        app.MapHealth();
+        return app;
+    }
+}

@@ -1,0 +1,38 @@
+using Microsoft.Extensions.Configuration;
+
+namespace Lims.Hosting;
+
+/// <summary>What a service reads from its environment, each as <c>Lims__Name</c>.</summary>
+public sealed class ServiceSettings
+{
+    public const string Section = "Lims";
+
+    /// <summary>The service's own name; set by its program, not by the environment.</summary>
+    public string Service { get; private set; } = "";
+
+    /// <summary>An Npgsql connection string with the service's own role.</summary>
+    public string Database { get; set; } = "";
+
+    /// <summary>An amqp:// or amqps:// address with user and password.</summary>
+    public string Broker { get; set; } = "";
+
+    /// <summary>The folder that holds the blobs.</summary>
+    public string Blobs { get; set; } = "";
+
+    public string Listen { get; set; } = "127.0.0.1";
+
+    public int GrpcPort { get; set; } = 5000;
+
+    public int HttpPort { get; set; } = 8080;
+
+    public static ServiceSettings Read(IConfiguration configuration, string service)
+    {
+        var settings = configuration.GetSection(Section).Get<ServiceSettings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();
+        settings.Service = service;
+        foreach (var (name, value) in new[] { (nameof(Database), settings.Database), (nameof(Broker), settings.Broker), (nameof(Blobs), settings.Blobs) })
+        {
+            if (value.Length == 0) throw new InvalidOperationException($"The setting {Section}__{name} is missing.");
+        }
+        return settings;
+    }
+}

@@ -1,0 +1,18 @@
+using System.Collections.Concurrent;
+using Lims.Contracts.Events;
+
+namespace Lims.Signals;
+
+public sealed class MemoryBlobs : IBlobs
+{
+    private readonly ConcurrentDictionary<string, byte[]> blobs = new();
+
+    public Stream Open(BlobRef blob) =>
+        blobs.TryGetValue(blob.Blob, out var bytes) ? new MemoryStream(bytes, writable: false) : throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
+
+    public BlobWriter Create()
+    {
+        var spool = new MemoryStream();
+        return new BlobWriter(spool, blob => blobs[blob.Blob] = spool.ToArray());
+    }
+}

@@ -1,0 +1,14 @@
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+
+namespace Lims.Signals;
+
+/// <summary>Markers are on the clock's time. Stored samples leave unfilled gaps out, so their time runs behind it.</summary>
+public static class Timeline
+{
+    public static double StoredTime(this IReadOnlyList<Gap> gaps, double time) =>
+        time - gaps.Where(gap => !gap.Filled && gap.Time < time).Sum(gap => Math.Min(gap.Duration, time - gap.Time));
+
+    public static bool AnyBetween(this IReadOnlyList<Gap> gaps, double from, double to) =>
+        gaps.Any(gap => gap.Time < to - Sampling.Slack && gap.Time + gap.Duration > from + Sampling.Slack);
+}

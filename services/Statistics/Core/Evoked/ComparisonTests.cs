@@ -1,0 +1,78 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Signals;
+
+namespace Lims.Statistics.Core.Evoked;
+
+/// <summary>All tests of one stimulus in one block: the published rule, the calibrated p and the linear comparison.</summary>
+internal sealed class ComparisonTests
+{
+    private readonly EvokedProtocol protocol;
+    private readonly Comparison comparison;
+    private readonly int stimulus;
+    private readonly int trials;
+    private readonly string seed;
+    private readonly SignFlips flips;
+    private readonly double criticalTSquared;
+
+    public ComparisonTests(EvokedProtocol protocol, AnalysisPlan plan, PreparedBlock block, Epoch epoch)
+    {
+        (this.protocol, comparison, trials) = (protocol, new Comparison(block.Label, epoch), block.Trials.Count);
+        stimulus = protocol.Epochs.All.ToList().IndexOf(epoch);
+        seed = Hashes.IdFrom(plan.RecordingHash, plan.Protocol.Hash, block.Label, epoch.Name());
+        flips = new SignFlips(Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, trials);
+        criticalTSquared = PairedT.CriticalTSquared(Rule.Alpha, trials - 1);
+    }
+
+    private RuleSettings Rule => protocol.Rule;
+
+    /// <summary>Where the first tested point lies in a series; also the first sample that feeds it.</summary>
+    private int FirstTested => Rule.FirstPoint - protocol.Recurrence.EarliestPoint;
+
+    public IEnumerable<IEvent> OnRecurrence(Tensor series, IBlobs blobs)
+    {
+        var outcomes = flips.Run(Differences.Of(series, Rule.Conditions.Count, stimulus, FirstTested, Rule.Points), criticalTSquared, Rule.InARow);
+        int[][] scores = [.. outcomes.ScoresOf(0).ToArray().Chunk(protocol.Leads.Count)];
+        var curves = Curves.Of(series, Rule.Conditions.Count, stimulus);
+        yield return new PointsTested(comparison, trials, scores, curves.Store(blobs));
+
+        var cascade = new Cascade(Rule, protocol.Leads);
+        var steps = cascade.Run(comparison, scores).ToList();
+        foreach (var step in steps) yield return step;
+        foreach (var effect in steps.OfType<LeadTested>().Where(test => test.Passed)) yield return Measure(effect, curves);
+        yield return new PermutationTested(comparison, seed, outcomes.Flips, outcomes.Masses[0], outcomes.AtLeastAsLarge, outcomes.P, cascade.ChanceRate(outcomes));
+    }
+
+    public VoltageCompared OnVoltage(Tensor epochs, IBlobs blobs)
+    {
+        var fed = Differences.Of(epochs, conditions: 1, stimulus, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1);
+        var outcomes = flips.Run(fed, criticalTSquared, inARow: false);
+        var bridged = Sampling.Covering(protocol.Conditioning.BridgeSeconds, protocol.Conditioning.RateHz);
+        double[] Rms(int lead, int epoch) => [.. Enumerable.Range(0, trials).Select(trial => Sums.Rms(epochs.Row(0, lead, trial, epoch)[bridged..]))];
+
+        var leads = protocol.Leads.Select((name, lead) =>
+        {
+            var (after, control) = (Rms(lead, stimulus), Rms(lead, epochs.Shape[3] - 1));
+            return new LinearLead(name, outcomes.ScoresOf(0)[lead], after.Average(), control.Average(), PairedT.P([.. after.Zip(control, (a, c) => a - c)]));
+        });
+        return new(comparison, outcomes.Masses[0], outcomes.P, [.. leads], Curves.Of(epochs, conditions: 1, stimulus).Store(blobs));
+    }
+
+    private EffectMeasured Measure(LeadTested effect, Tensor curves)
+    {
+        var (condition, lead) = (Rule.Conditions.ToList().IndexOf(effect.Condition), protocol.Leads.ToList().IndexOf(effect.Lead));
+        double At(Curve curve, int point) => curves.Row(condition, lead, (int)curve)[FirstTested + point];
+
+        // The margin admits a point that passed by its t but whose p rounds to just above alpha.
+        var significant = Enumerable.Range(0, Rule.Points).Where(point => At(Curve.P, point) <= Rule.Alpha * (1 + 1e-9)).ToList();
+        var (after, control) = (significant.Average(point => At(Curve.Stimulus, point)), significant.Average(point => At(Curve.Control, point)));
+        var millisecondsPerPoint = 1000 / protocol.Conditioning.RateHz;
+        return new(
+            comparison, effect.Condition, effect.Lead,
+            MagnitudePercent: 100 * (after - control) / ((after + control) / 2),
+            LatencyMs: (Rule.FirstPoint + ((significant[0] + significant[^1]) / 2.0)) * millisecondsPerPoint,
+            DurationMs: ((significant[^1] - significant[0]) * millisecondsPerPoint) + (1000 * Rule.DurationPaddingSeconds));
+    }
+}

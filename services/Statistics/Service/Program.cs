@@ -1,0 +1,10 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Hosting;
+using Lims.Hosting.Messaging;
+using Lims.Statistics.Core.Evoked;
+
+var builder = ServiceDefaults.CreateBuilder(Services.Statistics, args);
+builder.Services.AddStage<RecurrenceComputed>(EvokedDecision.Run);
+
+await builder.BuildService().RunAsync();

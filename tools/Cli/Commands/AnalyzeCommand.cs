@@ -1,0 +1,49 @@
+using System.CommandLine;
+using Lims.Acquisition.Core.Formats;
+using Lims.Cli.Offline;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Reporting.Core.Pages;
+using Lims.Reporting.Core.Results;
+
+namespace Lims.Cli.Commands;
+
+internal static class AnalyzeCommand
+{
+    private static readonly Option<string> Out = new("--out") { Description = "A folder for the report, its figures and the trail" };
+
+    public static Command Create() =>
+        new Command("analyze", "Run a whole analysis on a file (no server needed)") { Common.File, Common.Protocol, Out }.WithLayout().Does(
+            Run,
+            "analyze session.edf --protocol electric-2009 --out results",
+            "analyze visual.edf --protocol mine.yaml --onset square",
+            "analyze rest.edf --protocol electric-2009 --every 7 --first 2");
+
+    /// <summary>Writes the report, its figures, the result and the trail, and returns the report's path.</summary>
+    public static string Save(LocalAnalysis analysis, string folder)
+    {
+        var path = Save(AnalysisReport.Render(analysis.History, analysis.Blobs), folder);
+        File.WriteAllText(Path.Combine(folder, "result.json"), Json.Write(AnalysisResult.From(analysis.History)));
+        File.WriteAllLines(Path.Combine(folder, "events.jsonl"), analysis.History.All.Select(Json.Write));
+        return path;
+    }
+
+    public static string Save(Report report, string folder)
+    {
+        var figures = Directory.CreateDirectory(Path.Combine(folder, "figures"));
+        foreach (var (index, figure) in report.Figures.Index()) File.WriteAllText(Path.Combine(figures.FullName, figure.FileName(index + 1)), figure.Svg);
+        var path = Path.GetFullPath(Path.Combine(folder, "report.html"));
+        File.WriteAllText(path, report.Page);
+        return path;
+    }
+
+    private static void Run(Call call)
+    {
+        var (layout, protocol) = (call.Layout(), Common.LocalProtocol(call.Need(Common.Protocol)));
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(Common.Existing(call.Need(Common.File))), protocol, layout);
+        var result = AnalysisResult.From(analysis.History);
+        var report = call.Get(Out) is { } folder && result.State == AnalysisState.Done ? Save(analysis, folder) : null;
+        call.Output.Show(result);
+        if (report is not null) call.Output.Line($"Report: {report}");
+    }
+}

@@ -1,0 +1,19 @@
+using System.CommandLine;
+
+namespace Lims.Cli.Commands;
+
+internal static class CommandList
+{
+    public static IEnumerable<Command> All() =>
+    [
+        DemoCommand.Create(),
+        .. InstallationCommands.Create(),
+        InspectCommand.Create(),
+        AnalyzeCommand.Create(),
+        SimulateCommand.Create(),
+        ImportCommand.Create(),
+        .. ResultCommands.Create(),
+        ProtocolCommands.Create(),
+        AuditCommands.Create(),
+    ];
+}

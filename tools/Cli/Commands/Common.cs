@@ -1,0 +1,60 @@
+using System.CommandLine;
+using Lims.Acquisition.Core.Recordings;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Yaml;
+
+namespace Lims.Cli.Commands;
+
+/// <summary>Arguments and options that several commands take.</summary>
+internal static class Common
+{
+    public static Argument<string> File { get; } = new("FILE") { Description = "An EEG recording" };
+
+    public static Argument<string> Id { get; } = new("ID") { Description = "The id of an analysis or a recording" };
+
+    public static Option<string> Protocol { get; } = new("--protocol") { Description = "A protocol's name, or the path of a YAML file", Required = true };
+
+    public static Option<string> Study { get; } = new("--study") { Description = "The study's name", Required = true };
+
+    public static Option<string> Subject { get; } = new("--subject") { Description = "The subject's pseudonym, never a name", Required = true };
+
+    private static Option<string> Onset { get; } = new("--onset") { Description = "The marker that starts stimulus trials, if not the protocol's" };
+
+    private static Option<string> Sham { get; } = new("--sham") { Description = "The marker that starts sham trials, if not the protocol's" };
+
+    private static Option<double?> Every { get; } = new("--every") { Description = "Start a trial every so many seconds, without markers" };
+
+    private static Option<double?> First { get; } = new("--first") { Description = "With --every: when the first trial starts, in seconds" };
+
+    public static Command WithLayout(this Command command)
+    {
+        foreach (var option in new Option[] { Onset, Sham, Every, First }) command.Add(option);
+        return command;
+    }
+
+    public static TrialLayout Layout(this Call call)
+    {
+        try
+        {
+            return AnalysisRequests.Check(new(call.Get(Onset), call.Get(Sham), call.Get(Every), call.Get(First)));
+        }
+        catch (RefusedException refusal)
+        {
+            throw new UsageException(refusal.Message);
+        }
+    }
+
+    public static string Existing(string path) =>
+        System.IO.File.Exists(path) ? path : throw new RefusedException(Directory.Exists(path) ? $"{path} is a folder, not a file." : $"There is no file {path}.");
+
+    /// <summary>The text of the protocol's file, or null where a name was given.</summary>
+    public static string? ProtocolText(string nameOrPath) =>
+        System.IO.File.Exists(nameOrPath) || nameOrPath.Contains('/') || Path.GetExtension(nameOrPath).ToLowerInvariant() is ".yaml" or ".yml"
+            ? SettingsFile.Read(Existing(nameOrPath))
+            : null;
+
+    public static FrozenProtocol LocalProtocol(string nameOrPath) => ProtocolText(nameOrPath) is { } text ? FrozenProtocol.From(text) : BuiltInProtocols.Named(nameOrPath);
+}

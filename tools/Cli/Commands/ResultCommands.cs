@@ -1,0 +1,37 @@
+using System.CommandLine;
+using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Reporting.Core.Results;
+
+namespace Lims.Cli.Commands;
+
+internal static class ResultCommands
+{
+    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait until the analysis has ended" };
+    private static readonly Option<string> Out = new("--out") { Description = "The file to write; by default report-ID.html" };
+
+    public static IEnumerable<Command> Create() =>
+    [
+        new Command("result", "Show the verdict of an analysis") { Common.Id, Wait }.Does(Result, "result 3f9c0a51d2e47b68 --json"),
+        new Command("report", "Save the report of an analysis") { Common.Id, Out }.Does(Report, "report 3f9c0a51d2e47b68 --out S1.html"),
+    ];
+
+    private static async Task<AnalysisResult> Fetch(Connection lims, Call call) =>
+        Json.Read<AnalysisResult>((await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) }, cancellationToken: call.Cancel)).Json);
+
+    private static async Task Result(Call call)
+    {
+        using var lims = Connection.Open();
+        var result = await Fetch(lims, call);
+        call.Output.Show(call.Get(Wait) ? await lims.Await(result.Id, call.Cancel) : result);
+    }
+
+    private static async Task Report(Call call)
+    {
+        using var lims = Connection.Open();
+        var id = (await Fetch(lims, call)).Id;
+        var path = await lims.Results.GetReport(new() { Id = id }, cancellationToken: call.Cancel).SaveTo(call.Get(Out) ?? $"report-{id}.html", call.Cancel);
+        call.Output.Answer(new { Id = id, Report = path }, path);
+    }
+}

@@ -1,0 +1,65 @@
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Hosting.Events;
+
+namespace Lims.Cli.Local;
+
+internal enum PartState { Stopped, NotReady, Ready }
+
+internal sealed record Part(string Name, PartState State, string? Address, string? Http, int? Pid);
+
+/// <summary>Starts and stops a local installation.</summary>
+internal sealed class Installation(Home home)
+{
+    public async Task Up(CancellationToken cancel)
+    {
+        if (OperatingSystem.IsWindows()) throw new ServersUnavailableException("A local installation needs Linux or macOS; on Windows, use WSL.");
+        using var turn = await home.Lock(cancel);
+        var setup = Setup.Load(home) ?? new(await Servers.Choose(cancel), [], []);
+        var servers = Servers.Of(home, setup);
+        Output.Progress($"Starting Lims in {home.Root}…");
+        await servers.Start(cancel);
+        await Migrate(setup, servers, cancel);
+        await servers.WaitForBroker(cancel);
+
+        var services = LocalService.All(home, setup);
+        foreach (var service in services.Where(service => service.Daemon.Pid is null)) service.ClaimPorts();
+        setup.Save(home);
+        foreach (var service in services.Where(service => service.Daemon.Pid is null)) service.Start(servers);
+        await Task.WhenAll(services.Select(service => service.Daemon.WaitUntil(() => service.IsReady(cancel), cancel)));
+    }
+
+    public async Task Down(CancellationToken cancel)
+    {
+        if (!Directory.Exists(home.Root)) return;
+        using var turn = await home.Lock(cancel);
+        if (Setup.Load(home) is not { } setup) return;
+        await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
+        await Servers.Of(home, setup).Stop(cancel);
+    }
+
+    public async Task<IReadOnlyList<Part>> Status(CancellationToken cancel)
+    {
+        var setup = Setup.Load(home) ?? throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
+        var servers = new[] { Servers.Postgres, Servers.Rabbit }.Where(setup.Ports.ContainsKey).Select(async name =>
+        {
+            var (port, pid) = (setup.Ports[name], new Daemon(home, name).Pid);
+            return new Part(name, StateOf(await Setup.Answers(port, cancel), pid), $"127.0.0.1:{port}", null, pid);
+        });
+        var services = LocalService.All(home, setup).Select(async service => new Part(
+            service.Name, StateOf(service.Daemon.Pid is not null && await service.IsReady(cancel), service.Daemon.Pid),
+            setup.GrpcAddress(service.Service), setup.HttpAddress(service.Service), service.Daemon.Pid));
+        return await Task.WhenAll([.. servers, .. services]);
+    }
+
+    private static PartState StateOf(bool answers, int? pid) => answers ? PartState.Ready : pid is null ? PartState.Stopped : PartState.NotReady;
+
+    private async Task Migrate(Setup setup, Servers servers, CancellationToken cancel)
+    {
+        var build = typeof(Migration).Module.ModuleVersionId.ToString();
+        if (setup.MigratedBy == build) return;
+        await Migration.Run(servers.Database, setup.Password, cancel);
+        setup.MigratedBy = build;
+        setup.Save(home);
+    }
+}

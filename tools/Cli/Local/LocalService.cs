@@ -1,0 +1,58 @@
+using System.Data.Common;
+using Lims.Contracts;
+using Lims.Hosting.Events;
+
+namespace Lims.Cli.Local;
+
+/// <summary>One process of a service. Its name is the service's, unless it is a further replica.</summary>
+internal sealed record LocalService(Home Home, Setup Setup, string Service, string Name)
+{
+    private static readonly HttpClient Http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(10) };
+
+    public Daemon Daemon => new(Home, Name);
+
+    public static List<LocalService> All(Home home, Setup setup) => [.. Services.All.Select(service => new LocalService(home, setup, service, service))];
+
+    public void ClaimPorts() => _ = (Setup.Claim($"{Name}-grpc"), Setup.Claim($"{Name}-http"));
+
+    public void Start(Servers servers)
+    {
+        var database = new DbConnectionStringBuilder { ConnectionString = servers.Database };
+        (database["Username"], database["Password"], database["Maximum Pool Size"]) = (Migration.RoleOf(Service), Setup.Password(Service), 20);
+        var assembly = Directory.GetFiles(AppContext.BaseDirectory, $"Lims.{Service}.Service.dll", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
+        Daemon.Start(Daemon.Dotnet(Path.GetFileNameWithoutExtension(assembly.Single())) with
+        {
+            Environment = new()
+            {
+                ["Lims__Database"] = database.ConnectionString,
+                ["Lims__Broker"] = servers.Broker,
+                ["Lims__Blobs"] = Home.Folder("blobs"),
+                ["Lims__GrpcPort"] = $"{Setup.Ports[$"{Name}-grpc"]}",
+                ["Lims__HttpPort"] = $"{Setup.Ports[$"{Name}-http"]}",
+                // Uploads are spooled here, not to a /tmp that may be held in memory.
+                ["TMPDIR"] = FreshTemporaryFolder(),
+                ["DOTNET_EnableDiagnostics"] = "0",
+                ["LIMS_DATABASE"] = "",
+            },
+        });
+    }
+
+    public async Task<bool> IsReady(CancellationToken cancel)
+    {
+        try
+        {
+            using var reply = await Http.GetAsync($"{Setup.HttpAddress(Name)}/health/ready", cancel);
+            return reply.IsSuccessStatusCode;
+        }
+        catch (Exception silent) when (silent is HttpRequestException or TaskCanceledException && !cancel.IsCancellationRequested)
+        {
+            return false;
+        }
+    }
+
+    private string FreshTemporaryFolder()
+    {
+        Directory.Delete(Home.Folder("tmp", Name), recursive: true);
+        return Home.Folder("tmp", Name);
+    }
+}

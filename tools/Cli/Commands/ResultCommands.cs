@@ -23,8 +23,7 @@ internal static class ResultCommands
     private static async Task Result(Call call)
     {
         using var lims = Connection.Open();
-        var result = await Fetch(lims, call);
-        call.Output.Show(call.Get(Wait) ? await lims.Await(result.Id, call.Cancel) : result);
+        call.Output.Show(call.Get(Wait) ? await lims.Await(call.Need(Common.Id), call.Cancel, isKnown: false) : await Fetch(lims, call));
     }
 
     private static async Task Report(Call call)

@@ -18,9 +18,10 @@ internal sealed class Connection(Func<string, string> addressOf) : IDisposable
 
     public Audit.AuditClient Audit => new(To(Services.Reporting));
 
-    public static Connection Open()
+    public static Connection Open() => Open(Home.FromEnvironment());
+
+    public static Connection Open(Home home)
     {
-        var home = Home.FromEnvironment();
         var setup = Setup.Load(home) ?? throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
         return new(setup.GrpcAddress);
     }

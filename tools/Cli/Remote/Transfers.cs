@@ -43,7 +43,8 @@ internal static class Transfers
         });
 
     /// <summary>Waits for an analysis to end, through any restart of the services.</summary>
-    public static async Task<AnalysisResult> Await(this Connection lims, string id, CancellationToken cancel)
+    /// <param name="isKnown">Whether the id came from a service, so that it will reach the ledger however long that takes.</param>
+    public static async Task<AnalysisResult> Await(this Connection lims, string id, CancellationToken cancel, bool isKnown = true)
     {
         var (deadline, stage) = (DateTime.UtcNow + Patience, Services.Reporting);
         while (DateTime.UtcNow < deadline)
@@ -58,12 +59,15 @@ internal static class Transfers
                     if (result.Stage != stage) Output.Progress($"In {stage = result.Stage}…");
                 }
             }
-            catch (RpcException error) when (error.StatusCode is not (StatusCode.PermissionDenied or StatusCode.Unauthenticated) && !cancel.IsCancellationRequested)
+            catch (RpcException error) when (MayPass(error.StatusCode) && !cancel.IsCancellationRequested)
             {
                 await Task.Delay(500, cancel);
             }
         }
         throw new RefusedException($"Analysis {id} still waits for {stage} after {Patience.TotalMinutes} minutes; see `lims status`, then `lims result {id}`.");
+
+        bool MayPass(StatusCode code) => code is StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DeadlineExceeded
+            || (isKnown && code == StatusCode.NotFound);
     }
 
     /// <summary>Saves a download under its name only once it is whole.</summary>

@@ -9,6 +9,10 @@ public static class CascadeRow
 {
     public const string Legend = "Each cell names the leads with an effect; X is none, and a dash is a condition that the cascade did not reach. Effects in %D are bold.";
 
+    public static Html Head(Condition condition) => condition.BandStopHz is [var low, var high]
+        ? Html.Of($"%{condition.Measure} without <span class=\"whole\">{low}–{high} Hz</span>")
+        : Html.Of($"{condition}");
+
     /// <summary>One cell for each condition, then one with all effects.</summary>
     public static IEnumerable<Html> Cells(EvokedProtocol protocol, StimulusResult result)
     {

@@ -44,12 +44,12 @@ public sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol protoc
                     .Y($"%{condition.Measure}", from, to).Shade(Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint))
                     .Line(Points(test, Curve.Control), Plots.Blue, "control", dashed: true).Line(Points(test, Curve.Stimulus), Plots.Vermilion, field.Stimulus.Name());
                 var last = row == rows.Count - 1;
-                var p = Plots.New(bottom: last ? 38 : 22).X(last ? $"Time after {field.Stimulus.Name()} (ms)" : null, 0, EpochMs)
-                    .With(AxisPosition.Left, "p", new LogarithmicAxis { Minimum = SmallestP / 1.5, Maximum = 1, LabelFormatter = Decade })
+                var p = Plots.New(bottom: last ? 42 : 22).X(last ? $"Time after {field.Stimulus.Name()} (ms)" : null, 0, EpochMs)
+                    .With(AxisPosition.Left, "p", new LogarithmicAxis { Minimum = SmallestP / 1.5, Maximum = 1.2, MajorStep = 10, LabelFormatter = Decade })
                     .Shade(Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint)).Level(protocol.Rule.Alpha)
                     .Line(Points(test, Curve.P).Select(point => new DataPoint(point.X, Math.Max(point.Y, SmallestP))), OxyColors.Black, thickness: 1);
                 panels.Add((row == 0 ? means.Key() : means, new OxyRect(column * ColumnWidth, row * 205, ColumnWidth, 120)));
-                panels.Add((p, new OxyRect(column * ColumnWidth, (row * 205) + 120, ColumnWidth, last ? 99 : 83)));
+                panels.Add((p, new OxyRect(column * ColumnWidth, (row * 205) + 120, ColumnWidth, last ? 103 : 83)));
             }
         }
         return new(
@@ -89,11 +89,10 @@ public sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol protoc
         var shown = blobs.ReadJson<List<RecurrencePlot>>(history.Own.Latest<RecurrenceComputed>()!.Plots).Where(p => p.Block == block && p.Lead == lead).ToList();
         var plots = shown.Select(plot =>
         {
-            var pairs = plot.Pairs.Select(pair => new DataPoint(Ms(pair / plot.Vectors), Ms(pair % plot.Vectors))).ToList();
-            var model = Plots.New($"{lead}, {plot.Epoch.Name()} epoch").X("Time (ms)", 0, Ms(plot.Vectors)).Y("Time (ms)", 0, Ms(plot.Vectors))
-                .Line([new(0, 0), new(Ms(plot.Vectors), Ms(plot.Vectors))], OxyColors.Black, thickness: 0.7);
-            // One series of broken strokes is one path in the SVG, where a marker for each pair would be thousands of elements.
-            return model.Line(pairs.Concat(pairs.Select(p => new DataPoint(p.Y, p.X))).SelectMany(Stroke), OxyColors.Black, thickness: 1);
+            var lines = DiagonalLines(plot).ToList();
+            return Plots.New($"{lead}, {plot.Epoch.Name()} epoch").X("Time (ms)", 0, Ms(plot.Vectors)).Y("Time (ms)", 0, Ms(plot.Vectors))
+                .Line([new(0, 0), new(Ms(plot.Vectors), Ms(plot.Vectors))], OxyColors.Black, thickness: 0.7)
+                .Line(lines.Concat(lines.Select(point => new DataPoint(point.Y, point.X))), OxyColors.Black, thickness: 0.8);
         });
         return new(
             $"Recurrence plots of {block} trial {shown[0].Trial}",
@@ -102,7 +101,19 @@ public sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol protoc
             Figure.Grid([.. plots], 3, 2 * ColumnWidth / 3, 310, Simulated));
     }
 
-    private IEnumerable<DataPoint> Stroke(DataPoint at) => [new(at.X - Ms(0.5), at.Y - Ms(0.5)), new(at.X + Ms(0.5), at.Y + Ms(0.5)), DataPoint.Undefined];
+    /// <summary>One stroke for each run of recurrent pairs along a diagonal, which keeps the SVG small.</summary>
+    private IEnumerable<DataPoint> DiagonalLines(RecurrencePlot plot)
+    {
+        var (pairs, next) = (plot.Pairs.ToHashSet(), plot.Vectors + 1);
+        foreach (var first in plot.Pairs.Where(pair => !pairs.Contains(pair - next)))
+        {
+            var ((i, j), length) = (Math.DivRem(first, plot.Vectors), 1);
+            while (pairs.Contains(first + (length * next))) length++;
+            yield return new(Ms(i), Ms(j));
+            yield return new(Ms(i + length), Ms(j + length));
+            yield return DataPoint.Undefined;
+        }
+    }
 
     private static string Decade(double p) => Math.Round(Math.Log10(p)) % 2 == 0 ? p.ToString("0.####") : "";
 

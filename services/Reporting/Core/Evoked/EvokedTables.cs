@@ -22,7 +22,7 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         }));
 
     public Html Cascade() => Html.Table(
-        ["Block", "Stimulus", .. protocol.Rule.Conditions, "All effects", "No. tests"],
+        ["Block", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests"],
         Comparisons.Select(c => (object[])[c.Block.Label, c.Stimulus, .. CascadeRow.Cells(protocol, c.Result), c.Result.Tests]));
 
     public Html Effects() => !Comparisons.Any(c => c.Result.Effects.Count > 0) ? Html.Empty : Html.Table(

@@ -6,15 +6,18 @@ namespace Lims.Reporting.Core.Figures;
 public sealed record Figure(string Title, string Caption, string Svg)
 {
     /// <summary>A name that is safe for a file, whatever the title holds.</summary>
-    public string FileName(int number) =>
-        $"{number:00}-{string.Join('-', string.Concat(Title.Take(80).Select(c => char.IsAsciiLetterOrDigit(c) ? char.ToLowerInvariant(c) : ' ')).Split(' ', StringSplitOptions.RemoveEmptyEntries))}.svg";
+    public string FileName(int number)
+    {
+        var letters = string.Concat(Title.Take(80).Select(c => char.IsAsciiLetterOrDigit(c) ? char.ToLowerInvariant(c) : ' '));
+        return $"{number:00}-{string.Join('-', letters.Split(' ', StringSplitOptions.RemoveEmptyEntries))}.svg";
+    }
 
     /// <summary>Draws plots, each in its own rectangle, into one SVG. Simulated data are marked inside it, since figures travel alone.</summary>
     public static string Draw(IReadOnlyList<(PlotModel Plot, OxyRect Place)> panels, bool simulated)
     {
         var (width, height) = (panels.Max(panel => panel.Place.Right), panels.Max(panel => panel.Place.Bottom) + (simulated ? 16 : 0));
         var svg = new MemoryStream();
-        using (var canvas = new SvgRenderContext(svg, width, height, isDocument: true, new PdfRenderContext(width, height, OxyColors.White), OxyColors.White, true))
+        using (var canvas = new Canvas(svg, width, height))
         {
             foreach (var (plot, place) in panels)
             {
@@ -22,7 +25,7 @@ public sealed record Figure(string Title, string Caption, string Svg)
                 ((IPlotModel)plot).Render(canvas, place);
                 if (plot.GetLastPlotException() is { } error) throw new InvalidOperationException("A figure could not be drawn.", error);
             }
-            if (simulated) canvas.DrawText(new ScreenPoint(width - 4, height - 14), "Simulated data", Plots.Grey, Plots.Font, 10, halign: HorizontalAlignment.Right, fontWeight: 400, rotate: 0, valign: VerticalAlignment.Top, maxSize: null);
+            if (simulated) ((IRenderContext)canvas).DrawText(new ScreenPoint(4, height - 14), "Simulated data", Plots.Grey, Plots.Font, 10);
             canvas.Complete();
             canvas.Flush();
         }
@@ -32,4 +35,12 @@ public sealed record Figure(string Title, string Caption, string Svg)
 
     public static string Grid(IReadOnlyList<PlotModel> plots, int columns, double width, double height, bool simulated) =>
         Draw([.. plots.Select((plot, i) => (plot, new OxyRect(i % columns * width, i / columns * height, width, height)))], simulated);
+
+    /// <summary>The reader's font is unknown here, so text is given room for a wide one. No font needs to be installed.</summary>
+    private sealed class Canvas(Stream svg, double width, double height)
+        : SvgRenderContext(svg, width, height, isDocument: true, new PdfRenderContext(width, height, OxyColors.White), OxyColors.White, true)
+    {
+        public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
+            string.IsNullOrEmpty(text) ? OxySize.Empty : new(0.62 * fontSize * text.Length, 1.1 * fontSize);
+    }
 }

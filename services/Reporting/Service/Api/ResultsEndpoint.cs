@@ -14,7 +14,7 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
     private static readonly TimeSpan LookAgain = TimeSpan.FromMilliseconds(100);
 
     /// <summary>An import answers before its events reach the ledger, so a watcher gives an unknown id this long to appear.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(30);
+    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(15);
 
     public override async Task<Result> GetResult(ResultRequest request, ServerCallContext context) =>
         ToMessage(AnalysisResult.From(await ledger.Analysis(request.Id, context.CancellationToken)));

@@ -1,0 +1,52 @@
+using System.Text.Json.Nodes;
+
+namespace Lims.Tests.Analysis;
+
+public class CommandLineTests : WithScratch
+{
+    private readonly Terminal lims = new();
+
+    private string Simulated(string name = "a.edf") => Recordings.Simulate(Scratch[name], new() { FieldResponse = 60 });
+
+    [Fact]
+    public async Task Bad_input_gets_one_sentence_that_names_the_cause()
+    {
+        await File.WriteAllBytesAsync(Scratch["cut.edf"], (await File.ReadAllBytesAsync(Simulated(), Cancel))[..90_000], Cancel);
+        await File.WriteAllTextAsync(Scratch["letter.edf"], "Dear colleague,", Cancel);
+        (string File, string Cause)[] cases =
+        [
+            (Recordings.Patch(Simulated("lead.edf"), 256, "Fz"), "no lead O1"),
+            (Scratch["cut.edf"], "cut short"),
+            (Scratch["letter.edf"], "not an EEG recording"),
+            (Scratch["absent.edf"], "no file"),
+        ];
+        foreach (var (file, cause) in cases) Assert.Contains(cause, await lims.Refused("analyze", file, "--protocol", "electric-2009"));
+        Assert.Contains("no markers", await lims.Refused("analyze", RealData("rest/person-01.edf"), "--protocol", "electric-2009"));
+    }
+
+    [Fact]
+    public async Task Wrong_usage_exits_with_2() => Assert.Equal(2, (await lims.Run("analyze", "--protocl", "x")).Code);
+
+    [Fact]
+    public async Task The_decisions_are_the_same_on_one_core_without_vector_instructions()
+    {
+        string[] command = ["analyze", Simulated(), "--protocol", "electric-2009"];
+        var plain = new Terminal { Settings = { ["DOTNET_EnableHWIntrinsic"] = "0", ["DOTNET_PROCESSOR_COUNT"] = "1" } };
+        var result = await lims.Json(command);
+        Assert.True((bool)result["response"]!);
+        Assert.True(JsonNode.DeepEquals(result, await plain.Json(command)));
+    }
+
+    [Fact]
+    public async Task The_report_stands_alone_and_shows_a_users_text_as_text()
+    {
+        await File.WriteAllTextAsync(Scratch["mine.yaml"], Edited("electric-2009", ("title: 60 Hz", "title: <script>alert(1)</script>")).Source, Cancel);
+        await lims.Json("analyze", Simulated(), "--protocol", Scratch["mine.yaml"], "--out", Scratch["out"]);
+        var page = await File.ReadAllTextAsync(Scratch["out/report.html"], Cancel);
+        Assert.Contains("A response was found at field-on onset", page);
+        Assert.Contains("Simulated data", page);
+        Assert.Contains("&lt;script&gt;", page);
+        Assert.DoesNotMatch("<script|(src|href)=\"(?!data:)", page);
+        Assert.Equal(5, Directory.GetFiles(Scratch["out/figures"]).Select(System.Xml.Linq.XDocument.Load).Count());
+    }
+}

@@ -1,0 +1,69 @@
+using CsCheck;
+using Lims.Contracts.Protocols;
+using Lims.RecurrenceAnalysis.Core;
+using Lims.Signals;
+using Lims.Statistics.Core.Evoked;
+
+namespace Lims.Tests.Analysis;
+
+/// <summary>The vectorised kernels against the definitions, written out plainly.</summary>
+public class KernelTests
+{
+    private static (long Recurrent, long OnLines) CountPlainly(RecurrenceSettings s, double[] window)
+    {
+        double Distance(int i, int j) => Enumerable.Range(0, s.Dimension).Select(k => window[i + (k * s.DelaySamples)] - window[j + (k * s.DelaySamples)]).Sum(d => d * d);
+        var diagonals = Enumerable.Range(1, s.Vectors - 1).Select(lag => Enumerable.Range(0, s.Vectors - lag).Select(i => Distance(i, i + lag)).ToList()).ToList();
+        var limit = s.Radius * s.Radius * diagonals.Max(diagonal => diagonal.Max());
+        var lines = diagonals.SelectMany(diagonal => string.Concat(diagonal.Select(d => d <= limit ? 'x' : ' ')).Split(' ')).Select(line => line.Length).ToList();
+        return (lines.Sum(), lines.Where(length => length >= s.ShortestLine).Sum());
+    }
+
+    [Fact]
+    public void Recurrence_counts_equal_the_plain_ones_for_any_embedding() =>
+        Gen.Select(Gen.Int[1, 7], Gen.Int[1, 6], Gen.Int[2, 24], Gen.Double[0.01, 1], Gen.Int[1, 4], Gen.Int[0, 21], Gen.ULong).Sample(
+            (dimension, delay, vectors, radius, line, extra, seed) =>
+            {
+                var settings = new RecurrenceSettings(vectors + (delay * (dimension - 1)), dimension, delay, radius, line, 1);
+                var (random, level) = (new SplitMix64(seed), 0.0);
+                // Half the signals are whole numbers, so that distances tie with the limit.
+                double[] signal = [.. Enumerable.Range(0, settings.WindowSamples + extra).Select(_ => Math.Round(level += random.Normal(), seed % 2 == 0 ? 0 : 9))];
+                var kernel = new RecurrenceKernel(settings, signal.Length);
+                kernel.Count(signal);
+                for (var w = 0; w < kernel.Windows; w++) Assert.Equal(CountPlainly(settings, signal[w..]), (kernel.Recurrent[w], kernel.OnLines[w]));
+            },
+            seed: "0000000000b1", iter: 200, threads: 1);
+
+    [Fact]
+    public void The_recurrence_kernel_allocates_nothing()
+    {
+        var (kernel, signal) = (new RecurrenceKernel(new(30, 5, 5, 0.15, 2, 30), 300), new double[300]);
+        kernel.Count(signal);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+        kernel.Count(signal);
+        Assert.Equal(before, GC.GetAllocatedBytesForCurrentThread());
+    }
+
+    [Fact]
+    public void Sign_flips_equal_the_plain_ones() => Gen.Select(Gen.Int[3, 140], Gen.Int[1, 70], Gen.Bool, Gen.ULong).Sample(
+        (trials, flips, inARow, seed) =>
+        {
+            var (differences, noise, signs) = (new Tensor(2, 9, trials), new SplitMix64(~seed), new SplitMix64(seed));
+            foreach (ref var value in differences.Values.AsSpan(trials)) value = noise.Normal();
+            var outcomes = new SignFlips(seed, flips, trials).Run(differences, criticalTSquared: 1, inARow);
+            for (var flip = 0; flip <= flips; flip++)
+            {
+                var words = Enumerable.Range(0, (trials + 63) / 64).Select(_ => flip == 0 ? 0 : signs.Next()).ToList();
+                var excess = differences.Values.Chunk(trials).Select(point => TSquared([.. point.Select((d, i) => ((words[i / 64] >> i) & 1) == 1 ? -d : d)]) - 1).ToList();
+                var runs = excess.Chunk(9).Select(test => string.Concat(test.Select(e => e > 0 ? 'x' : ' ')).Split(' ').Select(run => run.Length));
+                Assert.Equal(1, (1 + excess.Sum(e => Math.Max(e, 0))) / (1 + outcomes.Masses[flip]), 1e-8);
+                Assert.Equal(runs.Select(test => inARow ? test.Max() : test.Sum()), outcomes.ScoresOf(flip).ToArray());
+            }
+        },
+        seed: "0000000000b2", iter: 40, threads: 1);
+
+    private static double TSquared(double[] values)
+    {
+        var mean = values.Average();
+        return mean == 0 ? 0 : mean * mean / (values.Sum(value => (value - mean) * (value - mean)) / (values.Length - 1) / values.Length);
+    }
+}

@@ -1,0 +1,36 @@
+using Lims.Acquisition.Core.Formats;
+using Lims.Cli.Offline;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Reporting.Core.Results;
+using Lims.Simulators;
+using Lims.Simulators.Heads;
+
+namespace Lims.Tests.Support;
+
+public static class Recordings
+{
+    public static FrozenProtocol Electric { get; } = BuiltInProtocols.Named("electric-2009");
+
+    public static string Simulate(string path, HeadSettings head, int trials = 16, int rateHz = 256)
+    {
+        using var file = File.Create(path);
+        SimulatedRecording.Write(file, EvokedProtocol.Of(Electric), head, trials, rateHz);
+        return path;
+    }
+
+    public static AnalysisResult Analyse(string path, FrozenProtocol? protocol = null, TrialLayout? layout = null)
+    {
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path), protocol ?? Electric, layout ?? new());
+        return AnalysisResult.From(analysis.History);
+    }
+
+    /// <summary>Overwrites bytes of a file with Latin-1 text.</summary>
+    public static string Patch(string path, int offset, string text)
+    {
+        using var file = File.OpenWrite(path);
+        file.Position = offset;
+        file.Write(System.Text.Encoding.Latin1.GetBytes(text));
+        return path;
+    }
+}

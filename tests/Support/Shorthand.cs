@@ -1,0 +1,45 @@
+using System.Text.Json.Nodes;
+using Lims.Contracts;
+using Lims.Contracts.Protocols;
+
+namespace Lims.Tests.Support;
+
+public static class Shorthand
+{
+    public static string Repository { get; } = FindRepository(new(AppContext.BaseDirectory));
+
+    public static CancellationToken Cancel => TestContext.Current.CancellationToken;
+
+    /// <summary>A file among other people's recordings, which are not ours to ship. Without them the test is skipped.</summary>
+    public static string RealData(string path)
+    {
+        var folder = Environment.GetEnvironmentVariable("LIMS_TEST_DATA") ?? Path.Combine(Repository, "..", "shared", "data");
+        Assert.SkipUnless(Directory.Exists(folder), "The real recordings are absent; set LIMS_TEST_DATA to their folder.");
+        return Path.GetFullPath(Path.Combine(folder, path));
+    }
+
+    public static JsonNode Expected(string name) => JsonNode.Parse(File.ReadAllText(Path.Combine(Repository, "tests", "Expected", name)))!;
+
+    public static double[] Numbers(this JsonNode? list) => [.. list!.AsArray().Select(number => (double)number!)];
+
+    public static IEnumerable<JsonNode> Items(this JsonNode? list) => list!.AsArray().Select(item => item!);
+
+    public static string Text(this JsonNode? value) => (string)value!;
+
+    /// <summary>A built-in protocol with pieces of its text replaced.</summary>
+    public static FrozenProtocol Edited(string name, params (string Old, string New)[] edits) => FrozenProtocol.From(edits.Aggregate(
+        BuiltInProtocols.Named(name).Source, (text, edit) => text.Contains(edit.Old) ? text.Replace(edit.Old, edit.New) : throw new ArgumentException(edit.Old)));
+
+    public static string Refusal(Action action) => Assert.ThrowsAny<RefusedException>(action).Message;
+
+    public static void AssertClose(IEnumerable<double> expected, IEnumerable<double> actual, double tolerance) =>
+        Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= tolerance);
+
+    public static async Task Eventually(Func<Task<bool>> condition, string what)
+    {
+        for (var deadline = DateTime.UtcNow.AddMinutes(2); !await condition(); await Task.Delay(50, Cancel))
+            Assert.True(DateTime.UtcNow < deadline, $"Waited in vain for {what}.");
+    }
+
+    private static string FindRepository(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Lims.sln")) ? folder.FullName : FindRepository(folder.Parent!);
+}

@@ -1,0 +1,14 @@
+using Lims.Signals;
+
+namespace Lims.Tests.Support;
+
+public abstract class WithScratch : IDisposable
+{
+    protected ScratchFolder Scratch { get; } = new();
+
+    public void Dispose()
+    {
+        Scratch.Dispose();
+        GC.SuppressFinalize(this);
+    }
+}

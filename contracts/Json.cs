@@ -27,4 +27,9 @@ public static class Json
 
     /// <summary>The spelling of an enum's value in JSON, YAML and sentences.</summary>
     public static string Name(this Enum value) => ToElement(value).GetString()!;
+
+    /// <summary>The value that a user named, in any letter case.</summary>
+    public static T Choice<T>(string name, string what) where T : struct, Enum =>
+        Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => value!.Value.Name().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
+        ?? throw new RefusedException($"{what} must be {Words.List(Enum.GetValues<T>().Select(value => value.Name()), "or")}, not {Words.Quote(name)}.");
 }

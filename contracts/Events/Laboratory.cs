@@ -22,3 +22,66 @@ public sealed record SubjectRegistered(string Subject, int? AgeYears, Sex? Sex) 
 }
 
 public enum Sex { Female, Male, Other }
+
+[Event("consent-given")]
+public sealed record ConsentGiven(string? Form) : IEvent
+{
+    public string Sentence() => $"Recorded the subject's consent{(Form is null ? "" : $" on form {Form}")}.";
+}
+
+[Event("consent-withdrawn")]
+public sealed record ConsentWithdrawn(string? Reason) : IEvent
+{
+    public string Sentence() => $"The subject withdrew consent{(Reason is null ? "." : $": {Reason}")}";
+}
+
+[Event("visit-opened")]
+public sealed record VisitOpened(int Visit) : IEvent
+{
+    public string Sentence() => $"Opened visit {Visit}.";
+}
+
+public enum Moment { Before, After }
+
+public sealed record Impedance(string Lead, double Kilohms);
+
+[Event("impedances-measured")]
+public sealed record ImpedancesMeasured(int Visit, Moment When, IReadOnlyList<Impedance> Leads) : IEvent
+{
+    public string Sentence() => $"Impedances {When.Name()} the session of visit {Visit}: {Words.List(Leads.Select(l => $"{l.Lead} {l.Kilohms:0.#} kΩ"))}.";
+}
+
+[Event("interview-recorded")]
+public sealed record InterviewRecorded(int Visit, bool Sensed, string? Remark) : IEvent
+{
+    public string Sentence() => $"After visit {Visit}, the subject reported sensing {(Sensed ? "something" : "nothing")}{(Remark is null ? "." : $": {Remark}")}";
+}
+
+/// <summary>The fields in the room with the rig off.</summary>
+[Event("ambient-measured")]
+public sealed record AmbientMeasured(int Visit, double? MagneticMicrotesla, double? ElectricVoltsPerMetre, double? GeomagneticMicrotesla, double? InclinationDegrees) : IEvent
+{
+    public string Sentence()
+    {
+        (string Name, double? Value, string Unit)[] readings =
+        [
+            ("magnetic", MagneticMicrotesla, " µT"), ("electric", ElectricVoltsPerMetre, " V/m"),
+            ("geomagnetic", GeomagneticMicrotesla, " µT"), ("inclination", InclinationDegrees, "°"),
+        ];
+        return $"Ambient fields at visit {Visit}: {Words.List(readings.Where(r => r.Value is not null).Select(r => $"{r.Name} {r.Value:G4}{r.Unit}"))}.";
+    }
+}
+
+/// <summary>A note on a visit, or at a moment of a session.</summary>
+[Event("note-added")]
+public sealed record NoteAdded(string Text, int? Visit = null, double? AtSeconds = null) : IEvent
+{
+    public string Sentence() => $"Note{(AtSeconds is { } at ? $" at {at:0.#} s" : "")}: {Text}";
+}
+
+[Event("session-admitted")]
+public sealed record SessionAdmitted(string Session, int Visit, string? ImpedanceOverride) : IEvent
+{
+    public string Sentence() => $"Admitted the subject to session {Session} in visit {Visit}"
+        + (ImpedanceOverride is null ? "." : $", though impedances were missing or too high: {ImpedanceOverride}");
+}

@@ -15,7 +15,8 @@ public sealed record EvokedProtocol(
     RecurrenceSettings Recurrence,
     RuleSettings Rule,
     PermutationSettings Permutation,
-    ArtifactSettings Artifacts) : Protocol(Name, Title, Analysis, Leads)
+    ArtifactSettings Artifacts,
+    SessionSettings? Session = null) : Protocol(Name, Title, Analysis, Leads, Session)
 {
     public int EpochSamples => Sampling.Nearest(Epochs.LengthSeconds, Conditioning.RateHz);
 
@@ -24,7 +25,8 @@ public sealed record EvokedProtocol(
 
     public int BandOf(Condition condition) => Bands.Index().First(band => condition.SameBand(band.Item)).Index;
 
-    public static EvokedProtocol Of(FrozenProtocol frozen) => (EvokedProtocol)frozen.Settings();
+    public static EvokedProtocol Of(FrozenProtocol frozen) =>
+        frozen.Settings() as EvokedProtocol ?? throw new RefusedException($"Protocol {frozen.Name} is not one of recurrence analysis.");
 
     internal override IEnumerable<Problem> Problems() => base.Problems().Concat(SignalProblems()).Concat(RuleProblems());
 
@@ -39,7 +41,7 @@ public sealed record EvokedProtocol(
             yield return new("epochs.offsetSeconds", $"the offset must come at least {shortestStretch:0.###} s after the onset");
         if (Math.Min(Epochs.LengthSeconds, Conditioning.PickupFitSeconds) < shortestStretch)
             yield return new("conditioning.bridgeSeconds", "the bridge may take a third of the epoch, and of the pickup fit, at most");
-        if (BandProblem("conditioning.bandPassHz", Conditioning.BandPassHz) is { } band) yield return band;
+        if (BandProblem("conditioning.bandPassHz", Conditioning.BandPassHz, Conditioning.RateHz) is { } band) yield return band;
         if (Rejection.SmallestSpanMicrovolts >= Rejection.LargestSpanMicrovolts)
             yield return new("rejection.smallestSpanMicrovolts", "the smallest span must be below the largest");
         if (Recurrence.Vectors < 2)
@@ -59,15 +61,11 @@ public sealed record EvokedProtocol(
         foreach (var (index, condition) in Rule.Conditions.Index())
         {
             var path = $"rule.conditions.{index + 1}";
-            if (condition.BandStopHz is { } stop && BandProblem($"{path}.bandStopHz", stop) is { } band) yield return band;
+            if (condition.BandStopHz is { } stop && BandProblem($"{path}.bandStopHz", stop, Conditioning.RateHz) is { } band) yield return band;
             if (Rule.Conditions.Take(index).Contains(condition)) yield return new(path, $"the condition {condition} is listed twice");
         }
         var possible = Leads.Count * Rule.Conditions.DistinctBy(c => c.Measure).Count();
         if (Rule.EffectsNeeded > possible)
             yield return new("rule.effectsNeeded", $"these leads and measures can give {Words.Count(possible, "effect")} at most; lower rule.effectsNeeded");
     }
-
-    private Problem? BandProblem(string path, double[] band) => band is [> 0 and var low, var high] && low < high && high < Conditioning.RateHz / 2
-        ? null
-        : new(path, $"{path} must be [low, high], above 0 and below {Conditioning.RateHz / 2} Hz, half the rate");
 }

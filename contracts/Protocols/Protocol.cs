@@ -3,9 +3,9 @@ using Lims.Contracts.Yaml;
 
 namespace Lims.Contracts.Protocols;
 
-public enum AnalysisKind { Recurrence }
+public enum AnalysisKind { Recurrence, Cointegration }
 
-public abstract record Protocol(string Name, string Title, AnalysisKind Analysis, IReadOnlyList<string> Leads)
+public abstract record Protocol(string Name, string Title, AnalysisKind Analysis, IReadOnlyList<string> Leads, SessionSettings? Session)
 {
     internal virtual IEnumerable<Problem> Problems()
     {
@@ -14,7 +14,12 @@ public abstract record Protocol(string Name, string Title, AnalysisKind Analysis
         if (Leads.Count is < 1 or > 256) yield return new("leads", "leads must name between 1 and 256 leads");
         if (Leads.CountBy(lead => lead, StringComparer.OrdinalIgnoreCase).FirstOrDefault(lead => lead.Value > 1).Key is { } twice)
             yield return new("leads", $"lead {twice} is named twice");
+        foreach (var problem in Session?.Problems() ?? []) yield return problem;
     }
+
+    private protected static Problem? BandProblem(string path, double[] band, double rateHz) => band is [> 0 and var low, var high] && low < high && high < rateHz / 2
+        ? null
+        : new(path, $"{path} must be [low, high], above 0 and below {rateHz / 2} Hz, half the rate");
 }
 
 /// <summary>
@@ -36,6 +41,7 @@ public sealed record FrozenProtocol(string Name, string Hash, string Source)
         var yaml = new YamlSettings(source, "The protocol");
         return yaml.Peek<AnalysisKind>("analysis") switch
         {
+            AnalysisKind.Cointegration => Read<ErpProtocol>(yaml),
             _ => Read<EvokedProtocol>(yaml),
         };
     }

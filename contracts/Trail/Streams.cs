@@ -11,6 +11,10 @@ public static class Streams
 
     public static string Recording(string recording) => $"{Services.Acquisition}.recording.{recording}";
 
+    public static string Rig(string rig) => $"{Services.RigControl}.rig.{Hashes.IdFrom(Fold(rig))}";
+
+    public static string Session(string session) => $"{Services.RigControl}.session.{session}";
+
     /// <summary>A service's part of one analysis.</summary>
     public static string Analysis(string service, string analysis) => $"{service}.analysis.{analysis}";
 

@@ -56,5 +56,8 @@ public static class TrailEvents
         return events.Where(e => e.Type == name).Select(e => e.As<T>());
     }
 
+    public static IEnumerable<(TrailEvent Envelope, T Data)> WithEnvelopes<T>(this IEnumerable<TrailEvent> events) where T : IEvent =>
+        events.Where(e => e.Is<T>()).Select(e => (e, e.As<T>()));
+
     public static T? Latest<T>(this IEnumerable<TrailEvent> events) where T : class, IEvent => events.LastOrDefault(e => e.Is<T>())?.As<T>();
 }

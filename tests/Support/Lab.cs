@@ -17,6 +17,8 @@ public sealed class Lab : Terminal, IAsyncLifetime
 
     public ScratchFolder Folder { get; } = new();
 
+    public bool IsCalibrated { get; set; }
+
     internal Home Home => new(Folder["home"]);
 
     internal Setup Setup => Setup.Load(Home)!;
@@ -39,7 +41,7 @@ public sealed class Lab : Terminal, IAsyncLifetime
         Folder.Dispose();
     }
 
-    internal Connection Connect() => Connection.Open(Home);
+    internal Connection Connect() => Connection.Open(Home, Cancel);
 
     /// <summary>A small simulated recording unlike any other.</summary>
     public string NewRecording(bool response = false) => Recordings.Simulate(Folder[$"{++seed}.edf"], new() { Seed = seed, FieldResponse = response ? 60 : 0 });

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
 
@@ -41,5 +42,16 @@ public static class Shorthand
             Assert.True(DateTime.UtcNow < deadline, $"Waited in vain for {what}.");
     }
 
+    /// <summary>Installs Debian's packages of an outside checker; where that cannot be done, the test is skipped with the reason.</summary>
+    public static async Task Install(params string[] packages)
+    {
+        if ((await new Launch(["dpkg", "--status", .. packages]).Run(Cancel)).Code == 0) return;
+        if (await DebianPackages.TryInstall(packages, Cancel) is { } obstacle) Assert.Skip($"This test needs {Words.List(packages)}: {obstacle}.");
+    }
+
+    public static Task<string> Python(params string[] arguments) => new Launch(["/usr/bin/python3", .. arguments]).Must("Python", Cancel);
+
     private static string FindRepository(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Lims.sln")) ? folder.FullName : FindRepository(folder.Parent!);
+
+
 }

@@ -62,3 +62,21 @@ artifacts:                      # warning levels, as ratios to the lead's backgr
   spikeTailRatio: 0.5
   pickupResidueRatio: 0.5
   pickupRatio: 1
+
+session:                        # how the rig presents it
+  impedanceLimitKilohms: 10
+  restSeconds: 10
+  output: plates
+  exposures:                    # the highest field at the head; --level picks one, or else the first
+    - { level: 27 V/m rms, frequencyHz: 60 }
+    - { level: 250 V/m rms, frequencyHz: 60 }
+    - { level: 500 V/m rms, frequencyHz: 60 }
+    - { level: 1000 V/m rms, frequencyHz: 60 }
+  blocks:
+    - { kind: field, trials: 80 }
+    - { kind: sham, trials: 80 }
+  order: forward-or-reversed
+  trialSeconds: 7
+  stimulusSeconds: 2
+  tone: { frequencyHz: 424, level: 65 dB, rampSeconds: 0.01 }
+  alertTones: 5                 # before each block

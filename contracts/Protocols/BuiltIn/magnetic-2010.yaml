@@ -62,3 +62,20 @@ artifacts:                      # warning levels, as ratios to the lead's backgr
   spikeTailRatio: 0.5
   pickupResidueRatio: 0.5
   pickupRatio: 1
+
+session:                        # how the rig presents it
+  impedanceLimitKilohms: 10
+  restSeconds: 120
+  output: coils
+  exposures:
+    - { level: 1 uT rms, frequencyHz: 60 }
+    - { level: 5 uT rms, frequencyHz: 60 }
+  blocks:
+    - { kind: field, trials: 70, level: 1 uT rms }
+    - { kind: sham, trials: 70 }
+    - { kind: field, trials: 70, level: 5 uT rms }
+  order: forward-or-reversed    # the sham stays in the middle; `any` draws its place too
+  trialSeconds: 7
+  stimulusSeconds: 2
+  tone: { frequencyHz: 424, level: 65 dB, rampSeconds: 0.01 }
+  alertTones: 5                 # before each block

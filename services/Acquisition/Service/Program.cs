@@ -9,4 +9,6 @@ builder.Services.AddViews(views => views.Schema.For<FileIdentity>()).AddSingleto
 
 var app = builder.BuildService();
 app.MapGrpcService<RecordingsEndpoint>();
+app.MapGrpcService<LaboratoryEndpoint>();
+app.MapGrpcService<IntakeEndpoint>();
 await app.RunAsync();

@@ -11,4 +11,5 @@ builder.Services.AddViews(LedgerEntry.Map).AddSingleton<Ledger>().AddSingleton<I
 var app = builder.BuildService();
 app.MapGrpcService<ResultsEndpoint>();
 app.MapGrpcService<AuditEndpoint>();
+app.MapGrpcService<CatalogueEndpoint>();
 await app.RunAsync();

@@ -30,7 +30,7 @@ public static class ServiceDefaults
             kestrel.Listen(IPAddress.Parse(settings.Listen), settings.HttpPort, port => port.Protocols = HttpProtocols.Http1);
         });
 
-        builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings));
+        builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings)).AddSingleton<Peers>();
         builder.Services.AddEventStore(settings).AddMessaging(settings).AddReadiness();
         builder.Services.AddGrpc(grpc => grpc.Interceptors.Add<RefusalInterceptor>());
         builder.Services.AddGrpcReflection();

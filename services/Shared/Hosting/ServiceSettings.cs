@@ -25,6 +25,9 @@ public sealed class ServiceSettings
 
     public int HttpPort { get; set; } = 8080;
 
+    /// <summary>The gRPC addresses of the services that this one calls, each as <c>Lims__Peers__name</c>.</summary>
+    public Dictionary<string, string> Peers { get; } = new(StringComparer.OrdinalIgnoreCase);
+
     public static ServiceSettings Read(IConfiguration configuration, string service)
     {
         var settings = configuration.GetSection(Section).Get<ServiceSettings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();

@@ -43,7 +43,6 @@ internal static class AnalyzeCommand
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(Common.Existing(call.Need(Common.File))), protocol, layout);
         var result = AnalysisResult.From(analysis.History);
         var report = call.Get(Out) is { } folder && result.State == AnalysisState.Done ? Save(analysis, folder) : null;
-        call.Output.Show(result);
-        if (report is not null) call.Output.Line($"Report: {report}");
+        call.Output.Show(result with { Report = report });
     }
 }

@@ -11,13 +11,12 @@ internal static class AuditCommands
 {
     public static Command Create() => new("audit", "Read and check the trail")
     {
-        new Command("log", "Tell the history of an analysis, a recording or a study") { Common.Id }.Does(Log, "audit log 3f9c0a51d2e47b68"),
+        new Command("log", "Tell the history of an analysis, a recording or a study") { Common.Id }.Asks(Log, "audit log 3f9c0a51d2e47b68"),
     };
 
-    private static async Task Log(Call call)
+    private static async Task Log(Call call, Connection lims)
     {
-        using var lims = Connection.Open();
-        using var log = lims.Audit.GetLog(new() { Id = call.Need(Common.Id) }, cancellationToken: call.Cancel);
+        using var log = lims.Audit.GetLog(new() { Id = call.Need(Common.Id) });
         var events = await log.ResponseStream.ReadAllAsync(call.Cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(call.Cancel);
         call.Output.Answer(new { Events = events }, () =>
         {

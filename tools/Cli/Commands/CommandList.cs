@@ -14,6 +14,10 @@ internal static class CommandList
         ImportCommand.Create(),
         .. ResultCommands.Create(),
         ProtocolCommands.Create(),
+        StudyCommands.Create(),
+        SubjectCommands.Create(),
+        RigCommands.Create(),
+        SessionCommands.Create(),
         AuditCommands.Create(),
     ];
 }

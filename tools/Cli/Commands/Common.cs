@@ -17,6 +17,10 @@ internal static class Common
 
     public static Option<string> Protocol { get; } = new("--protocol") { Description = "A protocol's name, or the path of a YAML file", Required = true };
 
+    public static Option<string> OptionalProtocol { get; } = new("--protocol") { Description = "A protocol's name, or the path of a YAML file" };
+
+    public static Argument<string> Text { get; } = new("TEXT") { Description = "Never a person's name: the trail cannot forget" };
+
     public static Option<string> Study { get; } = new("--study") { Description = "The study's name", Required = true };
 
     public static Option<string> Subject { get; } = new("--subject") { Description = "The subject's pseudonym, never a name", Required = true };
@@ -29,11 +33,16 @@ internal static class Common
 
     private static Option<double?> First { get; } = new("--first") { Description = "With --every: when the first trial starts, in seconds" };
 
-    public static Command WithLayout(this Command command)
+    public static Command With(this Command command, params Symbol[] symbols)
     {
-        foreach (var option in new Option[] { Onset, Sham, Every, First }) command.Add(option);
+        foreach (var option in symbols.OfType<Option>()) command.Add(option);
+        foreach (var argument in symbols.OfType<Argument>()) command.Add(argument);
         return command;
     }
+
+    public static Command WithLayout(this Command command) => command.With(Onset, Sham, Every, First);
+
+    public static V1.ProtocolChoice Choice(string nameOrPath) => ProtocolText(nameOrPath) is { } text ? new() { Yaml = text } : new() { Name = nameOrPath };
 
     public static TrialLayout Layout(this Call call)
     {

@@ -1,13 +1,17 @@
 using System.CommandLine;
+using System.Security.Cryptography;
 using Lims.Acquisition.Core.Formats;
 using Lims.Cli.Local;
 using Lims.Cli.Offline;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
+using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Reporting.Core.Results;
 using Lims.Signals;
 using Lims.Simulators;
+using Lims.Simulators.Heads;
+using Lims.V1;
 
 namespace Lims.Cli.Commands;
 
@@ -15,39 +19,47 @@ internal static class DemoCommand
 {
     private const string Protocol = "magnetic-2010";
 
-    public static Command Create() => new Command("demo", "Start Lims and take a simulated recording to a verdict and a report").Does(Run);
+    private static readonly HeadSettings Responder = new() { FieldResponse = HeadOptions.PlantedMicrovolts };
+
+    public static Command Create() => new Command("demo", "Start Lims, and run a whole session on the simulated rig, from consent to report").Does(Run);
 
     private static async Task Run(Call call)
     {
         var home = Home.FromEnvironment();
-        using var scratch = new ScratchFolder();
-        var protocol = BuiltInProtocols.Named(Protocol);
-        using (var file = File.Create(scratch["demo.edf"]))
-            SimulatedRecording.Write(file, EvokedProtocol.Of(protocol), new() { FieldResponse = SimulateCommand.PlantedMicrovolts }, trialsPerBlock: 70, rateHz: 500);
-
+        if (File.Exists(home["rig.yaml"])) throw new RefusedException($"{home.Root} has a rig of its own, which the demo must not drive; set LIMS_HOME to another folder.");
         try
         {
             await new Installation(home).Up(call.Cancel);
         }
         catch (ServersUnavailableException missing)
         {
-            Output.Progress($"{missing.Message} The demo goes on without servers.");
-            using var analysis = LocalAnalysis.Run(RecordingFiles.Open(scratch["demo.edf"]), protocol, new());
-            Finish(call, AnalysisResult.From(analysis.History), AnalyzeCommand.Save(analysis, home["reports", "demo"]));
+            Output.Progress($"{missing.Message} The demo goes on without servers, on a simulated file.");
+            AnalyseFile(call, home);
             return;
         }
 
-        using var lims = Connection.Open();
-        var details = new V1.ImportDetails { Study = "demo", Subject = "simulated-1", Protocol = new() { Name = Protocol }, Create = true };
-        var result = await lims.Await((await lims.Import(details, [scratch["demo.edf"]], call.Cancel)).AnalysisId, call.Cancel);
-        Output.Progress($"Lims keeps running: `lims audit log {result.Id}` tells every decision, and `lims down` stops it.");
-        var report = lims.Results.GetReport(new() { Id = result.Id }, cancellationToken: call.Cancel);
-        Finish(call, result, await report.SaveTo(home["reports", $"report-{result.Id}.html"], call.Cancel));
+        using var lims = Connection.Open(call.Cancel);
+        var key = new SubjectKey { Study = "demo", Subject = $"simulated-{RandomNumberGenerator.GetHexString(4, lowercase: true)}" };
+        await lims.Laboratory.RegisterStudyAsync(new() { Study = key.Study, Title = "Simulated subjects with a planted response" });
+        await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
+        await lims.Laboratory.GiveConsentAsync(new() { Key = key, Form = "simulated" });
+        await lims.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4 } });
+        await lims.Rig.CalibrateAsync(new() { Output = "coils", Drive = 0.1 });
+        await lims.Rig.CalibrateAsync(new() { Output = "sound", Drive = 0.03 });
+        await new LocalSimulator(home, Setup.Need(home)).Set(new() { Head = Responder }, call.Cancel);
+
+        var session = await lims.Sessions.StartAsync(new() { Study = key.Study, Subject = key.Subject, Protocol = new() { Name = Protocol } });
+        Output.Progress("Lims keeps running afterwards: `lims audit log demo` tells every decision, and `lims down` stops it.");
+        await SessionView.Follow(call, lims, session.Session);
     }
 
-    private static void Finish(Call call, AnalysisResult result, string report)
+    private static void AnalyseFile(Call call, Home home)
     {
-        call.Output.Show(result);
-        call.Output.Line($"Report: {report}");
+        using var scratch = new ScratchFolder();
+        var protocol = BuiltInProtocols.Named(Protocol);
+        using (var file = File.Create(scratch["demo.edf"])) SimulatedRecording.Write(file, EvokedProtocol.Of(protocol), Responder, trialsPerBlock: 70, rateHz: 500);
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(scratch["demo.edf"]), protocol, new());
+        var report = AnalyzeCommand.Save(analysis, home.Folder("reports", "demo"));
+        call.Output.Show(AnalysisResult.From(analysis.History) with { Report = report });
     }
 }

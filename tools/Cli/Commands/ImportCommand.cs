@@ -14,26 +14,21 @@ internal static class ImportCommand
 
     public static Command Create() =>
         new Command("import", "Take a file into a study and analyse it") { Common.File, Common.Study, Common.Subject, Common.Protocol, Visit, Condition, Register, Wait }
-            .WithLayout().Does(Run, "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait");
+            .WithLayout().Asks(Run, "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait");
 
-    public static ProtocolChoice Choice(string nameOrPath) => Common.ProtocolText(nameOrPath) is { } text ? new() { Yaml = text } : new() { Name = nameOrPath };
-
-    public static TrialLayout LayoutMessage(this Call call) => TrialLayout.Parser.ParseJson(Contracts.Json.Write(call.Layout()));
-
-    private static async Task Run(Call call)
+    private static async Task Run(Call call, Connection lims)
     {
         var details = new ImportDetails
         {
             Study = call.Need(Common.Study),
             Subject = call.Need(Common.Subject),
-            Protocol = Choice(call.Need(Common.Protocol)),
+            Protocol = Common.Choice(call.Need(Common.Protocol)),
             Create = call.Get(Register),
-            Layout = call.LayoutMessage(),
+            Layout = Replies.As<TrialLayout>(call.Layout()),
         };
         if (call.Get(Visit) is { } visit) details.Visit = visit;
         if (call.Get(Condition) is { } condition) details.Condition = condition;
 
-        using var lims = Connection.Open();
         var reply = await lims.Import(details, [Common.Existing(call.Need(Common.File))], call.Cancel);
         if (!reply.IsNew) Output.Progress("This file was imported before, so it is not analysed again.");
         if (call.Get(Wait)) call.Output.Show(await lims.Await(reply.AnalysisId, call.Cancel));

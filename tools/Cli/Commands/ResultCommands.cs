@@ -13,24 +13,22 @@ internal static class ResultCommands
 
     public static IEnumerable<Command> Create() =>
     [
-        new Command("result", "Show the verdict of an analysis") { Common.Id, Wait }.Does(Result, "result 3f9c0a51d2e47b68 --json"),
-        new Command("report", "Save the report of an analysis") { Common.Id, Out }.Does(Report, "report 3f9c0a51d2e47b68 --out S1.html"),
+        new Command("result", "Show the verdict of an analysis") { Common.Id, Wait }.Asks(Result, "result 3f9c0a51d2e47b68 --json"),
+        new Command("report", "Save the report of an analysis") { Common.Id, Out }.Asks(Report, "report 3f9c0a51d2e47b68 --out S1.html"),
     ];
 
     private static async Task<AnalysisResult> Fetch(Connection lims, Call call) =>
-        Json.Read<AnalysisResult>((await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) }, cancellationToken: call.Cancel)).Json);
+        Json.Read<AnalysisResult>((await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) })).Json);
 
-    private static async Task Result(Call call)
+    private static async Task Result(Call call, Connection lims)
     {
-        using var lims = Connection.Open();
         call.Output.Show(call.Get(Wait) ? await lims.Await(call.Need(Common.Id), call.Cancel, isKnown: false) : await Fetch(lims, call));
     }
 
-    private static async Task Report(Call call)
+    private static async Task Report(Call call, Connection lims)
     {
-        using var lims = Connection.Open();
         var id = (await Fetch(lims, call)).Id;
-        var path = await lims.Results.GetReport(new() { Id = id }, cancellationToken: call.Cancel).SaveTo(call.Get(Out) ?? $"report-{id}.html", call.Cancel);
+        var path = await lims.Results.GetReport(new() { Id = id }).SaveTo(call.Get(Out) ?? $"report-{id}.html", call.Cancel);
         call.Output.Answer(new { Id = id, Report = path }, path);
     }
 }

@@ -1,5 +1,4 @@
 using Lims.Cli.Terminal;
-using Lims.Contracts;
 using Lims.Hosting.Events;
 
 namespace Lims.Cli.Local;
@@ -18,6 +17,7 @@ internal sealed class Installation(Home home)
         var setup = Setup.Load(home) ?? new(await Servers.Choose(cancel), [], []);
         var servers = Servers.Of(home, setup);
         Output.Progress($"Starting Lims in {home.Root}…");
+        await new LocalSimulator(home, setup).Start(cancel);
         await servers.Start(cancel);
         await Migrate(setup, servers, cancel);
         await servers.WaitForBroker(cancel);
@@ -35,13 +35,14 @@ internal sealed class Installation(Home home)
         using var turn = await home.Lock(cancel);
         if (Setup.Load(home) is not { } setup) return;
         await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
-        await Servers.Of(home, setup).Stop(cancel);
+        await Task.WhenAll(Servers.Of(home, setup).Stop(cancel), new LocalSimulator(home, setup).Daemon.Stop(cancel));
     }
 
     public async Task<IReadOnlyList<Part>> Status(CancellationToken cancel)
     {
-        var setup = Setup.Load(home) ?? throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
-        var servers = new[] { Servers.Postgres, Servers.Rabbit }.Where(setup.Ports.ContainsKey).Select(async name =>
+        var setup = Setup.Need(home);
+        var servers = new[] { Servers.Postgres, Servers.Rabbit, LocalSimulator.Name }.Where(setup.Ports.ContainsKey)
+            .Where(name => name != LocalSimulator.Name || !File.Exists(home["rig.yaml"])).Select(async name =>
         {
             var (port, pid) = (setup.Ports[name], new Daemon(home, name).Pid);
             return new Part(name, StateOf(await Setup.Answers(port, cancel), pid), $"127.0.0.1:{port}", null, pid);

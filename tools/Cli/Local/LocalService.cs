@@ -20,21 +20,22 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
         var database = new DbConnectionStringBuilder { ConnectionString = servers.Database };
         (database["Username"], database["Password"], database["Maximum Pool Size"]) = (Migration.RoleOf(Service), Setup.Password(Service), 20);
         var assembly = Directory.GetFiles(AppContext.BaseDirectory, $"Lims.{Service}.Service.dll", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
-        Daemon.Start(Daemon.Dotnet(Path.GetFileNameWithoutExtension(assembly.Single())) with
+        Dictionary<string, string> settings = new()
         {
-            Environment = new()
-            {
-                ["Lims__Database"] = database.ConnectionString,
-                ["Lims__Broker"] = servers.Broker,
-                ["Lims__Blobs"] = Home.Folder("blobs"),
-                ["Lims__GrpcPort"] = $"{Setup.Ports[$"{Name}-grpc"]}",
-                ["Lims__HttpPort"] = $"{Setup.Ports[$"{Name}-http"]}",
-                // Uploads are spooled here, not to a /tmp that may be held in memory.
-                ["TMPDIR"] = FreshTemporaryFolder(),
-                ["DOTNET_EnableDiagnostics"] = "0",
-                ["LIMS_DATABASE"] = "",
-            },
-        });
+            ["Lims__Database"] = database.ConnectionString,
+            ["Lims__Broker"] = servers.Broker,
+            ["Lims__Blobs"] = Home.Folder("blobs"),
+            ["Lims__GrpcPort"] = $"{Setup.Ports[$"{Name}-grpc"]}",
+            ["Lims__HttpPort"] = $"{Setup.Ports[$"{Name}-http"]}",
+            ["Rig__File"] = new LocalSimulator(Home, Setup).RigPath,
+            ["Rig__Spool"] = Home.Folder("spool"),
+            // Uploads are spooled here, not to a /tmp that may be held in memory.
+            ["TMPDIR"] = FreshTemporaryFolder(),
+            ["DOTNET_EnableDiagnostics"] = "0",
+            ["LIMS_DATABASE"] = "",
+        };
+        foreach (var peer in Services.All) settings[$"Lims__Peers__{peer}"] = Setup.GrpcAddress(peer);
+        Daemon.Start(Daemon.Dotnet(Path.GetFileNameWithoutExtension(assembly.Single())) with { Environment = settings });
     }
 
     public async Task<bool> IsReady(CancellationToken cancel)

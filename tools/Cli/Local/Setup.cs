@@ -18,6 +18,8 @@ internal sealed record Setup(ServerKind Servers, Dictionary<string, int> Ports, 
 
     public static Setup? Load(Home home) => File.Exists(home[FileName]) ? Json.Read<Setup>(File.ReadAllText(home[FileName])) : null;
 
+    public static Setup Need(Home home) => Load(home) ?? throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
+
     public void Save(Home home) => Home.WritePrivate(home[FileName], Json.Write(this));
 
     public string Password(string name) =>

@@ -7,24 +7,30 @@ using Lims.V1;
 
 namespace Lims.Cli.Remote;
 
-/// <summary>Clients for the services of the installation under <c>$LIMS_HOME</c>.</summary>
-internal sealed class Connection(Func<string, string> addressOf) : IDisposable
+/// <summary>Clients for the services of the installation under <c>$LIMS_HOME</c>. Interrupting the command cancels all their calls.</summary>
+internal sealed class Connection(Func<string, string> addressOf, CancellationToken cancel) : IDisposable
 {
     private readonly Dictionary<string, GrpcChannel> channels = [];
 
     public Recordings.RecordingsClient Recordings => new(To(Services.Acquisition));
 
+    public Laboratory.LaboratoryClient Laboratory => new(To(Services.Acquisition));
+
+    public Rig.RigClient Rig => new(To(Services.RigControl));
+
+    public Sessions.SessionsClient Sessions => new(To(Services.RigControl));
+
     public Results.ResultsClient Results => new(To(Services.Reporting));
+
+    public Catalogue.CatalogueClient Catalogue => new(To(Services.Reporting));
 
     public Audit.AuditClient Audit => new(To(Services.Reporting));
 
-    public static Connection Open() => Open(Home.FromEnvironment());
+    public static bool IsSetUp(Home home) => Setup.Load(home) is not null;
 
-    public static Connection Open(Home home)
-    {
-        var setup = Setup.Load(home) ?? throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
-        return new(setup.GrpcAddress);
-    }
+    public static Connection Open(CancellationToken cancel) => Open(Home.FromEnvironment(), cancel);
+
+    public static Connection Open(Home home, CancellationToken cancel) => new(Setup.Need(home).GrpcAddress, cancel);
 
     public CallInvoker To(string service)
     {
@@ -32,7 +38,9 @@ internal sealed class Connection(Func<string, string> addressOf) : IDisposable
         {
             var address = addressOf(service);
             var handler = new SocketsHttpHandler { UseProxy = !new Uri(address).IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
-            channels[service] = channel = GrpcChannel.ForAddress(address, new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20 });
+            channels[service] = channel = GrpcChannel.ForAddress(
+                address, new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20, MaxReconnectBackoff = TimeSpan.FromSeconds(1) });
+            cancel.Register(channel.Dispose);
         }
         return channel.Intercept(headers => [.. headers, new("lims-user", Environment.UserName)]);
     }

@@ -15,19 +15,26 @@ internal sealed class Output(bool json)
 
     public static Option<bool> JsonOption { get; } = new("--json") { Description = "Print one JSON document", Recursive = true };
 
-    public bool IsJson => json;
-
     /// <summary>The command's answer: <paramref name="document"/> with --json, and otherwise what <paramref name="forPeople"/> prints.</summary>
     public void Answer(object document, Action forPeople)
     {
         answered = true;
-        // The properties of an anonymous object are all read-only, which in a record marks them as derived.
-        var options = document.GetType().Namespace is null ? AdHoc.Value : Json.Options;
-        if (json) WriteLine(Console.OpenStandardOutput(), JsonSerializer.Serialize(document, document.GetType(), options));
+        if (json) WriteLine(Console.OpenStandardOutput(), ToJson(document));
         else forPeople();
     }
 
     public void Answer(object document, string sentence) => Answer(document, () => Line(sentence));
+
+    // The properties of an anonymous object are all read-only, which in a record marks them as derived.
+    public static string ToJson(object document) =>
+        JsonSerializer.Serialize(document, document.GetType(), document.GetType().Namespace is null ? AdHoc.Value : Json.Options);
+
+    /// <summary>On a terminal, one line that is redrawn, and kept where it is news. Elsewhere, only the news.</summary>
+    public static void StatusLine(string text, bool isNews)
+    {
+        if (!Console.IsErrorRedirected) Console.Error.Write($"\r\e[K{(isNews ? "" : Words.Printable(text[..Math.Min(text.Length, Math.Max(40, Console.WindowWidth - 1))]))}");
+        if (isNews) Progress(text);
+    }
 
     public void Line(string text = "") => WriteLine(json ? Console.OpenStandardError() : Console.OpenStandardOutput(), Words.Printable(text));
 

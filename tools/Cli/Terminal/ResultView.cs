@@ -30,6 +30,7 @@ internal static class ResultView
         }
         output.Warnings(result.Warnings);
         output.Line(result.Summary);
+        if (result.Report is { } report) output.Line($"Report: {report}");
     }
 
     public static void Warnings(this Output output, IEnumerable<Warning> warnings)

@@ -22,5 +22,5 @@ public sealed record Study(string Name, IReadOnlyList<ProtocolFrozen> Protocols)
         yield return new ProtocolFrozen(protocol, 1 + Protocols.Count(frozen => frozen.Protocol.Name.Equals(protocol.Name, StringComparison.OrdinalIgnoreCase)));
     }
 
-    public static NotOnRecordException Unknown(string name) => new($"There is no study {Words.Quote(name)}; check the name, or register it with --create.");
+    public static NotOnRecordException Unknown(string name) => new($"There is no study {Words.Quote(name)}; check the name, or register it with `lims study create` (on import, --create).");
 }

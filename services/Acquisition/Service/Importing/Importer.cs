@@ -13,6 +13,9 @@ using TrialLayout = Lims.Contracts.Events.TrialLayout;
 
 namespace Lims.Acquisition.Service.Importing;
 
+/// <summary>The session that a recording comes from, and the event that ended it.</summary>
+internal sealed record SessionSource(string Session, EventLink Ended, IReadOnlyList<Warning> Warnings);
+
 /// <summary>Takes a file into a study, and asks for its analysis.</summary>
 internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs, IViews views)
 {
@@ -25,19 +28,20 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         return registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
     }
 
-    public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel)
+    public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel, SessionSource? source = null)
     {
         var protocol = await Check(details, cancel);
         var (id, recording) = await Store(details, path, actor, cancel);
         var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
         var plan = new AnalysisPlan(recording.Hash, enrolment.Protocol, AnalysisRequests.Check(Layout(details.Layout)));
-        var about = enrolment.About with { Recording = id };
+        var about = enrolment.About with { Recording = id, Session = source?.Session };
         var (analysis, isNew) = (AnalysisRequests.IdOf(id, plan), false);
 
         IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history)
         {
             Recording.CheckSameOwner(history, details.Subject, recording);
-            if (history.Count == 0) yield return (new(actor, about, enrolment.Subject), recording);
+            if (history.Count > 0) about = history[0].About;
+            else yield return (new(actor, about, source?.Ended ?? enrolment.Subject), recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] });
             isNew = !history.Any(e => e.About.Analysis == analysis);
             var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1);
             if (isNew) yield return (new(actor, about with { Analysis = analysis }, enrolment.Frozen), request);

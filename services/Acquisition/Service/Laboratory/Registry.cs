@@ -14,16 +14,31 @@ internal sealed record Enrolment(About About, FrozenProtocol Protocol, EventLink
 /// <summary>Looks up and registers studies, subjects and protocols.</summary>
 internal sealed class Registry(EventLog log)
 {
-    public async Task<Study?> FindStudy(string name, CancellationToken cancel) => Study.From(await log.Read(Streams.Study(name), cancel));
+    public async Task<IReadOnlyList<TrailEvent>> NeedStudy(string name, CancellationToken cancel) =>
+        await log.Read(Streams.Study(name), cancel) is [_, ..] history ? history : throw Study.Unknown(name);
+
+    public async Task<IReadOnlyList<TrailEvent>> NeedSubject(SubjectKey? key, CancellationToken cancel)
+    {
+        key ??= new();
+        if (await log.Read(Streams.Subject(key.Study, key.Subject), cancel) is [_, ..] history) return history;
+        await NeedStudy(key.Study, cancel);
+        throw Subject.Unknown(key.Study, key.Subject);
+    }
 
     /// <summary>Checks all that can be checked without writing, so that a refused file registers nothing.</summary>
     public async Task<FrozenProtocol> Check(string study, string subject, ProtocolChoice? choice, bool create, CancellationToken cancel)
     {
-        var known = await FindStudy(Names.Check(study, "A study's name"), cancel);
-        var history = await log.Read(Streams.Subject(study, Names.Check(subject, "A subject's id")), cancel);
-        if (!create && known is null) throw Study.Unknown(study);
-        if (!create && history.Count == 0) throw Subject.Unknown(study, subject);
-        return Choose(known, choice);
+        var key = new SubjectKey { Study = Names.Check(study, "A study's name"), Subject = Names.Check(subject, "A subject's id") };
+        new Subject(create ? await log.Read(Streams.Subject(study, subject), cancel) : await NeedSubject(key, cancel)).CheckNotWithdrawn();
+        return Choose(Study.From(await log.Read(Streams.Study(study), cancel)), choice);
+    }
+
+    /// <summary>Registers a subject in the study that began with <paramref name="study"/>, and returns what that added.</summary>
+    public async Task<IReadOnlyList<TrailEvent>> Register(TrailEvent study, SubjectRegistered subject, string actor, CancellationToken cancel)
+    {
+        var stream = Streams.Subject(study.About.Study!, subject.Subject);
+        var about = await log.Read(stream, cancel) is [var first, ..] ? first.About : study.About with { Subject = subject.Subject };
+        return await log.Add(stream, new(actor, about, study.Link), history => new Subject(history).Describe(subject), cancel);
     }
 
     public static FrozenProtocol Choose(Study? study, ProtocolChoice? choice) => choice?.ChoiceCase switch
@@ -42,9 +57,8 @@ internal sealed class Registry(EventLog log)
         ofStudy = await log.Append(Streams.Study(study), new(actor, about), history => Study.From(history)!.Freeze(protocol), cancel);
         var frozen = ofStudy.First(e => e.Is<ProtocolFrozen>() && e.As<ProtocolFrozen>().Protocol.Hash == protocol.Hash);
 
-        var ofSubject = await log.Append(
-            Streams.Subject(study, subject), new(actor, about with { Subject = subject.Trim() }, ofStudy[0].Link),
-            history => history.Count > 0 ? [] : [Subject.Register(subject, null, null)], cancel);
+        await Register(ofStudy[0], Subject.Register(subject, null, null), actor, cancel);
+        var ofSubject = await log.Read(Streams.Subject(study, subject), cancel);
         return new(ofSubject[0].About, frozen.As<ProtocolFrozen>().Protocol, frozen.Link, ofSubject[^1].Link);
     }
 }

@@ -30,6 +30,7 @@ public static class AnalysisReport
             <p class="verdict">{result.Summary}</p>
             {ReportPage.Warnings(result.Warnings)}
             {body}
+            {new SessionRecord(history).Section()}
             <h2>Hashes and versions</h2>
             {Provenance(history, result)}
             """));

@@ -24,6 +24,11 @@ public sealed record AnalysisResult(
     IReadOnlyList<Warning> Warnings,
     IReadOnlyList<BlockResult> Blocks)
 {
+    public string? Session { get; init; }
+
+    /// <summary>Where the command line saved the report, if it did.</summary>
+    public string? Report { get; init; }
+
     public static AnalysisResult From(AnalysisHistory history)
     {
         var (own, plan) = (history.Own, history.Request.Plan);
@@ -36,10 +41,16 @@ public sealed record AnalysisResult(
             AnalysisState.Failed => history.End!.As<AnalysisFailed>().Reason,
             _ => history.End!.Sentence(),
         };
-        IEnumerable<Warning> warnings = [.. verdict?.Warnings ?? [], .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings];
+        IEnumerable<Warning> warnings =
+        [
+            .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(), .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings,
+        ];
         return new(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
-            history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict));
+            history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))
+        {
+            Session = history.About.Session,
+        };
     }
 
     private static string StageOf(AnalysisHistory history) => history switch

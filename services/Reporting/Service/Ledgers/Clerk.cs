@@ -17,17 +17,23 @@ internal sealed class Clerk(Ledger ledger, EventLog log) : IHearsEvents
     {
         await ledger.Add(events, cancel);
         if (events[0].Service == Services.Reporting) return;
-        foreach (var end in await UnsealedEnds(events[0].About, cancel)) await Seal(end, cancel);
+        foreach (var about in events.Select(e => e.About with { Analysis = null }).Distinct())
+        {
+            foreach (var end in await UnsealedEnds(about, cancel)) await Seal(end, cancel);
+        }
     }
 
     // Any late event can be the last piece, even one of the study's own stream.
     private async Task<IEnumerable<TrailEvent>> UnsealedEnds(About about, CancellationToken cancel)
     {
         string[] types = [Sealed, .. Closing.EndTypes];
-        var (study, recording) = (Streams.Fold(about.Study ?? ""), about.Recording);
-        var found = recording is null
-            ? await ledger.Where(e => e.Study == study && e.Type.IsOneOf(types), cancel)
-            : await ledger.Where(e => e.Recording == recording && e.Type.IsOneOf(types), cancel);
+        var study = Streams.Fold(about.Study ?? "");
+        var found = about switch
+        {
+            { Recording: { } recording } => await ledger.Where(e => e.Recording == recording && e.Type.IsOneOf(types), cancel),
+            { Session: { } session } => await ledger.Where(e => e.Session == session && e.Type.IsOneOf(types), cancel),
+            _ => await ledger.Where(e => e.Study == study && e.Type.IsOneOf(types), cancel),
+        };
         return found.GroupBy(e => e.About.Analysis).Where(analysis => analysis.All(e => e.Type != Sealed)).Select(analysis => analysis.First());
     }
 

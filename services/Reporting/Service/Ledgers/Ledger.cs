@@ -33,7 +33,7 @@ internal sealed class Ledger(IViews views)
     /// <summary>The analysis with this id, or a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
     public async Task<AnalysisHistory> Analysis(string id, CancellationToken cancel)
     {
-        var known = await Where(e => (e.Analysis == id || e.Recording == id) && (e.Type == Requested || e.Type == Failed), cancel);
+        var known = await Where(e => (e.Analysis == id || e.Recording == id || e.Session == id) && (e.Type == Requested || e.Type == Failed), cancel);
         var request = known.Where(e => e.Type == Requested).OrderBy(e => known.Any(k => k.Type == Failed && k.About == e.About)).ThenBy(e => e.Position).FirstOrDefault()
             ?? throw new NotOnRecordException($"There is no analysis or recording {Words.Quote(id)}.");
         return new(request.About.Analysis!, await Around(request.About, cancel));
@@ -46,11 +46,11 @@ internal sealed class Ledger(IViews views)
         return Where(e => e.Analysis == analysis || e.Stream.IsOneOf(streams), cancel);
     }
 
-    /// <summary>All events about an analysis, a recording or a study.</summary>
+    /// <summary>All events about an analysis, a recording, a session or a study.</summary>
     public async Task<IReadOnlyList<TrailEvent>> About(string id, CancellationToken cancel)
     {
         if (await Where(e => e.Analysis == id && e.Type == Requested, cancel) is [_, ..]) return (await Analysis(id, cancel)).All;
-        if (await Where(e => e.Recording == id, cancel) is [var first, ..] ofRecording)
+        if (await Where(e => e.Recording == id || e.Session == id, cancel) is [var first, ..] ofRecording)
         {
             var streams = Surroundings(first.About);
             return [.. ofRecording, .. await Where(e => e.Stream.IsOneOf(streams), cancel)];
@@ -58,8 +58,9 @@ internal sealed class Ledger(IViews views)
         var study = Streams.Fold(id);
         return await Where(e => e.Study == study, cancel) is [_, ..] ofStudy
             ? ofStudy
-            : throw new NotOnRecordException($"There is no analysis, recording or study {Words.Quote(id)}.");
+            : throw new NotOnRecordException($"There is no analysis, recording, session or study {Words.Quote(id)}.");
     }
 
-    private static string[] Surroundings(About about) => [Streams.Study(about.Study!), Streams.Subject(about.Study!, about.Subject!), Streams.Recording(about.Recording!)];
+    private static string[] Surroundings(About about) =>
+        [Streams.Study(about.Study!), Streams.Subject(about.Study!, about.Subject!), Streams.Recording(about.Recording ?? ""), Streams.Session(about.Session ?? "")];
 }

@@ -16,6 +16,13 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
         return await Read(session, stream, cancel);
     }
 
+    /// <summary>The names of all streams of one <c>owner.kind</c>.</summary>
+    public async Task<IReadOnlyList<string>> StreamsOf(string topic, CancellationToken cancel)
+    {
+        await using var session = store.QuerySession();
+        return await session.AdvancedSql.QueryAsync<string>($"select id from {settings.Service}.mt_streams where starts_with(id, ?) order by created", cancel, topic + ".");
+    }
+
     public async IAsyncEnumerable<TrailEvent> ReadAll([EnumeratorCancellation] CancellationToken cancel)
     {
         await using var session = store.QuerySession();
@@ -33,7 +40,20 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
         string stream, Origin origin, Func<IReadOnlyList<TrailEvent>, IEnumerable<IEvent>> decide, CancellationToken cancel) =>
         Append(stream, history => decide(history).Select(decision => (origin, decision)), cancel);
 
-    /// <summary>The same, for events of different origins that must be stored together or not at all.</summary>
+    /// <summary>The same, but returns only the events that were added.</summary>
+    public async Task<IReadOnlyList<TrailEvent>> Add(
+        string stream, Origin origin, Func<IReadOnlyList<TrailEvent>, IEnumerable<IEvent>> decide, CancellationToken cancel)
+    {
+        var before = 0;
+        IEnumerable<IEvent> Count(IReadOnlyList<TrailEvent> history)
+        {
+            before = history.Count;
+            return decide(history);
+        }
+        return [.. (await Append(stream, origin, Count, cancel)).Skip(before)];
+    }
+
+    /// <summary>Appends events of different origins that must be stored together or not at all, and returns the whole stream.</summary>
     public async Task<IReadOnlyList<TrailEvent>> Append(
         string stream, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin Origin, IEvent Event)>> decide, CancellationToken cancel)
     {

@@ -15,6 +15,10 @@ public static class Calls
 
     public static Event ToMessage(this TrailEvent e) => new() { Id = e.Id, Type = e.Type, Sentence = e.Sentence(), Json = Json.Write(e) };
 
+    public static Added ToAdded(this IEnumerable<TrailEvent> events) => new() { Events = { events.Select(ToMessage) } };
+
+    public static string? OrNull(this string text) => string.IsNullOrWhiteSpace(text) ? null : text;
+
     /// <summary>Fills a message from a record's JSON; the protos use the same names, so that no mapping can drift from the command line's output.</summary>
     public static T ToMessage<T>(string json) where T : IMessage, new() => Lenient.Parse<T>(json);
 

@@ -1,0 +1,93 @@
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+
+namespace Lims.Contracts.Events;
+
+// Until the allocation is revealed, no event here tells a field block from a sham block. Times are seconds of the recording.
+
+/// <summary>A level at the head, and what the rig sets to get it.</summary>
+public sealed record Dose(OutputKind Output, Level Level, double FrequencyHz, double Drive);
+
+/// <summary>The commitment is the SHA-256 of the salt and the blocks' labels in their drawn order, one to a line.</summary>
+[Event("session-started")]
+public sealed record SessionStarted(
+    string Rig, bool Simulated, FrozenProtocol Protocol, int Visit, string Commitment, IReadOnlyList<Dose> Doses, IReadOnlyList<EventLink> RigRecords) : IEvent
+{
+    public IReadOnlyList<Warning> Warnings { get; init; } = [];
+
+    public string Sentence() =>
+        $"Started a {(Simulated ? "simulated " : "")}session of {Protocol.Name} on rig {Rig}, with the order of blocks committed as {Words.Abridged(Commitment)}.";
+}
+
+[Event("amplifier-connected")]
+public sealed record AmplifierConnected(IReadOnlyList<string> Channels, double RateHz, string? Monitor, double? HighPassHz) : IEvent
+{
+    public double? SaturationMicrovolts { get; init; }
+
+    public string Sentence() => $"The amplifier sends {Words.Count(Channels.Count, "channel")} at {RateHz:0.###} Hz.";
+}
+
+[Event("block-began")]
+public sealed record BlockBegan(int Block, double AtSeconds) : IEvent
+{
+    public string Sentence() => $"Block {Block} began at {AtSeconds:0.#} s.";
+}
+
+public enum Cue { Stimulus, AlertTone, TaskCue, TaskCueEnd }
+
+/// <summary>The moment of a command; <paramref name="Task"/> gives a digit-span trial's digits and direction.</summary>
+[Event("cue-commanded")]
+public sealed record CueCommanded(int Block, int Trial, Cue Cue, double AtSeconds, string? Task = null) : IEvent
+{
+    public string Sentence() => $"Block {Block}: commanded {Cue.Name().Replace('-', ' ')} {Trial} at {AtSeconds:0.###} s{(Task is null ? "" : $" ({Task})")}.";
+}
+
+[Event("trial-interrupted")]
+public sealed record TrialInterrupted(int Block, int Trial) : IEvent
+{
+    public string Sentence() => $"Block {Block}: trial {Trial} was interrupted, and is neither repeated nor analysed.";
+}
+
+[Event("samples-lost")]
+public sealed record SamplesLost(double AtSeconds, double Seconds) : IEvent
+{
+    public string Sentence() => $"{Seconds:0.###} s of samples were lost at {AtSeconds:0.###} s; the gap is marked.";
+}
+
+[Event("session-paused")]
+public sealed record SessionPaused(double AtSeconds, string Reason) : IEvent
+{
+    public string Sentence() => $"Paused at {AtSeconds:0.#} s, and switched the output off: {Reason}";
+}
+
+[Event("session-resumed")]
+public sealed record SessionResumed(double AtSeconds) : IEvent
+{
+    public string Sentence() => $"Resumed at {AtSeconds:0.#} s.";
+}
+
+public enum SessionOutcome { Completed, Aborted, Faulted, Crashed }
+
+[Event("session-ended")]
+public sealed record SessionEnded(SessionOutcome Outcome, double AtSeconds, string? Reason) : IEvent
+{
+    public string Sentence() => $"The session {(Outcome == SessionOutcome.Aborted ? "was " : "")}{Outcome.Name()} at {AtSeconds:0.#} s{(Reason is null ? "." : $": {Reason}")}";
+}
+
+/// <summary>The samples have left the rig: into a recording, or, with the reason, into none.</summary>
+[Event("samples-delivered")]
+public sealed record SamplesDelivered(string? Recording, string? Analysis, string? Reason) : IEvent
+{
+    public string Sentence() => Recording is null ? $"The session left no recording: {Reason}" : $"The session's samples are sealed as recording {Recording}.";
+}
+
+/// <summary>A block as it was run. Its exposure counts whole trials, interrupted ones too.</summary>
+public sealed record PresentedBlock(string Label, BlockKind Kind, Dose? Dose, int Trials, double ExposureSeconds);
+
+[Event("allocation-revealed")]
+public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order, IReadOnlyList<PresentedBlock> Presented) : IEvent
+{
+    public string Commitment => Hashes.OfLines([Salt, .. Order]);
+
+    public string Sentence() => $"Revealed the order of blocks: {Words.List(Order)}.";
+}

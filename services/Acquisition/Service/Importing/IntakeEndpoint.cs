@@ -1,0 +1,79 @@
+using Grpc.Core;
+using Lims.Acquisition.Core.Formats;
+using Lims.Acquisition.Core.Laboratory;
+using Lims.Acquisition.Core.Recordings;
+using Lims.Acquisition.Service.Laboratory;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Hosting.Events;
+using Lims.Hosting.Rpc;
+using Lims.Signals;
+using Lims.V1;
+
+namespace Lims.Acquisition.Service.Importing;
+
+/// <summary>Admits subjects to sessions, and takes the samples of the rigs.</summary>
+internal sealed class IntakeEndpoint(Registry registry, Importer importer, EventLog log, TimeProvider clock) : Intake.IntakeBase
+{
+    private static readonly TimeSpan CheckConsentEvery = TimeSpan.FromMilliseconds(500);
+
+    public override async Task<ProtocolChoice> ResolveProtocol(FreezeProtocolRequest request, ServerCallContext context) =>
+        new() { Yaml = Registry.Choose(Study.From(await registry.NeedStudy(request.Study, context.CancellationToken)), request.Protocol).Source };
+
+    public override async Task<Admission> Admit(AdmitRequest request, ServerCallContext context)
+    {
+        var (cancel, protocol) = (context.CancellationToken, FrozenProtocol.From(request.ProtocolYaml));
+        IEnumerable<Contracts.Trail.IEvent> Decide(IReadOnlyList<Contracts.Trail.TrailEvent> history) =>
+            new Subject(history).Admit(protocol.Settings(), request.Session, request.ImpedanceOverride, clock.GetUtcNow());
+
+        // Decided once without writing, so that a refused session freezes no protocol.
+        var known = await registry.NeedSubject(request.Key, cancel);
+        _ = Decide(known);
+        var enrolment = await registry.Enrol(request.Key.Study, request.Key.Subject, protocol, context.Actor(), cancel);
+        var stream = await log.Append(known[0].Stream, new(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen), Decide, cancel);
+        return new() { Event = Json.Write(stream[^1]) };
+    }
+
+    /// <summary>The status Aborted tells the rig that the samples are not wanted; after any other it keeps them, and tries again.</summary>
+    public override async Task<ImportReply> Record(IAsyncStreamReader<RecordRequest> requestStream, ServerCallContext context)
+    {
+        var cancel = context.CancellationToken;
+        var opening = (await requestStream.MoveNext(cancel) ? requestStream.Current.Opening : null) ?? throw new RefusedException("A recording starts with its opening.");
+        if (opening.Channels.Count is < 1 or > Limits.Channels || !(opening.RateHz is >= 1 and <= Limits.HighestRateHz))
+            throw new RefusedException("The recording's channels or rate are past the limits.");
+        await CheckAdmitted(opening, cancel);
+        await context.WriteResponseHeadersAsync([]);
+
+        using var folder = new ScratchFolder();
+        var channels = opening.Channels.Select(c => new LiveChannel(c.Name, c.Unit, c.Scale, c.HasHighPassHz ? c.HighPassHz : null, c.HasLimit ? c.Limit : null, c.Withheld));
+        using var live = new LiveRecording(folder["samples"], [.. channels], (int)Math.Round(opening.RateHz));
+        for (var checkedAt = clock.GetTimestamp(); await requestStream.MoveNext(cancel) && requestStream.Current.Closing is null;)
+        {
+            live.Add(requestStream.Current.Samples.Span);
+            if (clock.GetElapsedTime(checkedAt) < CheckConsentEvery) continue;
+            await CheckAdmitted(opening, cancel);
+            checkedAt = clock.GetTimestamp();
+        }
+
+        var closing = requestStream.Current?.Closing ?? throw new RefusedException("A recording ends with its closing.");
+        await CheckAdmitted(opening, cancel);
+        if (live.Samples == 0) throw new RpcException(new(StatusCode.Aborted, "No samples were taken."));
+        var path = folder[$"session-{opening.Session}.bdf"];
+        await using (var file = File.Create(path, 1 << 18))
+        {
+            var markers = closing.Markers.Select(m => new Marker(m.Time, m.Label, m.Duration > 0 ? m.Duration : null));
+            await Task.Run(() => live.WriteBdf(file, [.. markers], opening.Simulated, DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds)), cancel);
+        }
+        var details = new ImportDetails { Study = opening.Key.Study, Subject = opening.Key.Subject, Protocol = new() { Yaml = opening.ProtocolYaml }, Visit = opening.Visit };
+        var source = new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning("timing", text))]);
+        return await importer.Import(details, path, context.Actor(), cancel, source);
+    }
+
+    private async Task CheckAdmitted(RecordRequest.Types.Opening opening, CancellationToken cancel)
+    {
+        var history = await registry.NeedSubject(opening.Key, cancel);
+        if (!history.Any(e => e.About.Session == opening.Session)) throw new RefusedException($"Session {Words.Quote(opening.Session)} was never admitted.");
+        if (new Subject(history).HasWithdrawn) throw new RpcException(new(StatusCode.Aborted, "The subject has withdrawn consent."));
+    }
+}

@@ -1,0 +1,68 @@
+using Grpc.Core;
+using Lims.Acquisition.Core.Laboratory;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
+using Lims.Hosting.Rpc;
+using Lims.V1;
+
+namespace Lims.Acquisition.Service.Laboratory;
+
+internal sealed class LaboratoryEndpoint(Registry registry, EventLog log) : V1.Laboratory.LaboratoryBase
+{
+    public override async Task<Added> RegisterStudy(RegisterStudyRequest request, ServerCallContext context)
+    {
+        var study = Study.Register(request.Study, request.Title);
+        var origin = new Origin(context.Actor(), new(study.Study));
+        return (await log.Add(Streams.Study(study.Study), origin, history => history.Count > 0 ? [] : [study], context.CancellationToken)).ToAdded();
+    }
+
+    public override async Task<Added> FreezeProtocol(FreezeProtocolRequest request, ServerCallContext context)
+    {
+        var study = await registry.NeedStudy(request.Study, context.CancellationToken);
+        var protocol = Registry.Choose(Study.From(study), request.Protocol);
+        return (await log.Add(study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Freeze(protocol), context.CancellationToken)).ToAdded();
+    }
+
+    public override async Task<Added> RegisterSubject(RegisterSubjectRequest request, ServerCallContext context)
+    {
+        var (key, cancel) = (request.Key ?? new(), context.CancellationToken);
+        var sex = request.Sex.OrNull() is { } named ? Json.Choice<Sex>(named, "The sex") : (Sex?)null;
+        var subject = Subject.Register(key.Subject, request.HasAgeYears ? request.AgeYears : null, sex);
+        return (await registry.Register((await registry.NeedStudy(key.Study, cancel))[0], subject, context.Actor(), cancel)).ToAdded();
+    }
+
+    public override Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context) => Record(request.Key, context, subject => subject.Consent(request.Form));
+
+    public override Task<Added> WithdrawConsent(WithdrawRequest request, ServerCallContext context) =>
+        Record(request.Key, context, subject => subject.Withdraw(request.Reason));
+
+    public override Task<Added> OpenVisit(SubjectKey request, ServerCallContext context) => Record(request, context, subject => subject.OpenVisit());
+
+    public override Task<Added> RecordImpedances(ImpedancesRequest request, ServerCallContext context) => Record(request.Key, context, subject =>
+        subject.Measure(request.After ? Moment.After : Moment.Before, [.. request.Kilohms.Select(lead => new Impedance(lead.Key, lead.Value))]));
+
+    public override Task<Added> RecordInterview(InterviewRequest request, ServerCallContext context) =>
+        Record(request.Key, context, subject => subject.AtVisit(visit => new InterviewRecorded(visit, request.Sensed, Names.Text(request.Remark, "The remark"))));
+
+    public override Task<Added> AddNote(VisitNoteRequest request, ServerCallContext context) => Record(request.Key, context, subject =>
+        subject.AtVisit(visit => new NoteAdded(Names.Text(request.Text, "The note") ?? throw new RefusedException("A note needs some text."), visit)));
+
+    public override Task<Added> RecordAmbient(AmbientRequest request, ServerCallContext context)
+    {
+        static double? Read(string text, Quantity quantity) => text.OrNull() is null ? null : Level.Parse(text, quantity).Value;
+        var readings = new AmbientMeasured(
+            0, Read(request.Magnetic, Quantity.Magnetic), Read(request.Electric, Quantity.Electric), Read(request.Geomagnetic, Quantity.Magnetic),
+            request.HasInclinationDegrees ? request.InclinationDegrees : null);
+        if (readings == new AmbientMeasured(0, null, null, null, null)) throw new RefusedException("Give at least one reading.");
+        if (readings.InclinationDegrees is not (null or (>= -90 and <= 90))) throw new RefusedException("The inclination must lie between -90 and 90 degrees.");
+        return Record(request.Key, context, subject => subject.AtVisit(visit => readings with { Visit = visit }));
+    }
+
+    private async Task<Added> Record(SubjectKey? key, ServerCallContext context, Func<Subject, IEnumerable<IEvent>> decide)
+    {
+        var first = (await registry.NeedSubject(key, context.CancellationToken))[0];
+        return (await log.Add(first.Stream, new(context.Actor(), first.About), history => decide(new(history)), context.CancellationToken)).ToAdded();
+    }
+}

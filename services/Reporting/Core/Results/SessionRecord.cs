@@ -1,0 +1,61 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Pages;
+using Lims.Signals;
+
+namespace Lims.Reporting.Core.Results;
+
+/// <summary>The session and the visit in which a recording was made.</summary>
+internal sealed class SessionRecord(AnalysisHistory history)
+{
+    private readonly List<TrailEvent> session = [.. history.All.Where(e => e.Stream == Streams.Session(history.About.Session ?? ""))];
+
+    private readonly List<IEvent> visit = [.. history.All.Where(e => history.About.Subject is { } subject && e.Stream == Streams.Subject(history.About.Study!, subject))
+        .Where(e => e.Data.TryGetProperty("visit", out var number) && number.GetInt32() == history.Recording.Visit)
+        .Where(e => e.About.Session is null || e.About.Session == history.About.Session).Select(e => e.Payload()).OfType<IEvent>()];
+
+    public IEnumerable<Warning> Warnings()
+    {
+        if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended) yield return new("session-incomplete", ended.Sentence());
+        if (visit.OfType<SessionAdmitted>().LastOrDefault()?.ImpedanceOverride is { } reason)
+            yield return new("impedance", $"The session started though impedances were missing or too high: {reason}");
+        if (session.Latest<SessionStarted>() is { } started)
+        {
+            foreach (var warning in started.Warnings) yield return warning;
+            List<ImpedancesMeasured> after = [.. visit.OfType<ImpedancesMeasured>().Where(measured => measured.When == Moment.After)];
+            if (after.Count > 0 && Impedances.Problem(started.Protocol.Settings(), after) is { } problem) yield return new("impedance", $"{problem} after the session.");
+        }
+        if (visit.OfType<InterviewRecorded>().LastOrDefault() is { Sensed: true } interview) yield return new("sensed", interview.Sentence());
+    }
+
+    public Html Section()
+    {
+        if (session.Latest<SessionStarted>() is not { } started) return visit.Count == 0 ? Html.Empty : Html.Of($"<h2>The visit</h2>{Sentences(visit)}");
+        var told = session.Select(e => e.Payload()).Where(e => e is SessionStarted or NoteAdded or SessionPaused or SessionResumed or SamplesLost or SessionEnded);
+        var blocks = session.Latest<AllocationRevealed>() is not { } revealed
+            ? Html.Of($"<p>The exposure stays blind until all of the subject's visits are sealed.</p>")
+            : Html.Of($"""
+                {Html.Table(["Block", "Trials", "Level at the head", "Frequency (Hz)", "Drive", "Exposure (s)"], revealed.Presented.Select(Row))}
+                <p class="note">In the order presented, which {(revealed.Commitment == started.Commitment ? "matches" : "DOES NOT MATCH")} the commitment made before the start.
+                Levels follow from the rig's calibration.</p>
+                """);
+        string[] lacking =
+        [
+            .. visit.OfType<ImpedancesMeasured>().Any(m => m.When == Moment.After) ? [] : new[] { "impedances after the session" },
+            .. visit.OfType<InterviewRecorded>().Any() ? [] : new[] { "the closing interview" },
+        ];
+        return Html.Of($"""
+            <h2>The session and its dose</h2>{blocks}{Sentences([.. told.OfType<IEvent>(), .. visit])}
+            {(lacking.Length == 0 ? Html.Empty : Html.Of($"<p class=\"note\">Not on record yet: {Words.List(lacking)}.</p>"))}
+            """);
+    }
+
+    private static object?[] Row(PresentedBlock block) =>
+    [
+        block.Label, block.Trials, block.Dose?.Level.ToString() ?? "–", block.Dose?.FrequencyHz.ToString("#,0.###") ?? "–",
+        block.Dose is { } dose ? $"{dose.Drive:G4} {Contracts.Protocols.OutputKinds.DriveUnit(dose.Output)}" : "–", $"{block.ExposureSeconds:0.#}",
+    ];
+
+    private static Html Sentences(IEnumerable<IEvent> events) => Html.Of($"<ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul>");
+}

@@ -1,0 +1,111 @@
+using System.ComponentModel.DataAnnotations;
+using System.Text.RegularExpressions;
+using Lims.Contracts;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Contracts.Yaml;
+
+namespace Lims.RigControl.Core.Rigs;
+
+public enum AmplifierDriver { Rda, Cyton, Daqmx }
+
+public enum OutputDriver { AcSource, FunctionGenerator, RfGenerator, Player }
+
+/// <summary>A channel that holds something other than a voltage: its value is the amplifier's µV times <paramref name="PerMicrovolt"/>.</summary>
+public sealed record AuxiliaryChannel(string Name, string Unit, double PerMicrovolt = 1);
+
+/// <summary>An address is <c>host:port</c>, a serial port's name, or for DAQmx the physical channels.</summary>
+public sealed record AmplifierSettings(
+    AmplifierDriver Driver,
+    string Address,
+    IReadOnlyList<string>? Channels = null,
+    string? Monitor = null,
+    IReadOnlyList<AuxiliaryChannel>? Auxiliary = null,
+    [Range(1, 100_000)] int? RateHz = null,
+    [Range(1e-3, 1e7)] double? Gain = null,
+    [Range(0.01, 100)] double RangeVolts = 10,
+    bool Differential = false,
+    [Range(0.0, 100)] double? HighPassHz = null,
+    [Range(1.0, 1e7)] double? SaturationMicrovolts = null,
+    [Range(0.0, 1)] double ToleratedGapSeconds = 0);
+
+public sealed record OutputSettings(
+    OutputDriver Driver,
+    string? Address = null,
+    string? Ceiling = null,
+    [Range(1e-6, 1e6)] double? MostDrive = null,
+    [Range(300, 921_600)] int Baud = 9600,
+    [Range(0.01, 50)] double CurrentLimitAmperes = 3,
+    [Range(0.001, 10)] double FullScaleVolts = 1,
+    IReadOnlyList<string>? Command = null,
+    string? DigitsFolder = null);
+
+/// <summary>One rig, as its YAML file describes it. The ceilings are here so that no session can raise them.</summary>
+public sealed partial record RigFile(
+    string Name,
+    AmplifierSettings Amplifier,
+    OutputSettings? Coils = null,
+    OutputSettings? Plates = null,
+    OutputSettings? Radio = null,
+    OutputSettings? Sound = null,
+    [Range(1, 3650)] int CalibrationDays = 90,
+    [Range(0.1, 10)] double WatchdogSeconds = 0.7,
+    [Range(1, 65_535)] int? SimulatorPort = null)
+{
+    public bool Simulated => SimulatorPort is not null;
+
+    public IEnumerable<OutputKind> Outputs => Enum.GetValues<OutputKind>().Where(output => Find(output) is not null);
+
+    public OutputSettings this[OutputKind output] => Find(output) ?? throw new RefusedException($"Rig {Name} has no {output.Name()}.");
+
+    public static RigFile Parse(string yaml) => new YamlSettings(yaml, "The rig file").Read<RigFile>(rig => rig.Problems()).Value;
+
+    /// <summary>By default the highest level that the studies used.</summary>
+    public Level CeilingOf(OutputKind output) => Level.Parse(
+        this[output].Ceiling ?? output switch { OutputKind.Coils => "200 uT", OutputKind.Plates => "1000 V/m", OutputKind.Radio => "128 mW", _ => "65 dB" });
+
+    /// <summary>A second ceiling, on the device's own setting, which holds even if a calibration is wrong.</summary>
+    public double MostDriveOf(OutputKind output) => this[output].MostDrive ?? output switch { OutputKind.Plates => 225, OutputKind.Radio => 128, _ => 1 };
+
+    /// <summary>The hash of what a calibration depends on.</summary>
+    public string WiringOf(OutputKind output) => CanonicalJson.Hash(Json.ToElement(new Wiring(this[output].Driver, this[output].FullScaleVolts, Simulated)));
+
+    private OutputSettings? Find(OutputKind output) =>
+        output switch { OutputKind.Coils => Coils, OutputKind.Plates => Plates, OutputKind.Radio => Radio, _ => Sound };
+
+    private IEnumerable<Problem> Problems()
+    {
+        if (Amplifier.Driver == AmplifierDriver.Rda && !IsNetwork(Amplifier.Address)) yield return new("amplifier.address", "amplifier.address must be host:port");
+        if (Amplifier.Driver != AmplifierDriver.Rda && Amplifier.Channels is not [_, ..])
+            yield return new("amplifier.channels", "this amplifier does not name its channels, so amplifier.channels must");
+        if (Amplifier is { Driver: AmplifierDriver.Cyton, Channels.Count: > 8 }) yield return new("amplifier.channels", "a Cyton has 8 channels");
+        if (Amplifier is { Driver: AmplifierDriver.Daqmx } and ({ RateHz: null } or { Gain: null }))
+            yield return new("amplifier", "DAQmx needs amplifier.rateHz, and amplifier.gain of the amplifier ahead of the card");
+        if (Coils is { MostDrive: null }) yield return new("coils", "coils.mostDrive is missing: the most volts that the coils may ever get");
+
+        foreach (var output in Outputs)
+        {
+            var (path, settings) = (output.Name(), this[output]);
+            OutputDriver[] fitting = output switch
+            {
+                OutputKind.Radio => [OutputDriver.RfGenerator],
+                OutputKind.Sound => [OutputDriver.Player, OutputDriver.FunctionGenerator],
+                _ => [OutputDriver.AcSource, OutputDriver.FunctionGenerator],
+            };
+            if (!fitting.Contains(settings.Driver)) yield return new($"{path}.driver", $"{path}.driver must be {Words.List(fitting.Select(d => d.Name()), "or")}");
+            if (settings.Driver == OutputDriver.Player ? settings.Command is not [_, ..] : settings.Address is null)
+                yield return new(path, $"{path}.{(settings.Driver == OutputDriver.Player ? "command" : "address")} is missing");
+            if (settings.Address is not null && Outputs.Any(other => other < output && this[other].Address == settings.Address))
+                yield return new($"{path}.address", "two outputs cannot share a device; give each wiring a rig file of its own");
+            if (settings.Ceiling is { } ceiling && Level.TryParse(ceiling, out _)?.Quantity != output.Emits())
+                yield return new($"{path}.ceiling", $"{path}.ceiling must be a level such as {new Level(1, output.Emits())}");
+        }
+    }
+
+    public static bool IsNetwork(string address) => HostAndPort().IsMatch(address);
+
+    [GeneratedRegex(@"^[^/\\]+:[0-9]{1,5}$")]
+    private static partial Regex HostAndPort();
+
+    private sealed record Wiring(OutputDriver Driver, double FullScaleVolts, bool Simulated);
+}

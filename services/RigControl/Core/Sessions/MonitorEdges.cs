@@ -1,0 +1,29 @@
+using Lims.Signals;
+
+namespace Lims.RigControl.Core.Sessions;
+
+/// <summary>Finds where a stimulus begins and ends in the channel that records the rig's output.</summary>
+public static class MonitorEdges
+{
+    /// <summary>
+    /// The edges in samples, with fractions; null if nothing stands clear of the noise.
+    /// The first <paramref name="quiet"/> samples lie before the command and give the noise.
+    /// </summary>
+    /// <param name="radiansPerSample">Of the sinusoid, or null where the monitor holds a tone or its envelope.</param>
+    public static (double On, double Off)? Find(ReadOnlySpan<double> monitor, int quiet, double? radiansPerSample)
+    {
+        if (quiet < 2 || monitor.Length <= quiet) return null;
+        var level = Sums.Mean(monitor[..quiet]);
+        var size = monitor.ToArray().Select(value => Math.Abs(value - level)).ToArray();
+        var (noise, amplitude) = (Sums.Rms(size.AsSpan(0, quiet)), size.Max());
+        if (amplitude <= 15 * noise) return null;
+
+        var threshold = Math.Max(7 * noise, 0.02 * amplitude);
+        var (first, last) = (Array.FindIndex(size, value => value > threshold), Array.FindLastIndex(size, value => value > threshold));
+        // A sinusoid that starts from zero takes time to reach the threshold. One that is too large for that was switched in mid-cycle.
+        double Lead(int sample) => radiansPerSample is { } step and < Math.PI
+            && Math.Asin(size[sample] / amplitude) / step is var rise && rise <= 1.1 + (threshold / amplitude / step) ? Math.Min(rise, 0.99 + (threshold / amplitude / step))
+            : 0.5;
+        return (first - Lead(first), last + Lead(last));
+    }
+}

@@ -1,0 +1,60 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+
+namespace Lims.RigControl.Core.Sessions;
+
+public sealed record DesignedBlock(string Label, BlockKind Kind, int Trials, Level? Level, double FrequencyHz);
+
+/// <summary>A protocol's blocks at the chosen level, before their order is drawn.</summary>
+public sealed record SessionDesign(Protocol Protocol, SessionSettings Settings, IReadOnlyList<DesignedBlock> Blocks)
+{
+    /// <summary>The radio stays on through a block; the other outputs switch with each trial.</summary>
+    public bool IsContinuous => Settings.Output == OutputKind.Radio;
+
+    public static SessionDesign Of(Protocol protocol, string? level)
+    {
+        var settings = protocol.Session ?? throw new RefusedException($"Protocol {protocol.Name} has no session section, so a rig cannot run it.");
+        var blocks = settings.Blocks ?? [];
+        if (level is { Length: > 0 } && !blocks.Any(block => block is { Kind: BlockKind.Field, Level: null }))
+            throw new RefusedException($"Protocol {protocol.Name} leaves no level to choose.");
+        var labels = (protocol as EvokedProtocol)?.Markers ?? new("field-on", "sham-on", "tone-on");
+
+        DesignedBlock Design(BlockSettings block)
+        {
+            var exposure = (block.Level ?? level) is { Length: > 0 } wanted ? settings.ExposureAt(Level.Parse(wanted)) : settings.Exposures![0];
+            if (exposure is null)
+                throw new RefusedException($"Protocol {protocol.Name} allows {Words.List(settings.Exposures!.Select(e => e.Level), "or")}, not {level}.");
+            var strength = Level.Parse(exposure.Level);
+            return block.Kind switch
+            {
+                BlockKind.Field => new(block.Level is null ? labels.Field : $"{labels.Field}/{strength.Tag}", block.Kind, block.Trials, strength, exposure.FrequencyHz),
+                _ => new(block.Kind == BlockKind.Sham ? labels.Sham : labels.Tone, block.Kind, block.Trials, null, exposure.FrequencyHz),
+            };
+        }
+
+        var design = new SessionDesign(protocol, settings, [.. blocks.Select(Design)]);
+        return design.Orders().SelectMany(order => order.Select((block, place) => (place, design.Blocks[block].Trials))).Distinct().Count() == blocks.Count
+            ? design
+            : throw new RefusedException("Blocks that can trade places must have the same number of trials, or their length would give them away.");
+    }
+
+    /// <summary>Every order that can be drawn, as indices into <see cref="Blocks"/>.</summary>
+    public List<int[]> Orders()
+    {
+        int[] forward = [.. Enumerable.Range(0, Blocks.Count)];
+        static IEnumerable<int[]> Permutations(int[] items) =>
+            items.Length <= 1 ? [items] : items.SelectMany(first => Permutations([.. items.Except([first])]).Select(rest => (int[])[first, .. rest]));
+        return Settings.Order switch
+        {
+            BlockOrder.Any => [.. Permutations(forward)],
+            BlockOrder.ForwardOrReversed when Blocks.Count > 1 => [forward, [.. forward.Reverse()]],
+            _ => [forward],
+        };
+    }
+
+    /// <summary>The blocks of one visit, counted from 0, under a drawn order.</summary>
+    public List<DesignedBlock> BlocksOf(int[] order, int visit) => [.. (Settings.Visits > 1 ? order[visit..(visit + 1)] : order).Select(index => Blocks[index])];
+
+    public double ExposureSecondsPerTrial => IsContinuous ? Settings.TrialSeconds : Settings.StimulusSeconds;
+}

@@ -1,0 +1,63 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.RigControl.Core.Rigs;
+
+namespace Lims.RigControl.Core.Sessions;
+
+public sealed record Stretch(int Visit, double StartSeconds, double Seconds, string What);
+
+public sealed record TotalExposure(string Level, double FrequencyHz, double Seconds, double? Drive, string DriveUnit);
+
+/// <summary>What a session will be, told so that it holds for every order of the blocks. The seconds are those of one visit.</summary>
+public sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Timeline, double Seconds, IReadOnlyList<TotalExposure> Exposures, IReadOnlyList<string> Warnings)
+{
+    /// <param name="calibrations">Null where no rig is at hand; the drives are then left out.</param>
+    public static SessionOutline Of(SessionDesign design, Calibrations? calibrations)
+    {
+        var timeline = Enumerable.Range(0, design.Settings.Visits).SelectMany(visit => TimelineOf(design, visit)).ToList();
+        var warnings = new List<string>();
+        var exposures = Needs(design).Select(need =>
+        {
+            double? drive = null;
+            try
+            {
+                drive = calibrations?.DoseFor(need.Output, need.Level, need.Hz).Drive;
+            }
+            catch (RefusedException refusal)
+            {
+                warnings.Add(refusal.Message);
+            }
+            return new TotalExposure($"{need.Level}", need.Hz, need.Seconds, drive, need.Output.DriveUnit());
+        }).ToList();
+        return new(design.Protocol.Name, timeline, timeline.Max(stretch => stretch.StartSeconds + stretch.Seconds), exposures, [.. warnings.Distinct()]);
+    }
+
+    /// <summary>Each level that the protocol uses, with its total time over all visits.</summary>
+    public static IEnumerable<(OutputKind Output, Level Level, double Hz, double Seconds)> Needs(SessionDesign design)
+    {
+        foreach (var same in design.Blocks.Where(block => block.Level is not null).GroupBy(block => (block.Level!, block.FrequencyHz)))
+            yield return (design.Settings.Output!.Value, same.Key.Item1, same.Key.FrequencyHz, same.Sum(block => block.Trials) * design.ExposureSecondsPerTrial);
+        var sounding = Schedule.Of(design, design.Blocks, 0).SelectMany(trial => trial.Steps).OfType<PlayTone>().Sum(tone => tone.Seconds);
+        if (sounding > 0) yield return (OutputKind.Sound, Level.Parse(design.Settings.Tone!.Level), design.Settings.Tone.FrequencyHz, Math.Round(sounding, 6));
+    }
+
+    private static IEnumerable<Stretch> TimelineOf(SessionDesign design, int visit)
+    {
+        var possible = design.Orders().ConvertAll(order => design.BlocksOf(order, visit));
+        var start = 0.0;
+        foreach (var run in Schedule.Of(design, possible[0], 0).GroupBy(trial => (trial.Block, trial.Counts)))
+        {
+            var what = run.Key switch
+            {
+                (0, _) => design.Blocks.Count > 0 ? "rest" : "continuous recording",
+                (_, false) => Words.Count(run.Count(), "alerting tone"),
+                var (block, _) => $"block {block}: {run.Count()} trials of {Words.List(possible.Select(blocks => Name(blocks[block - 1])).Distinct().Order(), "or")}",
+            };
+            yield return new(visit + 1, start, run.Sum(trial => trial.Seconds), what);
+            start += run.Sum(trial => trial.Seconds);
+        }
+    }
+
+    private static string Name(DesignedBlock block) => block.Kind == BlockKind.Field ? $"{block.Level}" : block.Kind.Name();
+}

@@ -1,0 +1,29 @@
+namespace Lims.RigControl.Core.Wire;
+
+/// <summary>Reads the OpenBCI Cyton's packets. They have no checksum, so it trusts their two ends, and counts losses by their counter.</summary>
+public sealed class CytonReader(Stream stream, int channels, double gain)
+{
+    public const int RateHz = 250;
+    public const int PacketBytes = 33;
+
+    private readonly byte[] packet = new byte[PacketBytes];
+    private byte? expected;
+
+    public static double MicrovoltsPerCount(double gain) => 4.5e6 / gain / ((1 << 23) - 1);
+
+    public SampleBlock Read()
+    {
+        stream.ReadExactly(packet);
+        while (packet[0] != 0xA0 || packet[^1] is < 0xC0 or > 0xC6)
+        {
+            packet.AsSpan(1).CopyTo(packet);
+            stream.ReadExactly(packet, PacketBytes - 1, 1);
+        }
+        var frame = new float[channels];
+        for (var i = 0; i < channels; i++)
+            frame[i] = (float)((((sbyte)packet[2 + (3 * i)] << 16) | (packet[3 + (3 * i)] << 8) | packet[4 + (3 * i)]) * MicrovoltsPerCount(gain));
+        var lost = (byte)(packet[1] - (expected ?? packet[1]));
+        expected = (byte)(packet[1] + 1);
+        return new(frame, lost);
+    }
+}

@@ -1,0 +1,66 @@
+using Grpc.Core;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
+using Lims.Hosting.Messaging;
+using Lims.Hosting.Rpc;
+using Lims.RigControl.Service.Generators;
+using Lims.RigControl.Service.Rigs;
+using Lims.RigControl.Service.Sessions;
+using Lims.V1;
+
+namespace Lims.RigControl.Service.Api;
+
+internal sealed class RigEndpoint(LoadedRig rig, SessionDesk desk, Bench bench, RigRecords records, EventLog log, IHostApplicationLifetime host, ILogger<RigEndpoint> logger)
+    : Rig.RigBase
+{
+    public override async Task<RigList> ListRigs(ListRigsRequest request, ServerCallContext context)
+    {
+        await records.Read(context.CancellationToken);
+        var list = new RigList();
+        foreach (var stream in await log.StreamsOf(Streams.TopicOf(Streams.Rig("")), context.CancellationToken))
+        {
+            var described = (await log.Read(stream, context.CancellationToken)).Latest<RigDescribed>()!;
+            var answering = stream == Streams.Rig(rig.File.Name);
+            list.Rigs.Add(new RigSummary
+            {
+                Name = described.Rig,
+                Simulated = described.Simulated,
+                Outputs = { described.Outputs.Select(output => output.Name()) },
+                Answering = answering,
+                Session = (answering ? desk.Running?.Spool.Header.Id : null) ?? "",
+            });
+        }
+        return list;
+    }
+
+    public override async Task<CheckReply> Check(CheckRequest request, ServerCallContext context) => Reply(await desk.Use(bench.Check, context.CancellationToken));
+
+    public override async Task<CalibrateReply> Calibrate(CalibrateRequest request, ServerCallContext context)
+    {
+        var output = Json.Choice<OutputKind>(request.Output, "The output");
+        try
+        {
+            var added = await desk.Use(stop => bench.Calibrate(output, request, context.Actor(), stop), context.CancellationToken);
+            return new() { Events = { added.Select(Calls.ToMessage) } };
+        }
+        catch (Exception trouble) when (trouble is DeviceException or OperationCanceledException)
+        {
+            throw new RefusedException(trouble is DeviceException ? trouble.Message : "The rig was stopped.");
+        }
+    }
+
+    public override async Task<CheckReply> Stop(StopRequest request, ServerCallContext context)
+    {
+        var actor = context.Actor();
+        var outcomes = await desk.Stop("The rig was stopped.", actor);
+        var stopped = new RigStopped([.. outcomes.Select(outcome => outcome.Trouble).OfType<string>()]);
+        // The record follows when the database can take it; the answer does not wait for that.
+        _ = Task.Run(async () => await Outages.WaitOut(logger).ExecuteAsync(async cancel => await records.Add(actor, stopped, cancel), host.ApplicationStopping));
+        return Reply([.. outcomes.Select(outcome => new CheckedPart { Name = outcome.Output.Name(), Ok = outcome.Trouble is null, Detail = outcome.Trouble ?? "off" })]);
+    }
+
+    private static CheckReply Reply(List<CheckedPart> parts) => new() { Ok = parts.All(part => part.Ok), Parts = { parts } };
+}

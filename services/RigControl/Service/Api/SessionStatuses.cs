@@ -1,0 +1,54 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.RigControl.Core.Sessions;
+using Lims.RigControl.Service.Sessions;
+using Lims.V1;
+
+namespace Lims.RigControl.Service.Api;
+
+/// <summary>What an operator may see of a session. Nothing here depends on the order of its blocks.</summary>
+internal static class SessionStatuses
+{
+    public static SessionStatus Of(OpenSession session)
+    {
+        var status = Of(session.Spool.Header.About, [.. session.Spool.Entries.Select(entry => entry.Event)], session.Delivered);
+        if (session.Live is not { } live) return status;
+        if (status.State == "running" && live.PausedBecause is { } why) (status.State, status.Reason) = ("paused", why);
+        (status.Seconds, status.ShareDone, status.TrialsDone, status.CleanTrials) = (live.Recorder.Seconds, Math.Min(1, live.ShareDone), live.TrialsDone, live.CleanTrials);
+        status.Leads.AddRange(live.Recorder.Quality.Latest.Select(lead => new V1.LeadQuality
+        {
+            Lead = lead.Lead,
+            RmsMicrovolts = lead.RmsMicrovolts,
+            State = lead.State.Name(),
+            OffsetMicrovolts = lead.OffsetMicrovolts,
+        }));
+        return status;
+    }
+
+    public static SessionStatus Of(About about, IReadOnlyList<IEvent?> events, bool delivered)
+    {
+        var (started, ended, sealedAs) = (events.OfType<SessionStarted>().First(), events.OfType<SessionEnded>().FirstOrDefault(), events.OfType<SamplesDelivered>().FirstOrDefault());
+        var design = SessionDesign.Of(started.Protocol.Settings(), null);
+        var blocks = design.BlocksOf(design.Orders()[0], 0);
+        return new()
+        {
+            Session = about.Session,
+            Study = about.Study,
+            Subject = about.Subject,
+            Protocol = started.Protocol.Name,
+            Simulated = started.Simulated,
+            State = delivered ? "ended" : ended is null ? "running" : "sealing",
+            Outcome = ended?.Outcome.Name() ?? "",
+            Reason = ended?.Reason ?? sealedAs?.Reason ?? "",
+            Seconds = ended?.AtSeconds ?? 0,
+            Block = events.OfType<BlockBegan>().Count(),
+            Blocks = blocks.Count,
+            TrialsDone = events.OfType<CueCommanded>().Count(cue => cue.Cue == Cue.Stimulus),
+            Trials = blocks.Sum(block => block.Trials),
+            Recording = sealedAs?.Recording ?? "",
+            Analysis = sealedAs?.Analysis ?? "",
+            Warnings = { started.Warnings.Concat(events.OfType<WarningRaised>().Select(raised => raised.Warning)).Select(warning => warning.Message) },
+        };
+    }
+}

@@ -1,0 +1,51 @@
+using Lims.Contracts.Protocols;
+using Lims.RigControl.Core.Rigs;
+
+namespace Lims.RigControl.Service.Generators;
+
+/// <summary>What an output is to give. A drive of 0 is a sham, for which a driver goes through the same motions as far as it safely can.</summary>
+internal sealed record Setting(double Drive, double Hz, double Seconds)
+{
+    public bool IsSham => Drive == 0;
+}
+
+/// <summary>A device that drives an output. Each step sets, reads back and checks the error queue.</summary>
+internal abstract class Generator(ScpiLink link) : IDisposable
+{
+    protected ScpiLink Link => link;
+
+    public static Generator? For(RigFile rig, OutputKind output)
+    {
+        var settings = rig[output];
+        ScpiLink Open() => new(settings.Address!, settings.Baud, TimeSpan.FromSeconds(rig.WatchdogSeconds));
+        return settings.Driver switch
+        {
+            OutputDriver.AcSource => new AcSource(Open(), settings.CurrentLimitAmperes),
+            OutputDriver.FunctionGenerator => new FunctionGenerator(Open(), output == OutputKind.Sound ? settings.FullScaleVolts : 1),
+            OutputDriver.RfGenerator => new RfGenerator(Open()),
+            _ => null,
+        };
+    }
+
+    public string Identify() => link.Ask("*IDN?");
+
+    /// <summary>Prepares the setting, and emits nothing.</summary>
+    public abstract void Arm(Setting setting);
+
+    /// <summary>Begins the exposure. This is never retried.</summary>
+    public abstract void Start(Setting setting);
+
+    /// <summary>Confirms, during an exposure, that the device gives what was set.</summary>
+    public abstract void Verify(Setting setting);
+
+    /// <summary>Ends an exposure, and stays armed for the next.</summary>
+    public virtual void End()
+    {
+        Off();
+        link.CheckErrors();
+    }
+
+    public abstract void Off();
+
+    public void Dispose() => link.Dispose();
+}

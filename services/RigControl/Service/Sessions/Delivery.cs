@@ -1,0 +1,98 @@
+using Grpc.Core;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
+using Lims.Hosting.Messaging;
+using Lims.Hosting.Rpc;
+using Lims.RigControl.Core.Sessions;
+using Lims.RigControl.Service.Rigs;
+using Lims.V1;
+using Polly;
+
+namespace Lims.RigControl.Service.Sessions;
+
+/// <summary>Moves a spool's journal into the trail and its samples into a recording, waiting out every outage, and then lifts the blind.</summary>
+internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocations allocations, ILogger<Delivery> logger)
+{
+    private readonly ResiliencePipeline patiently = Outages.WaitOut(logger, error => error is not OperationCanceledException);
+
+    /// <param name="live">The session while it runs; null for one that a crash left behind.</param>
+    public async Task Run(SessionSpool spool, LiveSession? live, CancellationToken cancel)
+    {
+        var design = SessionDesign.Of(spool.Latest<SessionStarted>()!.Protocol.Settings(), spool.Header.Level);
+        var ended = Follow(spool, cancel);
+        if (spool.Latest<SamplesDelivered>() is null)
+        {
+            var delivered = await patiently.ExecuteAsync(token => Upload(spool, design, live, ended, token), cancel);
+            await ended;
+            spool.Write(delivered);
+        }
+        await ended;
+        await patiently.ExecuteAsync(async token => await Forward(spool, token), cancel);
+        await patiently.ExecuteAsync(token => Reveal(spool, design, token), cancel);
+    }
+
+    /// <summary>Stores the journal's entries that the stream lacks. An entry's place in the journal is its position in the stream.</summary>
+    public Task<IReadOnlyList<TrailEvent>> Forward(SessionSpool spool, CancellationToken cancel) => log.Append(
+        Streams.Session(spool.Header.Id),
+        history => spool.Entries.Index().Skip(history.Count).Select(entry =>
+            (new Origin(entry.Item.Actor, spool.Header.About, entry.Index == 0 ? spool.Header.Admission : null), entry.Item.Event)),
+        cancel);
+
+    private async Task<EventLink> Follow(SessionSpool spool, CancellationToken cancel)
+    {
+        for (var stored = 0; ; await Task.Delay(250, cancel))
+        {
+            spool.Flush();
+            if (spool.Entries.Count == stored) continue;
+            var stream = await patiently.ExecuteAsync(
+                async token =>
+                {
+                    spool.Flush();
+                    return await Forward(spool, token);
+                },
+                cancel);
+            if (stream.FirstOrDefault(e => e.Is<SessionEnded>()) is { } end) return end.Link;
+            stored = stream.Count;
+        }
+    }
+
+    private async ValueTask<SamplesDelivered> Upload(SessionSpool spool, SessionDesign design, LiveSession? live, Task<EventLink> ended, CancellationToken cancel)
+    {
+        var connected = false;
+        try
+        {
+            var reply = await new SampleUpload(spool, design, rig.File).Send(new(peers.To(Services.Acquisition)), ended, () => connected = true, cancel);
+            return new(reply.RecordingId, reply.AnalysisId, null);
+        }
+        catch (RpcException refusal) when (refusal.StatusCode == StatusCode.Aborted)
+        {
+            if (live is not null) await live.End(SessionOutcome.Aborted, refusal.Status.Detail);
+            return new(null, null, refusal.Status.Detail);
+        }
+        catch (RpcException) when (live is not null && connected)
+        {
+            // Once for each outage: an operator who resumes during it has decided to go on, with the samples kept on this disk.
+            await live.Pause("Acquisition cannot be reached; the samples are kept at the rig.");
+            throw;
+        }
+    }
+
+    private async ValueTask Reveal(SessionSpool spool, SessionDesign design, CancellationToken cancel)
+    {
+        var (header, doses) = (spool.Header, spool.Latest<SessionStarted>()!.Doses);
+        var cues = spool.Entries.Select(entry => entry.Event).OfType<CueCommanded>().Where(cue => cue.Cue == Cue.Stimulus).ToLookup(cue => cue.Block);
+        var presented = design.BlocksOf(header.Order, header.VisitIndex).Select((block, index) => new PresentedBlock(
+            block.Label, block.Kind, doses.FirstOrDefault(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz),
+            cues[index + 1].Count(), block.Kind == BlockKind.Field ? cues[index + 1].Count() * design.ExposureSecondsPerTrial : 0));
+        var reveal = new AllocationRevealed(header.Salt, [.. header.Order.Select(index => design.Blocks[index].Label)], [.. presented]);
+        var completed = spool.Latest<SessionEnded>()!.Outcome == SessionOutcome.Completed && spool.Latest<SamplesDelivered>()!.Recording is not null;
+
+        foreach (var visit in await allocations.Seal(header.Salt, new(header.Id, completed, header.Start, reveal), design.Settings.Visits, cancel))
+        {
+            var origin = new Origin(Services.ActorOf(Services.RigControl), header.About with { Session = visit.Session });
+            await log.Append(Streams.Session(visit.Session), origin, history => history.Any(e => e.Is<AllocationRevealed>()) ? [] : [visit.Reveal], cancel);
+        }
+    }
+}

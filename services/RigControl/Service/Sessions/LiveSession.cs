@@ -1,0 +1,126 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.RigControl.Core.Sessions;
+using Lims.RigControl.Service.Generators;
+
+namespace Lims.RigControl.Service.Sessions;
+
+/// <summary>Runs a session's trials in order. Whatever stops it, the outputs go off first; only a person resumes it.</summary>
+internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Recorder recorder, ISessionClock clock, Presenter presenter) : IDisposable
+{
+    /// <summary>Recorded after the last trial, so that its epochs and the filters have room.</summary>
+    private const double RunOutSeconds = 2;
+
+    private readonly Lock gate = new();
+    private CancellationTokenSource running = new();
+    private (SessionOutcome Outcome, string? Reason, string? Actor)? end;
+
+    public string? PausedBecause { get; private set; }
+
+    public Recorder Recorder => recorder;
+
+    public int Block { get; private set; }
+
+    public int TrialsDone { get; private set; }
+
+    public int CleanTrials { get; private set; }
+
+    public double ShareDone { get; private set; }
+
+    public double Now => clock.Now;
+
+    public async Task Run()
+    {
+        recorder.Start(spool, why => _ = Pause(why), why => _ = End(SessionOutcome.Faulted, why));
+        try
+        {
+            await PresentAll();
+            await presenter.Off();
+        }
+        catch (Exception fault)
+        {
+            // A fault outranks an abort, since it may say that an output is still on.
+            await Interrupt(() => end = (SessionOutcome.Faulted, end is { Outcome: SessionOutcome.Faulted, Reason: var first } ? first : fault.Message, null));
+        }
+        await End(SessionOutcome.Completed, null);
+    }
+
+    /// <summary>Notes how the session ended. The recorder must have stopped.</summary>
+    public void Close() => spool.Write(new SessionEnded(end!.Value.Outcome, recorder.Seconds, end.Value.Reason), end.Value.Actor);
+
+    public Task Pause(string why, string? actor = null) => Interrupt(() =>
+    {
+        if (PausedBecause is not null || end is not null) return;
+        PausedBecause = why;
+        spool.Write(new SessionPaused(clock.Now, why), actor);
+    });
+
+    public void Resume(string actor)
+    {
+        lock (gate)
+        {
+            if (PausedBecause is null || end is not null) throw new RefusedException("The session is not paused.");
+            if (!recorder.HasSignal) throw new RefusedException("The amplifier's signal is not back yet.");
+            spool.Write(new SessionResumed(clock.Now), actor);
+            (PausedBecause, running) = (null, new());
+        }
+    }
+
+    /// <summary>The first reason to end stands.</summary>
+    public Task End(SessionOutcome outcome, string? reason, string? actor = null) => Interrupt(() => end ??= (outcome, reason, actor));
+
+    public void Dispose() => running.Dispose();
+
+    private Task Interrupt(Action note)
+    {
+        lock (gate)
+        {
+            _ = running.CancelAsync();
+            var off = presenter.Cut();
+            note();
+            return off;
+        }
+    }
+
+    private async Task PresentAll()
+    {
+        var blocks = design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex);
+        List<ScheduledTrial> trials = [.. Schedule.Of(design, blocks, spool.Header.TaskSeed), new(0, 0, Counts: false, RunOutSeconds, [])];
+        var total = trials.Sum(trial => trial.Seconds);
+        foreach (var trial in trials)
+        {
+            if (await WaitWhilePaused() is not { } cancel) return;
+            if (trial.Block > Block) spool.Write(new BlockBegan(Block = trial.Block, clock.Now));
+            var badBefore = recorder.Quality.BadSeconds;
+            try
+            {
+                await presenter.Present(trial, trial.Block == 0 ? null : blocks[trial.Block - 1], cancel);
+                if (trial.Counts && recorder.Quality.BadSeconds == badBefore) CleanTrials++;
+            }
+            catch (Exception stopped)
+            {
+                if (trial.Counts) spool.Write(new TrialInterrupted(trial.Block, trial.Number));
+                if (stopped is not (OperationCanceledException or DeviceException) || !cancel.IsCancellationRequested) throw;
+            }
+            if (trial.Counts) TrialsDone++;
+            ShareDone += trial.Seconds / total;
+        }
+    }
+
+    /// <summary>The token under which the next trial runs, or null once the session is over.</summary>
+    private async Task<CancellationToken?> WaitWhilePaused()
+    {
+        while (true)
+        {
+            lock (gate)
+            {
+                if (end is not null) return null;
+                if (PausedBecause is null && !presenter.WasCut) return running.Token;
+            }
+            if (presenter.WasCut) await presenter.Off();
+            if (PausedBecause is null) continue;
+            using var moment = new CancellationTokenSource(TimeSpan.FromMilliseconds(200));
+            await Task.WhenAll(Task.Delay(100), clock.Until(clock.Now + 0.1, moment.Token)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+    }
+}

@@ -1,0 +1,121 @@
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.RigControl.Core.Rigs;
+using Lims.RigControl.Core.Sessions;
+using Lims.RigControl.Core.Wire;
+using Lims.RigControl.Service.Generators;
+using Lims.RigControl.Service.Guarding;
+
+namespace Lims.RigControl.Service.Sessions;
+
+/// <summary>Carries out the steps of trials on the rig's outputs.</summary>
+internal sealed class Presenter(RigFile rig, Guard guard, SessionDesign design, IReadOnlyList<Dose> doses, SessionSpool spool, Recorder recorder, ISessionClock clock) : IDisposable
+{
+    /// <summary>How long after a stimulus its spike may still show in the traces.</summary>
+    private const double TailSeconds = 1.5;
+
+    private readonly SoundPlayer? player = rig.Sound is { Driver: OutputDriver.Player } sound ? new(sound) : null;
+    private readonly List<Task> sounds = [];
+    private int armedBlock;
+    private bool radioIsOn;
+
+    public bool WasCut { get; private set; }
+
+    private SessionSettings Settings => design.Settings;
+
+    private double Loudness => doses.Single(dose => dose.Output == OutputKind.Sound).Drive;
+
+    public async Task Present(ScheduledTrial trial, DesignedBlock? block, CancellationToken cancel)
+    {
+        if (trial.Block != armedBlock && armedBlock != 0) await Off();
+        if (trial.Block != armedBlock && trial.Steps.OfType<SwitchOn>().Any()) await Arm(trial, block!);
+
+        var start = clock.Now;
+        foreach (var step in trial.Steps)
+        {
+            await clock.Until(start + step.At, cancel);
+            await Do(step, trial, cancel);
+        }
+        await clock.Until(start + trial.Seconds, cancel);
+        await Task.WhenAll(sounds).WaitAsync(TimeSpan.FromSeconds(30), cancel);
+        sounds.Clear();
+    }
+
+    /// <summary>Silences and disarms all that the session uses. Any thread may call it, at any moment.</summary>
+    public Task Cut()
+    {
+        WasCut = true;
+        return Silence();
+    }
+
+    /// <summary>The same between trials, where it must succeed; the next trial arms again.</summary>
+    public async Task Off()
+    {
+        (armedBlock, radioIsOn, WasCut) = (0, false, false);
+        if ((await Silence()).FirstOrDefault(outcome => outcome.Trouble is not null).Trouble is { } trouble) throw new DeviceException(trouble);
+    }
+
+    public void Dispose() => player?.Dispose();
+
+    private Task<(OutputKind Output, string? Trouble)[]> Silence()
+    {
+        var outcomes = guard.Off([.. doses.Select(dose => dose.Output)]);
+        player?.Silence();
+        return outcomes;
+    }
+
+    private async Task Arm(ScheduledTrial trial, DesignedBlock block)
+    {
+        var drive = block.Level is null ? 0 : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz).Drive;
+        // Commands add a little to each trial, and the radio's time limit must allow for that.
+        var seconds = design.IsContinuous ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
+        await guard.Order(GuardVerb.Arm, Settings.Output!.Value, new(drive, block.FrequencyHz, seconds));
+        armedBlock = trial.Block;
+    }
+
+    private async Task Do(RigStep step, ScheduledTrial trial, CancellationToken cancel)
+    {
+        switch (step)
+        {
+            case SwitchOn:
+                if (!design.IsContinuous) recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
+                spool.Write(new CueCommanded(trial.Block, trial.Number, Cue.Stimulus, clock.Now));
+                if (!radioIsOn) await guard.Order(GuardVerb.Start, Settings.Output!.Value);
+                radioIsOn = design.IsContinuous;
+                break;
+            case ReadBack:
+                await guard.Order(GuardVerb.Verify, Settings.Output!.Value);
+                break;
+            case SwitchOff:
+                await guard.Order(GuardVerb.End, Settings.Output!.Value);
+                break;
+            case PlayTone tone:
+                await Sound(tone, new(trial.Block, trial.Number, tone.Cue, 0, tone.Task), cancel);
+                break;
+            case SpeakDigit { Digit: var digit }:
+                await Play($"digit {digit}", () => SoundPlayer.Digit(rig.Sound!, digit).WithPeak(Loudness));
+                break;
+        }
+    }
+
+    private async Task Sound(PlayTone tone, CueCommanded cue, CancellationToken cancel)
+    {
+        if (player is null) await guard.Order(GuardVerb.Arm, OutputKind.Sound, new(Loudness, tone.Hz, tone.Seconds));
+        cancel.ThrowIfCancellationRequested();
+        spool.Write(cue with { AtSeconds = clock.Now });
+        if (player is not null)
+        {
+            await Play($"tone {tone.Hz}", () => Wave.Tone(tone.Hz, tone.Seconds, Settings.Tone!.RampSeconds, Loudness));
+            return;
+        }
+        // The burst ends by itself, so the guard need not wait for an end.
+        await guard.Order(GuardVerb.Start, OutputKind.Sound);
+        await guard.Order(GuardVerb.End, OutputKind.Sound);
+    }
+
+    private Task Play(string name, Func<Wave> make)
+    {
+        sounds.Add(player!.Play(name, make));
+        return clock.Settle(sounds[^1]);
+    }
+}

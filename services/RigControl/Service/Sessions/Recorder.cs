@@ -1,0 +1,147 @@
+using System.Diagnostics;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.RigControl.Core.Rigs;
+using Lims.RigControl.Core.Sessions;
+using Lims.RigControl.Core.Wire;
+using Lims.RigControl.Service.Amplifiers;
+using Lims.RigControl.Service.Generators;
+using Lims.Signals;
+using Polly;
+
+namespace Lims.RigControl.Service.Sessions;
+
+/// <summary>Takes the amplifier's samples to the spool, on a thread of its own. Lost samples are stood in for and marked, so that time stays true.</summary>
+internal sealed class Recorder : IDisposable
+{
+    private static readonly ResiliencePipeline Reconnect = new ResiliencePipelineBuilder()
+        .AddRetry(new()
+        {
+            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is { } error && Ports.IsTrouble(error)),
+            MaxRetryAttempts = 120,
+            Delay = TimeSpan.FromMilliseconds(500),
+        })
+        .Build();
+
+    private readonly RigFile rig;
+    private readonly TimeSpan timeout;
+    private readonly CancellationTokenSource stopping = new();
+    private IAmplifier amplifier;
+    private Thread? thread;
+    private float[] lastFrame;
+    private long frames;
+    private long lastArrival = Stopwatch.GetTimestamp();
+    private TaskCompletionSource arrived = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    public Recorder(RigFile rig, Protocol protocol, TimeSpan timeout)
+    {
+        (this.rig, this.timeout) = (rig, timeout);
+        amplifier = IAmplifier.Open(rig.Amplifier, timeout);
+        try
+        {
+            Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz) { SaturationMicrovolts = amplifier.SaturationMicrovolts };
+            Quality = new SignalQuality(protocol, FindLeads(protocol), amplifier.RateHz, amplifier.SaturationMicrovolts);
+            lastFrame = new float[amplifier.Channels.Count];
+        }
+        catch
+        {
+            amplifier.Dispose();
+            throw;
+        }
+    }
+
+    public AmplifierConnected Connected { get; }
+
+    public SignalQuality Quality { get; }
+
+    public double Seconds => Volatile.Read(ref frames) / Connected.RateHz;
+
+    public TimeSpan SinceLastSamples => Stopwatch.GetElapsedTime(Volatile.Read(ref lastArrival));
+
+    public bool HasSignal { get; private set; } = true;
+
+    /// <summary>Quality is not judged until this time of the recording, while a stimulus and its tail may show.</summary>
+    public double BlindUntil { get; set; }
+
+    public Task NextSamples => Volatile.Read(ref arrived).Task;
+
+    /// <param name="interrupt">Told why the exposure must stop for now.</param>
+    /// <param name="fail">Told why the recording cannot go on.</param>
+    public void Start(SessionSpool spool, Action<string> interrupt, Action<string> fail) => (thread = new Thread(() =>
+    {
+        try
+        {
+            while (!stopping.IsCancellationRequested) Take(ReadOrReconnect(interrupt), spool, interrupt);
+        }
+        catch (Exception error) when (Ports.IsTrouble(error) || error is OperationCanceledException)
+        {
+            if (!stopping.IsCancellationRequested) fail($"The recording cannot go on: {error.Message}");
+        }
+    })
+    { IsBackground = true, Priority = ThreadPriority.AboveNormal }).Start();
+
+    /// <summary>Asks the thread to end after its next block.</summary>
+    public void Stop() => stopping.Cancel();
+
+    public void Dispose()
+    {
+        Stop();
+        thread?.Join();
+        amplifier.Dispose();
+        stopping.Dispose();
+    }
+
+    private List<(string, int)> FindLeads(Protocol protocol)
+    {
+        var (names, monitor) = (Connected.Channels.ToList(), Connected.Monitor);
+        if (Math.Abs(Connected.RateHz - Math.Round(Connected.RateHz)) > 1e-6 * Connected.RateHz)
+            throw new RefusedException($"The amplifier sends {Connected.RateHz:0.####} samples a second; set it to a whole number.");
+        if (monitor is not null && !names.Contains(monitor)) throw new RefusedException($"The amplifier sends no monitor channel {Words.Quote(monitor)}.");
+        var sent = names.Where(name => name != monitor).Select(name => new StoredChannel(new(name, ChannelInfo.Microvolts, 1, default, 1, 0), 0, new("", 0)));
+        return [.. protocol.Leads.Zip(LeadNames.Find([.. sent], protocol.Leads), (lead, channel) => (lead, names.IndexOf(channel.Info.Name)))];
+    }
+
+    private SampleBlock ReadOrReconnect(Action<string> interrupt)
+    {
+        try
+        {
+            return amplifier.Read();
+        }
+        catch (Exception lost) when (Ports.IsTrouble(lost) && !stopping.IsCancellationRequested)
+        {
+            HasSignal = false;
+            interrupt("The amplifier's signal was lost.");
+            var block = Reconnect.Execute(
+                _ =>
+                {
+                    amplifier.Dispose();
+                    amplifier = IAmplifier.Open(rig.Amplifier, timeout);
+                    return amplifier.Channels.SequenceEqual(Connected.Channels) && amplifier.RateHz == Connected.RateHz
+                        ? amplifier.Read()
+                        : throw new DeviceException("The amplifier came back with other channels or another rate.");
+                },
+                stopping.Token);
+            HasSignal = true;
+            return block with { LostBefore = Math.Max(1, Sampling.At(SinceLastSamples.TotalSeconds, Connected.RateHz) - (block.Frames.Length / lastFrame.Length)) };
+        }
+    }
+
+    private void Take(SampleBlock block, SessionSpool spool, Action<string> interrupt)
+    {
+        if (block.LostBefore > 0)
+        {
+            var lost = new SamplesLost(Seconds, block.LostBefore / Connected.RateHz);
+            if (lost.Seconds > rig.Amplifier.ToleratedGapSeconds) interrupt("Samples were lost or garbled.");
+            spool.Write(lost);
+            for (long i = 0; i < block.LostBefore; i++) spool.WriteSamples(lastFrame);
+        }
+        if (block.Frames.Length == 0) return;
+        spool.WriteSamples(block.Frames);
+        Quality.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
+        lastFrame = block.Frames[^lastFrame.Length..];
+        Volatile.Write(ref lastArrival, Stopwatch.GetTimestamp());
+        Interlocked.Add(ref frames, block.LostBefore + (block.Frames.Length / lastFrame.Length));
+        Interlocked.Exchange(ref arrived, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+    }
+}

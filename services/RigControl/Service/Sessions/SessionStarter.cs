@@ -1,0 +1,129 @@
+using System.Security.Cryptography;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Rpc;
+using Lims.RigControl.Core.Rigs;
+using Lims.RigControl.Core.Sessions;
+using Lims.RigControl.Service.Generators;
+using Lims.RigControl.Service.Guarding;
+using Lims.RigControl.Service.Rigs;
+using Lims.V1;
+
+namespace Lims.RigControl.Service.Sessions;
+
+/// <summary>A session that has passed every check, and the devices that it holds.</summary>
+internal sealed record StartedSession(SessionSpool Spool, LiveSession Live, Presenter Presenter, SimulatorLink? Simulator)
+{
+    public async Task Run()
+    {
+        await Live.Run();
+        Live.Recorder.Stop();
+        // With its link closed the simulator runs free, and the block that the recorder waits for comes.
+        Simulator?.Dispose();
+        await Task.Run(Live.Recorder.Dispose);
+        Presenter.Dispose();
+        Live.Close();
+    }
+}
+
+/// <summary>All that must hold before anyone is exposed.</summary>
+internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, TimeProvider clock)
+{
+    /// <summary>A stepped simulator sends nothing while the rig talks to its other devices, which is no loss of signal.</summary>
+    private const double SteppedPatienceSeconds = 10;
+
+    private Intake.IntakeClient Intake => new(peers.To(Services.Acquisition));
+
+    public async Task<FrozenProtocol> Resolve(string study, ProtocolChoice? choice, CancellationToken cancel) => choice?.ChoiceCase switch
+    {
+        ProtocolChoice.ChoiceOneofCase.Yaml => FrozenProtocol.From(choice.Yaml),
+        _ when study.Length == 0 => BuiltInProtocols.Named(choice?.Name ?? ""),
+        _ => FrozenProtocol.From((await Intake.ResolveProtocolAsync(new() { Study = study, Protocol = choice }, cancellationToken: cancel)).Yaml),
+    };
+
+    public async Task<StartedSession> Start(StartRequest request, string actor, CancellationToken cancel)
+    {
+        var protocol = await Resolve(request.Study, request.Protocol, cancel);
+        var design = SessionDesign.Of(protocol.Settings(), request.Level);
+        var (calibrations, history) = await records.Read(cancel);
+        List<Dose> doses = [.. SessionOutline.Needs(design).Select(need => calibrations.DoseFor(need.Output, need.Level, need.Hz))];
+        await CheckOutputs(design, doses);
+
+        var simulator = await HoldSimulator();
+        Recorder? recorder = null;
+        try
+        {
+            recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
+            List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Link).Distinct()];
+            var spool = await Admit(request, design, new(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords), recorder.Connected, actor, cancel);
+            ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
+            var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time);
+            return new(spool, new LiveSession(spool, design, recorder, time, presenter), presenter, simulator);
+        }
+        catch
+        {
+            recorder?.Dispose();
+            simulator?.Dispose();
+            throw;
+        }
+    }
+
+    private async Task<SimulatorLink?> HoldSimulator()
+    {
+        if (rig.File.SimulatorPort is not { } port) return null;
+        var link = new SimulatorLink(port);
+        if (await link.Ask("hold") == "held") return link;
+        link.Dispose();
+        return null;
+    }
+
+    // Arming for every block now, in an order that tells nothing, finds a setting that a device refuses before the subject has sat through half a session.
+    private async Task CheckOutputs(SessionDesign design, List<Dose> doses)
+    {
+        if (design.Settings.DigitSpan is not null)
+        {
+            if (rig.File[OutputKind.Sound].Driver != OutputDriver.Player) throw new RefusedException("Spoken digits need a sound output with the driver 'player'.");
+            for (var digit = 0; digit < 10; digit++) SoundPlayer.Digit(rig.File[OutputKind.Sound], digit);
+        }
+        foreach (var dose in doses.Where(dose => guard.Outputs.Contains(dose.Output)))
+        {
+            await guard.Order(GuardVerb.Arm, dose.Output, new(dose.Drive, dose.FrequencyHz, design.Settings.StimulusSeconds));
+            await guard.Order(GuardVerb.Off, dose.Output);
+        }
+    }
+
+    private async Task<SessionSpool> Admit(StartRequest request, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
+    {
+        var id = RandomNumberGenerator.GetHexString(16, lowercase: true);
+        var reply = await Intake.AdmitAsync(
+            new() { Key = new() { Study = request.Study, Subject = request.Subject }, ProtocolYaml = started.Protocol.Source, Session = id, ImpedanceOverride = request.ImpedanceOverride },
+            cancellationToken: cancel);
+        var admission = Json.Read<TrailEvent>(reply.Event);
+        var allocation = await allocations.Draw(design, request.Study, request.Subject, id, cancel);
+        await allocations.Store(allocation, cancel);
+
+        var (order, now) = (design.Orders()[allocation.Order], clock.GetUtcNow());
+        var seed = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8));
+        var spool = SessionSpool.Create(rig.Spool, new(id, admission.About, admission.Link, request.Level, order, allocation.VisitsCompleted, allocation.Salt, seed, now));
+        var days = (now - allocation.Visits.LastOrDefault(visit => visit.Completed)?.At)?.TotalDays;
+        Warning[] early = days < design.Settings.DaysBetweenVisits - 1
+            ? [new("visit-interval", $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]
+            : [];
+        var commitment = new AllocationRevealed(allocation.Salt, [.. order.Select(index => design.Blocks[index].Label)], []).Commitment;
+        spool.Write(started with { Visit = admission.As<SessionAdmitted>().Visit, Commitment = commitment, Warnings = early }, actor);
+        spool.Write(amplifier);
+        try
+        {
+            // The commitment is in the trail before the first trial.
+            await delivery.Forward(spool, cancel);
+            return spool;
+        }
+        catch
+        {
+            spool.Delete();
+            throw;
+        }
+    }
+}

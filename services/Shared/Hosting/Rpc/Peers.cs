@@ -1,0 +1,38 @@
+using System.Collections.Concurrent;
+using Grpc.Core;
+using Grpc.Core.Interceptors;
+using Grpc.Net.Client;
+using Lims.Contracts;
+
+namespace Lims.Hosting.Rpc;
+
+/// <summary>Calls to other services, under this service's own identity.</summary>
+public sealed class Peers(ServiceSettings settings) : IDisposable
+{
+    private readonly ConcurrentDictionary<string, GrpcChannel> channels = new();
+
+    public CallInvoker To(string service) => channels.GetOrAdd(service, Open).Intercept(headers => [.. headers, new("lims-user", Services.ActorOf(settings.Service))]);
+
+    public void Dispose()
+    {
+        foreach (var channel in channels.Values) channel.Dispose();
+    }
+
+    private GrpcChannel Open(string service) => GrpcChannel.ForAddress(
+        settings.Peers.GetValueOrDefault(service) ?? throw new InvalidOperationException($"The setting {ServiceSettings.Section}__Peers__{service} is missing."),
+        new()
+        {
+            // Pings show a peer that has vanished without closing its connection.
+            HttpHandler = new SocketsHttpHandler
+            {
+                UseProxy = false,
+                ConnectTimeout = TimeSpan.FromSeconds(3),
+                KeepAlivePingDelay = TimeSpan.FromSeconds(2),
+                KeepAlivePingTimeout = TimeSpan.FromSeconds(10),
+                KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
+            },
+            DisposeHttpClient = true,
+            MaxReconnectBackoff = TimeSpan.FromSeconds(1),
+            MaxReceiveMessageSize = 64 << 20,
+        });
+}

@@ -1,0 +1,21 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+
+namespace Lims.Signals;
+
+public static class Impedances
+{
+    /// <summary>What is wrong with the impedances of the protocol's leads, or null. A later measurement of a lead replaces an earlier one.</summary>
+    public static string? Problem(Protocol protocol, IReadOnlyList<ImpedancesMeasured> measured)
+    {
+        double? Of(string lead) => measured
+            .Select(m => m.Leads.LastOrDefault(l => LeadNames.Site(l.Lead) == LeadNames.Site(lead)) ?? m.Leads.LastOrDefault(l => LeadNames.Site(l.Lead) == "ALL"))
+            .LastOrDefault(found => found is not null)?.Kilohms;
+
+        var limit = protocol.Session!.ImpedanceLimitKilohms;
+        if (protocol.Leads.Where(lead => Of(lead) is null).ToList() is [_, ..] missing) return $"No recent impedance is on record for {Words.List(missing)}";
+        var high = protocol.Leads.Where(lead => Of(lead) >= limit).Select(lead => $"{lead} ({Of(lead):0.#} kΩ)").ToList();
+        return high.Count > 0 ? $"The impedance is not under {limit} kΩ at {Words.List(high)}" : null;
+    }
+}

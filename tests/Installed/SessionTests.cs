@@ -1,0 +1,113 @@
+using System.Text.Json.Nodes;
+using Lims.Acquisition.Core.Formats;
+using Lims.Acquisition.Core.Recordings;
+using Lims.Cli.Remote;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Simulators.Heads;
+
+namespace Lims.Tests.Installed;
+
+[Collection<InTheLab>]
+public class SessionTests(Lab lab)
+{
+    public static FrozenProtocol Brief { get; } = Edited("electric-2009", ("trials: 80", "trials: 12"), ("alertTones: 5", "alertTones: 1"));
+
+    [Theory, InlineData("magnetic-2007", ""), InlineData("electric-2009", "1 kV/m"), InlineData("magnetic-2010", "")]
+    public async Task What_is_emitted_matches_the_plan_and_is_recorded_within_a_sample(string protocol, string level)
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, JitterSeconds = 0.015, Head = new() { FieldResponse = 25 } });
+        var plan = await booth.Lims.Sessions.PlanAsync(new() { Protocol = new() { Name = protocol }, Level = level }, cancellationToken: Cancel);
+        var ended = await booth.Ended(await booth.Start(BuiltInProtocols.Named(protocol), level));
+        Assert.Equal(("completed", ended.Trials), (ended.Outcome, ended.TrialsDone));
+        Assert.Equal(plan.Seconds + 2, ended.Seconds, 0.1);
+
+        var emitted = booth.Emitted;
+        Assert.Equal(emitted.Count, plan.Exposures.Sum(planned =>
+        {
+            var matching = emitted.FindAll(e => e.Level!.IsAbout(Level.Parse(planned.Level)) && Math.Abs(e.Hz - planned.FrequencyHz) < 1);
+            Assert.Equal(planned.Seconds, matching.Sum(e => e.Off - e.On), 0.3);
+            return matching.Count;
+        }));
+
+        var file = Inspection.Of(RecordingFiles.Open(await booth.Download(ended.Recording, lab.Folder["session.bdf"])));
+        AssertClose(emitted.Select(e => e.On), file.Markers.Where(m => m.Duration > 1).Select(m => m.Time), 1 / 500.0);
+        Assert.True(file.Simulated);
+        Assert.True((await booth.Lims.Await(ended.Analysis, Cancel)) is { Response: true, Simulated: true, Warnings: var warnings } && warnings.All(w => w.Kind == "sham-significant"));
+
+        var trail = await booth.Trail(ended.Session);
+        var revealed = trail.Latest<AllocationRevealed>()!;
+        Assert.Equal(trail.Latest<SessionStarted>()!.Commitment, Hashes.OfLines([revealed.Salt, .. revealed.Order]));
+        Assert.Equal(revealed.Order, file.Markers.Select(m => m.Label).Where(revealed.Order.Contains).Distinct());
+    }
+
+    [Fact]
+    public async Task The_radio_is_on_in_one_of_two_visits_and_which_stays_blind_until_both_are_sealed()
+    {
+        await using var booth = await Booth.Seat(lab);
+        var protocol = Edited("rf-erp-2010", ("trialSeconds: 50", "trialSeconds: 12"));
+        var first = await booth.Ended(await booth.Start(protocol));
+        var emitted = booth.Emitted;
+        var file = Inspection.Of(RecordingFiles.Open(await booth.Download(first.Recording, lab.Folder["visit.bdf"])));
+        Assert.Equal(["commanded/cue", "commanded/cue-end", "cue", "cue-end"], file.Markers.Select(m => m.Label).Distinct().Where(label => label != "BAD_ACQ_SKIP").Order());
+        Assert.DoesNotContain(file.Channels, channel => channel.Name == "Monitor");
+        Assert.Null((await booth.Trail(first.Session)).Latest<AllocationRevealed>());
+
+        var spoken = emitted.Where(e => e.What == "sound" && e.Hz is > 900 and < 2000).Select(e => $"{Math.Round((e.Hz - 1000) / 100)}");
+        Assert.Equal((await booth.Trail(first.Session)).All<CueCommanded>().SelectMany(cue => cue.Task?.Split(' ')[..^1] ?? []), spoken);
+
+        await booth.Lims.Laboratory.RecordImpedancesAsync(new() { Key = booth.Key, Kilohms = { ["all"] = 3 } }, cancellationToken: Cancel);
+        var second = await booth.Ended(await booth.Start(protocol));
+        var radio = new[] { emitted, booth.Emitted }.Select(visit => visit.Where(e => e.What == "radio").Sum(e => Math.Round(e.Off - e.On))).ToList();
+        var told = new[] { await booth.Trail(first.Session), await booth.Trail(second.Session) }.Select(t => t.Latest<AllocationRevealed>()!.Presented.Single().ExposureSeconds);
+        Assert.Equal([0, 52 * 12], radio.Order());
+        Assert.Equal(radio, told);
+    }
+
+    [Fact]
+    public async Task Until_the_seal_no_event_status_or_log_tells_field_from_sham()
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 60, Head = new() { Pickup = 2000, Spike = 5000 } });
+        var session = await booth.Start(Brief);
+        var status = await booth.Until(session, now => now.TrialsDone >= 16);
+        await booth.Lims.Sessions.PauseAsync(new(), cancellationToken: Cancel);
+        Assert.Equal(status.TrialsDone, status.CleanTrials, tolerance: 1.0);
+
+        await Eventually(async () => (await booth.Trail(session)).Any(e => e.Is<SessionPaused>()), "the trail");
+        var trail = await booth.Trail(session);
+        string[] reachable = [status.ToString(), .. trail.Skip(1).Select(Json.Write), .. Services.All.Select(service => File.ReadAllText(lab.Home["logs", $"{service}.log"]))];
+        Assert.All(reachable, text => Assert.DoesNotMatch("sham|field-on", text));
+        var shapes = trail.All<CueCommanded>().Where(cue => cue.Trial <= 3).GroupBy(cue => cue.Block, cue => (cue.Trial, cue.Cue)).ToList();
+        Assert.Equal(shapes[0].ToList(), shapes[1].ToList());
+    }
+
+    [Fact]
+    public async Task A_phantom_gives_no_clean_finding()
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Head = HeadSettings.Phantom });
+        var result = await booth.Lims.Await((await booth.Ended(await booth.Start(Recordings.Electric))).Analysis, Cancel);
+        Assert.True(result.Response == false || result.Warnings.Any(warning => warning.Kind == "artifact"), result.Summary);
+        Assert.Contains(result.Warnings, warning => warning.Kind == "pickup");
+    }
+
+    [Fact]
+    public async Task A_python_client_runs_a_session_whose_recording_mne_reads_alike()
+    {
+        await Install("python3-mne", "python3-grpcio", "python3-grpc-tools");
+        await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Playback = RealData("rest/person-01.edf") });
+        await booth.Lims.Laboratory.FreezeProtocolAsync(new() { Study = booth.Key.Study, Protocol = new() { Yaml = Brief.Source } }, cancellationToken: Cancel);
+        var (protos, client) = (Path.Combine(Repository, "contracts", "protos"), Directory.CreateDirectory(lab.Folder["python"]).FullName);
+        await Python(["-m", "grpc_tools.protoc", $"-I{protos}", $"--python_out={client}", $"--grpc_python_out={client}", .. Directory.GetFiles($"{protos}/lims/v1")]);
+        File.Copy(Path.Combine(Repository, "docs", "examples", "run_session.py"), $"{client}/run_session.py");
+        var printed = await Python($"{client}/run_session.py", new Uri(lab.Setup.GrpcAddress(Services.RigControl)).Authority, booth.Key.Study, "S1", "electric-2009");
+        Assert.StartsWith("completed ", printed.Split('\n')[^1]);
+
+        var path = await booth.Download((await booth.Lims.Await(printed.Split(' ')[^1], Cancel)).Recording, lab.Folder["mne.bdf"]);
+        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(path)), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), path))!);
+        AssertClose(mne["channels"].Items().SelectMany(c => new[] { (double)c["mean"]!, (double)c["sd"]! }), ours.Channels.SelectMany(c => new[] { c.Mean, c.Sd }), 1e-6);
+        Assert.Equal(mne["markers"].Items().Select(m => m["label"].Text()).Order(), ours.Markers.Select(m => m.Label).Order());
+        AssertClose(mne["markers"].Items().Select(m => (double)m["time"]!), ours.Markers.Select(m => m.Time), 2e-6);
+    }
+}

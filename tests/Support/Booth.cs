@@ -1,0 +1,89 @@
+using Grpc.Core;
+using Lims.Cli.Local;
+using Lims.Cli.Remote;
+using Lims.Contracts;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Simulators.Rigs;
+using Lims.V1;
+
+namespace Lims.Tests.Support;
+
+/// <summary>A consenting subject of a new study, at the lab's simulated rig.</summary>
+public sealed class Booth : IAsyncDisposable
+{
+    private readonly LocalSimulator simulator;
+    private int linesBefore;
+
+    private Booth(Lab lab) => (Lims, simulator) = (lab.Connect(), new(lab.Home, lab.Setup));
+
+    internal Connection Lims { get; }
+
+    public SubjectKey Key { get; } = new() { Study = $"study-{Guid.NewGuid():N}"[..14], Subject = "S1" };
+
+    /// <summary>What the simulator logged since the session's amplifier connected, in seconds of the recording.</summary>
+    public List<Emission> Emitted
+    {
+        get
+        {
+            var lines = File.ReadLines(simulator.Rig.Log).Skip(linesBefore).Select(Json.Read<Emission>).SkipWhile(line => line.What != "connected").ToList();
+            return [.. lines.Skip(1).Select(line => line with { On = line.On - lines[0].On, Off = line.Off - lines[0].On })];
+        }
+    }
+
+    public static async Task<Booth> Seat(Lab lab, Scenario? scenario = null)
+    {
+        var booth = new Booth(lab);
+        await booth.Lims.Laboratory.RegisterStudyAsync(new() { Study = booth.Key.Study });
+        await booth.Lims.Laboratory.RegisterSubjectAsync(new() { Key = booth.Key });
+        await booth.Lims.Laboratory.GiveConsentAsync(new() { Key = booth.Key });
+        await booth.Lims.Laboratory.RecordImpedancesAsync(new() { Key = booth.Key, Kilohms = { ["all"] = 4 } });
+        foreach (var (output, drive) in new[] { ("coils", 0.1), ("plates", 50), ("radio", 10), ("sound", 0.03) }.Where(_ => !lab.IsCalibrated))
+            await booth.Lims.Rig.CalibrateAsync(new() { Output = output, Drive = drive });
+        lab.IsCalibrated = true;
+        await booth.simulator.Set(scenario ?? new() { Speed = 100_000 }, Cancel);
+        return booth;
+    }
+
+    public async Task<string> Start(FrozenProtocol protocol, string level = "", string impedanceOverride = "")
+    {
+        linesBefore = File.Exists(simulator.Rig.Log) ? File.ReadLines(simulator.Rig.Log).Count() : 0;
+        StartRequest request = new() { Study = Key.Study, Subject = Key.Subject, Protocol = new() { Yaml = protocol.Source }, Level = level, ImpedanceOverride = impedanceOverride };
+        return (await Lims.Sessions.StartAsync(request)).Session;
+    }
+
+    public async Task<SessionStatus> Until(string session, Func<SessionStatus, bool> condition)
+    {
+        using var watch = Lims.Sessions.Watch(new() { Session = session }, deadline: DateTime.UtcNow.AddMinutes(3));
+        return await watch.ResponseStream.ReadAllAsync(Cancel).FirstAsync(condition, Cancel);
+    }
+
+    public Task<SessionStatus> Ended(string session) => Until(session, status => status.State == "ended");
+
+    public Task<string> Ask(string line) => simulator.Ask(line, Cancel);
+
+    public Task OutputIs(string on) => Eventually(async () => await Ask("status") == on, $"the output to be '{on}'");
+
+    public async Task<List<TrailEvent>> Trail(string session)
+    {
+        using var read = new EventStore.EventStoreClient(Lims.To(Services.RigControl)).ReadEvents(new() { Streams = { Streams.Session(session) } });
+        return await read.ResponseStream.ReadAllAsync(Cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(Cancel);
+    }
+
+    public async Task<string> Download(string recording, string path)
+    {
+        using var download = Lims.Recordings.GetOriginal(new() { RecordingId = recording });
+        await using var file = File.Create(path);
+        await foreach (var piece in download.ResponseStream.ReadAllAsync(Cancel)) await file.WriteAsync(piece.Data.Memory, Cancel);
+        return path;
+    }
+
+    public static async Task<string> Refusal(Func<Task> call) => (await Assert.ThrowsAsync<RpcException>(call)).Status.Detail;
+
+    public async ValueTask DisposeAsync()
+    {
+        await Lims.Rig.StopAsync(new());
+        await Eventually(async () => (await Lims.Rig.ListRigsAsync(new())).Rigs[0].Session == "", "the rig to be free");
+        Lims.Dispose();
+    }
+}

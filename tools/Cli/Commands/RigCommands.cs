@@ -1,0 +1,68 @@
+using System.CommandLine;
+using Grpc.Core;
+using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.V1;
+
+namespace Lims.Cli.Commands;
+
+internal static class RigCommands
+{
+    private static readonly Argument<string> Which = new("OUTPUT") { Description = "coils, plates, radio or sound" };
+    private static readonly Option<double> Drive = new("--drive") { Description = "V rms for coils and plates, mW for the radio, a share of full scale for sound", Required = true };
+    private static readonly Option<string> Measured = new("--measured") { Description = "What the meter showed at the place of the head, such as \"4.4 uT\"" };
+    private static readonly Option<double?> Hz = new("--hz") { Description = "By default 60 Hz; 900 MHz for the radio; 424 Hz for sound" };
+    private static readonly Option<double?> Seconds = new("--seconds") { Description = "How long to drive the output; by default 10" };
+
+    public static Command Create() => new("rig", "Check, calibrate and stop the rig")
+    {
+        new Command("list", "List the rigs on record").Asks(List),
+        new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
+        new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed") { Which, Drive, Measured, Hz, Seconds }.Asks(
+            Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
+        new Command("stop", "Switch every output off now, and abort any session").Asks(Stop),
+        SimulatorCommand.Create(),
+    };
+
+    private static async Task List(Call call, Connection lims)
+    {
+        var list = await lims.Rig.ListRigsAsync(new());
+        call.Output.Reply(list, () => call.Output.Table(["Rig", "Outputs", "State", ""], list.Rigs.Select(rig => new[]
+        {
+            rig.Name, string.Join(' ', rig.Outputs), !rig.Answering ? "elsewhere" : rig.Session == "" ? "idle" : $"in session {rig.Session}", rig.Simulated ? "simulated" : "",
+        })));
+    }
+
+    private static void Show(Call call, CheckReply reply)
+    {
+        call.Output.Reply(reply, () => call.Output.Table(["Part", "", "Detail"], reply.Parts.Select(part => new[] { part.Name, part.Ok ? "ok" : "FAILED", part.Detail })));
+        if (!reply.Ok) throw new RefusedException($"Not in order: {Words.List(reply.Parts.Where(part => !part.Ok).Select(part => part.Name))}.");
+    }
+
+    private static async Task Calibrate(Call call, Connection lims)
+    {
+        var reply = await lims.Rig.CalibrateAsync(Replies.As<CalibrateRequest>(new
+        {
+            Output = call.Need(Which),
+            Drive = call.Get(Drive),
+            Measured = call.Get(Measured),
+            FrequencyHz = call.Get(Hz),
+            Seconds = call.Get(Seconds),
+        }));
+        call.Output.Added(reply.Events, reply.Warnings);
+        if (reply.Events[^1].Type != "output-calibrated") call.Output.Line("Now run the same command with --measured and the meter's reading.");
+    }
+
+    private static async Task Stop(Call call, Connection lims)
+    {
+        try
+        {
+            Show(call, await lims.Rig.StopAsync(new(), deadline: DateTime.UtcNow.AddSeconds(25)));
+        }
+        catch (RpcException error) when (error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded)
+        {
+            throw new RefusedException("RigControl does not answer; its guard cuts the outputs when it dies, but use the hardware switch to be sure.");
+        }
+    }
+}

@@ -1,0 +1,80 @@
+using System.CommandLine;
+using Grpc.Core;
+using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.V1;
+
+namespace Lims.Cli.Commands;
+
+internal static class SubjectCommands
+{
+    private static readonly Argument<string> Id = new("SUBJECT") { Description = "The subject's pseudonym, never a name" };
+    private static readonly Option<int?> Age = new("--age") { Description = "In years" };
+    private static readonly Option<string> Sex = new("--sex") { Description = "female, male or other" };
+    private static readonly Option<string> Form = new("--form") { Description = "The consent form's name or version" };
+    private static readonly Option<string> Reason = new("--reason") { Description = "If the subject gave one" };
+    private static readonly Option<bool> Yes = new("--yes") { Description = "Confirm that the subject's signals are to be erased for good" };
+    private static readonly Argument<string[]> Kilohms = new("LEAD=KILOHMS") { Description = "all=5 stands for every lead that is not named", Arity = ArgumentArity.OneOrMore };
+    private static readonly Option<bool> After = new("--after") { Description = "Measured after the session, not before" };
+    private static readonly Option<string> Sensed = new Option<string>("--sensed") { Description = "Did the subject sense anything?", Required = true }.AcceptOnlyFromAmong("yes", "no");
+    private static readonly Option<string> Remark = new("--remark") { Description = "What the subject said" };
+    private static readonly Option<string> Magnetic = new("--magnetic") { Description = "The room's field at mains frequency, such as \"0.1 mG\"" };
+    private static readonly Option<string> Electric = new("--electric") { Description = "The same, such as \"1 V/m\"" };
+    private static readonly Option<string> Geomagnetic = new("--geomagnetic") { Description = "Such as \"60 uT\"" };
+    private static readonly Option<double?> Inclination = new("--inclination") { Description = "Of the geomagnetic field, in degrees below the horizontal" };
+
+    public static Command Create() => new("subject", "Subjects, their consent and their visits")
+    {
+        Of("add", "Register a subject, or correct age and sex", Age, Sex).Adds(Add, "subject add S1 --study pilot --age 34 --sex female"),
+        new Command("list", "List a study's subjects") { Common.Study }.Asks(List),
+        Of("consent", "Record the subject's consent", Form).Adds(
+            (call, lims) => lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" }), "subject consent S1 --study pilot --form v2"),
+        Of("withdraw", "Record that consent is withdrawn, and erase the subject's signals", Reason, Yes).Adds(Withdraw, "subject withdraw S1 --study pilot --yes"),
+        Of("visit", "Open the subject's next visit").Adds((call, lims) => lims.Laboratory.OpenVisitAsync(Key(call))),
+        Of("impedance", "Record impedances, before a session or after it", Kilohms, After).Adds(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5"),
+        Of("interview", "Record the closing interview", Sensed, Remark).Adds(
+            (call, lims) => lims.Laboratory.RecordInterviewAsync(new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "" }),
+            "subject interview S1 --study pilot --sensed no"),
+        Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
+            Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
+        Of("note", "Add a note to the visit", Common.Text).Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
+    };
+
+    public static Command Of(string name, string description, params Symbol[] more) => new Command(name, description) { Id, Common.Study }.With(more);
+
+    public static SubjectKey Key(Call call) => new() { Study = call.Need(Common.Study), Subject = call.Need(Id) };
+
+    private static AsyncUnaryCall<Added> Add(Call call, Connection lims) =>
+        lims.Laboratory.RegisterSubjectAsync(Replies.As<RegisterSubjectRequest>(new { Key = new { Key(call).Study, Key(call).Subject }, AgeYears = call.Get(Age), Sex = call.Get(Sex) }));
+
+    private static AsyncUnaryCall<Added> Withdraw(Call call, Connection lims) => call.Get(Yes)
+        ? lims.Laboratory.WithdrawConsentAsync(new() { Key = Key(call), Reason = call.Get(Reason) ?? "" })
+        : throw new UsageException("Withdrawal erases the subject's signals for good; add --yes to go on.");
+
+    private static AsyncUnaryCall<Added> Impedance(Call call, Connection lims)
+    {
+        var request = new ImpedancesRequest { Key = Key(call), After = call.Get(After) };
+        foreach (var pair in call.Need(Kilohms))
+        {
+            request.Kilohms[pair.Split('=')[0]] = pair.Split('=') is [_, var text] && double.TryParse(text.Replace(',', '.'), out var kilohms)
+                ? kilohms
+                : throw new UsageException($"{Words.Quote(pair)} is not a lead with its kilohms, such as O1=4.5.");
+        }
+        return lims.Laboratory.RecordImpedancesAsync(request);
+    }
+
+    private static AsyncUnaryCall<Added> Ambient(Call call, Connection lims)
+    {
+        var request = new AmbientRequest { Key = Key(call), Magnetic = call.Get(Magnetic) ?? "", Electric = call.Get(Electric) ?? "", Geomagnetic = call.Get(Geomagnetic) ?? "" };
+        if (call.Get(Inclination) is { } degrees) request.InclinationDegrees = degrees;
+        return lims.Laboratory.RecordAmbientAsync(request);
+    }
+
+    private static async Task List(Call call, Connection lims)
+    {
+        var subjects = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(Common.Study) })).Subjects;
+        call.Output.Reply(new StudyDetails { Name = call.Need(Common.Study), Subjects = { subjects } }, () => call.Output.Table(
+            ["Subject", "Age", "Sex", "Consent", "Visits"], subjects.Select(s => new object[] { s.Subject, s.HasAgeYears ? s.AgeYears : "", s.Sex, s.Consent, s.Visits })));
+    }
+}

@@ -1,0 +1,22 @@
+using System.CommandLine;
+using Grpc.Core;
+using Lims.Cli.Terminal;
+using Lims.V1;
+
+namespace Lims.Cli.Remote;
+
+internal static class Calls
+{
+    /// <summary>A command that talks to the services.</summary>
+    public static Command Asks(this Command command, Func<Call, Connection, Task> action, params string[] examples) => command.Does(
+        async call =>
+        {
+            using var lims = Connection.Open(call.Cancel);
+            await action(call, lims);
+        },
+        examples);
+
+    /// <summary>A command that adds to the records, and tells what it added.</summary>
+    public static Command Adds(this Command command, Func<Call, Connection, AsyncUnaryCall<Added>> add, params string[] examples) =>
+        command.Asks(async (call, lims) => call.Output.Added((await add(call, lims)).Events), examples);
+}

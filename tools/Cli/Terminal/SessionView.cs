@@ -1,0 +1,53 @@
+using Grpc.Core;
+using Lims.Cli.Local;
+using Lims.Cli.Remote;
+using Lims.Contracts;
+using Lims.Reporting.Core.Results;
+using Lims.V1;
+
+namespace Lims.Cli.Terminal;
+
+internal static class SessionView
+{
+    public static string Describe(SessionStatus status)
+    {
+        var poor = status.Leads.Where(lead => lead.State != "good").Select(lead => $"{lead.Lead} {lead.State}").ToList();
+        var signal = status.Leads.Count == 0 ? "" : poor.Count > 0 ? $", {Words.List(poor, most: 4)}"
+            : $", signal good ({status.Leads.Min(lead => lead.RmsMicrovolts):0}–{status.Leads.Max(lead => lead.RmsMicrovolts):0} µV)";
+        var progress = status.Trials == 0 ? "" : $", block {status.Block}/{status.Blocks}, trial {status.TrialsDone}/{status.Trials}, {status.CleanTrials} clean";
+        return $"{(status.Outcome == "" ? status.State : status.Outcome)} at {Replies.Clock(status.Seconds)}{progress}{signal}. {status.Reason}".TrimEnd();
+    }
+
+    /// <summary>Follows a session to its result and report. Leaving does not stop the session.</summary>
+    public static async Task Follow(Call call, Connection lims, string session)
+    {
+        var last = await Watch(call, lims, session);
+        if (last.Recording == "") throw new RefusedException($"The session left no recording: {last.Reason}");
+        var result = await lims.Await(last.Analysis, call.Cancel);
+        var report = result.State == AnalysisState.Done
+            ? await lims.Results.GetReport(new() { Id = result.Id }).SaveTo(Path.Combine(Home.FromEnvironment().Folder("reports"), $"report-{result.Id}.html"), call.Cancel)
+            : null;
+        call.Output.Answer(result with { Report = report }, () => call.Output.Describe(result with { Report = report }));
+        if (last.Outcome != "completed") throw new RefusedException($"Session {last.Session} {Describe(last)} Its samples are kept as recording {last.Recording}.");
+        if (report is null) throw new RefusedException(result.Summary);
+    }
+
+    private static async Task<SessionStatus> Watch(Call call, Connection lims, string session)
+    {
+        using var watch = lims.Sessions.Watch(new() { Session = session });
+        var (last, warned) = (new SessionStatus(), new HashSet<string>());
+        await foreach (var status in watch.ResponseStream.ReadAllAsync(call.Cancel))
+        {
+            if (last.Session == "")
+            {
+                Output.Progress($"Session {status.Session}: {status.Protocol} for {status.Subject}{(status.Simulated ? ", simulated" : "")}. "
+                    + "Ctrl-C only stops watching; `lims rig stop` switches off.");
+            }
+            foreach (var warning in status.Warnings.Where(warned.Add)) Output.StatusLine($"Warning: {warning}", isNews: true);
+            var isNews = (status.Outcome, status.Reason, status.Block, (int)(5 * status.ShareDone)) != (last.Outcome, last.Reason, last.Block, (int)(5 * last.ShareDone));
+            if (status.State != "ended" || isNews) Output.StatusLine($"{status.ShareDone,4:0%} {Describe(status)}", isNews);
+            last = status;
+        }
+        return last;
+    }
+}

@@ -1,0 +1,172 @@
+using System.Diagnostics;
+using Lims.Contracts;
+using Lims.Contracts.Protocols;
+using Lims.Signals;
+using Lims.Simulators.Heads;
+
+namespace Lims.Simulators.Rigs;
+
+/// <summary>An amplifier's end of the wire. Frames hold its leads and then the monitor, in µV.</summary>
+internal interface IAmplifierWire : IDisposable
+{
+    IReadOnlyList<string> Leads { get; }
+
+    int RateHz { get; }
+
+    void Send(float[] frames, bool garbled);
+}
+
+/// <summary>The simulated room: one clock, the outputs, the head, and the amplifier that is connected to it.</summary>
+internal sealed class Room(string logPath)
+{
+    public const string Monitor = "Monitor";
+    private const double BlockSeconds = 0.02;
+    private const double MonitorMicrovolts = 1000;
+
+    private readonly Lock gate = new();
+    private readonly Emissions emissions = new(logPath);
+    private readonly SplitMix64 random = new(1);
+    private readonly HashSet<Fault> faults = [];
+    private Scenario scenario = new() { Head = new() { Seed = (ulong)Random.Shared.NextInt64(1L << 40) } };
+    private (IAmplifierWire Wire, Head Head, Playback? Playback, double Since)? amplifier;
+    private double time;
+
+    /// <summary>While held, time passes only by <see cref="Run"/>.</summary>
+    public bool Held { get; set; }
+
+    public Scenario Scenario
+    {
+        get => scenario;
+        set
+        {
+            if (value.Playback is { } path) _ = new Playback(path, []);
+            lock (gate) scenario = value;
+        }
+    }
+
+    public string Status => Locked(() => string.Join(' ', emissions.On));
+
+    public string? Meter(OutputKind output) => Locked(() => emissions.LastLevelOf(output) is { } level ? $"{level.Value:0.#########} {level.Unit}" : null);
+
+    public void Connect(IAmplifierWire wire)
+    {
+        var playback = scenario.Playback is { } path ? new Playback(path, wire.Leads) : null;
+        lock (gate)
+        {
+            amplifier?.Wire.Dispose();
+            var head = playback is null ? scenario.Head : scenario.Head with { Background = 0.2, Alpha = 0, BlinksPerMinute = 0 };
+            amplifier = (wire, new Head(head, wire.Leads, wire.RateHz), playback, time);
+            scenario = scenario with { Head = scenario.Head with { Seed = scenario.Head.Seed + 1 } };
+            faults.Remove(Fault.StallAmplifier);
+            emissions.Note("connected", time);
+        }
+    }
+
+    public void Emit(OutputKind output, Level level, double hz, double seconds = 1e9)
+    {
+        lock (gate) emissions.Begin(output, level, hz, time + Jitter(), seconds);
+    }
+
+    public void Silence(OutputKind output)
+    {
+        lock (gate) emissions.End(output, time + Jitter());
+    }
+
+    /// <summary>Notes this moment in the log, to time something that happens outside the room.</summary>
+    public void Mark()
+    {
+        lock (gate) emissions.Note("mark", time);
+    }
+
+    public void Inject(Fault fault)
+    {
+        lock (gate)
+        {
+            emissions.Note(fault.Name(), time);
+            if (fault == Fault.CutAmplifier) Disconnect();
+            else faults.Add(fault);
+        }
+    }
+
+    /// <summary>Whether the fault is waiting to happen; asking makes it happen.</summary>
+    public bool Suffers(Fault fault) => Locked(() => faults.Remove(fault));
+
+    /// <summary>Lets time pass, in whole blocks, and returns how many seconds of samples were sent.</summary>
+    public double Run(double seconds)
+    {
+        var (started, sent) = (Stopwatch.GetTimestamp(), 0.0);
+        for (var passed = 0.0; passed < seconds - 1e-6; passed += BlockSeconds)
+        {
+            if (Step()) sent += BlockSeconds;
+            if (TimeSpan.FromSeconds(passed / scenario.Speed) - Stopwatch.GetElapsedTime(started) is { TotalMilliseconds: >= 1 } ahead) Thread.Sleep(ahead);
+        }
+        return sent;
+    }
+
+    /// <summary>Keeps real time whenever nobody holds the room.</summary>
+    public void RunFree(CancellationToken stop)
+    {
+        var clock = Stopwatch.StartNew();
+        for (var due = BlockSeconds; !stop.IsCancellationRequested;)
+        {
+            Thread.Sleep(TimeSpan.FromSeconds(Math.Max(due - clock.Elapsed.TotalSeconds, amplifier is null ? 0.05 : 0.001)));
+            for (; due <= clock.Elapsed.TotalSeconds; due += BlockSeconds)
+            {
+                if (!Held) Step();
+            }
+        }
+    }
+
+    private bool Step()
+    {
+        lock (gate)
+        {
+            // A garbled block is an extra one, since a stepped session learns of the loss only from the block after it.
+            if (amplifier is not null && faults.Remove(Fault.GarblePacket)) SendBlock(garbled: true);
+            if (amplifier is not null && !faults.Contains(Fault.StallAmplifier)) return SendBlock(garbled: false);
+            emissions.At(time += BlockSeconds);
+            return false;
+        }
+    }
+
+    private bool SendBlock(bool garbled)
+    {
+        var (wire, head, playback, since) = amplifier!.Value;
+        var (points, values) = ((int)(BlockSeconds * wire.RateHz), new double[wire.Leads.Count]);
+        var frames = new float[points * (values.Length + 1)];
+        for (int point = 0, at = 0; point < points; point++)
+        {
+            var now = time + ((double)point / wire.RateHz);
+            var (exposure, monitor) = emissions.At(now);
+            Array.Clear(values);
+            playback?.Fill(now - since, values);
+            head.AddNext(exposure, values);
+            foreach (var value in values) frames[at++] = (float)value;
+            frames[at++] = (float)((MonitorMicrovolts * monitor) + random.Uniform() - 0.5);
+        }
+        time += BlockSeconds;
+        try
+        {
+            wire.Send(frames, garbled);
+            return true;
+        }
+        catch (Exception gone) when (gone is IOException or ObjectDisposedException)
+        {
+            Disconnect();
+            return false;
+        }
+    }
+
+    private void Disconnect()
+    {
+        amplifier?.Wire.Dispose();
+        amplifier = null;
+    }
+
+    private double Jitter() => scenario.JitterSeconds * random.Uniform();
+
+    private T Locked<T>(Func<T> read)
+    {
+        lock (gate) return read();
+    }
+}

@@ -1,0 +1,25 @@
+using Lims.Simulators.Heads;
+
+namespace Lims.Simulators.Rigs;
+
+public enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput }
+
+/// <summary>What the simulated rig does from the amplifier's next connection on.</summary>
+public sealed record Scenario
+{
+    public HeadSettings Head { get; init; } = new();
+
+    /// <summary>A multiple of real time. At 1 the simulator runs free, as hardware does; above, RigControl steps it.</summary>
+    public double Speed { get; init; } = 200;
+
+    /// <summary>Each switching of an output comes up to this long after its command.</summary>
+    public double JitterSeconds { get; init; } = 0.008;
+
+    /// <summary>A recording that is played in place of the head's own background.</summary>
+    public string? Playback { get; init; }
+
+    /// <summary>More channels of noise, for load tests, and the RDA amplifier's rate.</summary>
+    public int ExtraChannels { get; init; }
+
+    public int RateHz { get; init; } = 500;
+}

@@ -7,13 +7,25 @@ namespace Lims.Contracts.Events;
 public sealed record TrialLayout(string? Onset = null, string? Sham = null, double? EverySeconds = null, double? FirstSeconds = null);
 
 /// <summary>All that an analysis is a function of, beside the samples.</summary>
-public sealed record AnalysisPlan(string RecordingHash, FrozenProtocol Protocol, TrialLayout Layout);
+public sealed record AnalysisPlan(string RecordingHash, FrozenProtocol Protocol, TrialLayout Layout)
+{
+    public IReadOnlyList<TrialRuling> Rulings { get; init; } = [];
+}
+
+/// <summary>A person's ruling on the trial at a time: to keep it whatever the rejection rule says, or to leave it out.</summary>
+public sealed record TrialRuling(double Time, bool Keep)
+{
+    public bool Concerns(double time) => Math.Abs(time - Time) < 0.001;
+}
 
 [Event("analysis-requested")]
 public sealed record AnalysisRequested(AnalysisPlan Plan, SignalSet Signals, int Number) : IEvent
 {
+    /// <summary>Why a person asked for a further analysis.</summary>
+    public string? Reason { get; init; }
+
     public string Sentence() =>
-        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash {Words.Abridged(Plan.Protocol.Hash)}).";
+        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash {Words.Abridged(Plan.Protocol.Hash)}){(Reason is null ? "." : $": {Reason}")}";
 }
 
 [Event("warning-raised")]
@@ -26,13 +38,6 @@ public sealed record WarningRaised(Warning Warning) : IEvent
 public sealed record AnalysisFailed(string Reason) : IEvent
 {
     public string Sentence() => $"The analysis failed: {Reason}";
-}
-
-/// <summary>Closes an analysis once the ledger holds all its events. The heads fix the end of each stream.</summary>
-[Event("analysis-sealed")]
-public sealed record AnalysisSealed(IReadOnlyList<EventLink> Heads) : IEvent
-{
-    public string Sentence() => $"Sealed the analysis over the heads of {Words.Count(Heads.Count, "stream")}.";
 }
 
 public static class Stage

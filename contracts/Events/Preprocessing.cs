@@ -11,8 +11,9 @@ public sealed record LeadMatched(string Lead, string Channel, double RateHz) : I
     public string Sentence() => $"Took lead {Lead} from channel '{Channel}' at {RateHz:0.###} Hz.";
 }
 
+/// <summary><paramref name="Times"/> are those of the trials that were not dropped.</summary>
 [Event("block-found")]
-public sealed record BlockFound(string Block, BlockKind Kind, int Markers) : IEvent
+public sealed record BlockFound(string Block, BlockKind Kind, int Markers, IReadOnlyList<double> Times) : IEvent
 {
     public string Sentence() => $"Found the {Kind.Name()} block {Block} with {Words.Count(Markers, "trial")}.";
 }
@@ -41,6 +42,12 @@ public sealed record TrialRejected(string Block, int Trial, double Time, string 
         + $"{(SpanMicrovolts > LimitMicrovolts ? "over" : "under")} the limit of {LimitMicrovolts} µV";
 
     public string Sentence() => $"Rejected {Block} trial {Trial} at {Time:0.###} s: {Why}.";
+}
+
+[Event("trial-overruled")]
+public sealed record TrialOverruled(string Block, int Trial, double Time, bool Kept) : IEvent
+{
+    public string Sentence() => $"{(Kept ? "Kept" : "Left out")} {Block} trial {Trial} at {Time:0.###} s, by a person's ruling.";
 }
 
 /// <summary>What the apparatus left in one lead after one stimulus, beyond what the control epoch shows.</summary>

@@ -27,8 +27,8 @@ public sealed record Marker(double Time, string Label, double? Duration = null);
 /// <summary>Time without samples. A filled gap has stand-in samples; otherwise the next sample follows the last one directly.</summary>
 public sealed record Gap(double Time, double Duration, bool Filled);
 
-/// <summary>A raw file with its identity fields blanked. The role tells the files of a multi-file format apart.</summary>
-public sealed record RawFile(string Role, BlobRef Data);
+/// <summary>A raw file with its identity fields blanked. The extension is its format's usual one, whatever the file was called.</summary>
+public sealed record RawFile(string Extension, BlobRef Data);
 
 /// <summary>A recording as the analyses see it. Markers are a blob, since they can hold free text that must be erasable.</summary>
 public sealed record SignalSet(IReadOnlyList<StoredChannel> Channels, BlobRef Markers, IReadOnlyList<Gap> Gaps, bool Simulated);
@@ -52,4 +52,16 @@ public sealed record RecordingSealed(
 public sealed record ImportFailed(string Reason) : IEvent
 {
     public string Sentence() => $"Refused a file: {Reason}";
+}
+
+[Event("trial-ruled")]
+public sealed record TrialRuled(double Time, bool Restored, string Reason) : IEvent
+{
+    public string Sentence() => $"{(Restored ? "Restored" : "Excluded")} the trial at {Time:0.###} s: {Reason}";
+}
+
+[Event("signals-erased")]
+public sealed record SignalsErased : IEvent
+{
+    public string Sentence() => "Erased the recording's signals and all arrays derived from them, since consent was withdrawn. Their hashes stay.";
 }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Lims.Contracts.Trail;
 using Lims.Contracts.Yaml;
 
@@ -30,13 +31,16 @@ public sealed record FrozenProtocol(string Name, string Hash, string Source)
 {
     public static FrozenProtocol From(string source)
     {
-        var (protocol, hash) = Parse(source);
-        return new(protocol.Name, hash, source);
+        var (protocol, written) = Parse(source);
+        return new(protocol.Name, CanonicalJson.Hash(written), source);
     }
 
     public Protocol Settings() => Parse(Source).Protocol;
 
-    private static (Protocol Protocol, string Hash) Parse(string source)
+    /// <summary>The keys that the text sets: what the hash covers.</summary>
+    public JsonElement Written() => Parse(Source).Written;
+
+    private static (Protocol Protocol, JsonElement Written) Parse(string source)
     {
         var yaml = new YamlSettings(source, "The protocol");
         return yaml.Peek<AnalysisKind>("analysis") switch
@@ -46,9 +50,9 @@ public sealed record FrozenProtocol(string Name, string Hash, string Source)
         };
     }
 
-    private static (Protocol, string) Read<T>(YamlSettings yaml) where T : Protocol
+    private static (Protocol, JsonElement) Read<T>(YamlSettings yaml) where T : Protocol
     {
         var (protocol, written) = yaml.Read<T>(p => p.Problems());
-        return (protocol, CanonicalJson.Hash(Json.ToElement(written)));
+        return (protocol, Json.ToElement(written));
     }
 }

@@ -15,6 +15,8 @@ public static class Streams
 
     public static string Session(string session) => $"{Services.RigControl}.session.{session}";
 
+    public static string Checkpoints(string study) => $"{Services.Reporting}.checkpoints.{Hashes.IdFrom(Fold(study))}";
+
     /// <summary>A service's part of one analysis.</summary>
     public static string Analysis(string service, string analysis) => $"{service}.analysis.{analysis}";
 

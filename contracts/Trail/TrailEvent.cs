@@ -5,7 +5,10 @@ namespace Lims.Contracts.Trail;
 /// <summary>What an event concerns; the ledger is searched by these.</summary>
 public sealed record About(string? Study = null, string? Subject = null, string? Recording = null, string? Analysis = null, string? Session = null);
 
-public sealed record EventLink(string Id, string Hash);
+public sealed record EventLink(string Id, string Hash)
+{
+    public string Stream => Id[..Math.Max(0, Id.LastIndexOf('/'))];
+}
 
 /// <summary>
 /// An event in its envelope, as it is stored, sent and exported. The payload stays JSON, so that the hash can be checked
@@ -24,6 +27,9 @@ public sealed record TrailEvent(
     JsonElement Data,
     string? Hash)
 {
+    /// <summary>Over the hash, and so outside it. Reporting signs all its events.</summary>
+    public Signature? Signature { get; init; }
+
     public string Id => $"{Stream}/{Position}";
 
     public string Service => Streams.OwnerOf(Stream);
@@ -32,8 +38,8 @@ public sealed record TrailEvent(
 
     public DateTimeOffset At => DateTimeOffset.Parse(Time);
 
-    /// <summary>The SHA-256 of the canonical form of all other fields, the previous event's hash among them.</summary>
-    public string ComputeHash() => CanonicalJson.Hash(Json.ToElement(this with { Hash = null }));
+    /// <summary>The SHA-256 of the canonical form of all fields but the hash and the signature, the previous event's hash among them.</summary>
+    public string ComputeHash() => CanonicalJson.Hash(Json.ToElement(this with { Hash = null, Signature = null }));
 
     public bool Is<T>() where T : IEvent => Type == EventTypes.NameOf(typeof(T));
 
@@ -42,7 +48,17 @@ public sealed record TrailEvent(
     /// <summary>The payload, or null where the event is of a type that a later version added.</summary>
     public IEvent? Payload() => EventTypes.ByName.TryGetValue(Type, out var type) ? (IEvent?)Data.Deserialize(type, Json.Options) : null;
 
-    public string Sentence() => Payload()?.Sentence() ?? $"An event of type {Type}, which this version does not know.";
+    public string Sentence()
+    {
+        try
+        {
+            return Payload()?.Sentence() ?? $"An event of type {Type}, which this version does not know.";
+        }
+        catch (Exception damaged) when (damaged is JsonException or NullReferenceException or ArgumentException or InvalidOperationException)
+        {
+            return $"An event of type {Type} whose payload cannot be read.";
+        }
+    }
 }
 
 /// <summary>The message on the broker: consecutive events of one stream, all of them already stored.</summary>

@@ -20,7 +20,7 @@ public class KernelTests
 
     [Fact]
     public void Recurrence_counts_equal_the_plain_ones_for_any_embedding() =>
-        Gen.Select(Gen.Int[1, 7], Gen.Int[1, 6], Gen.Int[2, 24], Gen.Double[0.01, 1], Gen.Int[1, 4], Gen.Int[0, 21], Gen.ULong).Sample(
+        Gen.Select(Gen.Int[1, 7], Gen.Int[1, 6], Gen.Int[2, 24], Gen.Double[0.01, 1], Gen.Int[1, 4], Gen.Int[0, 21], Gen.ULong).Seeded().Sample(
             (dimension, delay, vectors, radius, line, extra, seed) =>
             {
                 var settings = new RecurrenceSettings(vectors + (delay * (dimension - 1)), dimension, delay, radius, line, 1);
@@ -31,7 +31,7 @@ public class KernelTests
                 kernel.Count(signal);
                 for (var w = 0; w < kernel.Windows; w++) Assert.Equal(CountPlainly(settings, signal[w..]), (kernel.Recurrent[w], kernel.OnLines[w]));
             },
-            seed: "0000000000b1", iter: 200, threads: 1);
+            iter: 200, threads: 1);
 
     [Fact]
     public void The_recurrence_kernel_allocates_nothing()
@@ -44,7 +44,7 @@ public class KernelTests
     }
 
     [Fact]
-    public void Sign_flips_equal_the_plain_ones() => Gen.Select(Gen.Int[3, 140], Gen.Int[1, 70], Gen.Bool, Gen.ULong).Sample(
+    public void Sign_flips_equal_the_plain_ones() => Gen.Select(Gen.Int[3, 140], Gen.Int[1, 70], Gen.Bool, Gen.ULong).Seeded().Sample(
         (trials, flips, inARow, seed) =>
         {
             var (differences, noise, signs) = (new Tensor(2, 9, trials), new SplitMix64(~seed), new SplitMix64(seed));
@@ -59,7 +59,7 @@ public class KernelTests
                 Assert.Equal(runs.Select(test => inARow ? test.Max() : test.Sum()), outcomes.ScoresOf(flip).ToArray());
             }
         },
-        seed: "0000000000b2", iter: 40, threads: 1);
+        iter: 40, threads: 1);
 
     private static double TSquared(double[] values)
     {

@@ -44,8 +44,8 @@ public class ProtocolTests
     public void A_damaged_protocol_is_read_or_refused_and_nothing_else()
     {
         var source = Recordings.Electric.Source;
-        Gen.Select(Gen.Int[0, source.Length - 9], Gen.Int[0, 8], Gen.String[Gen.Char[" \n\t:-[]{},#&*!|>'\"0e.?"], 0, 3]).Sample(
+        Gen.Select(Gen.Int[0, source.Length - 9], Gen.Int[0, 8], Gen.String[Gen.Char[" \n\t:-[]{},#&*!|>'\"0e.?"], 0, 3]).Seeded().Sample(
             (at, cut, insert) => Record.Exception(() => FrozenProtocol.From(source.Remove(at, cut).Insert(at, insert))) is null or RefusedException,
-            seed: "0000000000a2", iter: 1500, threads: 1);
+            iter: 1500, threads: 1);
     }
 }

@@ -31,7 +31,7 @@ public class TrailTests
 
     [Fact]
     public void Canonical_numbers_lose_nothing() =>
-        Gen.Double.Where(double.IsFinite).Sample(number => double.Parse(Canonical(number.ToString("R"))) == number, seed: "0000000000a1", iter: 2000, threads: 1);
+        Gen.Double.Where(double.IsFinite).Seeded().Sample(number => double.Parse(Canonical(number.ToString("R"))) == number, iter: 2000, threads: 1);
 
     [Fact]
     public void Each_event_holds_the_hash_of_the_one_before_and_keeps_its_own_through_json()

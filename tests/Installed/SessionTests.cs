@@ -1,6 +1,7 @@
 using System.Text.Json.Nodes;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
+using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Contracts.Events;
@@ -95,13 +96,18 @@ public class SessionTests(Lab lab)
     [Fact]
     public async Task A_python_client_runs_a_session_whose_recording_mne_reads_alike()
     {
-        await Install("python3-mne", "python3-grpcio", "python3-grpc-tools");
+        await Install("python3-mne", "python3-grpcio", "python3-protobuf", "protobuf-compiler-grpc");
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Playback = RealData("rest/person-01.edf") });
         await booth.Lims.Laboratory.FreezeProtocolAsync(new() { Study = booth.Key.Study, Protocol = new() { Yaml = Brief.Source } }, cancellationToken: Cancel);
         var (protos, client) = (Path.Combine(Repository, "contracts", "protos"), Directory.CreateDirectory(lab.Folder["python"]).FullName);
-        await Python(["-m", "grpc_tools.protoc", $"-I{protos}", $"--python_out={client}", $"--grpc_python_out={client}", .. Directory.GetFiles($"{protos}/lims/v1")]);
+        string[] outputs = [$"--python_out={client}", $"--grpc_python_out={client}", "--plugin=protoc-gen-grpc_python=/usr/bin/grpc_python_plugin"];
+        await new Launch(["protoc", $"-I{protos}", .. outputs, .. Directory.GetFiles($"{protos}/lims/v1")]).Must("protoc", Cancel);
         File.Copy(Path.Combine(Repository, "docs", "examples", "run_session.py"), $"{client}/run_session.py");
-        var printed = await Python($"{client}/run_session.py", new Uri(lab.Setup.GrpcAddress(Services.RigControl)).Authority, booth.Key.Study, "S1", "electric-2009");
+        var address = new Uri(lab.Setup.GrpcAddress(Services.RigControl)).Authority;
+        var printed = await new Launch("/usr/bin/python3", $"{client}/run_session.py", address, booth.Key.Study, "S1", "electric-2009")
+        {
+            Environment = { ["LIMS_TOKEN"] = lab.Token("olga", Roles.Operator) },
+        }.Must("Python", Cancel);
         Assert.StartsWith("completed ", printed.Split('\n')[^1]);
 
         var path = await booth.Download((await booth.Lims.Await(printed.Split(' ')[^1], Cancel)).Recording, lab.Folder["mne.bdf"]);

@@ -32,12 +32,12 @@ public class DriverTests : WithScratch
     }
 
     [Fact]
-    public void A_damaged_rda_stream_never_fails_in_an_unforeseen_way() => Gen.Select(Gen.Int[0, RdaStream.Length - 1], Gen.Byte).Sample(
+    public void A_damaged_rda_stream_never_fails_in_an_unforeseen_way() => Gen.Select(Gen.Int[0, RdaStream.Length - 1], Gen.Byte).Seeded().Sample(
         (at, value) => Ports.IsTrouble(Record.Exception(void () =>
         {
             for (var reader = new RdaReader(new MemoryStream([.. RdaStream[..at], value, .. RdaStream[(at + 1)..]])); ;) reader.Read();
         })!),
-        seed: "0000000000c1", iter: 1000, threads: 1);
+        iter: 1000, threads: 1);
 
     [Fact]
     public void Cyton_counts_are_signed_and_losses_are_counted_across_the_counters_wrap()

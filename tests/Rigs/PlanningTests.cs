@@ -42,7 +42,7 @@ public class PlanningTests
         Assert.Contains("over the ceiling of 5", Refusal(() => Calibrated("40 nT", 1).DoseFor(OutputKind.Coils, Level.Parse("5 uT"), 60)));
 
     [Fact]
-    public void Draws_stay_balanced() => Gen.Select(Gen.Int[2, 6], Gen.Int).Sample(
+    public void Draws_stay_balanced() => Gen.Select(Gen.Int[2, 6], Gen.Int).Seeded().Sample(
         (orders, seed) =>
         {
             var (random, drawn) = (new Random(seed), new List<int>());
@@ -53,7 +53,7 @@ public class PlanningTests
                 Assert.InRange(counts.Max() - counts.Min(), 0, 2);
             }
         },
-        seed: "0000000000c2", iter: 50, threads: 1);
+        iter: 50, threads: 1);
 
     [Fact]
     public void The_2010_sham_stays_in_the_middle_unless_the_protocol_draws_its_place()
@@ -68,12 +68,12 @@ public class PlanningTests
         Assert.Contains("give them away", Refusal(() => SessionDesign.Of(Edited("electric-2009", ("sham, trials: 80", "sham, trials: 70")).Settings(), null)));
 
     [Fact]
-    public void An_onset_is_found_within_a_sample_at_any_rate_and_phase() => Gen.Select(Gen.Int[250, 10_000], Gen.Double[0, 1], Gen.Bool).Sample(
+    public void An_onset_is_found_within_a_sample_at_any_rate_and_phase() => Gen.Select(Gen.Int[250, 10_000], Gen.Double[0, 1], Gen.Bool).Seeded().Sample(
         (rate, fraction, midCycle) =>
         {
             var (noise, step, onset) = (new Random(rate), Math.Tau * 60 / rate, (rate / 2) + fraction);
             var monitor = Enumerable.Range(0, rate).Select(i => 40 + noise.NextDouble() + (i < onset ? 0 : 1000 * Math.Sin((step * (i - onset)) + (midCycle ? 1 : 0))));
             Assert.Equal(onset, MonitorEdges.Find([.. monitor], rate / 3, step)!.Value.On, 1.0);
         },
-        seed: "0000000000c3", iter: 200, threads: 1);
+        iter: 200, threads: 1);
 }

@@ -41,7 +41,11 @@ public sealed class Lab : Terminal, IAsyncLifetime
         Folder.Dispose();
     }
 
-    internal Connection Connect() => Connection.Open(Home, Cancel);
+    internal Connection Connect(string? token = null) => Connection.Open(Home, Cancel, token);
+
+    public string Token(string user, params string[] roles) => new Keys(Home).Token(user, roles, TimeSpan.FromHours(1));
+
+    public Terminal As(string user, params string[] roles) => new() { Settings = { ["LIMS_HOME"] = Home.Root, ["LIMS_TOKEN"] = Token(user, roles) } };
 
     /// <summary>A small simulated recording unlike any other.</summary>
     public string NewRecording(bool response = false) => Recordings.Simulate(Folder[$"{++seed}.edf"], new() { Seed = seed, FieldResponse = response ? 60 : 0 });

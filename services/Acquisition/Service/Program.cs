@@ -3,9 +3,11 @@ using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Hosting;
 using Lims.Hosting.Events;
+using Lims.Hosting.Messaging;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Acquisition, args);
-builder.Services.AddViews(views => views.Schema.For<FileIdentity>()).AddSingleton<Registry>().AddSingleton<Importer>();
+builder.Services.AddViews(views => views.Schema.For<FileIdentity>().Duplicate(identity => identity.SubjectStream))
+    .AddSingleton<Registry>().AddSingleton<Importer>().AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>();
 
 var app = builder.BuildService();
 app.MapGrpcService<RecordingsEndpoint>();

@@ -6,7 +6,8 @@ using Lims.Reporting.Service.Api;
 using Lims.Reporting.Service.Ledgers;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Reporting, args);
-builder.Services.AddViews(LedgerEntry.Map).AddSingleton<Ledger>().AddSingleton<IHearsEvents, Clerk>();
+var seals = Seals.Read(builder.Configuration);
+builder.Services.AddSingleton(seals).AddSingleton(seals.Key).AddViews(LedgerEntry.Map).AddSingleton<Ledger>().AddSingleton<Archive>().AddSingleton<IHearsEvents, Clerk>();
 
 var app = builder.BuildService();
 app.MapGrpcService<ResultsEndpoint>();

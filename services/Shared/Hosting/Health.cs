@@ -10,26 +10,27 @@ internal static class Health
 {
     public static void AddReadiness(this IServiceCollection services)
     {
-        services.AddGrpcHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(3));
+        services.AddGrpcHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(8));
         // Checks run when asked for; the publisher would only add idle load.
         services.Configure<HealthCheckPublisherOptions>(publisher => publisher.Period = publisher.Delay = TimeSpan.FromSeconds(30));
     }
 
     public static void MapHealth(this WebApplication app)
     {
-        app.MapGrpcHealthChecksService();
-        app.MapHealthChecks("/health/live", new HealthCheckOptions { Predicate = _ => false });
-        app.MapHealthChecks("/health/ready");
+        app.MapGrpcHealthChecksService().AllowAnonymous();
+        app.MapHealthChecks("/health/live", new HealthCheckOptions { Predicate = _ => false }).AllowAnonymous();
+        app.MapHealthChecks("/health/ready").AllowAnonymous();
     }
 
     /// <summary>MassTransit calls a lost broker "degraded", which would answer 200.</summary>
     public static void TellTheTruth(IHealthCheckOptionsConfigurator check) => check.MinimalFailureStatus = HealthStatus.Unhealthy;
 
-    private sealed class DatabaseCheck(EventLog log) : IHealthCheck
+    private sealed class DatabaseCheck(EventLog log, IViews? views = null) : IHealthCheck
     {
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
         {
             await log.Read("health", cancellationToken);
+            foreach (var type in views?.Options.AllKnownDocumentTypes() ?? []) await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
             return HealthCheckResult.Healthy();
         }
     }

@@ -1,4 +1,5 @@
 using System.Net;
+using Lims.Hosting.Access;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
@@ -21,7 +22,7 @@ public static class ServiceDefaults
         });
         var settings = ServiceSettings.Read(builder.Configuration, service);
         builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Lims", LogLevel.Information)
-            .AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None).ClearProviders().AddJsonConsole(log => log.TimestampFormat = "O");
+            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error).AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None).ClearProviders().AddJsonConsole(log => log.TimestampFormat = "O");
 
         // Without TLS a port cannot negotiate its HTTP version, so gRPC has one of its own.
         builder.WebHost.ConfigureKestrel(kestrel =>
@@ -31,7 +32,7 @@ public static class ServiceDefaults
         });
 
         builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings)).AddSingleton<Peers>();
-        builder.Services.AddEventStore(settings).AddMessaging(settings).AddReadiness();
+        builder.Services.AddEventStore(settings).AddMessaging(settings).AddAccess(settings.Auth).AddReadiness();
         builder.Services.AddGrpc(grpc => grpc.Interceptors.Add<RefusalInterceptor>());
         builder.Services.AddGrpcReflection();
         return builder;
@@ -40,6 +41,7 @@ public static class ServiceDefaults
     public static WebApplication BuildService(this WebApplicationBuilder builder)
     {
         var app = builder.Build();
+        app.UseAuthentication().UseAuthorization();
         app.MapGrpcService<EventStoreEndpoint>();
         app.MapGrpcReflectionService();
         app.MapHealth();

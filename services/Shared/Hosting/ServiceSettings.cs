@@ -1,3 +1,4 @@
+using Lims.Hosting.Access;
 using Microsoft.Extensions.Configuration;
 
 namespace Lims.Hosting;
@@ -24,6 +25,8 @@ public sealed class ServiceSettings
     public int GrpcPort { get; set; } = 5000;
 
     public int HttpPort { get; set; } = 8080;
+
+    public AuthSettings Auth { get; } = new();
 
     /// <summary>The gRPC addresses of the services that this one calls, each as <c>Lims__Peers__name</c>.</summary>
     public Dictionary<string, string> Peers { get; } = new(StringComparer.OrdinalIgnoreCase);

@@ -3,6 +3,7 @@ using Lims.Acquisition.Core.Formats;
 using Lims.Cli.Offline;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 
@@ -10,7 +11,7 @@ namespace Lims.Cli.Commands;
 
 internal static class AnalyzeCommand
 {
-    private static readonly Option<string> Out = new("--out") { Description = "A folder for the report, its figures and the trail" };
+    private static readonly Option<string> Out = new("--out") { Description = "A folder for the report, its figures, and the trail as a bundle" };
 
     public static Command Create() =>
         new Command("analyze", "Run a whole analysis on a file (no server needed)") { Common.File, Common.Protocol, Out }.WithLayout().Does(
@@ -24,7 +25,8 @@ internal static class AnalyzeCommand
     {
         var path = Save(AnalysisReport.Render(analysis.History, analysis.Blobs), folder);
         File.WriteAllText(Path.Combine(folder, "result.json"), Json.Write(AnalysisResult.From(analysis.History)));
-        File.WriteAllLines(Path.Combine(folder, "events.jsonl"), analysis.History.All.Select(Json.Write));
+        using var bundle = File.Create(Path.Combine(folder, Bundle.DefaultName));
+        analysis.Export(bundle);
         return path;
     }
 

@@ -4,23 +4,86 @@ using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Bundles;
 
 namespace Lims.Cli.Commands;
 
 internal static class AuditCommands
 {
-    public static Command Create() => new("audit", "Read and check the trail")
+    private static readonly Option<string[]> Service = new("--service") { Description = "Only this service's events" };
+    private static readonly Option<string[]> Type = new("--type") { Description = "Only events whose type holds this, such as lead-tested or trial" };
+    private static readonly Option<string> Actor = new("--actor") { Description = "Only what this person or service did" };
+    private static readonly Option<string> Since = new("--since") { Description = "Only from this time on, such as 2026-03-01T14:30Z" };
+    private static readonly Option<string> Until = new("--until") { Description = "Only up to this time" };
+    private static readonly Option<string> At = new("--at") { Description = "A time, or an event's number in the log or its id; by default now" };
+    private static readonly Option<string> Out = new("--out") { Description = "The zip to write", Required = true };
+    private static readonly Option<string> Meaning = new("--meaning") { Description = "reviewed, approved or retracted", Required = true };
+    private static readonly Option<string> Reason = new("--reason") { Description = "Needed for a retraction" };
+
+    public static Argument<string> Target { get; } = new("ID") { Description = "An analysis, a recording, a session or a study; or a bundle's path, which needs no server" };
+
+    public static Command Create() => new("audit", "Read, check and sign the trail")
     {
-        new Command("log", "Tell the history of an analysis, a recording or a study") { Common.Id }.Asks(Log, "audit log 3f9c0a51d2e47b68"),
+        new Command("log", "Tell the history, causes before their effects") { Target, Service, Type, Actor, Since, Until }.Does(
+            Log, "audit log 3f9c0a51d2e47b68", "audit log pilot --type trial --actor alice"),
+        new Command("show", "Show the state as it was known at a moment") { Target, At }.Does(Show, "audit show 3f9c0a51d2e47b68 --at 12"),
+        CheckCommands.Verify(),
+        CheckCommands.Replay(),
+        new Command("export", "Write one zip with raw data, protocols, events, results and public keys") { Target, Out }.Asks(Export, "audit export pilot --out pilot.zip"),
+        new Command("sign", "Review, approve or retract an analysis") { Common.Id, Meaning, Reason }.Adds(
+            (call, lims) => lims.Audit.SignAsync(new() { Id = call.Need(Common.Id), Meaning = call.Need(Meaning), Reason = call.Get(Reason) ?? "" }),
+            "audit sign 3f9c0a51d2e47b68 --meaning approved"),
     };
 
-    private static async Task Log(Call call, Connection lims)
+    public static async Task<List<TrailEvent>> History(Connection lims, string id, CancellationToken cancel)
     {
-        using var log = lims.Audit.GetLog(new() { Id = call.Need(Common.Id) });
-        var events = await log.ResponseStream.ReadAllAsync(call.Cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(call.Cancel);
-        call.Output.Answer(new { Events = events }, () =>
+        using var log = lims.Audit.GetLog(new() { Id = id }, cancellationToken: cancel);
+        return await log.ResponseStream.ReadAllAsync(cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(cancel);
+    }
+
+    private static async Task<List<TrailEvent>> History(Call call)
+    {
+        if (CheckCommands.BundlePath(call.Need(Target)) is { } path)
         {
-            foreach (var e in events) call.Output.Line($"{e.At:yyyy-MM-dd HH:mm:ss}Z  {e.Actor,-26}  {e.Sentence()}");
+            using var bundle = Bundle.Open(path);
+            return CausalOrder.Of(bundle.Evidence.Events);
+        }
+        using var lims = Connection.Open(call.Cancel);
+        return await History(lims, call.Need(Target), call.Cancel);
+    }
+
+    private static async Task Log(Call call)
+    {
+        DateTimeOffset? Time(Option<string> option) => call.Get(option) is { } text ? Moments.Time(text) : null;
+        bool Among(Option<string[]> option, Func<string, bool> fits) => call.Get(option) is not [_, ..] wanted || wanted.Any(text => fits(text.ToLowerInvariant()));
+        var (since, until) = (Time(Since), Time(Until));
+        var shown = (await History(call)).Index()
+            .Where(e => Among(Service, e.Item.Service.Equals) && Among(Type, e.Item.Type.Contains) && !(e.Item.At < since) && !(e.Item.At > until))
+            .Where(e => call.Get(Actor) is not { } actor || e.Item.Actor.Equals(actor, StringComparison.OrdinalIgnoreCase)).ToList();
+        call.Output.Answer(new { Events = shown.Select(e => Json.ToElement(e.Item)) }, () =>
+        {
+            foreach (var (index, e) in shown) call.Output.Line($"{index + 1,4}  {e.At:yyyy-MM-dd'T'HH:mm:ss}Z  {e.Actor,-26}  {e.Sentence()}");
         });
+    }
+
+    private static async Task Show(Call call)
+    {
+        var state = Moments.At(await History(call), call.Get(At));
+        call.Output.Answer(state, () =>
+        {
+            call.Output.Line($"At {state.At}, after {Words.Count(state.Events, "event")}. The last: {state.LastSentence}");
+            foreach (var protocol in state.Study?.Protocols ?? []) call.Output.Line($"Protocol {protocol.Name}, version {protocol.Version}, was frozen.");
+            foreach (var subject in state.Study?.Subjects ?? []) call.Output.Line($"Subject {subject.Subject}: consent {subject.Consent}, {Words.Count(subject.Visits, "visit")}.");
+            foreach (var session in state.Sessions) call.Output.Line($"Session {session.Session}: {session.State}");
+            foreach (var recording in state.Study?.Recordings ?? []) call.Output.Line($"Recording {recording.Recording} of {recording.Subject} was sealed.");
+            foreach (var result in state.Analyses) call.Output.Line($"Analysis {result.Id} ({result.Standing}{(result.PostHoc ? ", post hoc" : "")}): {result.Summary}");
+        });
+    }
+
+    private static async Task Export(Call call, Connection lims)
+    {
+        var path = await lims.Audit.Export(new() { Id = call.Need(Target) }).SaveTo(call.Need(Out), call.Cancel);
+        call.Output.Answer(new { Bundle = path }, path);
     }
 }

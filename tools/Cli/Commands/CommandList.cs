@@ -18,6 +18,8 @@ internal static class CommandList
         SubjectCommands.Create(),
         RigCommands.Create(),
         SessionCommands.Create(),
+        .. ReviewCommands.Create(),
         AuditCommands.Create(),
+        .. AdminCommands.Create(),
     ];
 }

@@ -29,14 +29,18 @@ internal static class ImportCommand
         if (call.Get(Visit) is { } visit) details.Visit = visit;
         if (call.Get(Condition) is { } condition) details.Condition = condition;
 
-        var reply = await lims.Import(details, [Common.Existing(call.Need(Common.File))], call.Cancel);
-        if (!reply.IsNew) Output.Progress("This file was imported before, so it is not analysed again.");
-        if (call.Get(Wait)) call.Output.Show(await lims.Await(reply.AnalysisId, call.Cancel));
+        await Finish(call, lims, await lims.Import(details, [Common.Existing(call.Need(Common.File))], call.Cancel), call.Get(Wait));
+    }
+
+    public static async Task Finish(Call call, Connection lims, ImportReply reply, bool wait)
+    {
+        if (!reply.IsNew) Output.Progress("This very analysis was asked for before, so it is not made again.");
+        if (wait) call.Output.Show(await lims.Await(reply.AnalysisId, call.Cancel));
         else
         {
             call.Output.Answer(
                 new { Id = reply.AnalysisId, Recording = reply.RecordingId, reply.IsNew },
-                $"Stored as recording {reply.RecordingId}; see `lims result {reply.AnalysisId} --wait`.");
+                $"Recording {reply.RecordingId} is in the study; see `lims result {reply.AnalysisId} --wait`.");
         }
     }
 }

@@ -24,14 +24,20 @@ internal sealed record Home(string Root)
     /// <summary>Replaces a file, whole or not at all, with one that only its owner can read.</summary>
     public static void WritePrivate(string path, string text)
     {
-        var (partial, options) = ($"{path}.{Guid.NewGuid():N}.partial", new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write });
-        if (!OperatingSystem.IsWindows()) options.UnixCreateMode = OwnerOnly;
-        using (var file = new FileStream(partial, options))
+        var partial = $"{path}.{Guid.NewGuid():N}.partial";
+        using (var file = CreatePrivate(partial))
         {
             file.Write(System.Text.Encoding.UTF8.GetBytes(text));
             file.Flush(flushToDisk: true);
         }
         File.Move(partial, path, overwrite: true);
+    }
+
+    public static FileStream CreatePrivate(string path)
+    {
+        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+        if (!OperatingSystem.IsWindows()) options.UnixCreateMode = OwnerOnly;
+        return new FileStream(path, options);
     }
 
     /// <summary>Makes commands that start and stop things take turns.</summary>

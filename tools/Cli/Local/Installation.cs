@@ -20,6 +20,7 @@ internal sealed class Installation(Home home)
         await new LocalSimulator(home, setup).Start(cancel);
         await servers.Start(cancel);
         await Migrate(setup, servers, cancel);
+        new Keys(home).Ensure();
         await servers.WaitForBroker(cancel);
 
         var services = LocalService.All(home, setup);

@@ -20,6 +20,7 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
         var database = new DbConnectionStringBuilder { ConnectionString = servers.Database };
         (database["Username"], database["Password"], database["Maximum Pool Size"]) = (Migration.RoleOf(Service), Setup.Password(Service), 20);
         var assembly = Directory.GetFiles(AppContext.BaseDirectory, $"Lims.{Service}.Service.dll", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
+        var keys = new Keys(Home);
         Dictionary<string, string> settings = new()
         {
             ["Lims__Database"] = database.ConnectionString,
@@ -27,13 +28,17 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
             ["Lims__Blobs"] = Home.Folder("blobs"),
             ["Lims__GrpcPort"] = $"{Setup.Ports[$"{Name}-grpc"]}",
             ["Lims__HttpPort"] = $"{Setup.Ports[$"{Name}-http"]}",
+            ["Lims__Auth__PublicKeyFile"] = keys.IssuerPublic,
             ["Rig__File"] = new LocalSimulator(Home, Setup).RigPath,
             ["Rig__Spool"] = Home.Folder("spool"),
             // Uploads are spooled here, not to a /tmp that may be held in memory.
             ["TMPDIR"] = FreshTemporaryFolder(),
             ["DOTNET_EnableDiagnostics"] = "0",
             ["LIMS_DATABASE"] = "",
+            ["LIMS_TOKEN"] = "",
         };
+        if (Service is Services.RigControl or Services.Reporting) settings["Lims__Auth__TokenFile"] = keys.TokenFileOf(Service);
+        if (Service == Services.Reporting) (settings["Seal__KeyFile"], settings["Seal__TrustedKeysFile"]) = (keys.SealPrivate, keys.SealPublic);
         foreach (var peer in Services.All) settings[$"Lims__Peers__{peer}"] = Setup.GrpcAddress(peer);
         Daemon.Start(Daemon.Dotnet(Path.GetFileNameWithoutExtension(assembly.Single())) with { Environment = settings });
     }

@@ -5,6 +5,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Results;
 using Lims.Signals;
 
@@ -40,6 +41,15 @@ internal sealed class LocalAnalysis : IDisposable
             analysis.Dispose();
             throw;
         }
+    }
+
+    /// <summary>No lab vouches for this trail, so it is signed by a key made for the purpose and thrown away.</summary>
+    public void Export(Stream zip)
+    {
+        using var key = new SigningKey();
+        var streams = History.All.Select(e => e.Service == Services.Reporting ? key.Sign(e) : e).GroupBy(e => e.Stream)
+            .ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]);
+        BundleWriter.Write(zip, new(History.About with { Analysis = null }, streams, _ => Blobs), key, DateTimeOffset.UtcNow, []);
     }
 
     public void Dispose() => scratch?.Dispose();

@@ -8,7 +8,7 @@ using Lims.V1;
 namespace Lims.Cli.Remote;
 
 /// <summary>Clients for the services of the installation under <c>$LIMS_HOME</c>. Interrupting the command cancels all their calls.</summary>
-internal sealed class Connection(Func<string, string> addressOf, CancellationToken cancel) : IDisposable
+internal sealed class Connection(Func<string, string> addressOf, string token, CancellationToken cancel) : IDisposable
 {
     private readonly Dictionary<string, GrpcChannel> channels = [];
 
@@ -30,7 +30,8 @@ internal sealed class Connection(Func<string, string> addressOf, CancellationTok
 
     public static Connection Open(CancellationToken cancel) => Open(Home.FromEnvironment(), cancel);
 
-    public static Connection Open(Home home, CancellationToken cancel) => new(Setup.Need(home).GrpcAddress, cancel);
+    public static Connection Open(Home home, CancellationToken cancel, string? token = null) => new(
+        Setup.Need(home).GrpcAddress, token ?? (Environment.GetEnvironmentVariable("LIMS_TOKEN") is { Length: > 0 } given ? given.Trim() : new Keys(home).OwnersToken()), cancel);
 
     public CallInvoker To(string service)
     {
@@ -42,7 +43,7 @@ internal sealed class Connection(Func<string, string> addressOf, CancellationTok
                 address, new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20, MaxReconnectBackoff = TimeSpan.FromSeconds(1) });
             cancel.Register(channel.Dispose);
         }
-        return channel.Intercept(headers => [.. headers, new("lims-user", Environment.UserName)]);
+        return channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {token}")]);
     }
 
     public void Dispose()

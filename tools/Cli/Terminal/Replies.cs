@@ -21,5 +21,8 @@ internal static class Replies
     /// <summary>A record, or an anonymous object, as the message of the same shape. What is null stays unset.</summary>
     public static T As<T>(object fields) where T : IMessage, new() => JsonParser.Default.Parse<T>(Output.ToJson(fields));
 
+    /// <summary>A message as the record of the same shape.</summary>
+    public static T To<T>(IMessage message) => Contracts.Json.Read<T>(Formatter.Format(message));
+
     public static string Clock(double seconds) => $"{(int)(seconds / 60)}:{(int)seconds % 60:00}";
 }

@@ -71,6 +71,8 @@ internal static class Runner
         RpcException { StatusCode: StatusCode.Unavailable, Status.DebugException: not null } =>
             "A service does not answer; see `lims status`, and start it with `lims up`.",
         RpcException { StatusCode: StatusCode.Unknown or StatusCode.Internal } => "A service failed unexpectedly; `lims status` shows where its log is.",
+        RpcException { StatusCode: StatusCode.Unauthenticated } => "The token is not accepted: it has expired, or is of another installation.",
+        RpcException { StatusCode: StatusCode.PermissionDenied } => "Your token has no role that may do this.",
         RpcException rpc => rpc.Status.Detail,
         IOException or UnauthorizedAccessException => error.Message,
         _ => null,

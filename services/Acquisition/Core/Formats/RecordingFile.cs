@@ -12,7 +12,7 @@ public sealed record Annotations(IReadOnlyList<Marker> Markers, IReadOnlyList<Ga
 public sealed record IdentityField(long Offset, byte[] Original, byte[] Blank);
 
 /// <summary>One file of a recording, with the fields that must not reach the trail.</summary>
-public sealed record FilePart(string Role, string Path, IReadOnlyList<IdentityField> Identity);
+public sealed record FilePart(string Extension, string Path, IReadOnlyList<IdentityField> Identity);
 
 /// <summary>A recording file whose header has been read and checked.</summary>
 public abstract class RecordingFile

@@ -1,5 +1,7 @@
+using Lims.Acquisition.Core.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 
 namespace Lims.Acquisition.Core.Recordings;
@@ -16,6 +18,41 @@ public static class Recording
             $"This file is already in study {about.Study} as recording {about.Recording} of subject {about.Subject}"
             + $"{(first.Visit is { } visit ? $", visit {visit}" : "")}{(first.Condition is { } condition ? $", condition {condition}" : "")}; check that it is the right file.");
     }
+
+    /// <summary>The rulings in force. Restoring an excluded trial lifts the exclusion; restoring any other keeps it despite the rejection rule.</summary>
+    public static IReadOnlyList<TrialRuling> Rulings(IEnumerable<TrailEvent> history)
+    {
+        var rulings = new List<TrialRuling>();
+        foreach (var ruled in history.All<TrialRuled>())
+        {
+            var wasExcluded = rulings.Exists(ruling => ruling.Concerns(ruled.Time) && !ruling.Keep);
+            rulings.RemoveAll(ruling => ruling.Concerns(ruled.Time));
+            if (!(ruled.Restored && wasExcluded)) rulings.Add(new(ruled.Time, ruled.Restored));
+        }
+        return [.. rulings.OrderBy(ruling => ruling.Time)];
+    }
+
+    public static IEnumerable<IEvent> Rule(IReadOnlyList<TrailEvent> history, double time, bool restore, string reason)
+    {
+        var recording = Usable(history);
+        if (!(time >= 0 && time <= recording.Seconds + recording.Signals.Gaps.Sum(gap => gap.Duration))) throw new RefusedException($"The recording has no trial at {time} s.");
+        var ruled = new TrialRuled(time, restore, Names.Text(reason, "The reason") ?? throw new RefusedException("A ruling on a trial needs a reason."));
+        return Rulings(history).Any(ruling => ruling.Concerns(time) && ruling.Keep == restore) ? [] : [ruled];
+    }
+
+    /// <summary>The analysis that these settings and the rulings in force name, and the request for it unless it was made before.</summary>
+    public static (string Id, AnalysisRequested? Request) Analyse(IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason)
+    {
+        var recording = Usable(history);
+        var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout)) { Rulings = Rulings(history) };
+        var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan);
+        var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1) { Reason = reason };
+        return (id, history.Any(e => e.About.Analysis == id) ? null : request);
+    }
+
+    private static RecordingSealed Usable(IReadOnlyList<TrailEvent> history) => history.Any(e => e.Is<SignalsErased>())
+        ? throw new RefusedException("The recording's signals were erased when its subject withdrew consent.")
+        : history.Latest<RecordingSealed>()!;
 
     public static NotOnRecordException Unknown(string id) => new($"There is no recording {Words.Quote(id)}.");
 }

@@ -24,10 +24,24 @@ public static class Sealing
         List<RawFile> raw = [.. file.Parts.Select(part =>
         {
             using var blanked = Blanked(part);
-            return new RawFile(part.Role, blobs.Put(blanked));
+            return new RawFile(part.Extension, blobs.Put(blanked));
         })];
         var signals = new SignalSet(channels, blobs.PutJson(annotations.Markers), annotations.Gaps, file.Simulated);
         return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, channels.Max(c => c.Samples / c.Info.RateHz), annotations.Warnings);
+    }
+
+    /// <summary>Writes a sealed recording's raw files into a folder, and opens them as they were first opened.</summary>
+    public static RecordingFile Restore(RecordingSealed recording, IBlobs blobs, string folder)
+    {
+        var paths = recording.Files.Select((raw, index) =>
+        {
+            var path = Path.Combine(folder, $"raw.{(raw.Extension.All(char.IsAsciiLetterOrDigit) ? raw.Extension : index)}");
+            using var source = blobs.Open(raw.Data);
+            using var copy = File.Create(path);
+            source.CopyTo(copy);
+            return path;
+        }).ToList();
+        return RecordingFiles.Open(paths.FirstOrDefault() ?? throw new RefusedException("The recording names no file."));
     }
 
     private static string Combine(string[] hashes) => hashes is [var only] ? only : Hashes.OfLines(hashes);

@@ -33,22 +33,26 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         var protocol = await Check(details, cancel);
         var (id, recording) = await Store(details, path, actor, cancel);
         var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
-        var plan = new AnalysisPlan(recording.Hash, enrolment.Protocol, AnalysisRequests.Check(Layout(details.Layout)));
         var about = enrolment.About with { Recording = id, Session = source?.Session };
-        var (analysis, isNew) = (AnalysisRequests.IdOf(id, plan), false);
-
-        IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history)
+        var stream = await log.Append(Streams.Recording(id), new(actor, about, source?.Ended ?? enrolment.Subject), history =>
         {
             Recording.CheckSameOwner(history, details.Subject, recording);
-            if (history.Count > 0) about = history[0].About;
-            else yield return (new(actor, about, source?.Ended ?? enrolment.Subject), recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] });
-            isNew = !history.Any(e => e.About.Analysis == analysis);
-            var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1);
-            if (isNew) yield return (new(actor, about with { Analysis = analysis }, enrolment.Frozen), request);
-        }
+            return history.Count > 0 ? [] : [recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] }];
+        }, cancel);
+        return await Analyse(stream[0].About, enrolment, Layout(details.Layout), null, actor, cancel);
+    }
 
-        await log.Append(Streams.Recording(id), Decide, cancel);
-        return new() { RecordingId = id, AnalysisId = analysis, IsNew = isNew };
+    public async Task<ImportReply> Analyse(About recording, Enrolment enrolment, TrialLayout layout, string? reason, string actor, CancellationToken cancel)
+    {
+        var reply = new ImportReply { RecordingId = recording.Recording };
+        IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history)
+        {
+            (reply.AnalysisId, var request) = Recording.Analyse(history, enrolment.Protocol, layout, reason);
+            reply.IsNew = request is not null;
+            return request is null ? [] : [(new(actor, recording with { Analysis = reply.AnalysisId }, enrolment.Frozen), request)];
+        }
+        await log.Append(Streams.Recording(recording.Recording!), Decide, cancel);
+        return reply;
     }
 
     public static TrialLayout Layout(V1.TrialLayout? layout) => layout is null ? new() : new(
@@ -72,7 +76,7 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
             if (history.Count > 0) return (id, recording);
 
             await using var session = views.LightweightSession();
-            session.Store(FileIdentity.Of(id, file));
+            session.Store(FileIdentity.Of(id, Streams.Subject(details.Study, details.Subject), file));
             await session.SaveChangesAsync(cancel);
             return (id, recording);
         }

@@ -1,5 +1,7 @@
 using Grpc.Core;
+using Lims.Acquisition.Core.Laboratory;
 using Lims.Acquisition.Core.Recordings;
+using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
@@ -10,7 +12,7 @@ using Lims.V1;
 
 namespace Lims.Acquisition.Service.Importing;
 
-internal sealed class RecordingsEndpoint(Importer importer, EventLog log, BlobStore blobs, IViews views) : Recordings.RecordingsBase
+internal sealed class RecordingsEndpoint(Importer importer, Registry registry, EventLog log, BlobStore blobs, IViews views) : Recordings.RecordingsBase
 {
     public override async Task<ImportReply> Import(IAsyncStreamReader<ImportRequest> requestStream, ServerCallContext context)
     {
@@ -24,16 +26,37 @@ internal sealed class RecordingsEndpoint(Importer importer, EventLog log, BlobSt
         return await importer.Import(details, upload.MainFile, context.Actor(), cancel);
     }
 
+    public override async Task<Added> RuleOnTrial(TrialRulingRequest request, ServerCallContext context)
+    {
+        var first = (await Find(request.RecordingId, context.CancellationToken))[0];
+        var origin = new Origin(context.Actor(), first.About);
+        return (await log.Add(first.Stream, origin, history => Recording.Rule(history, request.Time, request.Restore, request.Reason), context.CancellationToken)).ToAdded();
+    }
+
+    public override async Task<ImportReply> Reanalyze(ReanalyzeRequest request, ServerCallContext context)
+    {
+        var (cancel, reason) = (context.CancellationToken, Names.Text(request.Reason, "The reason") ?? throw new RefusedException("A further analysis needs a reason."));
+        var history = await Find(request.RecordingId, cancel);
+        var (about, last) = (history[0].About, history.Latest<AnalysisRequested>()?.Plan);
+        var protocol = request.Protocol is null && last is not null ? last.Protocol : await registry.Check(about.Study!, about.Subject!, request.Protocol, create: false, cancel);
+        var layout = request.Layout is null && last is not null ? last.Layout : Importer.Layout(request.Layout);
+        _ = Recording.Analyse(history, protocol, layout, reason);
+        return await importer.Analyse(about, await registry.Enrol(about.Study!, about.Subject!, protocol, context.Actor(), cancel), layout, reason, context.Actor(), cancel);
+    }
+
     public override async Task GetOriginal(GetOriginalRequest request, IServerStreamWriter<FilePiece> responseStream, ServerCallContext context)
     {
         var (id, cancel) = (request.RecordingId, context.CancellationToken);
-        var recording = (await log.Read(Streams.Recording(id), cancel)).Latest<RecordingSealed>() ?? throw Recording.Unknown(id);
+        var recording = (await Find(id, cancel))[0].As<RecordingSealed>();
         await using var session = views.QuerySession();
-        var identity = await session.LoadAsync<FileIdentity>(id, cancel) ?? throw new RefusedException("The file's identity fields are no longer kept.");
+        var identity = await session.LoadAsync<FileIdentity>(id, cancel) ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
         foreach (var (raw, part) in recording.Files.Zip(identity.Parts))
         {
             await using var original = new PatchedStream(blobs.Of(id).Open(raw.Data), part.Fields.Select(field => (field.Offset, field.Original)));
             await responseStream.WritePieces(original, data => new FilePiece { Name = part.FileName, Data = data }, cancel);
         }
     }
+
+    private async Task<IReadOnlyList<TrailEvent>> Find(string id, CancellationToken cancel) =>
+        await log.Read(Streams.Recording(id), cancel) is [_, ..] history ? history : throw Recording.Unknown(id);
 }

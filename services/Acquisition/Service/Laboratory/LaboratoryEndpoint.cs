@@ -9,7 +9,7 @@ using Lims.V1;
 
 namespace Lims.Acquisition.Service.Laboratory;
 
-internal sealed class LaboratoryEndpoint(Registry registry, EventLog log) : V1.Laboratory.LaboratoryBase
+internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, EventLog log) : V1.Laboratory.LaboratoryBase
 {
     public override async Task<Added> RegisterStudy(RegisterStudyRequest request, ServerCallContext context)
     {
@@ -35,8 +35,12 @@ internal sealed class LaboratoryEndpoint(Registry registry, EventLog log) : V1.L
 
     public override Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context) => Record(request.Key, context, subject => subject.Consent(request.Form));
 
-    public override Task<Added> WithdrawConsent(WithdrawRequest request, ServerCallContext context) =>
-        Record(request.Key, context, subject => subject.Withdraw(request.Reason));
+    public override async Task<Added> WithdrawConsent(WithdrawRequest request, ServerCallContext context)
+    {
+        var added = await Record(request.Key, context, subject => subject.Withdraw(request.Reason));
+        added.MergeFrom((await eraser.Erase(new(request.Key.Study, request.Key.Subject), context.CancellationToken)).ToAdded());
+        return added;
+    }
 
     public override Task<Added> OpenVisit(SubjectKey request, ServerCallContext context) => Record(request, context, subject => subject.OpenVisit());
 

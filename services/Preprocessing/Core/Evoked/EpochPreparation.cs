@@ -19,23 +19,21 @@ internal static class EpochPreparation
         var blocks = Trials.Lay(protocol, request.Plan.Layout, markers, request.Signals.Gaps, channels.Min(c => c.Samples / c.Info.RateHz));
         foreach (var block in blocks)
         {
-            yield return new BlockFound(block.Label, block.Kind, block.Trials.Count + block.Dropped.Count);
+            yield return new BlockFound(block.Label, block.Kind, block.Trials.Count + block.Dropped.Count, [.. block.Trials.Select(trial => trial.Time)]);
             foreach (var dropped in block.Dropped) yield return dropped;
             CheckSize(protocol, block);
         }
+
+        foreach (var warning in Selection.UnusedRulings(blocks, request.Plan.Rulings)) yield return warning;
 
         var leads = new ConditionedLeads(protocol, channels, blocks.SelectMany(block => block.Trials), blobs);
         var kept = new List<(Block Block, List<int> Numbers, List<Trial> Trials, IReadOnlyList<LeadArtifacts> Artifacts)>();
         foreach (var block in blocks)
         {
-            var rejected = block.Trials.Select((trial, i) => leads.Reject(block.Label, i + 1, trial)).OfType<TrialRejected>().ToList();
-            foreach (var rejection in rejected) yield return rejection;
+            var selection = new Selection(block, request.Plan.Rulings, (number, trial) => leads.Reject(block.Label, number, trial));
+            foreach (var decision in selection.Decisions(protocol.Rejection.TrialsWanted, protocol.Rejection.TrialsNeeded)) yield return decision;
 
-            var numbers = Enumerable.Range(1, block.Trials.Count).Except(rejected.Select(r => r.Trial)).ToList();
-            if (numbers.Count < protocol.Rejection.TrialsNeeded) throw TooFew(protocol, block, numbers.Count, $"the first rejected one: {rejected[0].Why}");
-            if (numbers.Count < protocol.Rejection.TrialsWanted)
-                yield return new WarningRaised(new("few-trials", $"{block.Label} has {numbers.Count} clean trials; the protocol asks for {protocol.Rejection.TrialsWanted}."));
-
+            var numbers = selection.Kept;
             var clean = numbers.ConvertAll(number => block.Trials[number - 1]);
             kept.Add((block, numbers, clean, leads.MeasureArtifacts(clean)));
             yield return new ArtifactsMeasured(block.Label, kept[^1].Artifacts);
@@ -57,16 +55,9 @@ internal static class EpochPreparation
 
     private static void CheckSize(EvokedProtocol protocol, Block block)
     {
-        if (block.Trials.Count < protocol.Rejection.TrialsNeeded)
-        {
-            var commonest = block.Dropped.GroupBy(dropped => dropped.Why).MaxBy(same => same.Count());
-            throw TooFew(protocol, block, block.Trials.Count, commonest is null ? "it has no more markers" : $"{commonest.Count()} dropped, each because {commonest.Key}");
-        }
+        Selection.CheckEnough(block, protocol.Rejection.TrialsNeeded);
         var copies = Math.Max(protocol.Bands.Count, protocol.Rule.Conditions.Count);
         if ((long)copies * protocol.Leads.Count * block.Trials.Count * protocol.Epochs.All.Count * protocol.EpochSamples > MostValuesPerBlock)
             throw new RefusedException($"Block {block.Label} would take more than the limit of {MostValuesPerBlock:N0} values; use fewer leads or shorter epochs.");
     }
-
-    private static RefusedException TooFew(EvokedProtocol protocol, Block block, int count, string why) =>
-        new($"Block {block.Label} has {Words.Count(count, "usable trial")} where {protocol.Rejection.TrialsNeeded} are needed ({why}).");
 }

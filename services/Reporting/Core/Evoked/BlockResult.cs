@@ -27,6 +27,9 @@ public sealed record DroppedTrial(int Marker, double Time, DropReason Reason);
 public sealed record BlockResult(
     string Label, BlockKind Kind, int Trials, IReadOnlyList<int> Rejected, IReadOnlyList<DroppedTrial> Dropped, IReadOnlyDictionary<string, StimulusResult> Stimuli)
 {
+    /// <summary>Trials that a person left out, numbered like the rejected ones.</summary>
+    public IReadOnlyList<int> Excluded { get; init; } = [];
+
     public static IReadOnlyList<BlockResult> From(IReadOnlyList<TrailEvent> events, VerdictReached verdict)
     {
         var decisions = events.Select(e => e.Payload()).ToList();
@@ -51,6 +54,9 @@ public sealed record BlockResult(
             block.Trials.Count,
             [.. decisions.OfType<TrialRejected>().Where(e => e.Block == block.Label).Select(e => e.Trial)],
             [.. decisions.OfType<TrialDropped>().Where(e => e.Block == block.Label).Select(e => new DroppedTrial(e.Marker, e.Time, e.Reason))],
-            decisions.OfType<PointsTested>().Where(e => e.In.Block == block.Label).ToDictionary(e => e.In.Stimulus.Name(), Stimulus)))];
+            decisions.OfType<PointsTested>().Where(e => e.In.Block == block.Label).ToDictionary(e => e.In.Stimulus.Name(), Stimulus))
+        {
+            Excluded = [.. decisions.OfType<TrialOverruled>().Where(e => e.Block == block.Label && !e.Kept).Select(e => e.Trial)],
+        })];
     }
 }

@@ -54,9 +54,9 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
 
     public Html LostTrials()
     {
-        var lost = history.Own.Where(e => e.Is<TrialDropped>() || e.Is<TrialRejected>()).ToList();
+        var lost = history.Own.Where(e => e.Is<TrialDropped>() || e.Is<TrialRejected>() || e.Is<TrialOverruled>()).ToList();
         return lost.Count == 0
             ? Html.Of($"<p>No trial was dropped or rejected.</p>")
-            : Html.Of($"<details><summary>{Words.Count(lost.Count, "trial")} left out</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
+            : Html.Of($"<details><summary>{Words.Count(lost.Count, "trial")} dropped, rejected or ruled on</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
     }
 }

@@ -17,20 +17,23 @@ public static class AnalysisReport
         if (result.State != AnalysisState.Done)
             throw new RefusedException(result.State == AnalysisState.Failed ? $"The analysis failed, so it has no report: {result.Summary}" : result.Summary);
 
-        var page = new ReportPage();
+        var (page, standing) = (new ReportPage(), new Standing(history));
+        var notices = standing.Notices().ToList();
         var protocol = history.Request.Plan.Protocol.Settings();
         var body = protocol switch
         {
-            EvokedProtocol evoked => EvokedReport.Body(page, history, result, evoked, blobs),
+            EvokedProtocol evoked => EvokedReport.Body(page, history, result, evoked, standing.Erased ? null : blobs),
             _ => throw new InvalidOperationException($"There is no report for {protocol.Analysis}."),
         };
         var title = result.Subject is null ? $"Analysis {result.Id}" : $"Subject {result.Subject} in study {result.Study}";
         return page.Finish(title, $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {ReportPage.SimulatedBanner(result.Simulated)}
+            {notices.Select(notice => ReportPage.Banner(notice.Message))}
             <p class="verdict">{result.Summary}</p>
-            {ReportPage.Warnings(result.Warnings)}
+            {ReportPage.Warnings([.. result.Warnings.Except(notices)])}
             {body}
             {new SessionRecord(history).Section()}
+            {standing.Section()}
             <h2>Hashes and versions</h2>
             {Provenance(history, result)}
             """));
@@ -46,6 +49,7 @@ public static class AnalysisReport
         .. history.Own.All<PermutationTested>().Select(test => ($"Seed, {test.In}", Html.Code(test.Seed))),
         ("Asked for", $"{history.RequestEvent.At:u} by {history.RequestEvent.Actor}"),
         ("Sealed", Html.Of($"{history.Seal!.At:u}, <code>{history.Seal.Hash}</code>")),
+        ("Sealing key", history.Seal.Signature is { } signature ? Html.Code(signature.Fingerprint) : null),
         ("Software", Words.List(history.Own.Select(e => e.Software).Distinct())),
     ]);
 }

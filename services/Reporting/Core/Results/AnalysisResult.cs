@@ -26,12 +26,19 @@ public sealed record AnalysisResult(
 {
     public string? Session { get; init; }
 
+    public bool PostHoc { get; init; }
+
+    public int AnalysesOfRecording { get; init; }
+
+    /// <summary>unsigned, reviewed, approved or retracted.</summary>
+    public string Standing { get; init; } = "";
+
     /// <summary>Where the command line saved the report, if it did.</summary>
     public string? Report { get; init; }
 
     public static AnalysisResult From(AnalysisHistory history)
     {
-        var (own, plan) = (history.Own, history.Request.Plan);
+        var (own, plan, standing) = (history.Own, history.Request.Plan, new Standing(history));
         var state = history.Seal is null ? AnalysisState.Running : history.End!.Is<AnalysisFailed>() ? AnalysisState.Failed : AnalysisState.Done;
         var verdict = state == AnalysisState.Done ? own.Latest<VerdictReached>() : null;
         var stage = state == AnalysisState.Failed ? history.End!.Service : StageOf(history);
@@ -43,13 +50,17 @@ public sealed record AnalysisResult(
         };
         IEnumerable<Warning> warnings =
         [
-            .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(), .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings,
+            .. standing.Notices(), .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(),
+            .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings,
         ];
         return new(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
             history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))
         {
             Session = history.About.Session,
+            PostHoc = standing.PostHoc,
+            AnalysesOfRecording = standing.Analyses,
+            Standing = standing.Name,
         };
     }
 

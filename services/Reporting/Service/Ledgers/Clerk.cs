@@ -1,48 +1,56 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 using Lims.Reporting.Core.Audit;
-using Marten;
 
 namespace Lims.Reporting.Service.Ledgers;
 
-/// <summary>Enters every event in the ledger, and seals each analysis that this completes.</summary>
-internal sealed class Clerk(Ledger ledger, EventLog log) : IHearsEvents
+/// <summary>Enters every event in the ledger, seals each analysis that this completes, and keeps each study's checkpoint.</summary>
+internal sealed class Clerk(Ledger ledger, EventLog log, BlobStore blobs) : IHearsEvents
 {
-    private static readonly string Sealed = EventTypes.NameOf(typeof(AnalysisSealed));
+    private static readonly string Actor = Services.ActorOf(Services.Reporting);
 
     public async Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
     {
         await ledger.Add(events, cancel);
-        if (events[0].Service == Services.Reporting) return;
-        foreach (var about in events.Select(e => e.About with { Analysis = null }).Distinct())
+        // Any late event can be the last piece of an analysis, even one of the study's own stream.
+        foreach (var about in events.Where(e => e.Service != Services.Reporting).Select(e => e.About with { Analysis = null }).Distinct())
         {
-            foreach (var end in await UnsealedEnds(about, cancel)) await Seal(end, cancel);
+            foreach (var end in await ledger.Unsealed(about, cancel)) await Seal(end, cancel);
         }
+        if (events.LastOrDefault(NeedsCheckpoint) is { } head) await Checkpoint(head, cancel);
     }
 
-    // Any late event can be the last piece, even one of the study's own stream.
-    private async Task<IEnumerable<TrailEvent>> UnsealedEnds(About about, CancellationToken cancel)
+    /// <summary>The name of the note with a study's latest checkpoint, which shows if the database's has been cut back.</summary>
+    public static string NoteOf(string study) => Streams.Checkpoints(study);
+
+    // The steps of an analysis are covered by its seal, and those of a session by its end.
+    private static bool NeedsCheckpoint(TrailEvent e) => e.About.Study is not null && e.Service switch
     {
-        string[] types = [Sealed, .. Closing.EndTypes];
-        var study = Streams.Fold(about.Study ?? "");
-        var found = about switch
-        {
-            { Recording: { } recording } => await ledger.Where(e => e.Recording == recording && e.Type.IsOneOf(types), cancel),
-            { Session: { } session } => await ledger.Where(e => e.Session == session && e.Type.IsOneOf(types), cancel),
-            _ => await ledger.Where(e => e.Study == study && e.Type.IsOneOf(types), cancel),
-        };
-        return found.GroupBy(e => e.About.Analysis).Where(analysis => analysis.All(e => e.Type != Sealed)).Select(analysis => analysis.First());
-    }
+        Services.Acquisition => true,
+        Services.RigControl => e.Is<SessionStarted>() || e.Is<SamplesDelivered>() || e.Is<AllocationRevealed>(),
+        Services.Reporting => !e.Is<StudyCheckpointed>(),
+        _ => e.About.Analysis is null,
+    };
 
     private async Task Seal(TrailEvent end, CancellationToken cancel)
     {
-        var analysis = end.About.Analysis!;
         if (Closing.Heads(end, await ledger.Around(end.About, cancel)) is not { } heads) return;
-        var origin = new Origin(Services.ActorOf(Services.Reporting), end.About, end.Link);
-        var stream = await log.Append(Streams.Analysis(Services.Reporting, analysis), origin, history => history.Count > 0 ? [] : [new AnalysisSealed(heads)], cancel);
-        await ledger.Add(stream, cancel);
+        var stream = Streams.Analysis(Services.Reporting, end.About.Analysis!);
+        await ledger.Add(await log.Append(stream, new(Actor, end.About, end.Link), history => history.Count > 0 ? [] : [new AnalysisSealed(heads)], cancel), cancel);
+    }
+
+    private async Task Checkpoint(TrailEvent head, CancellationToken cancel)
+    {
+        var (study, id) = (head.About.Study!, head.Id);
+        if (await ledger.Where(e => e.Covers == id, cancel) is not [var entry, ..])
+        {
+            entry = await log.AppendUnread(Streams.Checkpoints(study), new(Actor, new(study)), new StudyCheckpointed(head.Link, head.About), cancel);
+            await ledger.Add([entry], cancel);
+        }
+        if (blobs.ReadNote(NoteOf(study)) is not { } note || Json.Read<TrailEvent>(note).Position < entry.Position) blobs.WriteNote(NoteOf(study), Json.Write(entry));
     }
 }

@@ -3,6 +3,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
+using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Results;
 using Marten;
 
@@ -24,10 +25,40 @@ internal sealed class Ledger(IViews views)
         await session.SaveChangesAsync(cancel);
     }
 
-    public async Task<List<TrailEvent>> Where(Expression<Func<LedgerEntry, bool>> condition, CancellationToken cancel)
+    public async Task<List<TrailEvent>> Where(Expression<Func<LedgerEntry, bool>> condition, CancellationToken cancel, int most = int.MaxValue)
     {
         await using var session = views.QuerySession();
-        return [.. (await session.Query<LedgerEntry>().Where(condition).ToListAsync(cancel)).Select(entry => entry.Event)];
+        return [.. (await session.Query<LedgerEntry>().Where(condition).Take(most).ToListAsync(cancel)).Select(entry => entry.Event)];
+    }
+
+    public async Task<IReadOnlyList<string>> Holds(string[] ids, CancellationToken cancel)
+    {
+        await using var session = views.QuerySession();
+        return await session.Query<LedgerEntry>().Where(e => e.Id.IsOneOf(ids)).Select(e => e.Id).ToListAsync(cancel);
+    }
+
+    /// <summary>The ends of analyses that have no seal yet, among those of a recording, a session, or else a study.</summary>
+    public async Task<IEnumerable<TrailEvent>> Unsealed(About about, CancellationToken cancel)
+    {
+        var (column, value) = about switch
+        {
+            { Recording: { } recording } => ("recording", recording),
+            { Session: { } id } => ("session", id),
+            _ => ("study", Streams.Fold(about.Study ?? "")),
+        };
+        await using var session = views.QuerySession();
+        var table = views.Options.Schema.For<LedgerEntry>();
+        var ends = await session.QueryAsync<LedgerEntry>(
+            $"where d.{column} = ? and d.type = any(?) and not exists (select from {table} seal where seal.analysis = d.analysis and seal.type = ?)",
+            cancel, value, Closing.EndTypes.ToArray(), EventTypes.NameOf(typeof(AnalysisSealed)));
+        return ends.Select(entry => entry.Event);
+    }
+
+    /// <summary>Empties the read models, and makes them anew where they are gone.</summary>
+    public async Task Drop(CancellationToken cancel)
+    {
+        await views.Storage.ApplyAllConfiguredChangesToDatabaseAsync();
+        await views.Advanced.Clean.DeleteAllDocumentsAsync(cancel);
     }
 
     /// <summary>The analysis with this id, or a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
@@ -39,11 +70,11 @@ internal sealed class Ledger(IViews views)
         return new(request.About.Analysis!, await Around(request.About, cancel));
     }
 
-    /// <summary>An analysis's events, with those of its recording, subject and study.</summary>
+    /// <summary>An analysis's events, with those of its recording, session, subject and study, and the failures of the recording's other analyses.</summary>
     public Task<List<TrailEvent>> Around(About about, CancellationToken cancel)
     {
-        var (analysis, streams) = (about.Analysis!, Surroundings(about));
-        return Where(e => e.Analysis == analysis || e.Stream.IsOneOf(streams), cancel);
+        var (analysis, recording, streams) = (about.Analysis!, about.Recording!, Surroundings(about));
+        return Where(e => e.Analysis == analysis || e.Stream.IsOneOf(streams) || (e.Recording == recording && e.Type == Failed), cancel);
     }
 
     /// <summary>All events about an analysis, a recording, a session or a study.</summary>

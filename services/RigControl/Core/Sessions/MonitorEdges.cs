@@ -21,9 +21,13 @@ public static class MonitorEdges
         var threshold = Math.Max(7 * noise, 0.02 * amplitude);
         var (first, last) = (Array.FindIndex(size, value => value > threshold), Array.FindLastIndex(size, value => value > threshold));
         // A sinusoid that starts from zero takes time to reach the threshold. One that is too large for that was switched in mid-cycle.
-        double Lead(int sample) => radiansPerSample is { } step and < Math.PI
-            && Math.Asin(size[sample] / amplitude) / step is var rise && rise <= 1.1 + (threshold / amplitude / step) ? Math.Min(rise, 0.99 + (threshold / amplitude / step))
-            : 0.5;
-        return (first - Lead(first), last + Lead(last));
+        double Lead(int sample, int outside)
+        {
+            if (radiansPerSample is not ({ } step and < Math.PI)) return 0.5;
+            var rise = Math.Asin(size[sample] / amplitude) / step;
+            var beganEarlier = outside >= 0 && outside < size.Length && size[outside] > 4 * noise;
+            return rise > 1.1 + (threshold / amplitude / step) ? 0.5 : beganEarlier ? rise : Math.Min(rise, 0.9);
+        }
+        return (first - Lead(first, first - 1), last + Lead(last, last + 1));
     }
 }

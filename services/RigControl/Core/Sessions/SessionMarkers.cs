@@ -41,7 +41,7 @@ public sealed class SessionMarkers
             }
             if (monitor is not null) Warn(label, kind, seen, cues.Count);
             var lengths = cues.Where(c => !interrupted.Contains(new(c.Cue.Block, c.Cue.Trial))).Select(c => c.Edges?.Off - c.Edges?.On - design.Settings.StimulusSeconds);
-            if (kind == BlockKind.Field && design.Protocol is EvokedProtocol evoked && lengths.Max(late => Math.Abs(late ?? 0)) is var worst && worst > evoked.Conditioning.BridgeSeconds)
+            if (kind == BlockKind.Field && design.Protocol is EvokedProtocol evoked && lengths.DefaultIfEmpty().Max(late => Math.Abs(late ?? 0)) is var worst && worst > evoked.Conditioning.BridgeSeconds)
                 warnings.Add($"In {label} the stimulus ended up to {1000 * worst:0} ms off its time, so its spike can lie outside the bridge at offset.");
         }
         if (monitor is null && markers.Count > 0) warnings.Add("The rig has no monitor channel, so stimulus times are the commanded ones.");

@@ -43,7 +43,7 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
                 await call.RequestStream.CompleteAsync();
             }
         }
-        catch (Exception error) when (error is RpcException or InvalidOperationException)
+        catch (Exception error) when (error is RpcException || (error is InvalidOperationException && call.ResponseAsync.IsCompleted))
         {
             // The call has ended; its outcome, awaited below, says why.
         }

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
 using Lims.RigControl.Service.Generators;
 using Lims.RigControl.Service.Guarding;
 using Lims.RigControl.Service.Rigs;
@@ -52,7 +53,8 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         try
         {
             // The draw for a later visit needs the earlier one sealed.
-            if (sessions.Values.Any(open => !open.Delivered && string.Equals(open.Spool.Header.About.Subject, request.Subject, StringComparison.OrdinalIgnoreCase)))
+            var subject = Streams.Subject(request.Study, request.Subject);
+            if (sessions.Values.Any(open => !open.Delivered && open.Spool.Header.Admission.Stream == subject))
                 throw new RefusedException("This subject's last session is still being sealed; wait for it.");
             var started = await starter.Start(request, actor, cancel);
             var session = Deliver(new(started.Spool, started.Live));

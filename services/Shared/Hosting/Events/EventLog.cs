@@ -6,7 +6,7 @@ using Npgsql;
 namespace Lims.Hosting.Events;
 
 /// <summary>A service's own streams. The only way to write is to read a stream, decide, and append what was decided.</summary>
-public sealed class EventLog(IDocumentStore store, ServiceSettings settings, TimeProvider clock)
+public sealed class EventLog(IDocumentStore store, ServiceSettings settings, TimeProvider clock, SigningKey? key = null)
 {
     private const int PageSize = 2000;
 
@@ -54,8 +54,20 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
     }
 
     /// <summary>Appends events of different origins that must be stored together or not at all, and returns the whole stream.</summary>
-    public async Task<IReadOnlyList<TrailEvent>> Append(
-        string stream, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin Origin, IEvent Event)>> decide, CancellationToken cancel)
+    public Task<IReadOnlyList<TrailEvent>> Append(
+        string stream, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin Origin, IEvent Event)>> decide, CancellationToken cancel) =>
+        Write(stream, session => Read(session, stream, cancel), decide, cancel);
+
+    /// <summary>Adds one event to a long stream without reading its history, and returns it.</summary>
+    public async Task<TrailEvent> AppendUnread(string stream, Origin origin, IEvent happened, CancellationToken cancel)
+    {
+        async Task<List<TrailEvent>> Last(IQuerySession session) =>
+            await Read(session, stream, cancel, (await session.Events.FetchStreamStateAsync(stream, cancel))?.Version ?? 0);
+        return (await Write(stream, Last, _ => [(origin, happened)], cancel))[^1];
+    }
+
+    private async Task<IReadOnlyList<TrailEvent>> Write(
+        string stream, Func<IQuerySession, Task<List<TrailEvent>>> read, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin, IEvent)>> decide, CancellationToken cancel)
     {
         if (Streams.OwnerOf(stream) != settings.Service) throw new InvalidOperationException($"{settings.Service} cannot write to {stream}.");
         await using var session = store.LightweightSession();
@@ -63,9 +75,10 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
         // Writers of one stream take turns. One that lost a race would burn sequence numbers, and the relay waits at such a hole.
         await session.ExecuteAsync(new NpgsqlCommand("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = stream } } }, cancel);
 
-        List<TrailEvent> events = await Read(session, stream, cancel);
+        var events = await read(session);
         var (before, now) = (events.Count, clock.GetUtcNow());
-        foreach (var (origin, decision) in decide([.. events])) events.AddRange(Chain.Extend(stream, events.LastOrDefault(), origin, now, [decision]));
+        foreach (var (origin, decision) in decide([.. events]))
+            events.AddRange(Chain.Extend(stream, events.LastOrDefault(), origin, now, [decision]).Select(added => key?.Sign(added) ?? added));
         if (events.Count == before) return events;
 
         session.Events.Append(stream, events[before..]);
@@ -73,6 +86,6 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
         return events;
     }
 
-    private static async Task<List<TrailEvent>> Read(IQuerySession session, string stream, CancellationToken cancel) =>
-        [.. (await session.Events.FetchStreamAsync(stream, token: cancel)).Select(stored => (TrailEvent)stored.Data)];
+    private static async Task<List<TrailEvent>> Read(IQuerySession session, string stream, CancellationToken cancel, long from = 0) =>
+        [.. (await session.Events.FetchStreamAsync(stream, fromVersion: from, token: cancel)).Select(stored => (TrailEvent)stored.Data)];
 }

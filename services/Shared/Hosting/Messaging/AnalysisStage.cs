@@ -24,10 +24,26 @@ public static class AnalysisStage
                 if ((await log.Read(stream, cancel)).Count > 0) continue;
 
                 // The work is done before the stream is locked, on a thread of its own; if another replica finishes first, its events stand.
-                var decisions = await Task.Factory.StartNew(
-                    () => Stage.Run(() => decide(cause.As<TCause>(), blobs.Of(cause.About.Recording!))), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                var decisions = await Task.Factory.StartNew(() => Decide(cause), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
                 await log.Append(stream, new(Services.ActorOf(settings.Service), cause.About, cause.Link), history => history.Count > 0 ? [] : decisions, cancel);
             }
+        }
+
+        private List<IEvent> Decide(TrailEvent cause)
+        {
+            var recording = cause.About.Recording!;
+            try
+            {
+                var decisions = Stage.Run(() => decide(cause.As<TCause>(), blobs.Of(recording)));
+                if (!blobs.IsErased(recording)) return decisions;
+            }
+            catch (IOException) when (blobs.IsErased(recording))
+            {
+                // The signals went while they were being read.
+            }
+            // What this stage has just derived from them goes too.
+            blobs.Erase(recording);
+            return [new AnalysisFailed("The recording's signals were erased when its subject withdrew consent.")];
         }
     }
 }

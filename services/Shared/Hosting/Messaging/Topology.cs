@@ -10,6 +10,7 @@ public static class Topology
 
     public static IReadOnlyDictionary<string, string[]> Topics { get; } = new Dictionary<string, string[]>
     {
+        [Services.Acquisition] = [$"{Services.Acquisition}.subject", $"{Services.Acquisition}.recording"],
         [Services.Preprocessing] = [$"{Services.Acquisition}.recording"],
         [Services.RecurrenceAnalysis] = [$"{Services.Preprocessing}.analysis"],
         [Services.Statistics] = [$"{Services.RecurrenceAnalysis}.analysis"],

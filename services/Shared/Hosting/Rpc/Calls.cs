@@ -2,6 +2,7 @@ using Google.Protobuf;
 using Grpc.Core;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.V1;
 
 namespace Lims.Hosting.Rpc;
@@ -11,7 +12,7 @@ public static class Calls
 {
     private static readonly JsonParser Lenient = new(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
 
-    public static string Actor(this ServerCallContext context) => context.RequestHeaders.GetValue("lims-user") ?? "unknown";
+    public static string Actor(this ServerCallContext context) => context.GetHttpContext().User.Actor();
 
     public static Event ToMessage(this TrailEvent e) => new() { Id = e.Id, Type = e.Type, Sentence = e.Sentence(), Json = Json.Write(e) };
 

@@ -13,6 +13,13 @@ internal sealed class EventStoreEndpoint(EventLog log) : EventStore.EventStoreBa
         {
             await foreach (var stored in log.ReadAll(cancel)) await responseStream.WriteAsync(stored.ToMessage(), cancel);
         }
-        foreach (var stream in request.Streams) await responseStream.WriteEvents(await log.Read(stream, cancel), cancel);
+        foreach (var stream in request.Streams)
+        {
+            foreach (var message in (await log.Read(stream, cancel)).Select(Calls.ToMessage))
+            {
+                message.StoredIn = stream;
+                await responseStream.WriteAsync(message, cancel);
+            }
+        }
     }
 }

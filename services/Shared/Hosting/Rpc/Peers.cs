@@ -1,17 +1,16 @@
 using System.Collections.Concurrent;
 using Grpc.Core;
-using Grpc.Core.Interceptors;
 using Grpc.Net.Client;
-using Lims.Contracts;
+using Lims.Hosting.Access;
 
 namespace Lims.Hosting.Rpc;
 
 /// <summary>Calls to other services, under this service's own identity.</summary>
-public sealed class Peers(ServiceSettings settings) : IDisposable
+public sealed class Peers(ServiceSettings settings, ServiceToken token) : IDisposable
 {
     private readonly ConcurrentDictionary<string, GrpcChannel> channels = new();
 
-    public CallInvoker To(string service) => channels.GetOrAdd(service, Open).Intercept(headers => [.. headers, new("lims-user", Services.ActorOf(settings.Service))]);
+    public CallInvoker To(string service) => channels.GetOrAdd(service, Open).CreateCallInvoker();
 
     public void Dispose()
     {
@@ -31,6 +30,10 @@ public sealed class Peers(ServiceSettings settings) : IDisposable
                 KeepAlivePingTimeout = TimeSpan.FromSeconds(10),
                 KeepAlivePingPolicy = HttpKeepAlivePingPolicy.WithActiveRequests,
             },
+            Credentials = ChannelCredentials.Create(
+                settings.Peers[service].StartsWith("https:", StringComparison.Ordinal) ? ChannelCredentials.SecureSsl : ChannelCredentials.Insecure,
+                CallCredentials.FromInterceptor(async (call, headers) => headers.Add("authorization", $"Bearer {await token.Get(call.CancellationToken)}"))),
+            UnsafeUseInsecureChannelCallCredentials = true,
             DisposeHttpClient = true,
             MaxReconnectBackoff = TimeSpan.FromSeconds(1),
             MaxReceiveMessageSize = 64 << 20,

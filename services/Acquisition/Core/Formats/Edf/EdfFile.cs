@@ -30,7 +30,7 @@ internal sealed class EdfFile : RecordingFile
 
     public override IReadOnlyList<ChannelInfo> Channels { get; }
 
-    public override IReadOnlyList<FilePart> Parts => [new("data", path, header.Identity)];
+    public override IReadOnlyList<FilePart> Parts => [new(header.IsBdf ? "bdf" : "edf", path, header.Identity)];
 
     public override bool Simulated => header.Simulated;
 

@@ -1,0 +1,28 @@
+using Lims.Contracts.Trail;
+
+namespace Lims.Contracts.Events;
+
+// Reporting's own events. Each is signed.
+
+/// <summary>Closes an analysis once the ledger holds all its events. The heads fix the end of each stream that it rests on.</summary>
+[Event("analysis-sealed")]
+public sealed record AnalysisSealed(IReadOnlyList<EventLink> Heads) : IEvent
+{
+    public string Sentence() => $"Sealed the analysis over the heads of {Words.Count(Heads.Count, "stream")}.";
+}
+
+/// <summary>One more entry in a study's list of what exists. Entries are chained, so the latest signature vouches for the whole list.</summary>
+[Event("study-checkpointed")]
+public sealed record StudyCheckpointed(EventLink Head, About Of) : IEvent
+{
+    public string Sentence() => $"Entered {Head.Id} in the study's checkpoint.";
+}
+
+public enum Meaning { Reviewed, Approved, Retracted }
+
+/// <summary>The signer and the time are the envelope's.</summary>
+[Event("analysis-signed")]
+public sealed record AnalysisSigned(Meaning Meaning, string? Reason) : IEvent
+{
+    public string Sentence() => $"{Meaning} the analysis{(Reason is null ? "." : $": {Reason}")}";
+}

@@ -1,0 +1,145 @@
+using System.IO.Compression;
+using System.Text.Json;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Results;
+using Lims.Signals;
+
+namespace Lims.Reporting.Core.Bundles;
+
+/// <summary>An exported zip, from anyone. It is read in place: no name in it ever becomes a path.</summary>
+public sealed class Bundle : IBlobs, IDisposable
+{
+    public const string DefaultName = "bundle.zip";
+    public const long DefaultMostBytes = 20L << 30;
+    private const int MostEntries = 1_000_000;
+    private const long MostTextBytes = 1L << 30;
+
+    private readonly ZipArchive zip;
+    private readonly Dictionary<string, ZipArchiveEntry> entries;
+    private readonly Dictionary<string, string> pathOfBlob;
+    private readonly List<Flaw> unreadable = [];
+
+    private Bundle(ZipArchive zip, long mostBytes)
+    {
+        this.zip = zip;
+        if (zip.Entries.Count > MostEntries) throw new RefusedException($"The bundle has more than the limit of {MostEntries:N0} files.");
+        if (zip.Entries.FirstOrDefault(entry => LeavesFolder(entry.FullName)) is { } stray)
+            throw new RefusedException($"The bundle holds the path {Words.Quote(stray.FullName)}, which leaves its folder.");
+        if (zip.Entries.Sum(entry => (double)(ulong)entry.Length) > mostBytes)
+            throw new RefusedException($"The bundle unpacks to more than the limit of {mostBytes / (double)(1 << 30):0.###} GiB; if that is expected, raise it with --most-gib.");
+        entries = [];
+        foreach (var entry in zip.Entries.Where(entry => !entry.FullName.EndsWith('/')))
+        {
+            if (!entries.TryAdd(entry.FullName, entry)) throw new RefusedException($"The bundle holds {Words.Quote(entry.FullName)} twice.");
+        }
+
+        Manifest = Json.Read<Manifest>(Text(Manifest.Name));
+        if (Manifest.Format != Manifest.CurrentFormat) throw new RefusedException($"The bundle's format, {Words.Quote(Manifest.Format ?? "")}, needs a later version of Lims.");
+        if (Manifest is { Files: null } or { Heads: null } or { Scope: null } or { Flaws: null }) throw new JsonException("Its manifest is incomplete.");
+        pathOfBlob = Manifest.Files.DistinctBy(file => file.Value).ToDictionary(file => file.Value, file => file.Key);
+        var events = Text(Manifest.EventsName).Split('\n').Select(ReadEvent).OfType<TrailEvent>();
+        Evidence = new(Manifest.Scope, events.GroupBy(e => e.Stream).ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]), _ => this);
+    }
+
+    public Manifest Manifest { get; }
+
+    public Evidence Evidence { get; }
+
+    /// <summary>A zip, or the folder that <c>analyze --out</c> wrote; null for anything else.</summary>
+    public static string? Find(string path) => new[] { path, Path.Combine(path, DefaultName) }.FirstOrDefault(File.Exists);
+
+    public static Bundle Open(string path, long mostBytes = DefaultMostBytes)
+    {
+        var file = File.OpenRead(path);
+        try
+        {
+            return new(new ZipArchive(file, ZipArchiveMode.Read), mostBytes);
+        }
+        catch (Exception error)
+        {
+            file.Dispose();
+            if (error is InvalidDataException or JsonException or ArgumentException) throw new RefusedException($"{path} is not a readable bundle: {error.Message}");
+            throw;
+        }
+    }
+
+    public Verification Verify(IReadOnlyCollection<string>? trustedKeys)
+    {
+        var byId = Evidence.Events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
+        var signature = entries.ContainsKey(Manifest.SignatureName) ? Try(() => Json.Read<Signature>(Text(Manifest.SignatureName))) : null;
+        var trail = Verification.Of(Evidence, trustedKeys).With(
+        [
+            .. unreadable,
+            .. Manifest.Heads.Select(head => Verification.LinkFlaw(head, Manifest.Name, byId)).OfType<Flaw>(),
+            .. Verification.SignatureFlaws(Manifest.Name, HashOf(Manifest.Name), signature, trustedKeys),
+            .. FileFlaws(),
+        ]);
+        var keys = trail.Keys.Union(signature is null ? [] : [signature.Fingerprint]).ToList();
+        return (trail with { Keys = keys }).With(Manifest.Flaws).With(trail.Ok ? ResultFlaws() : []);
+    }
+
+    /// <summary>A zip cannot seek, so its blobs serve readers that go from start to end.</summary>
+    public Stream Open(BlobRef blob) =>
+        entries.GetValueOrDefault(pathOfBlob.GetValueOrDefault(blob.Blob, ""))?.Open() ?? throw new FileNotFoundException($"Blob {blob.Blob} is not in the bundle.");
+
+    public BlobWriter Create() => throw new NotSupportedException("A bundle is never changed.");
+
+    public void Dispose() => zip.Dispose();
+
+    private static bool LeavesFolder(string path) => path.StartsWith('/') || path.IndexOfAny(['\\', ':', '\0']) >= 0 || path.Split('/').Contains("..");
+
+    private static T? Try<T>(Func<T> read) where T : class
+    {
+        try
+        {
+            return read();
+        }
+        catch (Exception damaged) when (damaged is JsonException or InvalidDataException)
+        {
+            return null;
+        }
+    }
+
+    private TrailEvent? ReadEvent(string line, int index)
+    {
+        if (string.IsNullOrWhiteSpace(line)) return null;
+        if (Try(() => Json.Read<TrailEvent>(line)) is { Stream: not null, Type: not null, Time: not null, About: not null } read) return read;
+        unreadable.Add(new($"{Manifest.EventsName}, line {index + 1}", "It is not an event."));
+        return null;
+    }
+
+    // The blobs that events name have been hashed already.
+    private IEnumerable<Flaw> FileFlaws()
+    {
+        var hashed = Evidence.Events.SelectMany(Evidence.BlobsIn).Select(blob => pathOfBlob.GetValueOrDefault(blob.Blob)).ToHashSet();
+        foreach (var (path, hash) in Manifest.Files.Where(file => !hashed.Contains(file.Key)))
+        {
+            if (HashOf(path) != hash) yield return new(path, entries.ContainsKey(path) ? "It is not the file that the manifest lists." : "It is missing.");
+        }
+        foreach (var path in entries.Keys.Except([.. Manifest.Files.Keys, Manifest.Name, Manifest.SignatureName])) yield return new(path, "The manifest does not list it.");
+    }
+
+    private IEnumerable<Flaw> ResultFlaws() =>
+        from history in Evidence.Analyses()
+        let path = $"results/{history.Id}.json"
+        where entries.ContainsKey(path)
+        let difference = new Differences((_, _) => false).First(JsonElement.Parse(Text(path)), Json.ToElement(AnalysisResult.From(history)))
+        where difference is not null
+        select new Flaw(path, $"It does not follow from the events: {difference}.");
+
+    private string? HashOf(string path) => !entries.TryGetValue(path, out var entry) ? null : Try(() =>
+    {
+        using var bytes = entry.Open();
+        return Hashes.Of(bytes);
+    });
+
+    private string Text(string path)
+    {
+        var entry = entries.GetValueOrDefault(path) ?? throw new InvalidDataException($"It has no {path}.");
+        using var reader = new StreamReader(entry.Length <= MostTextBytes ? entry.Open() : throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB."));
+        return reader.ReadToEnd();
+    }
+}

@@ -1,0 +1,50 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Pages;
+
+namespace Lims.Reporting.Core.Results;
+
+/// <summary>What people did around an analysis: what they decided once a result could be known, and what they signed.</summary>
+public sealed class Standing(AnalysisHistory history)
+{
+    private readonly List<(TrailEvent Envelope, AnalysisSigned Data)> signatures = [.. history.Own.WithEnvelopes<AnalysisSigned>()];
+
+    public int Analyses => history.OfRecording.Count(e => e.Is<AnalysisRequested>());
+
+    public bool PostHoc => IsPostHoc(history.RequestEvent);
+
+    public bool Erased => history.OfRecording.Any(e => e.Is<SignalsErased>());
+
+    public string Name => signatures.Count == 0 ? "unsigned" : signatures.Max(signature => signature.Data.Meaning).Name();
+
+    /// <summary>What must be said above the verdict.</summary>
+    public IEnumerable<Warning> Notices()
+    {
+        foreach (var (envelope, retraction) in signatures.Where(signature => signature.Data.Meaning == Meaning.Retracted))
+            yield return new("retracted", $"Retracted by {envelope.Actor} on {envelope.At:yyyy-MM-dd}: {retraction.Reason}");
+        if (PostHoc)
+        {
+            yield return new("post-hoc", $"Post hoc: this is analysis {history.Request.Number} of {Analyses}, chosen after a result existed. "
+                + "Its p does not allow for that choice.");
+        }
+        if (Erased) yield return new("erased", "The subject withdrew consent, and the signals were erased.");
+    }
+
+    public Html Section()
+    {
+        var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>()).Concat(signatures.Select(signature => signature.Envelope));
+        return Html.Of($"""
+            <h2>What people decided</h2>
+            <p>This recording has had {Analyses} {(Analyses == 1 ? "analysis" : "analyses")}; this is number {history.Request.Number}.</p>
+            {Html.Table(["When (UTC)", "Who", "What", ""], acts.Select(e => new object[]
+            {
+                $"{e.At:yyyy-MM-dd HH:mm}", e.Actor, e.Sentence(), e.Stream == history.RequestEvent.Stream && IsPostHoc(e) ? Html.Strong("post hoc") : "",
+            }))}
+            """);
+    }
+
+    // No clocks are compared: any earlier analysis that did not fail could have shown its result.
+    private bool IsPostHoc(TrailEvent act) => history.OfRecording.Any(earlier => earlier.Position < act.Position && earlier.Is<AnalysisRequested>()
+        && !history.All.Any(e => e.About.Analysis == earlier.About.Analysis && e.Is<AnalysisFailed>()));
+}

@@ -1,0 +1,13 @@
+using Lims.Contracts.Trail;
+
+namespace Lims.Reporting.Service.Ledgers;
+
+/// <summary>Reporting's keys: <c>Seal__KeyFile</c> signs, and <c>Seal__TrustedKeysFile</c> may list the public keys that signed before it.</summary>
+internal sealed record Seals(SigningKey Key, IReadOnlyList<string> Trusted)
+{
+    public static Seals Read(IConfiguration configuration)
+    {
+        var key = new SigningKey(File.ReadAllText(configuration["Seal:KeyFile"] ?? throw new InvalidOperationException("The setting Seal__KeyFile is missing.")));
+        return new(key, [key.PublicKey, .. configuration["Seal:TrustedKeysFile"] is { } file ? Signature.KeysIn(File.ReadAllText(file)) : []]);
+    }
+}

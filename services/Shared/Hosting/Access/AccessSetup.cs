@@ -1,0 +1,57 @@
+using System.Collections.Concurrent;
+using System.Security.Claims;
+using System.Security.Cryptography;
+using System.Xml.Linq;
+using Lims.Contracts;
+using Microsoft.AspNetCore.Authentication.JwtBearer;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.DataProtection;
+using Microsoft.AspNetCore.DataProtection.Repositories;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.IdentityModel.Tokens;
+
+namespace Lims.Hosting.Access;
+
+public static class AccessSetup
+{
+    /// <summary>Who is calling, from the token alone.</summary>
+    public static string Actor(this ClaimsPrincipal user) => Words.Printable(user.Identity?.Name ?? user.FindFirstValue("sub") ?? "");
+
+    internal static IServiceCollection AddAccess(this IServiceCollection services, AuthSettings auth)
+    {
+        if (auth.Authority is null == auth.PublicKeyFile is null) throw new InvalidOperationException("Set one of Lims__Auth__Authority and Lims__Auth__PublicKeyFile.");
+        // ASP.NET makes these keys unasked; nothing lasting is protected by them, so none is written to the account's home.
+        services.AddDataProtection().AddKeyManagementOptions(keys => keys.XmlRepository = new KeysInMemory());
+        services.AddSingleton<ServiceToken>().AddAuthentication().AddJwtBearer(jwt => Configure(jwt, auth));
+        services.AddAuthorizationBuilder().SetFallbackPolicy(new AuthorizationPolicyBuilder().RequireAuthenticatedUser().RequireAssertion(IsAllowed).Build());
+        return services;
+    }
+
+    private static bool IsAllowed(AuthorizationHandlerContext context) => context.User.Actor().Length > 0
+        && (context.Resource as HttpContext)?.GetEndpoint() is RouteEndpoint { RoutePattern.RawText: { } route } && Routes.RolesFor(route).Any(context.User.IsInRole);
+
+    private static void Configure(JwtBearerOptions jwt, AuthSettings auth)
+    {
+        (jwt.MapInboundClaims, jwt.Audience) = (false, auth.Audience);
+        var rules = jwt.TokenValidationParameters;
+        (rules.RoleClaimType, rules.NameClaimType, rules.ClockSkew) = (auth.RoleClaim, auth.NameClaim, TimeSpan.FromSeconds(auth.Authority is null ? 0 : 30));
+        if (auth.Authority is { } authority)
+        {
+            (jwt.Authority, jwt.RequireHttpsMetadata) = (authority, !new Uri(authority).IsLoopback);
+            return;
+        }
+        var key = ECDsa.Create();
+        key.ImportFromPem(File.ReadAllText(auth.PublicKeyFile!));
+        (rules.IssuerSigningKey, rules.ValidIssuer, rules.ValidAlgorithms) = (new ECDsaSecurityKey(key), AuthSettings.LocalIssuer, [SecurityAlgorithms.EcdsaSha256]);
+    }
+
+    private sealed class KeysInMemory : IXmlRepository
+    {
+        private readonly ConcurrentQueue<XElement> keys = [];
+
+        public IReadOnlyCollection<XElement> GetAllElements() => keys;
+
+        public void StoreElement(XElement element, string friendlyName) => keys.Enqueue(element);
+    }
+}

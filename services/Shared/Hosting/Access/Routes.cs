@@ -1,0 +1,41 @@
+using static Lims.Contracts.Roles;
+
+namespace Lims.Hosting.Access;
+
+/// <summary>Who may call what. A route that is not here answers nobody. A name without a method covers a whole gRPC service.</summary>
+public static class Routes
+{
+    private static readonly string[] People = [.. OfPeople];
+
+    private static readonly Dictionary<string, string[]> Allowed = new()
+    {
+        ["grpc.reflection.v1.ServerReflection"] = People,
+        ["grpc.reflection.v1alpha.ServerReflection"] = People,
+        ["lims.v1.EventStore"] = [Auditor, Reporting],
+        ["lims.v1.Intake"] = [RigControl],
+        ["lims.v1.Laboratory"] = [Operator],
+        ["lims.v1.Laboratory/RegisterStudy"] = [Operator, Analyst],
+        ["lims.v1.Laboratory/FreezeProtocol"] = [Operator, Analyst],
+        ["lims.v1.Laboratory/WithdrawConsent"] = [Operator, Admin],
+        ["lims.v1.Recordings/Import"] = [Operator, Analyst],
+        ["lims.v1.Recordings/RuleOnTrial"] = [Analyst],
+        ["lims.v1.Recordings/Reanalyze"] = [Analyst],
+        ["lims.v1.Recordings/GetOriginal"] = [Admin],
+        ["lims.v1.Rig"] = [Operator],
+        ["lims.v1.Rig/ListRigs"] = People,
+        ["lims.v1.Rig/Stop"] = People,
+        ["lims.v1.Sessions"] = [Operator],
+        ["lims.v1.Sessions/Plan"] = [Operator, Analyst],
+        ["lims.v1.Catalogue"] = People,
+        ["lims.v1.Results"] = [Operator, Analyst, Auditor],
+        ["lims.v1.Audit"] = [Analyst, Auditor],
+        ["lims.v1.Audit/Rebuild"] = [Admin],
+    };
+
+    /// <param name="route">A gRPC method's path, or an HTTP route's pattern.</param>
+    public static IReadOnlyList<string> RolesFor(string route)
+    {
+        var name = route.TrimStart('/');
+        return Allowed.GetValueOrDefault(name) ?? Allowed.GetValueOrDefault(name.Split('/')[0]) ?? [];
+    }
+}

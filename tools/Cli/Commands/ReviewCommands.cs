@@ -1,0 +1,78 @@
+using System.CommandLine;
+using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Results;
+
+namespace Lims.Cli.Commands;
+
+/// <summary>What an analyst decides about a recording.</summary>
+internal static class ReviewCommands
+{
+    private const double NearestSeconds = 0.5;
+
+    private static readonly Option<string> Reason = new("--reason") { Description = "Why; it is shown in every report of the recording", Required = true };
+    private static readonly Option<double?> At = new("--at") { Description = "The trial's time in seconds" };
+    private static readonly Option<int?> Trial = new("--trial") { Description = "The trial's number in its block, as the result counts them" };
+    private static readonly Option<string> Block = new("--block") { Description = "With --trial; by default the first block" };
+    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait for the result and show it" };
+    private static readonly Argument<string> Other = new("OTHER") { Description = "The analysis to set beside it" };
+
+    public static IEnumerable<Command> Create() =>
+    [
+        new Command("trial", "Exclude or restore a trial, for the recording's next analysis")
+        {
+            new Command("exclude", "Leave a trial out") { Common.Id, At, Trial, Block, Reason }.Asks(
+                (call, lims) => Rule(call, lims, restore: false), "trial exclude 3f9c0a51d2e47b68 --block field-on --trial 7 --reason \"a cough\""),
+            new Command("restore", "Take back an exclusion, or keep a rejected trial") { Common.Id, At, Trial, Block, Reason }.Asks((call, lims) => Rule(call, lims, restore: true)),
+        },
+        new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Wait }.WithLayout().Asks(
+            Reanalyze, "reanalyze 3f9c0a51d2e47b68 --protocol wider.yaml --reason \"a reviewer asked\" --wait"),
+        new Command("compare", "Set two analyses side by side") { Common.Id, Other }.Asks(Compare),
+    ];
+
+    private static async Task<AnalysisHistory> Find(Connection lims, string id, CancellationToken cancel)
+    {
+        var analysis = (await lims.Results.GetResultAsync(new() { Id = id }, cancellationToken: cancel)).Id;
+        return new(analysis, await AuditCommands.History(lims, analysis, cancel));
+    }
+
+    private static async Task Rule(Call call, Connection lims, bool restore)
+    {
+        if (call.Get(At) is null == call.Get(Trial) is null) throw new UsageException("Name the trial by either --at or --trial.");
+        var history = await Find(lims, call.Need(Common.Id), call.Cancel);
+        var blocks = history.Own.All<BlockFound>().ToList();
+        var block = blocks.Find(b => call.Get(Block) is not { } label || b.Block.Equals(label, StringComparison.OrdinalIgnoreCase))
+            ?? throw new RefusedException($"The analysis has no such block; it has {Words.List(blocks.Select(b => b.Block))}.");
+        var times = call.Get(At) is { } at
+            ? blocks.SelectMany(b => b.Times).Where(time => Math.Abs(time - at) <= NearestSeconds).OrderBy(time => Math.Abs(time - at))
+            : block.Times.Where((_, i) => i + 1 == call.Get(Trial));
+        if (times.ToList() is not [var time, ..]) throw new RefusedException($"The analysis has no such trial; {block.Block} has {block.Times.Count}.");
+
+        var added = await lims.Recordings.RuleOnTrialAsync(new() { RecordingId = history.About.Recording, Time = time, Restore = restore, Reason = call.Need(Reason) });
+        call.Output.Added(added.Events);
+        Output.Progress($"It takes effect with `lims reanalyze {history.About.Recording} --reason …`.");
+    }
+
+    private static async Task Reanalyze(Call call, Connection lims)
+    {
+        var (named, layout) = (await Find(lims, call.Need(Common.Id), call.Cancel), call.Layout());
+        var reply = await lims.Recordings.ReanalyzeAsync(new()
+        {
+            RecordingId = named.About.Recording,
+            Reason = call.Need(Reason),
+            Protocol = call.Get(Common.OptionalProtocol) is { } protocol ? Common.Choice(protocol) : new() { Yaml = named.Request.Plan.Protocol.Source },
+            Layout = Replies.As<V1.TrialLayout>(layout == new TrialLayout() ? named.Request.Plan.Layout : layout),
+        });
+        await ImportCommand.Finish(call, lims, reply, call.Get(Wait));
+    }
+
+    private static async Task Compare(Call call, Connection lims)
+    {
+        var both = AnalysisComparison.Of(await Find(lims, call.Need(Common.Id), call.Cancel), await Find(lims, call.Need(Other), call.Cancel));
+        call.Output.Answer(both, () => call.Output.Table(
+            ["", "", both.First, both.Second], both.Settings.Concat(both.Results).Select(row => new[] { row.Differs ? "≠" : "", row.What, row.First ?? "–", row.Second ?? "–" })));
+    }
+}

@@ -1,0 +1,59 @@
+using System.Security.Cryptography;
+using Lims.Contracts;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
+using Microsoft.IdentityModel.JsonWebTokens;
+using Microsoft.IdentityModel.Tokens;
+
+namespace Lims.Cli.Local;
+
+/// <summary>A local installation's two keys: one issues tokens, and one seals the trail. Only their owner can read them.</summary>
+internal sealed class Keys(Home home)
+{
+    public string IssuerPublic => home["keys", "issuer.public.pem"];
+
+    public string SealPrivate => home["keys", "seal.private.pem"];
+
+    /// <summary>Every public key that has sealed this installation's trail.</summary>
+    public string SealPublic => home["keys", "seal.public.pem"];
+
+    private string IssuerPrivate => home["keys", "issuer.private.pem"];
+
+    public void Ensure()
+    {
+        home.Folder("keys");
+        foreach (var (secret, known, keepsEarlier) in new[] { (IssuerPrivate, IssuerPublic, false), (SealPrivate, SealPublic, true) }.Where(pair => !File.Exists(pair.Item1)))
+        {
+            using var key = new SigningKey();
+            Home.WritePrivate(known, (keepsEarlier && File.Exists(known) ? File.ReadAllText(known) : "") + key.PublicPem);
+            Home.WritePrivate(secret, key.PrivatePem);
+        }
+    }
+
+    public string Token(string user, IEnumerable<string> roles, TimeSpan lifetime)
+    {
+        if (!File.Exists(IssuerPrivate)) throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
+        using var key = ECDsa.Create();
+        key.ImportFromPem(File.ReadAllText(IssuerPrivate));
+        var signing = new SigningCredentials(new ECDsaSecurityKey(key), SecurityAlgorithms.EcdsaSha256) { CryptoProviderFactory = new() { CacheSignatureProviders = false } };
+        return new JsonWebTokenHandler { SetDefaultTimesOnTokenCreation = false }.CreateToken(new SecurityTokenDescriptor
+        {
+            Issuer = AuthSettings.LocalIssuer,
+            Audience = AuthSettings.DefaultAudience,
+            Expires = DateTime.UtcNow + lifetime,
+            Claims = new Dictionary<string, object> { ["sub"] = user, ["roles"] = roles.ToArray() },
+            SigningCredentials = signing,
+        });
+    }
+
+    /// <summary>Whoever can read the keys owns the installation, and has every role.</summary>
+    public string OwnersToken() => Token(Environment.UserName, Roles.OfPeople, TimeSpan.FromHours(12));
+
+    /// <summary>Writes a service's token, and returns its path.</summary>
+    public string TokenFileOf(string service)
+    {
+        var path = home["keys", $"{service}.token"];
+        Home.WritePrivate(path, Token(Services.ActorOf(service), [Services.ActorOf(service)], TimeSpan.FromDays(3650)));
+        return path;
+    }
+}

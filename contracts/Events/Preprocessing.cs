@@ -3,7 +3,14 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Contracts.Events;
 
-public enum BlockKind { Field, Sham, Tone }
+/// <summary>A task block is one whose exposure the recording itself does not tell.</summary>
+public enum BlockKind { Field, Sham, Tone, Task }
+
+/// <summary>A trial that the rejection rule leaves out.</summary>
+public interface IRejection : IEvent
+{
+    string Why { get; }
+}
 
 [Event("lead-matched")]
 public sealed record LeadMatched(string Lead, string Channel, double RateHz) : IEvent
@@ -36,7 +43,7 @@ public sealed record TrialDropped(string Block, int Marker, double Time, DropRea
 
 /// <summary>A trial that is too large or flat. <paramref name="Trial"/> counts from 1 among those that were not dropped.</summary>
 [Event("trial-rejected")]
-public sealed record TrialRejected(string Block, int Trial, double Time, string Lead, Epoch Epoch, double SpanMicrovolts, double LimitMicrovolts) : IEvent
+public sealed record TrialRejected(string Block, int Trial, double Time, string Lead, Epoch Epoch, double SpanMicrovolts, double LimitMicrovolts) : IRejection
 {
     public string Why => $"{Lead} spans {SpanMicrovolts:0.##} µV in the {Epoch.Name()} epoch, "
         + $"{(SpanMicrovolts > LimitMicrovolts ? "over" : "under")} the limit of {LimitMicrovolts} µV";
@@ -67,8 +74,15 @@ public sealed record ArtifactsMeasured(string Block, IReadOnlyList<LeadArtifacts
 /// <summary>A block's clean trials. The epochs are an array [band, lead, trial, epoch, sample] of µV.</summary>
 public sealed record PreparedBlock(string Label, BlockKind Kind, IReadOnlyList<int> Trials, BlobRef Epochs, IReadOnlyList<LeadArtifacts> Artifacts);
 
+[Event("alpha-measured")]
+public sealed record AlphaMeasured(string Lead, double Share, double Limit, bool Removed) : IEvent
+{
+    public string Sentence() => $"{Lead} has {100 * Share:0.0}% of its power in the alpha band, against {100 * Limit:0.#}%: alpha is {(Removed ? "removed" : "left in")}.";
+}
+
+/// <summary><paramref name="AlphaLeads"/> are those that lose their alpha rhythm first.</summary>
 [Event("epochs-prepared")]
-public sealed record EpochsPrepared(AnalysisPlan Plan, IReadOnlyList<PreparedBlock> Blocks) : IEvent
+public sealed record EpochsPrepared(AnalysisPlan Plan, IReadOnlyList<PreparedBlock> Blocks, IReadOnlyList<string> AlphaLeads) : IEvent
 {
     public string Sentence() => $"Prepared epochs: {Words.List(Blocks.Select(b => $"{Words.Count(b.Trials.Count, "clean trial")} of {b.Label}"))}.";
 }

@@ -21,9 +21,17 @@ public sealed record EvokedProtocol(
     public int EpochSamples => Sampling.Nearest(Epochs.LengthSeconds, Conditioning.RateHz);
 
     /// <summary>The bands removed from each copy of the signal. The first copy loses none.</summary>
-    public IReadOnlyList<double[]?> Bands => [null, .. Rule.Conditions.Select(c => c.BandStopHz).OfType<double[]>().DistinctBy(b => (b[0], b[1]))];
+    public IReadOnlyList<double[]?> Bands =>
+        [null, .. Rule.Conditions.Select(c => c.BandStopHz).Append(Rule.AlphaRhythm?.BandStopHz).OfType<double[]>().DistinctBy(band => (band[0], band[1]))];
 
-    public int BandOf(Condition condition) => Bands.Index().First(band => condition.SameBand(band.Item)).Index;
+    /// <summary>From one trial's marker to the next: as the rig presents it, or else the epochs and a second more.</summary>
+    public double TrialSeconds => Math.Max(Session?.TrialSeconds ?? 0, Math.Ceiling(Epochs.All.Max(Epochs.StartOf) + Epochs.LengthSeconds - Epochs.All.Min(Epochs.StartOf)) + 1);
+
+    public int BandOf(Condition condition, bool strongAlpha)
+    {
+        var filtered = strongAlpha && condition.BandStopHz is null ? condition with { BandStopHz = Rule.AlphaRhythm!.BandStopHz } : condition;
+        return Bands.Index().First(band => filtered.SameBand(band.Item)).Index;
+    }
 
     public static EvokedProtocol Of(FrozenProtocol frozen) =>
         frozen.Settings() as EvokedProtocol ?? throw new RefusedException($"Protocol {frozen.Name} is not one of recurrence analysis.");
@@ -64,7 +72,13 @@ public sealed record EvokedProtocol(
             if (condition.BandStopHz is { } stop && BandProblem($"{path}.bandStopHz", stop, Conditioning.RateHz) is { } band) yield return band;
             if (Rule.Conditions.Take(index).Contains(condition)) yield return new(path, $"the condition {condition} is listed twice");
         }
-        var possible = Leads.Count * Rule.Conditions.DistinctBy(c => c.Measure).Count();
+        foreach (var (key, band) in Rule.AlphaRhythm is { } alpha ? [("bandHz", alpha.BandHz), ("bandStopHz", alpha.BandStopHz)] : Array.Empty<(string, double[])>())
+        {
+            if (BandProblem($"rule.alphaRhythm.{key}", band, Conditioning.RateHz) is { } problem) yield return problem;
+        }
+        if (Rule.DecidingLeads?.Except(Leads, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } stranger)
+            yield return new("rule.decidingLeads", $"the deciding lead {stranger} is not among the leads");
+        var possible = Leads.Count(Rule.Decides) * Rule.Conditions.DistinctBy(c => c.Measure).Count();
         if (Rule.EffectsNeeded > possible)
             yield return new("rule.effectsNeeded", $"these leads and measures can give {Words.Count(possible, "effect")} at most; lower rule.effectsNeeded");
     }

@@ -77,7 +77,12 @@ public sealed record Condition(Measure Measure, double[]? BandStopHz = null)
     public override string ToString() => BandStopHz is [var low, var high] ? $"%{Measure} without {low}–{high} Hz" : $"%{Measure}";
 }
 
-/// <summary>The published decision.</summary>
+public enum PointTest { T, Wilcoxon }
+
+/// <summary>A lead that has at least this share of its power in the alpha band loses the stop band, in every condition without one of its own.</summary>
+public sealed record AlphaRhythmSettings(double[] BandHz, [Range(0.0, 1)] double Share, [Range(0.1, 60)] double WindowSeconds, double[] BandStopHz);
+
+/// <summary>The published decision. Where deciding leads are named, the others are tested and reported, but count for nothing.</summary>
 public sealed record RuleSettings(
     [Range(1e-6, 0.5)] double Alpha,
     [Range(0, 1_000_000)] int FirstPoint,
@@ -86,8 +91,13 @@ public sealed record RuleSettings(
     bool InARow,
     [Range(1, 512)] int EffectsNeeded,
     [Range(0.0, 10)] double DurationPaddingSeconds,
-    IReadOnlyList<Condition> Conditions)
+    IReadOnlyList<Condition> Conditions,
+    PointTest Test = PointTest.T,
+    IReadOnlyList<string>? DecidingLeads = null,
+    AlphaRhythmSettings? AlphaRhythm = null)
 {
+    public bool Decides(string lead) => DecidingLeads?.Contains(lead, StringComparer.OrdinalIgnoreCase) ?? true;
+
     public int Points => LastPoint - FirstPoint + 1;
 }
 

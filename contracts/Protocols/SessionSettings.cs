@@ -47,6 +47,7 @@ public sealed record SessionSettings(
     {
         if (Blocks is null) yield break;
         if (Blocks.Count is < 1 or > 6) yield return new("session.blocks", "session.blocks must list between 1 and 6 blocks");
+        if (Blocks.Any(block => block.Kind == BlockKind.Task)) yield return new("session.blocks", "a block's kind must be field, sham or tone");
         if (Output is null or OutputKind.Sound) yield return new("session.output", "session.output must be coils, plates or radio");
         if (Exposures is not [_, ..]) yield return new("session.exposures", "session.exposures must list at least one level");
         if (StimulusSeconds + 0.3 > TrialSeconds) yield return new("session.stimulusSeconds", "the stimulus must end at least 0.3 s before the trial does");

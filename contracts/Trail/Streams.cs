@@ -20,6 +20,11 @@ public static class Streams
     /// <summary>A service's part of one analysis.</summary>
     public static string Analysis(string service, string analysis) => $"{service}.analysis.{analysis}";
 
+    /// <summary>A service's part of one analysis of a whole study.</summary>
+    public static string StudyAnalysis(string service, string id) => $"{service}.study-analysis.{id}";
+
+    public static string IdOf(string stream) => stream[(stream.LastIndexOf('.') + 1)..];
+
     public static string OwnerOf(string stream) => stream.Split('.')[0];
 
     /// <summary><c>owner.kind</c>: the routing key of the stream's events.</summary>

@@ -49,7 +49,7 @@ public class KernelTests
         {
             var (differences, noise, signs) = (new Tensor(2, 9, trials), new SplitMix64(~seed), new SplitMix64(seed));
             foreach (ref var value in differences.Values.AsSpan(trials)) value = noise.Normal();
-            var outcomes = new SignFlips(seed, flips, trials).Run(differences, criticalTSquared: 1, inARow);
+            var outcomes = new SignFlips(seed, flips, trials).Run(differences, [.. Enumerable.Repeat(1.0, 18)], inARow, [true, true]);
             for (var flip = 0; flip <= flips; flip++)
             {
                 var words = Enumerable.Range(0, (trials + 63) / 64).Select(_ => flip == 0 ? 0 : signs.Next()).ToList();

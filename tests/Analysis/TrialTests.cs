@@ -6,13 +6,13 @@ namespace Lims.Tests.Analysis;
 
 public class TrialTests
 {
-    private static readonly EvokedProtocol Protocol = EvokedProtocol.Of(Recordings.Electric);
+    private static readonly TrialShape Shape = TrialShape.Of(EvokedProtocol.Of(Recordings.Electric));
 
     [Fact]
     public void Trials_that_cannot_be_cut_are_dropped_each_with_its_reason()
     {
         double[] times = [-1, 7, 10, 20, 40, 54, 61];
-        var block = Trials.Lay(Protocol, new(), [.. times.Select(time => new Marker(time, "field-on"))], [new(22, 10, Filled: false)], storedSeconds: 50).Single();
+        var block = Trials.Lay(Shape, new(), [.. times.Select(time => new Marker(time, "field-on"))], [new(22, 10, Filled: false)], storedSeconds: 50).Single();
         Assert.Equal(
             [(1, DropReason.NotWhole), (2, DropReason.ReachesNextTrial), (4, DropReason.SpansGap), (7, DropReason.NotWhole)],
             block.Dropped.Select(dropped => (dropped.Marker, dropped.Reason)));
@@ -23,11 +23,11 @@ public class TrialTests
     public void A_suffix_makes_a_block_of_its_own_and_alerting_tones_make_none()
     {
         string[] labels = ["sham-on", "field-on/5uT", "alert-tone", "Field-On/1uT", "field-only"];
-        var blocks = Trials.Lay(Protocol, new(), [.. labels.Select((label, i) => new Marker(7 * i, label))], [], 100);
+        var blocks = Trials.Lay(Shape, new(), [.. labels.Select((label, i) => new Marker(7 * i, label))], [], 100);
         Assert.Equal([("Field-On/1uT", BlockKind.Field), ("field-on/5uT", BlockKind.Field), ("sham-on", BlockKind.Sham)], blocks.Select(b => (b.Label, b.Kind)));
     }
 
     [Fact]
     public void A_missing_marker_is_refused_with_the_ones_that_are_there() =>
-        Assert.Contains("it has 'square'", Refusal(() => Trials.Lay(Protocol, new(), [new(1, "square")], [], 100)));
+        Assert.Contains("it has 'square'", Refusal(() => Trials.Lay(Shape, new(), [new(1, "square")], [], 100)));
 }

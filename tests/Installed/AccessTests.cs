@@ -80,7 +80,7 @@ public class AccessTests(Lab lab)
         foreach (var token in new[] { new Keys(lab.Home).Token("eve", Roles.OfPeople, TimeSpan.FromSeconds(-5)), others.OwnersToken(), unsigned })
         {
             using var lims = lab.Connect(token);
-            Assert.Equal(StatusCode.Unauthenticated, (await Assert.ThrowsAsync<RpcException>(async () => await lims.Catalogue.ListStudiesAsync(new()))).StatusCode);
+            Assert.Equal(StatusCode.Unauthenticated, (await Assert.ThrowsAsync<RpcException>(async () => await lims.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel))).StatusCode);
         }
     }
 

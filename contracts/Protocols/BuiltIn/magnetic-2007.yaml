@@ -38,6 +38,7 @@ recurrence:
   smoothingPoints: 30
 
 rule:                           # the published decision
+  test: t                       # or wilcoxon
   alpha: 0.05
   firstPoint: 63                # in samples at rateHz after the stimulus
   lastPoint: 107
@@ -47,6 +48,12 @@ rule:                           # the published decision
   durationPaddingSeconds: 0.2
   conditions:
     - { measure: R }
+  decidingLeads: [O1, O2]       # the other leads are only reported
+  alphaRhythm:                  # a lead with this share of its power in the band loses the stop band first
+    bandHz: [8, 13]
+    share: 0.3
+    windowSeconds: 2
+    bandStopHz: [9, 12]
 
 permutation:                    # the calibrated decision
   flips: 9999

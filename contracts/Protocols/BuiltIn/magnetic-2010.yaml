@@ -38,6 +38,7 @@ recurrence:
   smoothingPoints: 30
 
 rule:                           # the published decision
+  test: t                       # or wilcoxon
   alpha: 0.05
   firstPoint: 60                # in samples at rateHz after the stimulus
   lastPoint: 119

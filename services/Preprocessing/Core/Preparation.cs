@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Preprocessing.Core.Erp;
 using Lims.Preprocessing.Core.Evoked;
 using Lims.Signals;
 
@@ -12,7 +13,7 @@ public static class Preparation
 {
     public static IEnumerable<IEvent> Run(AnalysisRequested request, IBlobs blobs)
     {
-        var protocol = EvokedProtocol.Of(request.Plan.Protocol);
+        var protocol = request.Plan.Protocol.Settings();
         var channels = LeadNames.Find(request.Signals.Channels, protocol.Leads);
         foreach (var (lead, channel) in protocol.Leads.Zip(channels.Select(c => c.Info)))
         {
@@ -20,6 +21,17 @@ public static class Preparation
             if (LeadNames.UnusualReference(channel.Name) is { } reference && LeadNames.UnusualReference(lead) is null)
                 yield return new WarningRaised(new("reference", $"Lead {lead} is channel {Words.Quote(channel.Name)}, which seems measured against {reference}."));
         }
-        foreach (var decision in EpochPreparation.Run(protocol, request, channels, blobs)) yield return decision;
+        var decisions = protocol switch
+        {
+            ErpProtocol erp => ErpAveraging.Run(erp, request, channels, blobs),
+            _ => EpochPreparation.Run((EvokedProtocol)protocol, request, channels, blobs),
+        };
+        foreach (var decision in decisions) yield return decision;
+    }
+
+    public static void CheckRate(IEnumerable<StoredChannel> channels, double[] bandHz)
+    {
+        if (channels.FirstOrDefault(channel => channel.Info.RateHz <= 2 * bandHz[1])?.Info is { } slow)
+            throw new RefusedException($"Channel {Words.Quote(slow.Name)} has {slow.RateHz:0.##} samples a second, too few for a band up to {bandHz[1]} Hz.");
     }
 }

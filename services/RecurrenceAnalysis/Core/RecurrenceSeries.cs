@@ -19,7 +19,7 @@ public static class RecurrenceSeries
         foreach (var block in prepared.Blocks)
         {
             var epochs = Tensor.Load(blobs, block.Epochs);
-            blocks.Add(new(block, Compute(protocol, epochs).Store(blobs)));
+            blocks.Add(new(block, Compute(protocol, epochs, prepared.AlphaLeads).Store(blobs)));
             windows += (long)epochs.Rows * (protocol.EpochSamples - protocol.Recurrence.WindowSamples + 1);
             if (block.Kind == BlockKind.Field) plots.AddRange(RecurrencePlots.OfFirstTrial(protocol, block, epochs));
         }
@@ -27,16 +27,15 @@ public static class RecurrenceSeries
     }
 
     /// <summary>From epochs [band, lead, trial, epoch, sample] to series [condition, lead, trial, epoch, point].</summary>
-    public static Tensor Compute(EvokedProtocol protocol, Tensor epochs)
+    public static Tensor Compute(EvokedProtocol protocol, Tensor epochs, IReadOnlyList<string> alphaLeads)
     {
         var (settings, conditions) = (protocol.Recurrence, protocol.Rule.Conditions);
         var (bands, leads, trials, kinds, samples) = (epochs.Shape[0], epochs.Shape[1], epochs.Shape[2], epochs.Shape[3], epochs.Shape[4]);
         var series = new Tensor(conditions.Count, leads, trials, kinds, samples - settings.SamplesPerPoint + 1);
-        var conditionsOfBand = conditions.Index().ToLookup(condition => protocol.BandOf(condition.Item));
         AllCores.For(bands * leads, copy =>
         {
             var (band, lead) = Math.DivRem(copy, leads);
-            var wanted = conditionsOfBand[band].ToArray();
+            var wanted = conditions.Index().Where(condition => protocol.BandOf(condition.Item, alphaLeads.Contains(protocol.Leads[lead])) == band).ToArray();
             var kernel = new RecurrenceKernel(settings, samples);
             var percent = new double[kernel.Windows];
             for (var row = 0; row < trials * kinds && wanted.Length > 0; row++)

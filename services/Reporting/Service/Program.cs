@@ -13,4 +13,5 @@ var app = builder.BuildService();
 app.MapGrpcService<ResultsEndpoint>();
 app.MapGrpcService<AuditEndpoint>();
 app.MapGrpcService<CatalogueEndpoint>();
+app.MapGrpcService<StudiesEndpoint>();
 await app.RunAsync();

@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 
 namespace Lims.Signals;
@@ -14,6 +15,7 @@ public sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDispos
 
     public void Read(long first, Span<double> values)
     {
+        var all = values;
         var width = channel.Info.Format.Width();
         stream.Position = first * width;
         while (!values.IsEmpty)
@@ -22,6 +24,20 @@ public sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDispos
             stream.ReadExactly(buffer, 0, count * width);
             Samples.Decode(channel.Info, buffer.AsSpan(0, count * width), values);
             values = values[count..];
+        }
+        if (!double.IsFinite(Sums.Of(all)))
+            throw new RefusedException($"Channel {Words.Quote(channel.Info.Name)} holds a value that is not a number, after {first / RateHz:0.#} s; mend or cut the file there.");
+    }
+
+    /// <summary>The whole channel, piece by piece, in one buffer that each piece overwrites.</summary>
+    public IEnumerable<Memory<double>> Pieces(int size = 1 << 14)
+    {
+        var piece = new double[size];
+        for (long first = 0; first < Length; first += size)
+        {
+            var count = (int)Math.Min(size, Length - first);
+            Read(first, piece.AsSpan(0, count));
+            yield return piece.AsMemory(0, count);
         }
     }
 

@@ -3,7 +3,6 @@ using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
-using Lims.Contracts.Yaml;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Bundles;
 using Lims.Signals;
@@ -35,7 +34,7 @@ internal static class CheckCommands
 
     private static async Task RunVerify(Call call)
     {
-        var found = await Check(call, [.. (call.Get(Key) ?? []).Select(path => SettingsFile.Read(Common.Existing(path)))]);
+        var found = await Check(call, [.. (call.Get(Key) ?? []).Select(path => TextFile.Read(Common.Existing(path)))]);
         call.Output.Answer(found, () =>
         {
             foreach (var flaw in found.Flaws.Take(MostShown)) call.Output.Line($"{flaw.Where}: {flaw.What}");

@@ -10,6 +10,8 @@ internal static class CommandList
         .. InstallationCommands.Create(),
         InspectCommand.Create(),
         AnalyzeCommand.Create(),
+        CointegrateCommand.Create(),
+        CalibrateCommand.Create(),
         SimulateCommand.Create(),
         ImportCommand.Create(),
         .. ResultCommands.Create(),

@@ -1,10 +1,10 @@
 using System.CommandLine;
+using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Yaml;
 
 namespace Lims.Cli.Commands;
 
@@ -56,13 +56,28 @@ internal static class Common
         }
     }
 
+    public static RecordingFile OpenRecording(this Call call, string path) => RecordingFiles.Open(Existing(path));
+
+    /// <summary>Says which of several files a refusal is about.</summary>
+    public static T Naming<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (RefusedException refusal)
+        {
+            throw new RefusedException($"{path}: {refusal.Message}");
+        }
+    }
+
     public static string Existing(string path) =>
         System.IO.File.Exists(path) ? path : throw new RefusedException(Directory.Exists(path) ? $"{path} is a folder, not a file." : $"There is no file {path}.");
 
     /// <summary>The text of the protocol's file, or null where a name was given.</summary>
     public static string? ProtocolText(string nameOrPath) =>
         System.IO.File.Exists(nameOrPath) || nameOrPath.Contains('/') || Path.GetExtension(nameOrPath).ToLowerInvariant() is ".yaml" or ".yml"
-            ? SettingsFile.Read(Existing(nameOrPath))
+            ? TextFile.Read(Existing(nameOrPath))
             : null;
 
     public static FrozenProtocol LocalProtocol(string nameOrPath) => ProtocolText(nameOrPath) is { } text ? FrozenProtocol.From(text) : BuiltInProtocols.Named(nameOrPath);

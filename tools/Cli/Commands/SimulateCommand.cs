@@ -2,7 +2,6 @@ using System.CommandLine;
 using Lims.Acquisition.Core.Formats;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
-using Lims.Contracts.Protocols;
 using Lims.Simulators;
 
 namespace Lims.Cli.Commands;
@@ -21,7 +20,7 @@ internal static class SimulateCommand
     {
         if (call.Get(Trials) is < 1 or > 5000) throw new UsageException("--trials must lie between 1 and 5,000.");
         if (call.Get(Rate) is < 100 or > 20_000) throw new UsageException("--rate must lie between 100 and 20,000.");
-        var protocol = EvokedProtocol.Of(Common.LocalProtocol(call.Need(Common.Protocol)));
+        var protocol = Common.LocalProtocol(call.Need(Common.Protocol)).Settings();
         var head = HeadOptions.Read(call, defaultSeed: 1);
         var path = Path.GetFullPath(call.Need(Out));
         if (File.Exists(path) && !IsSimulated(path)) throw new RefusedException($"{path} exists and is not a simulated recording; choose another name.");

@@ -19,6 +19,9 @@ internal static class StudyCommands
             "study freeze pilot --protocol mine.yaml"),
         new Command("list", "List the studies").Asks(List),
         new Command("show", "Show a study's protocols, subjects and recordings") { Name }.Asks(Show),
+        StudyResultCommands.Analyze(),
+        StudyResultCommands.Report(),
+        StudyResultCommands.Export(),
     };
 
     private static async Task Register(Call call, Connection lims)

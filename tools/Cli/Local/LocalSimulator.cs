@@ -1,5 +1,4 @@
 using Lims.Contracts;
-using Lims.Contracts.Yaml;
 using Lims.RigControl.Core.Rigs;
 using Lims.Simulators.Rigs;
 
@@ -19,7 +18,7 @@ internal sealed class LocalSimulator(Home home, Setup setup)
     /// <summary>Starts the simulator if the rig needs it. It also reads a lab's own rig file, so that a mistake there shows here and not in a log.</summary>
     public async Task Start(CancellationToken cancel)
     {
-        if (File.Exists(home["rig.yaml"]) && !RigFile.Parse(SettingsFile.Read(RigPath)).Simulated) return;
+        if (File.Exists(home["rig.yaml"]) && !RigFile.Parse(TextFile.Read(RigPath)).Simulated) return;
         if (Daemon.Pid is null)
         {
             var rig = Describe(setup.Claim);

@@ -1,3 +1,4 @@
+using Lims.Cointegration.Core;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
@@ -27,6 +28,7 @@ internal static class Pipeline
         AnalysisRequested request => (Services.Preprocessing, () => Preparation.Run(request, blobs)),
         EpochsPrepared epochs => (Services.RecurrenceAnalysis, () => RecurrenceSeries.Run(epochs, blobs)),
         RecurrenceComputed series => (Services.Statistics, () => EvokedDecision.Run(series, blobs)),
+        ErpAveraged averages => (Services.Cointegration, () => Factors.Run(averages, blobs)),
         _ => null,
     };
 }

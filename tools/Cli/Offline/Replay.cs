@@ -6,7 +6,9 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Studies;
 using Lims.Signals;
+using Lims.Statistics.Core.Studies;
 
 namespace Lims.Cli.Offline;
 
@@ -34,6 +36,22 @@ internal static class Replay
                     : Compare(history, reread.Signals!, blobs, compare);
             }
         }
+        foreach (var (requested, result) in only is null ? StudyResult.AllIn([.. evidence.Events]) : []) yield return OfStudy(evidence, requested, result);
+    }
+
+    // Sex can be corrected later, and a later failure can lift a post hoc mark, so those two are taken as they were then.
+    private static Replayed OfStudy(Evidence evidence, TrailEvent requested, StudyResult result)
+    {
+        var (compare, request, analyses) = (new Differences((_, _) => false), requested.As<StudyAnalysisRequested>(), evidence.Analyses().ToDictionary(history => history.Id));
+        var entries = request.Entries.Select(entry =>
+            analyses.GetValueOrDefault(entry.Analysis) is { Seal: not null } history ? StudyInputs.Entry(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc } : null);
+        if (compare.First(Json.ToElement(request.Entries), Json.ToElement(entries.ToList())) is { } input)
+            return new(result.Id, 0, null, new(requested.Id, $"An entry does not follow from its analysis: {input}."));
+
+        var stored = evidence.Streams[Streams.StudyAnalysis(Services.Statistics, result.Id)][0];
+        var now = StudyAnalysis.Run(request);
+        var difference = compare.First(Json.ToElement(stored.As<StudyAnalyzed>() with { Notes = [] }), Json.ToElement(now with { Notes = [] }));
+        return new(result.Id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."));
     }
 
     private static (SignalSet? Signals, Flaw? Difference) Reread(AnalysisHistory history, IBlobs stored, ScratchFolder scratch, IBlobs blobs, Differences compare)

@@ -24,6 +24,8 @@ internal sealed class Connection(Func<string, string> addressOf, string token, C
 
     public Catalogue.CatalogueClient Catalogue => new(To(Services.Reporting));
 
+    public Studies.StudiesClient Studies => new(To(Services.Reporting));
+
     public Audit.AuditClient Audit => new(To(Services.Reporting));
 
     public static bool IsSetUp(Home home) => Setup.Load(home) is not null;

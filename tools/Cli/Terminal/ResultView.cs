@@ -1,5 +1,6 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Results;
 
@@ -28,10 +29,15 @@ internal static class ResultView
                     s.Value.RuleMet ? "met" : "not met", Words.Percent(s.Value.RuleChanceRate),
                 })));
         }
+        if (result.Cointegration is { } found) output.Describe(found);
         output.Warnings(result.Warnings);
         output.Line(result.Summary);
         if (result.Report is { } report) output.Line($"Report: {report}");
     }
+
+    public static void Describe(this Output output, CointegrationResult found) => output.Table(
+        ["Lead", "KPSS", "Order", "Factor"],
+        found.Leads.Select((lead, i) => new[] { lead, string.Join(' ', found.Kpss[i].Select(value => $"{value:0.000}")), found.Orders[i]?.ToString() ?? "none", $"{found.Factors[i]:0.000}" }));
 
     public static void Warnings(this Output output, IEnumerable<Warning> warnings)
     {

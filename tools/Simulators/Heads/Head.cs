@@ -50,6 +50,7 @@ public sealed class Head
         var blink = 150 * Bump(time - blinkAt, 0, 0.3);
         var auditory = settings.AuditoryResponse * ((0.8 * Bump(time - soundOnAt, 0.13, 0.27)) - Bump(time - soundOnAt, 0.06, 0.14));
         var response = time - fieldOnAt < 1 ? settings.FieldResponse * Bump(time - fieldOnAt, 0.2, 0.45) * Math.Sin((Math.Tau * 6 * time) + responsePhase) : 0;
+        if (now.Radio) response += settings.FieldResponse / 4 * Bump(time - soundOnAt, 0.1, 0.9);
         for (var lead = 0; lead < sites.Length; lead++)
         {
             var site = sites[lead];

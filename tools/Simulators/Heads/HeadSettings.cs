@@ -31,7 +31,10 @@ public sealed record HeadSettings
 
     public double AuditoryResponse { get; init; } = 10;
 
-    /// <summary>The peak of a burst of random phase, 0.2 to 0.45 s after the field comes on; 0 plants none.</summary>
+    /// <summary>
+    /// The planted response; 0 plants none. After a field comes on, it is the peak of a burst of random phase from 0.2 to 0.45 s.
+    /// Under the radio, it is a slow wave after each sound, which all leads share.
+    /// </summary>
     public double FieldResponse { get; init; }
 
     /// <summary>A saline phantom: no brain, little noise, and the apparatus at its worst.</summary>

@@ -9,10 +9,8 @@ namespace Lims.Acquisition.Core.Formats;
 /// <summary>Text and numbers as devices write them into headers.</summary>
 internal static partial class HeaderText
 {
-    private static readonly Encoding Windows1252 = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
-
     /// <summary>UTF-8 where the bytes are that, else Latin-1 as Windows extends it.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => Words.Printable((Utf8.IsValid(bytes) ? Encoding.UTF8 : Windows1252).GetString(bytes)).Trim();
+    public static string Decode(ReadOnlySpan<byte> bytes) => Words.Printable((Utf8.IsValid(bytes) ? Encoding.UTF8 : TextFile.Windows1252).GetString(bytes)).Trim();
 
     /// <summary>A number with a decimal point or comma. Headers have no thousands separators.</summary>
     public static double? Number(string text) =>

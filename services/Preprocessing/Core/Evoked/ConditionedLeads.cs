@@ -51,6 +51,19 @@ internal sealed class ConditionedLeads
         return Artifacts.Measure(protocol, protocol.Leads[index], channels[index].Info.HighPassHz, background, [.. readings]);
     })];
 
+    /// <summary>Over the whole recording, so that field and sham share one choice for each lead.</summary>
+    public AlphaMeasured[] MeasureAlpha()
+    {
+        if (protocol.Rule.AlphaRhythm is not { } rule) return [];
+        var (rateHz, window) = (protocol.Conditioning.RateHz, Sampling.Nearest(rule.WindowSeconds, protocol.Conditioning.RateHz));
+        var (alpha, whole) = (new BandPower(rule.BandHz, rateHz, window), new BandPower(protocol.Conditioning.BandPassHz, rateHz, window));
+        return AllCores.Map(leads.Length, lead =>
+        {
+            var share = whole.Of(leads[lead].Signal) is > 0 and var power ? alpha.Of(leads[lead].Signal) / power : 0;
+            return new AlphaMeasured(protocol.Leads[lead], share, rule.Share, share >= rule.Share);
+        });
+    }
+
     /// <summary>One array [band, lead, trial, epoch, sample] for each list of trials.</summary>
     public Tensor[] CutEpochs(IReadOnlyList<IReadOnlyList<Trial>> blocks)
     {

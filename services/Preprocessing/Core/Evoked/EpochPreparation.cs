@@ -16,11 +16,10 @@ internal static class EpochPreparation
         foreach (var warning in CheckRates(protocol, channels)) yield return new WarningRaised(warning);
 
         var markers = blobs.ReadJson<List<Marker>>(request.Signals.Markers);
-        var blocks = Trials.Lay(protocol, request.Plan.Layout, markers, request.Signals.Gaps, channels.Min(c => c.Samples / c.Info.RateHz));
+        var blocks = Trials.Lay(TrialShape.Of(protocol), request.Plan.Layout, markers, request.Signals.Gaps, channels.Min(c => c.Samples / c.Info.RateHz));
         foreach (var block in blocks)
         {
-            yield return new BlockFound(block.Label, block.Kind, block.Trials.Count + block.Dropped.Count, [.. block.Trials.Select(trial => trial.Time)]);
-            foreach (var dropped in block.Dropped) yield return dropped;
+            foreach (var found in block.Told()) yield return found;
             CheckSize(protocol, block);
         }
 
@@ -39,16 +38,18 @@ internal static class EpochPreparation
             yield return new ArtifactsMeasured(block.Label, kept[^1].Artifacts);
         }
 
+        var alpha = leads.MeasureAlpha();
+        foreach (var measured in alpha) yield return measured;
+
         var epochs = leads.CutEpochs([.. kept.Select(block => block.Trials)]);
-        yield return new EpochsPrepared(
-            request.Plan, AllCores.Map(kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, epochs[i].Store(blobs), kept[i].Artifacts)));
+        var prepared = AllCores.Map(kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, epochs[i].Store(blobs), kept[i].Artifacts));
+        yield return new EpochsPrepared(request.Plan, prepared, [.. alpha.Where(lead => lead.Removed).Select(lead => lead.Lead)]);
     }
 
     private static IEnumerable<Warning> CheckRates(EvokedProtocol protocol, IReadOnlyList<StoredChannel> channels)
     {
         var (settings, slowest) = (protocol.Conditioning, channels.MinBy(c => c.Info.RateHz)!.Info);
-        if (slowest.RateHz <= 2 * settings.BandPassHz[1])
-            throw new RefusedException($"Channel {Words.Quote(slowest.Name)} has {slowest.RateHz:0.##} samples a second, too few for a band up to {settings.BandPassHz[1]} Hz.");
+        Preparation.CheckRate(channels, settings.BandPassHz);
         if (settings.PickupHz is { } hz && !LeadConditioner.CanRemovePickup(settings, slowest.RateHz))
             yield return new("pickup-not-removed", $"At {slowest.RateHz:0.##} samples a second, pickup at {hz} Hz cannot be fitted and was not removed.");
     }

@@ -1,4 +1,3 @@
-using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Preprocessing.Core.Filters;
 using Lims.Signals;
@@ -83,8 +82,6 @@ internal sealed class LeadConditioner
     {
         var piece = buffer.AsSpan(0, count);
         lead.Read(position, piece);
-        if (!double.IsFinite(Sums.Of(piece)))
-            throw new RefusedException($"A lead holds a value that is not a number, after {position / lead.RateHz:0.#} s; mend or cut the file there.");
         return piece;
     }
 

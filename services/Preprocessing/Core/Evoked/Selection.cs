@@ -10,7 +10,7 @@ internal sealed class Selection
     private readonly Block block;
     private readonly List<IEvent> decisions = [];
 
-    public Selection(Block block, IReadOnlyList<TrialRuling> rulings, Func<int, Trial, TrialRejected?> reject)
+    public Selection(Block block, IReadOnlyList<TrialRuling> rulings, Func<int, Trial, IRejection?> reject)
     {
         this.block = block;
         foreach (var (index, trial) in block.Trials.Index())
@@ -39,7 +39,7 @@ internal sealed class Selection
     {
         foreach (var decision in decisions) yield return decision;
         if (Kept.Count < needed)
-            throw TooFew(block, Kept.Count, needed, decisions.OfType<TrialRejected>().FirstOrDefault() is { } first ? $"in the first rejected one, {first.Why}" : "too many are excluded");
+            throw TooFew(block, Kept.Count, needed, decisions.OfType<IRejection>().FirstOrDefault() is { } first ? $"in the first rejected one, {first.Why}" : "too many are excluded");
         if (Kept.Count < wanted) yield return new WarningRaised(new("few-trials", $"{block.Label} has {Kept.Count} clean trials; the protocol asks for {wanted}."));
     }
 

@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
 using Lims.Signals;
 
 namespace Lims.Preprocessing.Core.Evoked;
@@ -8,7 +9,22 @@ namespace Lims.Preprocessing.Core.Evoked;
 /// <summary>A trial's marker on the clock, and where that lies among the stored samples.</summary>
 public sealed record Trial(double Time, double StoredTime);
 
-public sealed record Block(string Label, BlockKind Kind, IReadOnlyList<Trial> Trials, IReadOnlyList<TrialDropped> Dropped);
+public sealed record Block(string Label, BlockKind Kind, IReadOnlyList<Trial> Trials, IReadOnlyList<TrialDropped> Dropped)
+{
+    public IEnumerable<IEvent> Told() => [new BlockFound(Label, Kind, Trials.Count + Dropped.Count, [.. Trials.Select(trial => trial.Time)]), .. Dropped];
+}
+
+/// <summary>The labels that start trials, the stimulus's first, and the stretch around its marker that a trial needs.</summary>
+public sealed record TrialShape(IReadOnlyList<(string Label, BlockKind Kind)> Labels, double Begins, double Ends, double RateHz)
+{
+    public static TrialShape Of(EvokedProtocol protocol)
+    {
+        var (labels, epochs) = (protocol.Markers, protocol.Epochs);
+        return new(
+            [(labels.Field, BlockKind.Field), (labels.Sham, BlockKind.Sham), (labels.Tone, BlockKind.Tone)],
+            epochs.All.Min(epochs.StartOf), epochs.All.Max(epochs.StartOf) + epochs.LengthSeconds, protocol.Conditioning.RateHz);
+    }
+}
 
 /// <summary>Finds the blocks, and drops the trials that cannot be cut.</summary>
 public static class Trials
@@ -16,20 +32,19 @@ public static class Trials
     private const int MostTrials = 20_000;
     private const int MostBlocks = 64;
 
-    public static IReadOnlyList<Block> Lay(EvokedProtocol protocol, TrialLayout layout, IReadOnlyList<Marker> markers, IReadOnlyList<Gap> gaps, double storedSeconds)
+    public static IReadOnlyList<Block> Lay(TrialShape shape, TrialLayout layout, IReadOnlyList<Marker> markers, IReadOnlyList<Gap> gaps, double storedSeconds)
     {
-        var starts = (layout.EverySeconds is null ? AtMarkers(protocol.Markers, layout, markers) : OnGrid(protocol, layout, gaps, storedSeconds))
+        var starts = (layout.EverySeconds is null ? AtMarkers(shape, layout, markers) : OnGrid(shape, layout, gaps, storedSeconds))
             .Take(MostTrials + 1).OrderBy(start => start.Time).ToList();
         if (starts.Count > MostTrials) throw new RefusedException($"The recording has more than the limit of {MostTrials:N0} trials.");
 
-        var epochs = protocol.Epochs;
-        var (begins, ends) = (epochs.All.Min(epochs.StartOf), epochs.All.Max(epochs.StartOf) + epochs.LengthSeconds);
+        var (begins, ends) = (shape.Begins, shape.Ends);
         DropReason? Fault(int i) => starts[i].Time switch
         {
             var t when t + begins < -Sampling.Slack || gaps.StoredTime(t + ends) > storedSeconds + Sampling.Slack => DropReason.NotWhole,
             var t when gaps.AnyBetween(t + begins, t + ends) => DropReason.SpansGap,
             // Half a sample of slack, since markers are written with few digits.
-            var t when i + 1 < starts.Count && t + ends > starts[i + 1].Time + begins + (0.5 / protocol.Conditioning.RateHz) => DropReason.ReachesNextTrial,
+            var t when i + 1 < starts.Count && t + ends > starts[i + 1].Time + begins + (0.5 / shape.RateHz) => DropReason.ReachesNextTrial,
             _ => null,
         };
 
@@ -45,19 +60,18 @@ public static class Trials
         return blocks.Count <= MostBlocks ? blocks : throw new RefusedException($"The markers form {blocks.Count} blocks, over the limit of {MostBlocks}.");
     }
 
-    private static List<(string Label, BlockKind Kind, double Time)> OnGrid(EvokedProtocol protocol, TrialLayout layout, IReadOnlyList<Gap> gaps, double seconds)
+    private static List<(string Label, BlockKind Kind, double Time)> OnGrid(TrialShape shape, TrialLayout layout, IReadOnlyList<Gap> gaps, double seconds)
     {
         var (first, every) = (layout.FirstSeconds ?? 0, layout.EverySeconds!.Value);
         var times = Enumerable.Range(0, MostTrials + 1).Select(i => first + (i * every)).TakeWhile(time => gaps.StoredTime(time) < seconds);
         return first < seconds
-            ? [.. times.Select(time => (protocol.Markers.Field, BlockKind.Field, time))]
+            ? [.. times.Select(time => (shape.Labels[0].Label, shape.Labels[0].Kind, time))]
             : throw new RefusedException($"The first trial would start at {first} s, after the recording's end at {seconds:0.#} s.");
     }
 
-    private static List<(string Label, BlockKind Kind, double Time)> AtMarkers(MarkerLabels labels, TrialLayout layout, IReadOnlyList<Marker> markers)
+    private static List<(string Label, BlockKind Kind, double Time)> AtMarkers(TrialShape shape, TrialLayout layout, IReadOnlyList<Marker> markers)
     {
-        (string Label, BlockKind Kind)[] wanted =
-            [(layout.Onset ?? labels.Field, BlockKind.Field), (layout.Sham ?? labels.Sham, BlockKind.Sham), (labels.Tone, BlockKind.Tone)];
+        var wanted = shape.Labels.Select((own, i) => own with { Label = (i == 0 ? layout.Onset : own.Kind == BlockKind.Sham ? layout.Sham : null) ?? own.Label }).ToList();
         var found = new List<(string Label, BlockKind Kind, double Time)>();
         foreach (var sameLabel in markers.GroupBy(marker => Tidy(marker.Label), StringComparer.OrdinalIgnoreCase))
         {
@@ -68,7 +82,7 @@ public static class Trials
 
         var present = Words.List(markers.Select(marker => marker.Label).Distinct().Select(Words.Quote), most: 12);
         if (markers.Count == 0) throw new RefusedException("The recording has no markers; lay the trials on a grid with --every SECONDS and --first SECONDS.");
-        if (!found.Any(start => start.Kind == BlockKind.Field))
+        if (!found.Any(start => start.Kind == wanted[0].Kind))
             throw new RefusedException($"The recording has no marker {Words.Quote(wanted[0].Label)} (it has {present}); name the stimulus marker with --onset LABEL.");
         if (layout.Sham is { } sham && !found.Any(start => start.Kind == BlockKind.Sham))
             throw new RefusedException($"The recording has no marker {Words.Quote(sham)} (it has {present}); check --sham.");

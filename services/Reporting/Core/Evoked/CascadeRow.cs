@@ -14,16 +14,16 @@ public static class CascadeRow
         : Html.Of($"{condition}");
 
     /// <summary>One cell for each condition, then one with all effects.</summary>
-    public static IEnumerable<Html> Cells(EvokedProtocol protocol, StimulusResult result)
+    public static IEnumerable<Html> Cells(EvokedProtocol protocol, IReadOnlyList<(string Lead, Condition Condition)> all)
     {
         var found = 0;
         foreach (var condition in protocol.Rule.Conditions)
         {
-            var effects = result.Effects.Where(effect => effect.Condition == condition).ToList();
+            var effects = all.Where(effect => effect.Condition == condition).ToList();
             yield return found >= protocol.Rule.EffectsNeeded ? Html.Of($"–") : Leads(effects);
-            found += effects.Count;
+            found += effects.Count(effect => protocol.Rule.Decides(effect.Lead));
         }
-        yield return Leads([.. result.Effects.OrderBy(effect => protocol.Leads.ToList().IndexOf(effect.Lead))]);
+        yield return Leads([.. all.OrderBy(effect => protocol.Leads.ToList().IndexOf(effect.Lead))]);
     }
 
     public static string Finding(this StimulusResult result, BlockKind kind) => result switch
@@ -34,7 +34,7 @@ public static class CascadeRow
         _ => kind == BlockKind.Sham ? "negative control" : "positive control",
     };
 
-    private static Html Leads(List<EffectResult> effects) => effects.Count == 0
+    private static Html Leads(List<(string Lead, Condition Condition)> effects) => effects.Count == 0
         ? Html.Of($"X")
-        : Html.Of($"{effects.Select(effect => effect.Measure == Measure.D ? Html.Of($"<strong>{effect.Lead}</strong> ") : Html.Of($"{effect.Lead} "))}");
+        : Html.Of($"{effects.Select(effect => effect.Condition.Measure == Measure.D ? Html.Of($"<strong>{effect.Lead}</strong> ") : Html.Of($"{effect.Lead} "))}");
 }

@@ -26,18 +26,18 @@ internal static class EvokedReport
             The published rule is given for comparison with the literature; the last column is how often these same trials meet it with their signs flipped at random.</p>
             <h2>The published cascade</h2>
             {tables.Cascade()}
-            <p class="note">{CascadeRow.Legend}</p>
+            <p class="note">{CascadeRow.Legend}{history.Own.All<AlphaMeasured>().Select(alpha => Html.Of($" {alpha.Sentence()}"))}</p>
             {tables.Effects()}
             <h2>Recurrence</h2>
             {shown.Select(compared => Place(f => f.Curves(compared.In, sham)))}
             {Place(f => f.RecurrencePlot(result.Blocks[0].Label))}
             <h2>The linear comparison</h2>
-            <p class="note">The same permutation test on the voltage itself, and each epoch's rms in µV (stimulus / control) with a paired t-test.
+            <p class="note">The same permutation test on the voltage itself, and each epoch's rms in µV (stimulus / control) with a paired test.
             This describes a response and is no part of the verdict.</p>
             {tables.Linear()}
             {shown.Select(compared => Place(f => f.TimeAverage(compared)))}
             <h2>Signal quality</h2>
-            {tables.LostTrials()}
+            {EvokedTables.LostTrials(history)}
             {tables.Artifacts()}
             <p class="note">In µV. The last three are the larger of onset and offset, beyond what the control epoch shows.</p>
             <h2>Methods</h2>

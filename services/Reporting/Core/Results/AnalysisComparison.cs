@@ -41,6 +41,10 @@ public sealed record AnalysisComparison(string First, string Second, IReadOnlyLi
         var result = AnalysisResult.From(history);
         yield return ("verdict", result.Summary);
         yield return ("post hoc", result.PostHoc ? "yes" : "no");
+        if (result.Cointegration is { } pairs)
+        {
+            foreach (var (lead, factor) in pairs.Leads.Zip(pairs.Factors)) yield return ($"{lead}: factor", $"{factor:0.000}");
+        }
         foreach (var block in result.Blocks)
         {
             yield return ($"{block.Label}: clean trials", $"{block.Trials}");

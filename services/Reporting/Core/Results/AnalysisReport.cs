@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Pages;
 using Lims.Signals;
@@ -23,6 +24,7 @@ public static class AnalysisReport
         var body = protocol switch
         {
             EvokedProtocol evoked => EvokedReport.Body(page, history, result, evoked, standing.Erased ? null : blobs),
+            ErpProtocol erp => ErpReport.Body(page, history, result.Cointegration!, erp, standing.Erased ? null : blobs),
             _ => throw new InvalidOperationException($"There is no report for {protocol.Analysis}."),
         };
         var title = result.Subject is null ? $"Analysis {result.Id}" : $"Subject {result.Subject} in study {result.Study}";

@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
 
 namespace Lims.Reporting.Core.Results;
@@ -24,6 +25,8 @@ public sealed record AnalysisResult(
     IReadOnlyList<Warning> Warnings,
     IReadOnlyList<BlockResult> Blocks)
 {
+    public CointegrationResult? Cointegration { get; init; }
+
     public string? Session { get; init; }
 
     public bool PostHoc { get; init; }
@@ -57,6 +60,7 @@ public sealed record AnalysisResult(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
             history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))
         {
+            Cointegration = state == AnalysisState.Done && history.End!.Is<FactorsComputed>() ? CointegrationResult.From([.. own.Select(e => e.Payload())]) : null,
             Session = history.About.Session,
             PostHoc = standing.PostHoc,
             AnalysesOfRecording = standing.Analyses,
@@ -69,6 +73,7 @@ public sealed record AnalysisResult(
         { End: not null } => Services.Reporting,
         _ when history.Own.Any(e => e.Is<RecurrenceComputed>()) => Services.Statistics,
         _ when history.Own.Any(e => e.Is<EpochsPrepared>()) => Services.RecurrenceAnalysis,
+        _ when history.Own.Any(e => e.Is<ErpAveraged>()) => Services.Cointegration,
         _ => Services.Preprocessing,
     };
 }

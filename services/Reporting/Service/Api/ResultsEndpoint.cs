@@ -1,4 +1,3 @@
-using System.Text;
 using Grpc.Core;
 using Lims.Contracts;
 using Lims.Hosting.Blobs;
@@ -41,8 +40,7 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
     public override async Task GetReport(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
     {
         var history = await ledger.Analysis(request.Id, context.CancellationToken);
-        var page = AnalysisReport.Render(history, blobs.Of(history.About.Recording!)).Page;
-        await responseStream.WritePieces(new MemoryStream(Encoding.UTF8.GetBytes(page)), data => new Bytes { Data = data }, context.CancellationToken);
+        await responseStream.WriteText(AnalysisReport.Render(history, blobs.Of(history.About.Recording!)).Page, context.CancellationToken);
     }
 
     private static Result ToMessage(AnalysisResult result)

@@ -86,10 +86,13 @@ internal sealed class Ledger(IViews views)
             var streams = Surroundings(first.About);
             return [.. ofRecording, .. await Where(e => e.Stream.IsOneOf(streams), cancel)];
         }
-        var study = Streams.Fold(id);
-        return await Where(e => e.Study == study, cancel) is [_, ..] ofStudy
-            ? ofStudy
-            : throw new NotOnRecordException($"There is no analysis, recording, session or study {Words.Quote(id)}.");
+        return await OfStudy(id, cancel, "analysis, recording, session or study");
+    }
+
+    public async Task<List<TrailEvent>> OfStudy(string name, CancellationToken cancel, string sought = "study")
+    {
+        var study = Streams.Fold(name);
+        return await Where(e => e.Study == study, cancel) is [_, ..] events ? events : throw new NotOnRecordException($"There is no {sought} {Words.Quote(name)}.");
     }
 
     private static string[] Surroundings(About about) =>

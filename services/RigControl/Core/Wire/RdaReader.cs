@@ -1,5 +1,5 @@
 using System.Buffers.Binary;
-using System.Text;
+using Lims.Contracts;
 
 namespace Lims.RigControl.Core.Wire;
 
@@ -30,7 +30,7 @@ public sealed class RdaReader
         RateHz = 1e6 / BinaryPrimitives.ReadDoubleLittleEndian(start[4..]);
         resolutions = new double[count];
         for (var i = 0; i < count; i++) resolutions[i] = BinaryPrimitives.ReadDoubleLittleEndian(start[(12 + (8 * i))..]);
-        Channels = [.. CodePagesEncodingProvider.Instance.GetEncoding(1252)!.GetString(start[(12 + (8 * count))..]).Split('\0').Take(count)];
+        Channels = [.. TextFile.Windows1252.GetString(start[(12 + (8 * count))..]).Split('\0').Take(count)];
         if (Channels.Count < count || !(RateHz is >= 1 and <= 1e6) || !resolutions.All(double.IsFinite))
             throw new InvalidDataException("The amplifier's start message is damaged.");
     }

@@ -1,5 +1,4 @@
 using Lims.Contracts;
-using Lims.Contracts.Yaml;
 using Lims.RigControl.Core.Rigs;
 
 namespace Lims.RigControl.Service.Rigs;
@@ -12,7 +11,7 @@ internal sealed record LoadedRig(RigFile File, string Source, string Spool)
     public static LoadedRig Read(IConfiguration configuration)
     {
         string Setting(string name) => configuration[$"Rig:{name}"] ?? throw new InvalidOperationException($"The setting Rig__{name} is missing.");
-        var source = SettingsFile.Read(Setting("File"));
+        var source = TextFile.Read(Setting("File"));
         return new(RigFile.Parse(source), source, Setting("Spool"));
     }
 }

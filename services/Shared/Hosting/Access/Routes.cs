@@ -28,6 +28,8 @@ public static class Routes
         ["lims.v1.Sessions/Plan"] = [Operator, Analyst],
         ["lims.v1.Catalogue"] = People,
         ["lims.v1.Results"] = [Operator, Analyst, Auditor],
+        ["lims.v1.Studies/Analyze"] = [Analyst],
+        ["lims.v1.Studies/GetReport"] = [Analyst, Auditor],
         ["lims.v1.Audit"] = [Analyst, Auditor],
         ["lims.v1.Audit/Rebuild"] = [Admin],
     };

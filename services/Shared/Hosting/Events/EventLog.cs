@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using System.Text.Json;
 using Lims.Contracts.Trail;
 using Marten;
 using Npgsql;
@@ -29,7 +30,7 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
         for (long after = 0; ;)
         {
             var page = await session.Events.QueryAllRawEvents().Where(e => e.Sequence > after).OrderBy(e => e.Sequence).Take(PageSize).ToListAsync(cancel);
-            foreach (var stored in page) yield return (TrailEvent)stored.Data;
+            foreach (var stored in page) yield return Envelope(stored);
             if (page.Count < PageSize) yield break;
             after = page[^1].Sequence;
         }
@@ -66,6 +67,12 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
         return (await Write(stream, Last, _ => [(origin, happened)], cancel))[^1];
     }
 
+    /// <summary>A row that holds no envelope becomes an event that fails its hash, so that a check can name its place.</summary>
+    internal static TrailEvent Envelope(JasperFx.Events.IEvent stored) =>
+        stored.Data is TrailEvent { Stream: not null, Type: not null, Time: not null, About: not null, Data.ValueKind: JsonValueKind.Object } whole
+            ? whole
+            : new(stored.StreamKey!, (int)stored.Version, "unreadable", stored.Timestamp.ToString("O"), "", "", new(), null, null, JsonElement.Parse("{}"), null);
+
     private async Task<IReadOnlyList<TrailEvent>> Write(
         string stream, Func<IQuerySession, Task<List<TrailEvent>>> read, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin, IEvent)>> decide, CancellationToken cancel)
     {
@@ -87,5 +94,5 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
     }
 
     private static async Task<List<TrailEvent>> Read(IQuerySession session, string stream, CancellationToken cancel, long from = 0) =>
-        [.. (await session.Events.FetchStreamAsync(stream, fromVersion: from, token: cancel)).Select(stored => (TrailEvent)stored.Data)];
+        [.. (await session.Events.FetchStreamAsync(stream, fromVersion: from, token: cancel)).Select(Envelope)];
 }

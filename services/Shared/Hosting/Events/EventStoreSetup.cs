@@ -6,6 +6,7 @@ using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Messaging;
 using Marten;
+using Weasel.Core;
 
 namespace Lims.Hosting.Events;
 
@@ -18,7 +19,7 @@ internal static class EventStoreSetup
         store.DatabaseSchemaName = store.Events.DatabaseSchemaName = service;
         store.AutoCreateSchemaObjects = AutoCreate.None;
         store.DisableNpgsqlLogging = true;
-        store.UseSystemTextJsonForSerialization(new JsonSerializerOptions(Json.Options));
+        store.UseSystemTextJsonForSerialization(new JsonSerializerOptions(Json.Options), EnumStorage.AsString, Casing.CamelCase);
         store.Events.StreamIdentity = StreamIdentity.AsString;
         store.Events.MapEventType<TrailEvent>("trail-event");
         store.Events.MetadataConfig.HeadersEnabled = true;

@@ -2,6 +2,7 @@ using System.Text.Json;
 using JasperFx;
 using Lims.Contracts;
 using Marten;
+using Weasel.Core;
 
 namespace Lims.Hosting.Events;
 
@@ -22,7 +23,7 @@ public static class Views
                 DisableNpgsqlLogging = true,
             };
             store.Connection(settings.Database);
-            store.UseSystemTextJsonForSerialization(new JsonSerializerOptions(Json.Options));
+            store.UseSystemTextJsonForSerialization(new JsonSerializerOptions(Json.Options), EnumStorage.AsString, Casing.CamelCase);
             configure(store);
             return store;
         });

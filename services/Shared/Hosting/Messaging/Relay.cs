@@ -1,6 +1,7 @@
 using JasperFx.Events.Daemon;
 using JasperFx.Events.Projections;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
 using Marten;
 using Marten.Subscriptions;
 using MassTransit;
@@ -25,7 +26,7 @@ internal sealed class Relay : SubscriptionBase
     public override async Task<IChangeListener> ProcessEventsAsync(
         EventRange page, ISubscriptionController controller, IDocumentOperations operations, CancellationToken cancellationToken)
     {
-        var messages = page.Events.Select(stored => (TrailEvent)stored.Data).GroupBy(e => e.Stream).Select(stream => new EventsCommitted([.. stream])).ToList();
+        var messages = page.Events.Select(EventLog.Envelope).GroupBy(e => e.Stream).Select(stream => new EventsCommitted([.. stream])).ToList();
         await untilSent.ExecuteAsync(cancel => Send(messages, cancel), cancellationToken);
         return NullChangeListener.Instance;
     }

@@ -13,7 +13,8 @@ public static class Topology
         [Services.Acquisition] = [$"{Services.Acquisition}.subject", $"{Services.Acquisition}.recording"],
         [Services.Preprocessing] = [$"{Services.Acquisition}.recording"],
         [Services.RecurrenceAnalysis] = [$"{Services.Preprocessing}.analysis"],
-        [Services.Statistics] = [$"{Services.RecurrenceAnalysis}.analysis"],
+        [Services.Statistics] = [$"{Services.RecurrenceAnalysis}.analysis", $"{Services.Reporting}.study-analysis"],
+        [Services.Cointegration] = [$"{Services.Preprocessing}.analysis"],
         [Services.Reporting] = ["#"],
     };
 

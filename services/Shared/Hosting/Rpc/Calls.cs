@@ -33,4 +33,7 @@ public static class Calls
         var buffer = new byte[1 << 18];
         for (int count; (count = await source.ReadAsync(buffer, cancel)) > 0;) await replies.WriteAsync(wrap(ByteString.CopyFrom(buffer, 0, count)), cancel);
     }
+
+    public static Task WriteText(this IServerStreamWriter<Bytes> replies, string text, CancellationToken cancel) =>
+        replies.WritePieces(new MemoryStream(System.Text.Encoding.UTF8.GetBytes(text)), data => new Bytes { Data = data }, cancel);
 }

@@ -11,9 +11,10 @@ public sealed class Cascade(RuleSettings rule, IReadOnlyList<string> leads)
     {
         var passed = new HashSet<(string Lead, Measure Measure)>();
         var tests = 0;
+        int Effects() => passed.Count(effect => rule.Decides(effect.Lead));
         foreach (var (index, condition) in rule.Conditions.Index())
         {
-            if (index > 0) yield return new CascadeContinued(comparison, passed.Count, rule.EffectsNeeded);
+            if (index > 0) yield return new CascadeContinued(comparison, Effects(), rule.EffectsNeeded);
             var left = leads.Index().Where(lead => !passed.Contains((lead.Item, condition.Measure))).ToList();
             yield return new ConditionOpened(comparison, condition, [.. left.Select(lead => lead.Item)]);
             foreach (var (lead, name) in left)
@@ -24,22 +25,23 @@ public sealed class Cascade(RuleSettings rule, IReadOnlyList<string> leads)
                 tests++;
                 yield return tested;
             }
-            if (passed.Count >= rule.EffectsNeeded) break;
+            if (Effects() >= rule.EffectsNeeded) break;
         }
-        yield return new CascadeEnded(comparison, passed.Count, rule.EffectsNeeded, tests, passed.Count >= rule.EffectsNeeded);
+        yield return new CascadeEnded(comparison, Effects(), rule.EffectsNeeded, tests, Effects() >= rule.EffectsNeeded);
     }
 
     /// <summary>The share of flips that meet the rule. A lead and measure give one effect if any of their conditions passes, so no walk is needed.</summary>
     public double ChanceRate(FlipOutcomes outcomes)
     {
         int[] slotOfTest = [.. rule.Conditions.SelectMany(condition => leads.Select((_, lead) => (2 * lead) + (int)condition.Measure))];
+        int[] pointsNeeded = [.. rule.Conditions.SelectMany(_ => leads.Select(lead => rule.Decides(lead) ? rule.PointsNeeded : int.MaxValue))];
         var passed = new bool[2 * leads.Count];
         var met = 0;
         for (var flip = 1; flip <= outcomes.Flips; flip++)
         {
             Array.Clear(passed);
             var scores = outcomes.ScoresOf(flip);
-            for (var test = 0; test < scores.Length; test++) passed[slotOfTest[test]] |= scores[test] >= rule.PointsNeeded;
+            for (var test = 0; test < scores.Length; test++) passed[slotOfTest[test]] |= scores[test] >= pointsNeeded[test];
             if (passed.AsSpan().Count(true) >= rule.EffectsNeeded) met++;
         }
         return (double)met / outcomes.Flips;

@@ -14,28 +14,23 @@ internal sealed class ComparisonTests
     private readonly int stimulus;
     private readonly int trials;
     private readonly string seed;
-    private readonly SignFlips flips;
-    private readonly double criticalTSquared;
+    private readonly PointwiseTests tests;
 
     public ComparisonTests(EvokedProtocol protocol, AnalysisPlan plan, PreparedBlock block, Epoch epoch)
     {
         (this.protocol, comparison, trials) = (protocol, new Comparison(block.Label, epoch), block.Trials.Count);
         stimulus = protocol.Epochs.All.ToList().IndexOf(epoch);
         seed = Hashes.IdFrom(plan.RecordingHash, plan.Protocol.Hash, block.Label, epoch.Name());
-        flips = new SignFlips(Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, trials);
-        criticalTSquared = PairedT.CriticalTSquared(Rule.Alpha, trials - 1);
+        tests = new PointwiseTests(protocol, Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, trials);
     }
 
     private RuleSettings Rule => protocol.Rule;
 
-    /// <summary>Where the first tested point lies in a series; also the first sample that feeds it.</summary>
-    private int FirstTested => Rule.FirstPoint - protocol.Recurrence.EarliestPoint;
-
     public IEnumerable<IEvent> OnRecurrence(Tensor series, IBlobs blobs)
     {
-        var outcomes = flips.Run(Differences.Of(series, Rule.Conditions.Count, stimulus, FirstTested, Rule.Points), criticalTSquared, Rule.InARow);
+        var outcomes = tests.OnRecurrence(series, stimulus);
         int[][] scores = [.. outcomes.ScoresOf(0).ToArray().Chunk(protocol.Leads.Count)];
-        var curves = Curves.Of(series, Rule.Conditions.Count, stimulus);
+        var curves = Curves.Of(series, Rule.Conditions.Count, stimulus, tests);
         yield return new PointsTested(comparison, trials, scores, curves.Store(blobs));
 
         var cascade = new Cascade(Rule, protocol.Leads);
@@ -47,23 +42,22 @@ internal sealed class ComparisonTests
 
     public VoltageCompared OnVoltage(Tensor epochs, IBlobs blobs)
     {
-        var fed = Differences.Of(epochs, conditions: 1, stimulus, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1);
-        var outcomes = flips.Run(fed, criticalTSquared, inARow: false);
+        var outcomes = tests.OnVoltage(epochs, stimulus);
         var bridged = Sampling.Covering(protocol.Conditioning.BridgeSeconds, protocol.Conditioning.RateHz);
         double[] Rms(int lead, int epoch) => [.. Enumerable.Range(0, trials).Select(trial => Sums.Rms(epochs.Row(0, lead, trial, epoch)[bridged..]))];
 
         var leads = protocol.Leads.Select((name, lead) =>
         {
             var (after, control) = (Rms(lead, stimulus), Rms(lead, epochs.Shape[3] - 1));
-            return new LinearLead(name, outcomes.ScoresOf(0)[lead], after.Average(), control.Average(), PairedT.P([.. after.Zip(control, (a, c) => a - c)]));
+            return new LinearLead(name, outcomes.ScoresOf(0)[lead], after.Average(), control.Average(), tests.P([.. after.Zip(control, (a, c) => a - c)]));
         });
-        return new(comparison, outcomes.Masses[0], outcomes.P, [.. leads], Curves.Of(epochs, conditions: 1, stimulus).Store(blobs));
+        return new(comparison, outcomes.Masses[0], outcomes.P, [.. leads], Curves.Of(epochs, conditions: 1, stimulus, tests).Store(blobs));
     }
 
     private EffectMeasured Measure(LeadTested effect, Tensor curves)
     {
         var (condition, lead) = (Rule.Conditions.ToList().IndexOf(effect.Condition), protocol.Leads.ToList().IndexOf(effect.Lead));
-        double At(Curve curve, int point) => curves.Row(condition, lead, (int)curve)[FirstTested + point];
+        double At(Curve curve, int point) => curves.Row(condition, lead, (int)curve)[tests.FirstTested + point];
 
         // The margin admits a point that passed by its t but whose p rounds to just above alpha.
         var significant = Enumerable.Range(0, Rule.Points).Where(point => At(Curve.P, point) <= Rule.Alpha * (1 + 1e-9)).ToList();

@@ -10,9 +10,9 @@ public static class Differences
 
     /// <summary>Stimulus less control, from [condition, lead, trial, epoch, point] to [condition and lead, point, trial].</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static Tensor Of(Tensor series, int conditions, int stimulus, int firstPoint, int points)
+    public static Tensor Of(Tensor series, int conditions, int stimulus, int firstPoint, int points, int trials)
     {
-        var (leads, trials, control) = (series.Shape[1], series.Shape[2], series.Shape[3] - 1);
+        var (leads, control) = (series.Shape[1], series.Shape[3] - 1);
         var differences = new Tensor(conditions * leads, points, trials);
         for (var test = 0; test < conditions * leads; test++)
         {

@@ -43,7 +43,9 @@ public sealed class SignFlips
     private static int Batch => VectorsAtOnce * Vector<double>.Count;
 
     /// <param name="differences">[test, point, trial].</param>
-    public FlipOutcomes Run(Tensor differences, double criticalTSquared, bool inARow)
+    /// <param name="criticalTSquared">For each test and point.</param>
+    /// <param name="inStatistic">For each test, whether it adds to the mass.</param>
+    public FlipOutcomes Run(Tensor differences, double[] criticalTSquared, bool inARow, bool[] inStatistic)
     {
         var (tests, points) = (differences.Shape[0], differences.Shape[1]);
         ArgumentOutOfRangeException.ThrowIfNotEqual(differences.Shape[2], trials);
@@ -54,33 +56,36 @@ public sealed class SignFlips
             squares[row] = trials * Sums.Dot(values, values);
         }
         var outcomes = new FlipOutcomes(new double[flips + 1], new int[checked((flips + 1) * tests)], tests);
-        AllCores.For((flips / Batch) + 1, batch => RunBatch(batch * Batch, differences.Values, squares, points, criticalTSquared, inARow, outcomes));
+        AllCores.For((flips / Batch) + 1, batch => RunBatch(batch * Batch, differences.Values, squares, points, criticalTSquared, inARow, inStatistic, outcomes));
         return outcomes;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void RunBatch(int firstFlip, double[] differences, double[] squares, int points, double criticalTSquared, bool inARow, FlipOutcomes outcomes)
+    private void RunBatch(
+        int firstFlip, double[] differences, double[] squares, int points, double[] criticalTSquared, bool inARow, bool[] inStatistic, FlipOutcomes outcomes)
     {
         var count = Math.Min(Batch, flips + 1 - firstFlip);
         var signs = SignsOf(firstFlip, count);
         Span<Vector<double>> sums = stackalloc Vector<double>[VectorsAtOnce], masses = stackalloc Vector<double>[VectorsAtOnce];
         Span<Vector<long>> runs = stackalloc Vector<long>[VectorsAtOnce], scores = stackalloc Vector<long>[VectorsAtOnce];
-        var (critical, degrees) = (new Vector<double>(criticalTSquared), new Vector<double>(trials - 1));
+        var degrees = new Vector<double>(trials - 1);
         var runSurvivesMiss = new Vector<long>(inARow ? 0 : -1);
         for (var test = 0; test < outcomes.Tests; test++)
         {
+            var counts = inStatistic[test] ? Vector<double>.AllBitsSet : Vector<double>.Zero;
             runs.Clear();
             scores.Clear();
             for (var row = test * points; row < (test + 1) * points; row++)
             {
                 SumSigned(differences.AsSpan(row * trials, trials), signs, sums);
                 var (total, floor) = (new Vector<double>(squares[row]), new Vector<double>(PairedT.Floor(squares[row])));
+                var critical = new Vector<double>(criticalTSquared[row]);
                 for (var v = 0; v < VectorsAtOnce; v++)
                 {
                     var squared = sums[v] * sums[v];
                     var excess = (degrees * squared / Vector.MaxNative(total - squared, floor)) - critical;
                     var significant = Vector.GreaterThan(excess, Vector<double>.Zero);
-                    masses[v] += Vector.MaxNative(excess, Vector<double>.Zero);
+                    masses[v] += Vector.MaxNative(excess, Vector<double>.Zero) & counts;
                     runs[v] = (runs[v] - significant) & (significant | runSurvivesMiss);
                     scores[v] = Vector.Max(scores[v], runs[v]);
                 }

@@ -1,0 +1,65 @@
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+
+namespace Lims.Contracts.Events;
+
+public sealed record StudyEffect(string Lead, Condition Condition, double MagnitudePercent, double LatencyMs, double DurationMs);
+
+/// <summary>One stimulus of one field block. <paramref name="Tested"/> names the lead of each test that the cascade made.</summary>
+public sealed record StudyCascade(
+    Comparison In, string Strength, bool RuleMet, double RuleChanceRate, double P, IReadOnlyList<string> Tested, IReadOnlyList<StudyEffect> Effects, int ShamTests, int ShamPasses);
+
+/// <summary>What one sealed analysis gives to its study: cascades, or an exposure and the leads' factors.</summary>
+public sealed record StudyEntry(string Analysis, EventLink Seal, string Subject, Sex? Sex, bool PostHoc, bool Simulated, IReadOnlyList<StudyCascade> Cascades)
+{
+    public const string Unexposed = "off";
+
+    public string? Exposure { get; init; }
+
+    public IReadOnlyList<double>? Factors { get; init; }
+}
+
+public sealed record LeftOut(string Recording, string Subject, string Reason);
+
+[Event("study-analysis-requested")]
+public sealed record StudyAnalysisRequested(
+    FrozenProtocol Protocol, bool Latest, IReadOnlyList<StudyEntry> Entries, IReadOnlyList<LeftOut> LeftOut, IReadOnlyList<Warning> Warnings) : IEvent
+{
+    public string Sentence() => $"Asked for the study's results under {Protocol.Name}, from {Words.Count(Entries.Count, "recording")}; {LeftOut.Count} left out.";
+}
+
+/// <summary>A figure that cannot be computed is left out, and a note says why.</summary>
+[Event("study-analyzed")]
+public sealed record StudyAnalyzed(string Summary, IReadOnlyList<string> Notes, EvokedStudy? Evoked, FactorStudy? Factors) : IEvent
+{
+    public string Sentence() => Summary;
+}
+
+public sealed record EvokedStudy(
+    int ShamTests, int ShamPasses, double? ShamRate, IReadOnlyList<FamilyWise> FamilyWise, IReadOnlyList<Timing> Timing, IReadOnlyList<Responders> Responders);
+
+public sealed record FamilyWise(string Analysis, string Subject, string Block, Epoch Stimulus, int Tests, int Effects, double? Pfw);
+
+public sealed record Timing(string By, string Group, int Effects, double LatencyMs, double? LatencySd, double DurationMs, double? DurationSd);
+
+/// <summary>Field blocks with a response at onset or offset, by the calibrated p and by the published rule, each beside what chance would give.</summary>
+public sealed record Responders(string Strength, int Blocks, int Calibrated, double CalibratedByChance, double P, int ByRule, double ByRuleByChance);
+
+public sealed record FactorStudy(
+    IReadOnlyList<GroupMean> Groups, IReadOnlyList<FTest> Anova, IReadOnlyList<Contrast> Comparisons, IReadOnlyList<MultivariateTest> Manova,
+    IReadOnlyList<FTest> ByLead, RepeatedMeasures? AcrossLeads, IReadOnlyList<PairedContrast> Paired, IReadOnlyList<LeadMean> LeadMeans);
+
+public sealed record GroupMean(string Exposure, string Sex, int Recordings, double Mean, double? Sd);
+
+public sealed record LeadMean(string Exposure, string Lead, double Mean);
+
+public sealed record FTest(string Of, string Term, double SumOfSquares, int Df, int ErrorDf, double F, double P);
+
+public sealed record Contrast(string Term, string First, string Second, double Difference, double StandardError, double BonferroniP);
+
+public sealed record MultivariateTest(string Term, double Pillai, double F, double Df, double ErrorDf, double P);
+
+public sealed record RepeatedMeasures(double F, int Df, int ErrorDf, double P, double Epsilon, double GreenhouseGeisserP);
+
+/// <summary>Exposed less off, within each person, with its 95% interval.</summary>
+public sealed record PairedContrast(string Exposure, int People, double Difference, double Low, double High, double T, double P, double WilcoxonP);

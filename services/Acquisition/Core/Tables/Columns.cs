@@ -1,0 +1,35 @@
+using Lims.Contracts;
+
+namespace Lims.Acquisition.Core.Tables;
+
+/// <summary>What the usual names of columns mean.</summary>
+internal static class Columns
+{
+    public static bool IsTime(string name) =>
+        Table.Key(name) is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";
+
+    public static bool IsCounter(string name) => Table.Key(name) is "" or "sample" or "samples" or "index" or "sampleindex" or "n" or "unnamed0";
+
+    public static bool IsMarker(string name) => Table.Key(name).TrimEnd("0123456789".ToCharArray())
+        is "marker" or "markers" or "markerchannel" or "event" or "events" or "trigger" or "triggers" or "stim" or "stimulus" or "annotation" or "label";
+
+    /// <summary>The unit in a name such as <c>O1 (uV)</c> or <c>Time [ms]</c>, and the name without it.</summary>
+    public static (string Name, string? Unit) Split(string name) =>
+        name.IndexOfAny(['(', '[']) is > 0 and var open && name[^1] is ')' or ']' ? (name[..open].Trim(), name[(open + 1)..^1].Trim()) : (name, null);
+
+    /// <summary>How many seconds one of a time column's units is.</summary>
+    public static double Seconds(string name, string? unitRow = null) => (Split(name).Unit ?? unitRow?.Trim('(', ')', '[', ']'))?.ToLowerInvariant() switch
+    {
+        "ms" or "msec" or "milliseconds" => 1e-3,
+        "us" or "µs" or "μs" => 1e-6,
+        "min" => 60,
+        "s" or "sec" or "seconds" => 1,
+        null or "" => Table.Key(name).EndsWith("ms", StringComparison.Ordinal) ? 1e-3 : 1,
+        var other => throw new RefusedException($"The times are in {Words.Quote(other)}; give them in s or ms."),
+    };
+
+    /// <summary>More cells than the header has mean that a separator stands inside a value, and every later cell has shifted.</summary>
+    public static Row Fitting(Row row, Row header) => row.Cells.Length <= header.Cells.Length || row.Cells.Skip(header.Cells.Length).All(cell => cell == "")
+        ? row
+        : throw new RefusedException($"Line {row.Line} has {row.Cells.Length} cells, but the header has {header.Cells.Length}; a decimal comma may have split a number.");
+}

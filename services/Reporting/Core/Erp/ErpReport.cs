@@ -1,0 +1,72 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Figures;
+using Lims.Reporting.Core.Pages;
+using Lims.Reporting.Core.Results;
+using Lims.Signals;
+using OxyPlot;
+
+namespace Lims.Reporting.Core.Erp;
+
+/// <summary>What cointegration found. Cell [i, j] of the matrix is lead i regressed on lead j.</summary>
+public sealed record CointegrationResult(
+    IReadOnlyList<string> Leads, IReadOnlyList<IReadOnlyList<double>> Kpss, IReadOnlyList<int?> Orders, int[][] Matrix, IReadOnlyList<double> Factors, double AggregateFactor)
+{
+    public int? Trials { get; init; }
+
+    public IReadOnlyList<Warning>? Warnings { get; init; }
+
+    public static CointegrationResult? From(IReadOnlyList<IEvent?> decisions)
+    {
+        if (decisions.OfType<FactorsComputed>().SingleOrDefault() is not { } found) return null;
+        var orders = decisions.OfType<OrderFound>().ToList();
+        return new(found.Leads, [.. orders.Select(o => o.Kpss)], [.. orders.Select(o => o.Order)], found.Matrix, found.Factors, found.AggregateFactor)
+        {
+            Trials = decisions.OfType<ErpAveraged>().SingleOrDefault()?.Trials.Count,
+        };
+    }
+}
+
+internal static class ErpReport
+{
+    public static Html Body(ReportPage page, AnalysisHistory history, CointegrationResult found, ErpProtocol protocol, IBlobs? blobs)
+    {
+        var simulated = history.Recording.Signals.Simulated;
+        var map = ScalpMap.Of("Cointegration factor", found.Leads.Zip(found.Factors), 0, 1, ScalpMap.Sequential, "Factor");
+        var (average, test) = (protocol.Average, protocol.Cointegration);
+        return Html.Of($"""
+            <p class="note">One recording describes; whether exposure changes the factor is tested over the study.</p>
+            <h2>Orders and factors</h2>
+            {Html.Table(["Lead", "KPSS of the series and its differences", "Order", "Factor"], found.Leads.Select((lead, i) => new object[]
+            {
+                lead, string.Join(", ", found.Kpss[i].Select(value => $"{value:0.000}")), found.Orders[i]?.ToString() ?? "none", $"{found.Factors[i]:0.000}",
+            }))}
+            {page.Place(new("Cointegration factors", "The share of the other leads that are cointegrated with each lead.", Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, simulated)))}
+            <h2>Pairs</h2>
+            {Html.Table(["", .. found.Leads], found.Leads.Select((lead, i) => (object[])[lead, .. found.Matrix[i].Select((cell, j) => i == j ? "" : cell == 1 ? "●" : "·")]))}
+            <p class="note">A dot in bold marks a row's lead whose residual on the column's lead has a lower order.</p>
+            <h2>The average</h2>
+            {(blobs is null ? Html.Empty : page.Place(Averages(history, protocol, blobs)))}
+            {Evoked.EvokedTables.LostTrials(history)}
+            <h2>Methods</h2>
+            <p>The EEG at {Words.List(protocol.Leads, most: 256)} was resampled to {average.RateHz} Hz and band-passed at {average.BandPassHz[0]}–{average.BandPassHz[1]} Hz
+            (Butterworth of order {average.FilterOrder}, forward and backward). Epochs from {average.FromSeconds} to {average.ToSeconds} s around each
+            '{history.Own.Latest<BlockFound>()!.Block}', less their mean before it, were rejected beyond {average.LargestMicrovolts} µV in the EEG or
+            {average.LargestEogMicrovolts} µV in the EOG, and the other {found.Trials} were averaged. A series' order was the number of differences, {test.HighestOrder} at most,
+            after which the KPSS statistic (constant and trend, Bartlett window, lag ⌊{test.LagFactor} (N/100)<sup>1/4</sup>⌋) was at most {test.CriticalValue}.
+            Two leads of equal order above 0 were cointegrated if the residual of one on the other had a lower order.</p>
+            """);
+    }
+
+    private static Figure Averages(AnalysisHistory history, ErpProtocol protocol, IBlobs blobs)
+    {
+        var (averaged, settings) = (history.Own.Latest<ErpAveraged>()!, protocol.Average);
+        var values = Tensor.Load(blobs, averaged.Averages);
+        var (from, to) = Plots.Around(values.Values);
+        var plots = protocol.Leads.Select((name, lead) => Plots.New(name).X("Time after the cue (ms)", 1000 * settings.FromSeconds, 1000 * settings.ToSeconds).Y("Voltage (µV)", from, to)
+            .Level(0).Line(values.Row(lead).ToArray().Select((value, i) => new DataPoint(1000 * (settings.FromSeconds + (i / settings.RateHz)), value)), Plots.Blue, thickness: 1.1));
+        return new("The event-related potential", $"The mean of {averaged.Trials.Count} trials.", Figure.Grid([.. plots], 3, 313, 160, history.Recording.Signals.Simulated));
+    }
+}

@@ -1,0 +1,73 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Reporting.Core.Evoked;
+using Lims.Reporting.Core.Figures;
+using Lims.Reporting.Core.Pages;
+using OxyPlot;
+using OxyPlot.Axes;
+
+namespace Lims.Reporting.Core.Studies;
+
+internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol, StudyResult result)
+{
+    private EvokedStudy Study => result.Evoked!;
+
+    public Html Body() => Html.Of($"""
+        <h2>Responders by field strength</h2>
+        {Html.Table(["Strength", "Blocks", "Calibrated test", "By chance", "p", "Published rule", "By chance"], Study.Responders.Select(r => new object[]
+        {
+            r.Strength, r.Blocks, Html.Strong($"{r.Calibrated}"), $"{r.CalibratedByChance:0.0}", Words.P(r.P), r.ByRule, $"{r.ByRuleByChance:0.0}",
+        }))}
+        <p class="note">A responder has a response at onset or offset; the last row counts recordings. The p is the binomial chance of at least so many by the calibrated test.
+        What chance gives under the published rule is summed from each cascade's own chance rate.</p>
+        <h2>The cascade of each subject</h2>
+        {Cascades()}
+        <p class="note">{CascadeRow.Legend} NE is no effect.
+        {(Study.ShamRate is { } rate ? $"On the sham blocks, {Study.ShamPasses} of the same {Study.ShamTests} tests passed: a rate of {rate:0.0000}." : "")}</p>
+        {(Study.Timing.Count == 0 ? Html.Empty : Effects())}
+        """);
+
+    private static string WithSd(double mean, double? sd) => sd is null ? $"{mean:0}" : $"{mean:0} ± {sd:0}";
+
+    private Html Cascades() => Html.Table(
+        ["Subject", "Strength", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests", Html.Of($"P<sub>FW</sub>"), "Calibrated p"],
+        result.Entries.SelectMany(entry => entry.Cascades).Zip(Study.FamilyWise, (cascade, pooled) => (object[])
+        [
+            pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.In.Stimulus.Name(),
+            .. CascadeRow.Cells(protocol, [.. cascade.Effects.Select(effect => (effect.Lead, effect.Condition))]),
+            pooled.Tests, pooled.Effects == 0 ? "NE" : pooled.Pfw?.ToString("0.000") ?? "–", Words.P(cascade.P),
+        ]));
+
+    private Html Effects() => Html.Of($"""
+        <h2>Latency, duration and magnitude</h2>
+        {Html.Table(["By", "Group", "Effects", "Latency (ms)", "Duration (ms)"], Study.Timing.Select(t => new object[]
+        {
+            t.By, t.Group, t.Effects, WithSd(t.LatencyMs, t.LatencySd), WithSd(t.DurationMs, t.DurationSd),
+        }))}
+        <p class="note">Mean ± SD over the cascade's effects. Effects that are due to chance lie in the tested window too, so these figures are no evidence of a response.</p>
+        {page.Place(Magnitudes())}
+        """);
+
+    private Figure Magnitudes()
+    {
+        var subjects = result.Entries.Select(entry => entry.Subject).Distinct().ToList();
+        var effects = result.Entries.SelectMany(entry => entry.Cascades.SelectMany(c => c.Effects.Select(effect => (entry.Subject, c.In.Stimulus, Effect: effect)))).ToList();
+        var reach = 1.3 * effects.Max(e => Math.Abs(e.Effect.MagnitudePercent));
+        var plots = protocol.Epochs.Stimuli.Select(stimulus =>
+        {
+            IEnumerable<DataPoint> Of(Measure measure) => effects.Where(e => e.Stimulus == stimulus && e.Effect.Condition.Measure == measure)
+                .Select(e => new DataPoint(subjects.IndexOf(e.Subject) + (measure == Measure.R ? -0.12 : 0.12), e.Effect.MagnitudePercent));
+            var axis = new LinearAxis
+            {
+                Minimum = -0.7,
+                Maximum = subjects.Count - 0.3,
+                MajorStep = Math.Ceiling(subjects.Count * (subjects.Max(name => name.Length) + 1) / 110.0),
+                LabelFormatter = place => subjects.ElementAtOrDefault((int)Math.Round(place)) ?? "",
+            };
+            return Plots.New($"Field {stimulus.Name()}").With(AxisPosition.Bottom, "Subject", axis).Y("Magnitude (%)", -reach, reach).Level(0)
+                .Dots(Of(Measure.R), Plots.Vermilion, 3, "%R").Dots(Of(Measure.D), Plots.Blue, 3.5, "%D", MarkerType.Triangle).Key();
+        });
+        return new("The magnitude of each effect", "100 (E − C) / ((E + C) / 2) over the effect's significant points.", Figure.Grid([.. plots], 1, 940, 250, result.Simulated));
+    }
+}

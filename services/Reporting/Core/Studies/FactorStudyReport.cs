@@ -1,0 +1,60 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Reporting.Core.Figures;
+using Lims.Reporting.Core.Pages;
+using OxyPlot;
+using OxyPlot.Axes;
+
+namespace Lims.Reporting.Core.Studies;
+
+internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> leads, StudyResult result)
+{
+    private FactorStudy Study => result.Factors!;
+
+    public Html Body() => Html.Of($"""
+        {Section("Exposed less off, within each person", ["Exposure", "People", "Difference", "95% interval", "t", "p", "Wilcoxon's p"], Study.Paired, c =>
+            [c.Exposure, c.People, $"{c.Difference:+0.000;−0.000;0.000}", $"{c.Low:0.000} to {c.High:0.000}", $"{c.T:0.00}", Html.Strong(Words.P(c.P)), Words.P(c.WilcoxonP)])}
+        {Section("The aggregate factor by group", ["Exposure", "Sex", "Recordings", "Mean", "SD"], Study.Groups, g =>
+            [g.Exposure, g.Sex, g.Recordings, $"{g.Mean:0.000}", g.Sd?.ToString("0.000") ?? "–"])}
+        {page.Place(Means())}
+        {Section("ANOVA of the aggregate factor (type III)", ["Term", "Sum of squares", "df", "F", "p"], Study.Anova, t =>
+            [t.Term, $"{t.SumOfSquares:0.0000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)])}
+        {Section("Comparisons of marginal means", ["Term", "Comparison", "Difference", "Standard error", "Bonferroni p"], Study.Comparisons, c =>
+            [c.Term, $"{c.First} less {c.Second}", $"{c.Difference:+0.000;−0.000;0.000}", $"{c.StandardError:0.000}", Words.P(c.BonferroniP)])}
+        {Section("MANOVA of the leads' factors", ["Term", "Pillai's trace", "df", "F", "p"], Study.Manova, t =>
+            [t.Term, $"{t.Pillai:0.000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)])}
+        {Section("The p of each lead, uncorrected", ["Lead", .. Study.ByLead.Select(t => t.Term).Distinct()], [.. Study.ByLead.GroupBy(t => t.Of)], lead =>
+            [lead.Key, .. lead.Select(t => Words.P(t.P))])}
+        {Section("Repeated-measures ANOVA across leads", ["df", "F", "p", "ε", "Greenhouse-Geisser p"], Study.AcrossLeads is { } across ? [across] : Array.Empty<RepeatedMeasures>(), t =>
+            [$"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P), $"{t.Epsilon:0.000}", Words.P(t.GreenhouseGeisserP)])}
+        {(leads.Any(lead => ScalpMap.Place(lead) is not null) ? page.Place(Maps()) : Html.Empty)}
+        """);
+
+    private static Html Section<T>(string title, object[] heads, IReadOnlyList<T> rows, Func<T, object[]> cells) =>
+        rows.Count == 0 ? Html.Empty : Html.Of($"<h2>{title}</h2>{Html.Table(heads, rows.Select(cells))}");
+
+    private Figure Means()
+    {
+        var exposures = Study.Groups.Select(group => group.Exposure).Distinct().ToList();
+        var axis = new LinearAxis { Minimum = -0.5, Maximum = exposures.Count - 0.5, MajorStep = 1, LabelFormatter = place => exposures.ElementAtOrDefault((int)Math.Round(place)) ?? "" };
+        double Error(GroupMean group) => (group.Sd ?? 0) / Math.Sqrt(group.Recordings);
+        var (from, to) = Plots.Around(Study.Groups.SelectMany(group => new[] { group.Mean - Error(group), group.Mean + Error(group) }));
+        var plot = Plots.New().With(AxisPosition.Bottom, "Exposure", axis).Y("Aggregate cointegration factor", from, to);
+        var sexes = Study.Groups.GroupBy(group => group.Sex).ToList();
+        (OxyColor, MarkerType)[] looks = [(Plots.Vermilion, MarkerType.Circle), (Plots.Blue, MarkerType.Square), (Plots.Green, MarkerType.Triangle), (Plots.Grey, MarkerType.Diamond)];
+        foreach (var (index, (sex, (colour, shape))) in sexes.Zip(looks).Index())
+        {
+            DataPoint At(GroupMean group, int errors) => new(exposures.IndexOf(group.Exposure) + (0.14 * (index - ((sexes.Count - 1) / 2.0))), group.Mean + (errors * Error(group)));
+            plot.Line(sex.SelectMany(group => new[] { At(group, -1), At(group, 1), DataPoint.Undefined }), colour).Dots(sex.Select(group => At(group, 0)), colour, 4, sex.Key, shape);
+        }
+        return new("Group means", "Mean and standard error, by exposure and sex.", Figure.Grid([plot.Key(OxyPlot.Legends.LegendPosition.TopLeft)], 1, 470, 300, result.Simulated));
+    }
+
+    private Figure Maps()
+    {
+        var (from, to) = (Math.Floor(10 * Study.LeadMeans.Min(lead => lead.Mean)) / 10, Math.Max(0.1, Math.Ceiling(10 * Study.LeadMeans.Max(lead => lead.Mean)) / 10));
+        var maps = Study.LeadMeans.GroupBy(lead => lead.Exposure)
+            .Select(exposure => ScalpMap.Of(exposure.Key, exposure.Select(lead => (lead.Lead, lead.Mean)), Math.Min(from, to - 0.1), to, ScalpMap.Sequential, "Mean factor"));
+        return new("Mean factors on the scalp", "By exposure, on one scale; the nose is up.", Figure.Grid([.. maps], 3, ScalpMap.Width, ScalpMap.Height, result.Simulated));
+    }
+}

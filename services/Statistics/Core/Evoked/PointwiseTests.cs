@@ -1,0 +1,41 @@
+using Lims.Contracts.Protocols;
+using Lims.Signals;
+
+namespace Lims.Statistics.Core.Evoked;
+
+/// <summary>The protocol's test at each point, on the data as observed and under sign flips.</summary>
+public sealed class PointwiseTests(EvokedProtocol protocol, ulong seed, int flips, int trials)
+{
+    private readonly SignFlips signs = new(seed, flips, trials);
+    private readonly double criticalTSquared = PairedT.CriticalTSquared(protocol.Rule.Alpha, trials - 1);
+
+    private RuleSettings Rule => protocol.Rule;
+
+    /// <summary>Where the first tested point lies in a series; also the first sample that feeds it.</summary>
+    public int FirstTested => Rule.FirstPoint - protocol.Recurrence.EarliestPoint;
+
+    public double P(ReadOnlySpan<double> differences) => Rule.Test == PointTest.Wilcoxon ? new Wilcoxon(differences).P : PairedT.P(differences);
+
+    /// <param name="series">[condition, lead, trial, epoch, point]; its first trials are used.</param>
+    public FlipOutcomes OnRecurrence(Tensor series, int stimulus) => Run(
+        Differences.Of(series, Rule.Conditions.Count, stimulus, FirstTested, Rule.Points, trials), Rule.InARow, [.. Rule.Conditions.SelectMany(_ => protocol.Leads.Select(Rule.Decides))]);
+
+    public FlipOutcomes OnVoltage(Tensor epochs, int stimulus) => Run(
+        Differences.Of(epochs, conditions: 1, stimulus, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1, trials), inARow: false, [.. protocol.Leads.Select(_ => true)]);
+
+    // The calibrated statistic is made of t² whichever test the rule counts.
+    private FlipOutcomes Run(Tensor differences, bool inARow, bool[] inStatistic)
+    {
+        var byT = signs.Run(differences, [.. Enumerable.Repeat(criticalTSquared, differences.Rows)], inARow, inStatistic);
+        if (Rule.Test == PointTest.T) return byT;
+
+        var (ranks, critical) = (new Tensor([.. differences.Shape]), new double[differences.Rows]);
+        for (var row = 0; row < critical.Length; row++)
+        {
+            var test = new Wilcoxon(differences.Values.AsSpan(row * trials, trials));
+            test.SignedRanks.CopyTo(ranks.Values, row * trials);
+            critical[row] = test.CriticalTSquared(Rule.Alpha);
+        }
+        return byT with { Scores = signs.Run(ranks, critical, inARow, inStatistic).Scores };
+    }
+}

@@ -1,0 +1,82 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Signals;
+using MathNet.Numerics;
+using MathNet.Numerics.Statistics;
+
+namespace Lims.Statistics.Core.Studies;
+
+/// <summary>A study's cascades, pooled as the papers pool them, and its responders against chance.</summary>
+public static class EvokedPooling
+{
+    public static StudyAnalyzed Run(EvokedProtocol protocol, IReadOnlyList<StudyEntry> entries)
+    {
+        var cascades = entries.SelectMany(entry => entry.Cascades.Select(cascade => (Entry: entry, Cascade: cascade))).ToList();
+        var (tests, passes) = (cascades.Sum(c => c.Cascade.ShamTests), cascades.Sum(c => c.Cascade.ShamPasses));
+        double? rate = tests > 0 ? (double)passes / tests : null;
+        var familyWise = cascades.Select(c => new FamilyWise(
+            c.Entry.Analysis, c.Entry.Subject, c.Cascade.In.Block, c.Cascade.In.Stimulus, c.Cascade.Tested.Count, c.Cascade.Effects.Count,
+            rate > 0 ? FamilyWiseP(c.Cascade.Tested, [.. c.Cascade.Effects.Select(effect => effect.Lead)], rate.Value) : null));
+
+        var effects = cascades.SelectMany(c => c.Cascade.Effects.Select(effect => (c.Entry.Sex, c.Cascade.In.Stimulus, Effect: effect))).ToList();
+        List<Timing> timing =
+        [
+            .. Timings("stimulus", effects.OrderBy(e => e.Stimulus).Select(e => (e.Stimulus.Name(), e.Effect))),
+            .. Timings("sex", effects.OrderBy(e => e.Sex).Select(e => (e.Sex?.Name() ?? "not stated", e.Effect))),
+            .. Timings("region", effects.OrderBy(e => protocol.Leads.ToList().IndexOf(e.Effect.Lead)).Select(e => (Region(e.Effect.Lead), e.Effect))),
+        ];
+
+        var alpha = protocol.Permutation.Alpha;
+        var blocks = entries.SelectMany(entry => entry.Cascades.GroupBy(cascade => cascade.In.Block)).ToList();
+        var responders = blocks.GroupBy(block => block.First().Strength).OrderBy(same => Level.TryParse(same.Key, out _)?.Value).ThenBy(same => same.Key, StringComparer.Ordinal)
+            .Select(same => Count(same.Key, [.. same], alpha));
+        // Over all strengths the unit is the recording, since one person's blocks are not independent.
+        var all = Count("all", [.. entries.Select(entry => entry.Cascades)], alpha);
+
+        List<string> notes = ["P_FW is given for comparison with the literature; it is not a valid p-value."];
+        if (!(rate > 0)) notes.Add($"There is no P_FW, since {(rate is null ? "no recording has a sham block" : "no sham test passed, which would make every P_FW 0")}.");
+        if (effects.Count == 0) notes.Add("No cascade found an effect, so there are no latencies or magnitudes.");
+        if (entries.DistinctBy(entry => entry.Subject).Count() < entries.Count) notes.Add("Some subjects have several recordings, which the counts treat as independent.");
+        var summary = $"{all.Calibrated} of {Words.Count(all.Blocks, "recording")} show a response by the calibrated test, where chance would give {all.CalibratedByChance:0.#} "
+            + $"(p = {Words.P(all.P)}). The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.#}.";
+        return new(summary, notes, new(tests, passes, rate, [.. familyWise], timing, [.. responders, all]), null);
+    }
+
+    /// <summary>
+    /// Tests and effects are grouped by region. The tests of regions without an effect are shared evenly among those with one,
+    /// and the regions' binomial tails are multiplied. Null without an effect.
+    /// </summary>
+    public static double? FamilyWiseP(IReadOnlyList<string> tested, IReadOnlyList<string> effects, double rate)
+    {
+        var found = effects.CountBy(Region).ToDictionary();
+        if (found.Count == 0) return null;
+        var share = (double)tested.Count(lead => !found.ContainsKey(Region(lead))) / found.Count;
+        return found.Aggregate(1.0, (product, region) => product * AtLeast(region.Value, tested.Count(lead => Region(lead) == region.Key) + share, rate));
+    }
+
+    private static double AtLeast(int k, double n, double chance) => k == 0 ? 1 : SpecialFunctions.BetaRegularized(k, n - k + 1, chance);
+
+    private static string Region(string lead) => string.Concat(LeadNames.Site(lead).TakeWhile(char.IsLetter)).TrimEnd('Z') switch
+    {
+        "O" => "occipital",
+        "C" => "central",
+        "P" => "parietal",
+        "F" => "frontal",
+        "T" => "temporal",
+        var other => other,
+    };
+
+    private static Responders Count(string strength, List<IEnumerable<StudyCascade>> units, double alpha)
+    {
+        var calibrated = units.Count(unit => Holm.Adjust([.. unit.Select(cascade => cascade.P)]).Min() <= alpha);
+        var byChance = units.Sum(unit => 1 - unit.Aggregate(1.0, (none, cascade) => none * (1 - cascade.RuleChanceRate)));
+        return new(strength, units.Count, calibrated, alpha * units.Count, AtLeast(calibrated, units.Count, alpha), units.Count(unit => unit.Any(c => c.RuleMet)), byChance);
+    }
+
+    private static IEnumerable<Timing> Timings(string by, IEnumerable<(string Group, StudyEffect Effect)> effects) => effects.GroupBy(e => e.Group, e => e.Effect).Select(group =>
+    {
+        double? Sd(Func<StudyEffect, double> value) => group.Count() > 1 ? group.Select(value).StandardDeviation() : null;
+        return new Timing(by, group.Key, group.Count(), group.Average(e => e.LatencyMs), Sd(e => e.LatencyMs), group.Average(e => e.DurationMs), Sd(e => e.DurationMs));
+    });
+}

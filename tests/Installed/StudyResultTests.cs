@@ -1,0 +1,56 @@
+using Lims.Cli.Remote;
+using Lims.Contracts.Protocols;
+using Lims.Simulators;
+using Lims.V1;
+
+namespace Lims.Tests.Installed;
+
+[Collection<InTheLab>]
+public class StudyResultTests(Lab lab)
+{
+    private async Task<string> Import(string study, string subject, string protocol, string file, string? condition = null)
+    {
+        using var lims = lab.Connect();
+        var details = new ImportDetails { Study = study, Subject = subject, Create = true, Protocol = new() { Name = protocol } };
+        if (condition is not null) details.Condition = condition;
+        return (await lims.Await((await lims.Import(details, [file], Cancel)).AnalysisId, Cancel)).Id;
+    }
+
+    [Fact]
+    public async Task A_study_records_what_went_in_replays_and_exports_no_formula()
+    {
+        foreach (var subject in new[] { "=S1", "S2" }) await Import("pooled", subject, "electric-2009", lab.NewRecording(response: true), "500 V/m");
+        await lab.Json("audit", "sign", await Import("pooled", "S3", "electric-2009", lab.NewRecording()), "--meaning", "retracted", "--reason", "a mix-up");
+
+        var result = await lab.Json("study", "analyze", "pooled");
+        Assert.Equal(["=S1", "S2"], result["entries"].Items().Select(entry => entry["subject"].Text()).Order(StringComparer.Ordinal));
+        Assert.Contains("retracted", result["leftOut"]![0]!["reason"].Text());
+        Assert.Equal(("500 V/m rms", 2), result["evoked"]!["responders"].Items().Select(row => (row["strength"].Text(), (int)row["calibrated"]!)).First());
+        Assert.Equal(result["id"].Text(), (await lab.Json("study", "analyze", "POOLED"))["id"].Text());
+        Assert.Equal(4, (await lab.Json("audit", "replay", "pooled"))["analyses"]!.AsArray().Count);
+        await lab.Json("audit", "verify", "pooled");
+
+        await lab.Json("study", "export", "pooled", "--out", lab.Folder["tables"]);
+        var lines = await File.ReadAllLinesAsync(lab.Folder["tables/comparisons.csv"], Cancel);
+        Assert.Equal((13, 4), (lines.Length, lines.Count(line => line.Contains(",'=S1,"))));
+
+        await Import("pooled", "S4", "electric-2009", lab.NewRecording());
+        await lab.Json("study", "report", "pooled", "--out", lab.Folder["study.html"]);
+        Assert.Contains("has changed since", await File.ReadAllTextAsync(lab.Folder["study.html"], Cancel));
+    }
+
+    [Fact]
+    public async Task Cointegration_runs_on_arrival_and_replays()
+    {
+        for (var visit = 0; visit < 4; visit++)
+        {
+            await using (var file = File.Create(lab.Folder["erp.edf"]))
+                SimulatedRecording.Write(file, BuiltInProtocols.Named("rf-erp-2010").Settings(), new() { Seed = (ulong)visit }, trialsPerBlock: 20, rateHz: 100);
+            await Import("radio", $"S{visit / 2}", "rf-erp-2010", lab.Folder["erp.edf"], visit % 2 == 0 ? "Sham" : "900MHz");
+        }
+        var groups = (await lab.Json("study", "analyze", "radio"))["factors"]!["groups"].Items();
+        Assert.Equal([("off", 2), ("900 MHz", 2)], groups.Select(group => (group["exposure"].Text(), (int)group["recordings"]!)));
+        await lab.Json("study", "report", "radio", "--out", lab.Folder["radio.html"]);
+        await lab.Json("audit", "replay", "radio");
+    }
+}

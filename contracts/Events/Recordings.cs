@@ -35,10 +35,17 @@ public sealed record SignalSet(IReadOnlyList<StoredChannel> Channels, BlobRef Ma
 
 public sealed record Warning(string Kind, string Message);
 
+/// <summary>What a user said about a file that the file does not say itself. <paramref name="Events"/> holds the markers of an events table.</summary>
+public sealed record Reading(
+    string? Unit = null, double? RateHz = null, IReadOnlyDictionary<string, string>? Map = null, string? Trigger = null, double? Threshold = null,
+    string? Time = null, string? Markers = null, string? Stream = null, string? Encoding = null, BlobRef? Events = null);
+
 [Event("recording-sealed")]
 public sealed record RecordingSealed(
     string Hash, string Format, IReadOnlyList<RawFile> Files, SignalSet Signals, double Seconds, IReadOnlyList<Warning> Warnings) : IEvent
 {
+    public Reading Reading { get; init; } = new();
+
     public int? Visit { get; init; }
 
     public string? Condition { get; init; }
@@ -46,6 +53,13 @@ public sealed record RecordingSealed(
     public string Sentence() =>
         $"Sealed a {(Signals.Simulated ? "simulated " : "")}recording: {Format}, {Words.Count(Signals.Channels.Count, "channel")}, "
         + $"{Seconds:0.#} s, hash {Words.Abridged(Hash)}.";
+}
+
+/// <summary>The same file under other options, such as a unit that was missing. Later analyses take these signals.</summary>
+[Event("recording-reread")]
+public sealed record RecordingReread(Reading Reading, SignalSet Signals, IReadOnlyList<Warning> Warnings) : IEvent
+{
+    public string Sentence() => $"Read the file again, with the options {Json.Write(Reading with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}.";
 }
 
 [Event("import-failed")]

@@ -4,8 +4,13 @@ import sys
 
 import mne
 
-raw = mne.io.read_raw(sys.argv[1], preload=True, verbose="error")
+read = mne.io.read_raw_edf if sys.argv[1].endswith(".EDF") else mne.io.read_raw
+raw = read(sys.argv[1], preload=True, verbose="error")
+markers = [{"time": a["onset"], "label": a["description"]} for a in raw.annotations]
+if sys.argv[1].endswith(".bdf") and "Status" in raw.ch_names:
+    changes = mne.find_events(raw, "Status", consecutive=True, shortest_event=1, mask=0xFFFF, verbose="error")
+    markers += [{"time": sample / raw.info["sfreq"], "label": str(code)} for sample, _, code in changes]
 print(json.dumps({
     "channels": [{"name": name, "samples": len(x), "mean": x.mean(), "sd": x.std()} for name, x in zip(raw.ch_names, raw.get_data() * 1e6)],
-    "markers": [{"time": a["onset"], "label": a["description"]} for a in raw.annotations],
+    "markers": markers,
 }))

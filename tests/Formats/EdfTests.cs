@@ -66,4 +66,42 @@ public class EdfTests : WithScratch
         Assert.Contains("'C3-A1' or 'C3-A2'", Refusal(() => LeadNames.Find(Named("C3-A1", "C3-A2"), ["C3"])));
         Assert.Equal("EEG C3-A2", LeadNames.Find(Named("EEG C3-A1", "EEG C3-A2"), ["C3-A2"])[0].Info.Name);
     }
+
+    // In a header of two signals, the first one's unit is at byte 448, and its physical range at 464 and 480.
+    [Theory]
+    [InlineData(448, "V ", 150e6), InlineData(448, "mV", 150e3), InlineData(448, "nV", 0.15), InlineData(448, "\u00B5V", 150), InlineData(448, "\u00CE\u00BCV", 150)]
+    [InlineData(464, "-500,0  -1      500,0", 150), InlineData(464, "500     -1      -500", -150), InlineData(236, "-1", 150), InlineData(528, "HP:unknown, see notes", 150)]
+    public void An_odd_header_is_read_correctly(int offset, string text, double mean)
+    {
+        var channel = Inspect(Recordings.Patch(Write(), offset, text)).Channels[0];
+        Assert.Equal(("µV", 400), (channel.Unit, channel.Samples));
+        Assert.Equal(1, channel.Mean / mean, 1e-4);
+    }
+
+    [Fact]
+    public void A_missing_unit_is_a_question()
+    {
+        var path = Recordings.Patch(Recordings.Simulate(Scratch["a.edf"], new()), 256 + (7 * 96), "  ");
+        Assert.Contains("--unit", Recordings.Analyse(path).Summary);
+        Assert.Equal("µV", RecordingFiles.Open(path, new(Unit: "uV")).Channels[0].Unit);
+    }
+
+    [Fact]
+    public void A_discontinuous_file_has_its_gaps_and_latin1_annotations_are_read()
+    {
+        var text = File.ReadAllText(Write(), System.Text.Encoding.Latin1).Replace("EDF+C", "EDF+D").Replace("+2\u0014\u0014", "+7\u0014\u0014").Replace("+3\u0014\u0014", "+8\u0014\u0014");
+        File.WriteAllText(Scratch["d.edf"], text.Replace("+3.5", "+8.5").Replace("\u00C2\u00B5", "\u00B5 "), System.Text.Encoding.Latin1);
+        var found = Inspect(Scratch["d.edf"]);
+        Assert.Equal([new Gap(2, 5, Filled: false)], found.Gaps);
+        Assert.Equal([("start µ", 0.25), ("long", 8.5)], found.Markers.Select(marker => (marker.Label, marker.Time)));
+    }
+
+    [Fact]
+    public void Bits_above_the_triggers_in_a_status_channel_make_no_marker()
+    {
+        double[] status = [0, 0x10_0000, 0x10_0005, 0x01_0005, 0, -0x80_0000 + 1, 0x7F_FF00, 0];
+        using (var file = File.Create(Scratch["s.bdf"]))
+            new EdfWriter([new("Status", "Boolean", 8_388_607)], 8, 1, []) { Bdf = true }.Write(file, (_, _, values) => status.CopyTo(values));
+        Assert.Equal([(0.25, "5"), (0.625, "1"), (0.75, "65280")], Inspect(Scratch["s.bdf"]).Markers.Select(marker => (marker.Time, marker.Label)));
+    }
 }

@@ -49,6 +49,16 @@ public static class Shorthand
         if (await DebianPackages.TryInstall(packages, Cancel) is { } obstacle) Assert.Skip($"This test needs {Words.List(packages)}: {obstacle}.");
     }
 
+    /// <summary>The path of a program, or a package, from <c>tests/Checkers</c>, which is installed on first use.</summary>
+    public static async Task<string> Npm(string name)
+    {
+        Assert.SkipWhen(Launch.Find("npm") is null, "This test needs Node.js and npm.");
+        var folder = Path.Combine(Repository, "tests", "Checkers");
+        if (!Directory.Exists(Path.Combine(folder, "node_modules", name)))
+            await new Launch("npm", "install", "--prefix", folder, "--no-audit", "--no-fund", "--no-package-lock", "--ignore-scripts").Must("npm", Cancel);
+        return new[] { Path.Combine(folder, "node_modules", ".bin", name), Path.Combine(folder, "node_modules", name) }.First(Path.Exists);
+    }
+
     public static Task<string> Python(params string[] arguments) => new Launch(["/usr/bin/python3", .. arguments]).Must("Python", Cancel);
 
     private static string FindRepository(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Lims.sln")) ? folder.FullName : FindRepository(folder.Parent!);

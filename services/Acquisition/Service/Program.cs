@@ -7,7 +7,8 @@ using Lims.Hosting.Messaging;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Acquisition, args);
 builder.Services.AddViews(views => views.Schema.For<FileIdentity>().Duplicate(identity => identity.SubjectStream))
-    .AddSingleton<Registry>().AddSingleton<Importer>().AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>();
+    .AddSingleton<Registry>().AddSingleton<Importer>().AddSingleton<Inbox>().AddHostedService(provider => provider.GetRequiredService<Inbox>())
+    .AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>();
 
 var app = builder.BuildService();
 app.MapGrpcService<RecordingsEndpoint>();

@@ -13,6 +13,9 @@ public sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDispos
 
     public double RateHz => channel.Info.RateHz;
 
+    /// <summary>Whether a value that is not a number may pass; no analysis can use one.</summary>
+    public bool AllowsMissing { get; init; }
+
     public void Read(long first, Span<double> values)
     {
         var all = values;
@@ -25,7 +28,7 @@ public sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDispos
             Samples.Decode(channel.Info, buffer.AsSpan(0, count * width), values);
             values = values[count..];
         }
-        if (!double.IsFinite(Sums.Of(all)))
+        if (!AllowsMissing && !(Sums.Dot(all, all) < 1e100))
             throw new RefusedException($"Channel {Words.Quote(channel.Info.Name)} holds a value that is not a number, after {first / RateHz:0.#} s; mend or cut the file there.");
     }
 

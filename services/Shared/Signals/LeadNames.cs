@@ -33,7 +33,7 @@ public static class LeadNames
         ];
         var matches = fromClosestToLoosest.Select(test => channels.Where(c => test(c.Info.Name)).ToList()).FirstOrDefault(found => found.Count > 0);
         return matches is not { Count: > 1 } ? matches?[0] : throw new RefusedException(
-            $"Lead {lead} could be channel {Words.List(matches.Select(c => Words.Quote(c.Info.Name)), "or")}; name one of them in the protocol's leads.");
+            $"Lead {lead} could be channel {Words.List(matches.Select(c => Words.Quote(c.Info.Name)), "or")}; choose one with --map, or in the protocol's leads.");
     }
 
     /// <summary>The channel of each lead, in the leads' order. All must be there, and be voltages.</summary>
@@ -44,14 +44,14 @@ public static class LeadNames
         {
             throw new RefusedException(
                 $"The recording has no lead {Words.List(missing, "or")} (its channels are {Words.List(channels.Select(c => c.Info.Name))}); "
-                + "change the protocol's leads.");
+                + "rename channels with --map, or change the protocol's leads.");
         }
         var matched = found.OfType<StoredChannel>().ToList();
         if (matched.CountBy(c => c.Info.Name).FirstOrDefault(channel => channel.Value > 1).Key is { } twice)
             throw new RefusedException($"Two of the protocol's leads are the same channel, {Words.Quote(twice)}; take one of them out.");
         return matched.FirstOrDefault(c => c.Info.Unit != ChannelInfo.Microvolts)?.Info is not { } odd ? matched : throw new RefusedException(
             odd.Unit == ""
-                ? $"The file gives no unit for channel {Words.Quote(odd.Name)}."
+                ? $"The file gives no unit for channel {Words.Quote(odd.Name)}; say which it is with --unit V, mV, uV or nV."
                 : $"Channel {Words.Quote(odd.Name)} is in {Words.Quote(odd.Unit)}, which is not a voltage.");
     }
 
@@ -59,7 +59,7 @@ public static class LeadNames
     {
         var text = name.Trim().ToUpperInvariant();
         if (text.StartsWith("EEG", StringComparison.Ordinal) && text.Length > 3) text = text[3..].TrimStart(' ', '_', '-', ':', '.');
-        var end = text.IndexOfAny(['-', '.', ':']);
+        var end = text.IndexOfAny(['-', '.', ':', '#']);
         return end <= 0 ? (text, "") : (text[..end].TrimEnd(), text[end..].Trim('-', '.', ':', ' '));
     }
 }

@@ -38,7 +38,7 @@ public sealed class Tensor(params int[] shape)
         using var reader = new BinaryReader(blobs.Open(blob));
         var rank = reader.ReadInt64();
         long[] shape = rank is >= 1 and <= 8 ? [.. Enumerable.Range(0, (int)rank).Select(_ => reader.ReadInt64())] : [];
-        if (shape.Length == 0 || shape.Min() < 0 || 8 * (1 + rank + shape.Aggregate(1.0, (size, length) => size * length)) != reader.BaseStream.Length)
+        if (shape.Length == 0 || shape.Min() < 0 || 8 * (1 + rank + shape.Aggregate(1.0, (size, length) => size * length)) != blob.Bytes)
             throw new InvalidDataException($"Blob {blob.Blob} is not an array.");
         var tensor = new Tensor([.. shape.Select(length => (int)length)]);
         reader.BaseStream.ReadExactly(MemoryMarshal.AsBytes(tensor.Values.AsSpan()));

@@ -24,7 +24,7 @@ internal static class CalibrateCommand
 
     public static Command Create() =>
         new Command("calibrate", "Measure a protocol's false alarms and power on your own resting EEG (no server needed)") { Files, Common.Protocol, Placements, Size, Out }
-            .Does(Run, "calibrate rest/*.edf --protocol electric-2009");
+            .WithReading().Does(Run, "calibrate rest/*.edf --protocol electric-2009");
 
     private static async Task Run(Call call)
     {
@@ -51,7 +51,7 @@ internal static class CalibrateCommand
         foreach (var (person, file) in files.Index())
         {
             var blobs = new MemoryBlobs();
-            var recording = Common.Naming(file, () => Sealing.Seal(Common.OpenRecording(call, file), blobs));
+            var recording = Common.Naming(file, () => Sealing.Seal(call.OpenRecording(file), blobs));
             if (!seen.Add(recording.Hash)) throw new RefusedException($"{file} was given twice, and would count as two people.");
             var resting = Common.Naming(file, () => new RestingTrials(frozen, recording, blobs));
             simulated |= recording.Signals.Simulated;

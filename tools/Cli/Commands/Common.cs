@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
@@ -55,8 +54,6 @@ internal static class Common
             throw new UsageException(refusal.Message);
         }
     }
-
-    public static RecordingFile OpenRecording(this Call call, string path) => RecordingFiles.Open(Existing(path));
 
     /// <summary>Says which of several files a refusal is about.</summary>
     public static T Naming<T>(string path, Func<T> read)

@@ -1,36 +1,32 @@
 using System.CommandLine;
+using Grpc.Core;
+using Lims.Acquisition.Core.Formats;
+using Lims.Cli.Bids;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Reporting.Core.Results;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;
 
 internal static class ImportCommand
 {
+    private static readonly Argument<string> Source = new("FILE") { Description = "An EEG recording, or the folder of a BIDS dataset" };
+    private static readonly Option<string> Subject = new("--subject") { Description = "The subject's pseudonym, never a name; a BIDS dataset has its own" };
     private static readonly Option<int?> Visit = new("--visit") { Description = "The visit's number" };
-    private static readonly Option<string> Condition = new("--condition") { Description = "The exposure or group, for the study's results" };
+    private static readonly Option<string> Condition = new("--condition") { Description = "The exposure, for the study's results: \"500 V/m\", 900MHz, off" };
     private static readonly Option<bool> Register = new("--create") { Description = "Register the study and the subject if they are unknown" };
     private static readonly Option<bool> Wait = new("--wait") { Description = "Wait for the result and show it" };
 
+    private sealed record Taken(string File, string Subject, string? Id, string Summary, bool Ok);
+
     public static Command Create() =>
-        new Command("import", "Take a file into a study and analyse it") { Common.File, Common.Study, Common.Subject, Common.Protocol, Visit, Condition, Register, Wait }
-            .WithLayout().Asks(Run, "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait");
-
-    private static async Task Run(Call call, Connection lims)
-    {
-        var details = new ImportDetails
-        {
-            Study = call.Need(Common.Study),
-            Subject = call.Need(Common.Subject),
-            Protocol = Common.Choice(call.Need(Common.Protocol)),
-            Create = call.Get(Register),
-            Layout = Replies.As<TrialLayout>(call.Layout()),
-        };
-        if (call.Get(Visit) is { } visit) details.Visit = visit;
-        if (call.Get(Condition) is { } condition) details.Condition = condition;
-
-        await Finish(call, lims, await lims.Import(details, [Common.Existing(call.Need(Common.File))], call.Cancel), call.Get(Wait));
-    }
+        new Command("import", "Take a file into a study and analyse it") { Source, Common.Study, Subject, Common.Protocol, Visit, Condition, Register, Wait }.WithLayout().WithReading().Asks(
+            (call, lims) => Directory.Exists(call.Need(Source)) ? Dataset(call, lims) : One(call, lims),
+            "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait",
+            "import muse.csv --study pilot --subject S2 --protocol mine.yaml --unit uV --map TP9=T7,TP10=T8 --onset 1",
+            "import dataset/ --study pilot --protocol electric-2009 --create");
 
     public static async Task Finish(Call call, Connection lims, ImportReply reply, bool wait)
     {
@@ -42,5 +38,52 @@ internal static class ImportCommand
                 new { Id = reply.AnalysisId, Recording = reply.RecordingId, reply.IsNew },
                 $"Recording {reply.RecordingId} is in the study; see `lims result {reply.AnalysisId} --wait`.");
         }
+    }
+
+    private static async Task One(Call call, Connection lims)
+    {
+        var subject = call.Get(Subject) ?? throw new UsageException("Option '--subject' is required; see `lims import --help`.");
+        await Finish(call, lims, await Send(call, lims, new(Common.Existing(call.Need(Source)), new(subject, null, null), null, null, call.EventsPath())), call.Get(Wait));
+    }
+
+    private static Task<ImportReply> Send(Call call, Connection lims, BidsRecording recording)
+    {
+        var details = new ImportDetails
+        {
+            Study = call.Need(Common.Study),
+            Subject = recording.Subject.Subject,
+            Protocol = Common.Choice(call.Need(Common.Protocol)),
+            Create = call.Get(Register),
+            Layout = Replies.As<TrialLayout>(call.Layout()),
+            Reading = Replies.As<ReadOptions>(call.Reading()),
+            LastFileIsEvents = recording.Events is not null,
+        };
+        if ((call.Get(Visit) ?? recording.Visit) is { } visit) details.Visit = visit;
+        if ((call.Get(Condition) ?? recording.Condition) is { } condition) details.Condition = condition;
+        return lims.Import(details, [.. RecordingFiles.FilesOf(recording.Path).Append(recording.Events).OfType<string>()], call.Cancel);
+    }
+
+    // One refused recording does not hold up the others.
+    private static async Task Dataset(Call call, Connection lims)
+    {
+        if (call.Get(Subject) is not null) throw new UsageException("A BIDS dataset names its own subjects; leave --subject out.");
+        var taken = new List<Taken>();
+        foreach (var recording in BidsFolder.Read(call.Need(Source)))
+        {
+            var (name, subject) = (Path.GetFileName(recording.Path), recording.Subject);
+            try
+            {
+                var id = (await Send(call, lims, recording)).AnalysisId;
+                if (subject is not { AgeYears: null, Sex: null }) await SubjectCommands.Register(lims, call.Need(Common.Study), subject);
+                var result = call.Get(Wait) ? await lims.Await(id, call.Cancel) : null;
+                taken.Add(new(name, subject.Subject, id, result?.Summary ?? "Taken.", result?.State != AnalysisState.Failed));
+            }
+            catch (Exception refusal) when (refusal is RefusedException or RpcException { StatusCode: StatusCode.FailedPrecondition or StatusCode.NotFound })
+            {
+                taken.Add(new(name, subject.Subject, null, (refusal as RpcException)?.Status.Detail ?? refusal.Message, false));
+            }
+        }
+        call.Output.Answer(new { Recordings = taken }, () => call.Output.Table(["File", "Subject", "Analysis", ""], taken.Select(one => new[] { one.File, one.Subject, one.Id, one.Summary })));
+        if (taken.Count(one => !one.Ok) is > 0 and var refused) throw new RefusedException($"{refused} of {Words.Count(taken.Count, "recording")} were refused or failed.");
     }
 }

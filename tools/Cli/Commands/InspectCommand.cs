@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
@@ -8,10 +7,10 @@ namespace Lims.Cli.Commands;
 
 internal static class InspectCommand
 {
-    public static Command Create() => new Command("inspect", "Show a file's channels, markers and warnings (no server needed)") { Common.File }.Does(
+    public static Command Create() => new Command("inspect", "Show a file's channels, markers and warnings (no server needed)") { Common.File }.WithReading().Does(
         call =>
         {
-            var found = Inspection.Of(RecordingFiles.Open(Common.Existing(call.Need(Common.File))));
+            var found = Inspection.Of(call.OpenRecording(call.Need(Common.File)));
             call.Output.Answer(found, () => Describe(call.Output, found));
         },
         "inspect session.edf", "inspect session.edf --json");

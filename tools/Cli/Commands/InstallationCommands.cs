@@ -28,7 +28,7 @@ internal static class InstallationCommands
         call.Output.Answer(new { Home = home.Root, Ready = ready, Parts = parts }, () =>
         {
             call.Output.Table(["Part", "State", "Address", "Process"], parts.Select(part => new object?[] { part.Name, part.State.Name(), part.Address, part.Pid }));
-            call.Output.Line($"Data are in {home.Root}, and logs in {home.Logs}.");
+            call.Output.Line($"Data are in {home.Root}, with the folders logs and inbox.");
         });
         if (!ready) throw new RefusedException($"Not ready: {Words.List(parts.Where(p => p.State != PartState.Ready).Select(p => p.Name))}; run `lims up`.");
     }

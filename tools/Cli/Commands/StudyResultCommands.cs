@@ -1,8 +1,11 @@
 using System.CommandLine;
+using Lims.Cli.Bids;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Studies;
+using Lims.Signals;
 
 namespace Lims.Cli.Commands;
 
@@ -13,6 +16,7 @@ internal static class StudyResultCommands
     private static readonly Option<bool> Latest = new("--latest") { Description = "Take each recording's latest analysis, not its first" };
     private static readonly Option<string> Id = new("--id") { Description = "Earlier results, by their id" };
     private static readonly Option<string> Page = new("--out") { Description = "The file to write; by default report-study.html" };
+    private static readonly Option<bool> AsBids = new("--bids") { Description = "Recordings too, as BIDS-EEG, with the results as derivatives" };
     private static readonly Option<string> Folder = new("--out") { Description = "The folder to write", Required = true };
 
     public static Command Analyze() => new Command("analyze", "Pool a study's analyses, and record which went in") { StudyCommands.Name, Protocol, Latest }.Asks(
@@ -33,20 +37,37 @@ internal static class StudyResultCommands
         },
         "study report pilot --out pilot.html");
 
-    public static Command Export() => new Command("export", "Write all of a study's results as tidy CSV and JSON") { StudyCommands.Name, Folder }.Asks(
+    public static Command Export() => new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS") { StudyCommands.Name, Folder, AsBids }.Asks(
         async (call, lims) =>
         {
             var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name) })).Name;
-            var tables = TidyTables.Of(await AuditCommands.History(lims, study, call.Cancel)).ToList();
-            var folder = Directory.CreateDirectory(call.Need(Folder)).FullName;
-            foreach (var table in tables)
-            {
-                await File.WriteAllTextAsync(Path.Combine(folder, $"{table.Name}.csv"), table.ToText(), call.Cancel);
-                await File.WriteAllTextAsync(Path.Combine(folder, $"{table.Name}.json"), table.ToJson(), call.Cancel);
-            }
-            call.Output.Answer(new { Folder = folder, Tables = tables.Select(table => table.Name) }, $"Wrote {Words.Count(tables.Count, "table")} to {folder}.");
+            var folder = Path.GetFullPath(call.Need(Folder));
+            await (call.Get(AsBids) ? Dataset(call, lims, study, folder) : Tables(call, lims, study, folder));
         },
-        "study export pilot --out tables");
+        "study export pilot --out tables", "study export pilot --bids --out dataset");
+
+    private static async Task Tables(Call call, Connection lims, string study, string folder)
+    {
+        var tables = TidyTables.Of(await AuditCommands.History(lims, study, call.Cancel)).ToList();
+        Directory.CreateDirectory(folder);
+        foreach (var table in tables)
+        {
+            await File.WriteAllTextAsync(Path.Combine(folder, $"{table.Name}.csv"), table.ToText(), call.Cancel);
+            await File.WriteAllTextAsync(Path.Combine(folder, $"{table.Name}.json"), table.ToJson(), call.Cancel);
+        }
+        call.Output.Answer(new { Folder = folder, Tables = tables.Select(table => table.Name) }, $"Wrote {Words.Count(tables.Count, "table")} to {folder}.");
+    }
+
+    private static async Task Dataset(Call call, Connection lims, string study, string folder)
+    {
+        // Files of an earlier export could be those of a subject who has withdrawn since.
+        if (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()) throw new RefusedException($"{folder} is not empty; a dataset needs a folder of its own.");
+        using var scratch = new ScratchFolder();
+        using var bundle = Bundle.Open(await lims.Audit.Export(new() { Id = study }).SaveTo(scratch[Bundle.DefaultName], call.Cancel), long.MaxValue);
+        if (bundle.Manifest.Flaws is [var flaw, ..]) throw new RefusedException($"The study's trail does not verify, first at {flaw.Where}; see `lims audit verify`.");
+        var count = new BidsExport(bundle.Evidence, folder).Write();
+        call.Output.Answer(new { Folder = folder, Recordings = count }, $"Wrote {Words.Count(count, "recording")} to {folder}.");
+    }
 
     private static void Describe(Output output, StudyResult result)
     {

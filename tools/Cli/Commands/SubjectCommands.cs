@@ -1,8 +1,10 @@
 using System.CommandLine;
 using Grpc.Core;
+using Lims.Acquisition.Core.Tables;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;
@@ -10,6 +12,7 @@ namespace Lims.Cli.Commands;
 internal static class SubjectCommands
 {
     private static readonly Argument<string> Id = new("SUBJECT") { Description = "The subject's pseudonym, never a name" };
+    private static readonly Argument<string> Table = new("FILE") { Description = "Its other columns are not read" };
     private static readonly Option<int?> Age = new("--age") { Description = "In years" };
     private static readonly Option<string> Sex = new("--sex") { Description = "female, male or other" };
     private static readonly Option<string> Form = new("--form") { Description = "The consent form's name or version" };
@@ -27,6 +30,8 @@ internal static class SubjectCommands
     public static Command Create() => new("subject", "Subjects, their consent and their visits")
     {
         Of("add", "Register a subject, or correct age and sex", Age, Sex).Adds(Add, "subject add S1 --study pilot --age 34 --sex female"),
+        new Command("import", "Register the subjects of a CSV, TSV or xlsx list with columns subject, age and sex") { Table, Common.Study, ReadingOptions.Encoding }.Asks(
+            Import, "subject import subjects.xlsx --study pilot"),
         new Command("list", "List a study's subjects") { Common.Study }.Asks(List),
         Of("consent", "Record the subject's consent", Form).Adds(
             (call, lims) => lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" }), "subject consent S1 --study pilot --form v2"),
@@ -45,8 +50,19 @@ internal static class SubjectCommands
 
     public static SubjectKey Key(Call call) => new() { Study = call.Need(Common.Study), Subject = call.Need(Id) };
 
+    public static AsyncUnaryCall<Added> Register(Connection lims, string study, SubjectRegistered subject) => lims.Laboratory.RegisterSubjectAsync(
+        Replies.As<RegisterSubjectRequest>(new { Key = new { Study = study, subject.Subject }, subject.AgeYears, subject.Sex }));
+
     private static AsyncUnaryCall<Added> Add(Call call, Connection lims) =>
-        lims.Laboratory.RegisterSubjectAsync(Replies.As<RegisterSubjectRequest>(new { Key = new { Key(call).Study, Key(call).Subject }, AgeYears = call.Get(Age), Sex = call.Get(Sex) }));
+        Register(lims, call.Need(Common.Study), new(call.Need(Id), call.Get(Age), call.Get(Sex) is { } sex ? Json.Choice<Sex>(sex, "The sex") : null));
+
+    // The whole list is read first, so that a mistake in it registers nobody.
+    private static async Task Import(Call call, Connection lims)
+    {
+        var (list, added) = (SubjectList.Read(Common.Existing(call.Need(Table)), call.Get(ReadingOptions.Encoding)), 0);
+        foreach (var subject in list.Subjects) added += (await Register(lims, call.Need(Common.Study), subject)).Events.Count;
+        call.Output.Answer(new { list.Subjects, Added = added, list.Notes }, $"Read {Words.Count(list.Subjects.Count, "subject")}, of which {added} were new or changed. {string.Join(' ', list.Notes)}");
+    }
 
     private static AsyncUnaryCall<Added> Withdraw(Call call, Connection lims) => call.Get(Yes)
         ? lims.Laboratory.WithdrawConsentAsync(new() { Key = Key(call), Reason = call.Get(Reason) ?? "" })

@@ -29,6 +29,7 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
             ["Lims__GrpcPort"] = $"{Setup.Ports[$"{Name}-grpc"]}",
             ["Lims__HttpPort"] = $"{Setup.Ports[$"{Name}-http"]}",
             ["Lims__Auth__PublicKeyFile"] = keys.IssuerPublic,
+            ["Inbox__Folder"] = Environment.GetEnvironmentVariable("LIMS_INBOX") is { Length: > 0 } inbox ? Path.GetFullPath(inbox) : Home.Folder("inbox"),
             ["Rig__File"] = new LocalSimulator(Home, Setup).RigPath,
             ["Rig__Spool"] = Home.Folder("spool"),
             // Uploads are spooled here, not to a /tmp that may be held in memory.

@@ -58,7 +58,7 @@ internal sealed class LocalAnalysis : IDisposable
     {
         var plan = new AnalysisPlan(recording.Hash, protocol, layout);
         var recordingId = Sealing.RecordingId("", recording.Hash);
-        var id = AnalysisRequests.IdOf(recordingId, plan);
+        var id = AnalysisRequests.IdOf(recordingId, plan, recording.Reading);
         var (stream, user) = (Streams.Recording(recordingId), new Origin(Environment.UserName, new(Recording: recordingId)));
 
         var events = Chain.Extend(stream, null, user, DateTimeOffset.UtcNow, [recording]);

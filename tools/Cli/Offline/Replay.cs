@@ -20,13 +20,13 @@ internal static class Replay
 {
     public static IEnumerable<Replayed> Of(Evidence evidence, string? only)
     {
-        foreach (var analyses in evidence.Analyses().Where(history => only is null || history.Id == only).GroupBy(history => history.About.Recording!))
+        foreach (var analyses in evidence.Analyses().Where(history => only is null || history.Id == only).GroupBy(history => (Recording: history.About.Recording!, Json.Write(history.Recording.Reading))))
         {
             using var scratch = new ScratchFolder();
             var blobs = new FolderBlobs(scratch["blobs"], durable: false);
-            var stored = evidence.BlobsOf(analyses.Key);
+            var stored = evidence.BlobsOf(analyses.Key.Recording);
             var compare = new Differences((was, now) => SameContent(stored, was, blobs, now));
-            var (first, erased) = (analyses.First(), evidence.IsErased(analyses.Key));
+            var (first, erased) = (analyses.First(), evidence.IsErased(analyses.Key.Recording));
             var reread = erased ? default : Reread(first, stored, scratch, blobs, compare);
             foreach (var history in analyses)
             {
@@ -59,7 +59,7 @@ internal static class Replay
         var (recording, where) = (history.Recording, history.OfRecording[0].Id);
         try
         {
-            var now = Sealing.Seal(Sealing.Restore(recording, stored, scratch.Path), blobs);
+            var now = Sealing.Seal(Sealing.Restore(recording, recording.Reading, stored, scratch.Path), blobs);
             // A session adds warnings and a visit that the file itself does not hold.
             var difference = compare.First(Json.ToElement(recording with { Warnings = [], Visit = null, Condition = null }), Json.ToElement(now with { Warnings = [] }));
             return (now.Signals, difference is null ? null : new(where, $"The raw file reads differently: {difference}."));

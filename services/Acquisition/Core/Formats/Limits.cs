@@ -1,3 +1,5 @@
+using Lims.Contracts;
+
 namespace Lims.Acquisition.Core.Formats;
 
 /// <summary>The most that a recording may hold; all are well above what labs bring.</summary>
@@ -12,4 +14,17 @@ public static class Limits
     public const double HighestRateHz = 1e6;
 
     public static string FileTooLarge => $"The file is larger than the limit of {FileBytes >> 30} GiB.";
+
+    public static void CheckCounts(int markers, int gaps)
+    {
+        if (markers > Markers) throw new RefusedException($"The file has more than the limit of {Markers:N0} markers.");
+        if (gaps > Gaps) throw new RefusedException($"The file has more than the limit of {Gaps:N0} gaps.");
+    }
+
+    public static int CheckChannels(double count) =>
+        count is >= 1 and <= Channels ? (int)count : throw new RefusedException($"The file names {count} channels; the limit is 1 to {Channels:N0}.");
+
+    public static double CheckRate(double rateHz) => rateHz is >= LowestRateHz and <= HighestRateHz
+        ? rateHz
+        : throw new RefusedException($"A channel has {rateHz:G4} samples a second; the limit is {LowestRateHz} to {HighestRateHz:N0}.");
 }

@@ -8,15 +8,21 @@ public delegate void SampleSink(int channel, ReadOnlySpan<byte> samples);
 /// <summary>What a file holds beside its samples. Times are in seconds after the first sample.</summary>
 public sealed record Annotations(IReadOnlyList<Marker> Markers, IReadOnlyList<Gap> Gaps, IReadOnlyList<Warning> Warnings);
 
-/// <summary>Bytes of a file that can identify a person, and the bytes of equal length that stand in for them.</summary>
+/// <summary>Bytes of a file that can identify a person, and the bytes that stand in for them.</summary>
 public sealed record IdentityField(long Offset, byte[] Original, byte[] Blank);
 
-/// <summary>One file of a recording, with the fields that must not reach the trail.</summary>
+/// <summary>One file of a recording, with the fields that must not reach the trail, in the file's order.</summary>
 public sealed record FilePart(string Extension, string Path, IReadOnlyList<IdentityField> Identity);
 
 /// <summary>A recording file whose header has been read and checked.</summary>
 public abstract class RecordingFile
 {
+    /// <summary>The word by which a header says that its data are simulated.</summary>
+    public const string SimulatorMark = "Lims_simulator";
+
+    /// <summary>The name of a recording's files once their own names are blanked.</summary>
+    public const string BlankName = "recording";
+
     public abstract string Format { get; }
 
     public abstract IReadOnlyList<ChannelInfo> Channels { get; }
@@ -24,6 +30,9 @@ public abstract class RecordingFile
     public abstract IReadOnlyList<FilePart> Parts { get; }
 
     public virtual bool Simulated => false;
+
+    /// <summary>What the user said about the file, and the markers of the events table that came with it.</summary>
+    public virtual (Reading Options, IReadOnlyList<Marker>? Events) Told => (new(), null);
 
     /// <summary>Streams all samples to the sink, in order within each channel.</summary>
     public abstract Annotations Read(SampleSink sink);

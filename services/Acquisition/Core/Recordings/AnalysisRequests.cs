@@ -6,8 +6,8 @@ namespace Lims.Acquisition.Core.Recordings;
 
 public static class AnalysisRequests
 {
-    public static string IdOf(string recordingId, AnalysisPlan plan) =>
-        Hashes.IdFrom(recordingId, plan.Protocol.Hash, CanonicalJson.Hash(Json.ToElement(plan.Layout)), CanonicalJson.Hash(Json.ToElement(plan.Rulings)));
+    public static string IdOf(string recordingId, AnalysisPlan plan, Reading reading) =>
+        Hashes.IdFrom([recordingId, plan.Protocol.Hash, .. new object[] { plan.Layout, plan.Rulings, reading }.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);
 
     /// <summary>The layout in the one form that gives equal requests equal ids.</summary>
     public static TrialLayout Check(TrialLayout layout) => layout switch

@@ -1,4 +1,5 @@
 using Lims.Acquisition.Core.Formats;
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Signals;
 
@@ -22,8 +23,10 @@ public sealed record Inspection(
             Samples.Decode(file.Channels[channel], stored, values);
             moments[channel].Add(values.AsSpan(0, count));
         });
-        var channels = file.Channels.Zip(moments, (c, m) => new ChannelSummary(c.Name, c.Unit, c.RateHz, m.Count, m.Mean, m.Sd, c.HighPassHz)).ToList();
-        return new(file.Format, file.Simulated, channels.Max(c => c.Samples / c.Rate), channels, annotations.Markers, annotations.Gaps, annotations.Warnings);
+        var channels = file.Channels.Zip(moments, (c, m) => new ChannelSummary(c.Name, c.Unit, c.RateHz, m.Count + m.Missing, m.Mean, m.Sd, c.HighPassHz)).ToList();
+        var holed = file.Channels.Where((_, channel) => moments[channel].Missing > 0).Select(channel => channel.Name).ToList();
+        Warning[] missing = holed.Count == 0 ? [] : [new("missing-values", $"Some values of {Words.List(holed, most: 8)} are missing; such a lead cannot be analysed.")];
+        return new(file.Format, file.Simulated, channels.Max(c => c.Samples / c.Rate), channels, annotations.Markers, annotations.Gaps, [.. annotations.Warnings, .. missing]);
     }
 
     /// <summary>Merges each piece's mean and spread into the whole, which stays exact beside a large offset.</summary>
@@ -33,12 +36,20 @@ public sealed record Inspection(
 
         public long Count { get; private set; }
 
+        public long Missing { get; private set; }
+
         public double Mean { get; private set; }
 
         public double Sd => Count == 0 ? 0 : Math.Sqrt(squares / Count);
 
         public void Add(Span<double> piece)
         {
+            if (!(Sums.Dot(piece, piece) < 1e250))
+            {
+                var present = piece.ToArray().Where(value => Math.Abs(value) < 1e120).ToArray();
+                Missing += piece.Length - present.Length;
+                piece = present;
+            }
             if (piece.IsEmpty) return;
             var mean = Sums.Mean(piece);
             foreach (ref var value in piece) value -= mean;

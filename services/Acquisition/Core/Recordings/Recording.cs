@@ -19,6 +19,15 @@ public static class Recording
             + $"{(first.Visit is { } visit ? $", visit {visit}" : "")}{(first.Condition is { } condition ? $", condition {condition}" : "")}; check that it is the right file.");
     }
 
+    /// <summary>Seals a new recording, or notes that a known one is now read under other options.</summary>
+    public static IEnumerable<IEvent> Take(IReadOnlyList<TrailEvent> history, string subject, RecordingSealed read)
+    {
+        CheckSameOwner(history, subject, read);
+        return history.Count == 0 ? [read] : IsSame(Usable(history).Reading, read.Reading) ? [] : [new RecordingReread(read.Reading, read.Signals, read.Warnings)];
+    }
+
+    public static bool IsSame(Reading a, Reading b) => CanonicalJson.Hash(Json.ToElement(a)) == CanonicalJson.Hash(Json.ToElement(b));
+
     /// <summary>The rulings in force. Restoring an excluded trial lifts the exclusion; restoring any other keeps it despite the rejection rule.</summary>
     public static IReadOnlyList<TrialRuling> Rulings(IEnumerable<TrailEvent> history)
     {
@@ -45,14 +54,14 @@ public static class Recording
     {
         var recording = Usable(history);
         var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout)) { Rulings = Rulings(history) };
-        var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan);
+        var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan, recording.Reading);
         var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1) { Reason = reason };
         return (id, history.Any(e => e.About.Analysis == id) ? null : request);
     }
 
     private static RecordingSealed Usable(IReadOnlyList<TrailEvent> history) => history.Any(e => e.Is<SignalsErased>())
         ? throw new RefusedException("The recording's signals were erased when its subject withdrew consent.")
-        : history.Latest<RecordingSealed>()!;
+        : history.AsLastRead()!;
 
     public static NotOnRecordException Unknown(string id) => new($"There is no recording {Words.Quote(id)}.");
 }

@@ -12,7 +12,7 @@ public static class Sealing
     /// <summary>The hash of the blanked file, or of the list of such hashes where the format has several files.</summary>
     public static string HashOf(RecordingFile file) => Combine([.. file.Parts.Select(part =>
     {
-        using var blanked = Blanked(part);
+        using var blanked = SplicedStream.Blanked(part);
         return Hashes.Of(blanked);
     })]);
 
@@ -23,30 +23,32 @@ public static class Sealing
         var (channels, annotations) = SplitChannels(file, blobs);
         List<RawFile> raw = [.. file.Parts.Select(part =>
         {
-            using var blanked = Blanked(part);
+            using var blanked = SplicedStream.Blanked(part);
             return new RawFile(part.Extension, blobs.Put(blanked));
         })];
         var signals = new SignalSet(channels, blobs.PutJson(annotations.Markers), annotations.Gaps, file.Simulated);
-        return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, channels.Max(c => c.Samples / c.Info.RateHz), annotations.Warnings);
+        return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, channels.Max(c => c.Samples / c.Info.RateHz), annotations.Warnings)
+        {
+            Reading = file.Told.Options with { Events = file.Told.Events is { } events ? blobs.PutJson(events) : null },
+        };
     }
 
-    /// <summary>Writes a sealed recording's raw files into a folder, and opens them as they were first opened.</summary>
-    public static RecordingFile Restore(RecordingSealed recording, IBlobs blobs, string folder)
+    /// <summary>Writes a sealed recording's raw files into a folder, and opens them under the given options.</summary>
+    public static RecordingFile Restore(RecordingSealed recording, Reading reading, IBlobs blobs, string folder)
     {
         var paths = recording.Files.Select((raw, index) =>
         {
-            var path = Path.Combine(folder, $"raw.{(raw.Extension.All(char.IsAsciiLetterOrDigit) ? raw.Extension : index)}");
+            var path = Path.Combine(folder, $"{RecordingFile.BlankName}.{(raw.Extension.All(char.IsAsciiLetterOrDigit) ? raw.Extension : index)}");
             using var source = blobs.Open(raw.Data);
             using var copy = File.Create(path);
             source.CopyTo(copy);
             return path;
         }).ToList();
-        return RecordingFiles.Open(paths.FirstOrDefault() ?? throw new RefusedException("The recording names no file."));
+        return RecordingFiles.Reopen(
+            paths.FirstOrDefault() ?? throw new RefusedException("The recording names no file."), reading, reading.Events is { } events ? blobs.ReadJson<List<Marker>>(events) : null);
     }
 
     private static string Combine(string[] hashes) => hashes is [var only] ? only : Hashes.OfLines(hashes);
-
-    private static PatchedStream Blanked(FilePart part) => new(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Blank)));
 
     private static (List<StoredChannel>, Annotations) SplitChannels(RecordingFile file, IBlobs blobs)
     {

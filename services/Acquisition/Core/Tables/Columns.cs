@@ -3,7 +3,7 @@ using Lims.Contracts;
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>What the usual names of columns mean.</summary>
-internal static class Columns
+public static class Columns
 {
     public static bool IsTime(string name) =>
         Table.Key(name) is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";
@@ -12,6 +12,10 @@ internal static class Columns
 
     public static bool IsMarker(string name) => Table.Key(name).TrimEnd("0123456789".ToCharArray())
         is "marker" or "markers" or "markerchannel" or "event" or "events" or "trigger" or "triggers" or "stim" or "stimulus" or "annotation" or "label";
+
+    /// <summary>A cell's text, or null where it is empty or n/a. The apostrophe that keeps a spreadsheet from running a formula goes.</summary>
+    public static string? Text(string cell) =>
+        cell.ToLowerInvariant() is "" or "n/a" or "na" or "nan" ? null : Words.Printable(cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell);
 
     /// <summary>The unit in a name such as <c>O1 (uV)</c> or <c>Time [ms]</c>, and the name without it.</summary>
     public static (string Name, string? Unit) Split(string name) =>

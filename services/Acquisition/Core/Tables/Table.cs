@@ -23,7 +23,7 @@ public sealed class Table
     /// <param name="isHeader">Knows the header by its names. Without it, the header is the text just above the numbers.</param>
     private Table(Func<IEnumerable<Row>> read, char separator, Func<Row, bool>? isHeader)
     {
-        this.read = read;
+        (this.read, Separator) = (read, separator);
         var sample = read().Where(row => !row.IsEmpty).Take(RowsSniffed).ToList();
         var firstData = isHeader is null ? FirstNumbers(sample) : sample.FindIndex(row => isHeader(row)) + 1;
         var above = sample[..Math.Max(firstData, 0)];
@@ -33,6 +33,8 @@ public sealed class Table
         firstLine = firstData >= 0 && firstData < sample.Count ? sample[firstData].Line : long.MaxValue;
         Numbers = new NumberStyle(separator, sample.Where(row => row.Line >= firstLine).SelectMany(row => row.Cells));
     }
+
+    public char Separator { get; }
 
     public Row? Header { get; }
 
@@ -52,7 +54,7 @@ public sealed class Table
     {
         if (Workbook.Is(path)) return new(() => Workbook.FirstSheet(path), '\t', isHeader);
         var known = TextFile.Detect(path) ?? (encoding is null ? null : TextFile.Named(encoding));
-        var separator = Separator(path, known ?? TextFile.Windows1252);
+        var separator = Sniff(path, known ?? TextFile.Windows1252);
         return new(() => Split(path, known ?? TextFile.Windows1252, separator), separator, isHeader) { EncodingAssumed = known is null };
     }
 
@@ -82,7 +84,7 @@ public sealed class Table
         return usual == 0 ? -1 : counts.FindIndex(count => count > usual / 2);
     }
 
-    private static char Separator(string path, Encoding encoding)
+    private static char Sniff(string path, Encoding encoding)
     {
         using var reader = new StreamReader(path, encoding);
         var text = new char[CharactersSniffed];

@@ -28,17 +28,16 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         return registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
     }
 
-    public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel, SessionSource? source = null)
+    public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel, string? eventsPath = null, SessionSource? source = null)
     {
         var protocol = await Check(details, cancel);
-        var (id, recording) = await Store(details, path, actor, cancel);
+        var (id, recording) = await Store(details, path, eventsPath, actor, cancel);
         var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
         var about = enrolment.About with { Recording = id, Session = source?.Session };
-        var stream = await log.Append(Streams.Recording(id), new(actor, about, source?.Ended ?? enrolment.Subject), history =>
-        {
-            Recording.CheckSameOwner(history, details.Subject, recording);
-            return history.Count > 0 ? [] : [recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] }];
-        }, cancel);
+        var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
+        IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read)
+            .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
+        var stream = await log.Append(Streams.Recording(id), Decide, cancel);
         return await Analyse(stream[0].About, enrolment, Layout(details.Layout), null, actor, cancel);
     }
 
@@ -59,26 +58,35 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         layout.HasOnset ? layout.Onset : null, layout.HasSham ? layout.Sham : null,
         layout.HasEverySeconds ? layout.EverySeconds : null, layout.HasFirstSeconds ? layout.FirstSeconds : null);
 
-    private async Task<(string Id, RecordingSealed Recording)> Store(ImportDetails details, string path, string actor, CancellationToken cancel)
+    private static Reading ReadingOf(ImportDetails details) => details.Reading is { } told && !double.IsFinite(told.Threshold + told.RateHz)
+        ? throw new RefusedException("--rate and --threshold must be numbers.")
+        : Json.Read<Reading>(Google.Protobuf.JsonFormatter.Default.Format(details.Reading ?? new()));
+
+    // Kept before any blob is written, since it is also how a withdrawal finds them.
+    private async Task Keep(FileIdentity identity, CancellationToken cancel)
+    {
+        await using var session = views.LightweightSession();
+        session.Store(identity);
+        await session.SaveChangesAsync(cancel);
+    }
+
+    private async Task<(string Id, RecordingSealed Recording)> Store(ImportDetails details, string path, string? eventsPath, string actor, CancellationToken cancel)
     {
         try
         {
-            var file = RecordingFiles.Open(path);
+            var file = await Task.Run(() => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
             var id = Sealing.RecordingId(details.Study, await Task.Run(() => Sealing.HashOf(file), cancel));
-            var history = await log.Read(Streams.Recording(id), cancel);
-            var stored = history.Latest<RecordingSealed>() ?? await Task.Run(() => Sealing.Seal(file, blobs.Of(id)), cancel);
-            var recording = stored with
-            {
-                Visit = details.HasVisit ? details.Visit : stored.Visit,
-                Condition = details.HasCondition ? details.Condition.Trim() : stored.Condition,
-            };
-            Recording.CheckSameOwner(history, details.Subject, recording);
-            if (history.Count > 0) return (id, recording);
+            var known = (await log.Read(Streams.Recording(id), cancel)).AsLastRead();
+            if (blobs.IsErased(id)) throw new RefusedException("This file was erased from the study when its subject withdrew consent.");
+            if (known is null) await Keep(FileIdentity.Of(id, Streams.Subject(details.Study, details.Subject), file), cancel);
 
-            await using var session = views.LightweightSession();
-            session.Store(FileIdentity.Of(id, Streams.Subject(details.Study, details.Subject), file));
-            await session.SaveChangesAsync(cancel);
-            return (id, recording);
+            var isRead = known is not null && eventsPath is null && Recording.IsSame(known.Reading, file.Told.Options);
+            var read = isRead ? known! : await Task.Run(() => Sealing.Seal(file, blobs.Of(id)), cancel);
+            return (id, read with
+            {
+                Visit = details.HasVisit ? details.Visit : known?.Visit,
+                Condition = details.HasCondition ? details.Condition.Trim() : known?.Condition,
+            });
         }
         catch (RefusedException refusal)
         {

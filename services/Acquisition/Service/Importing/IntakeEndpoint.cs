@@ -67,7 +67,7 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         }
         var details = new ImportDetails { Study = opening.Key.Study, Subject = opening.Key.Subject, Protocol = new() { Yaml = opening.ProtocolYaml }, Visit = opening.Visit };
         var source = new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning("timing", text))]);
-        return await importer.Import(details, path, context.Actor(), cancel, source);
+        return await importer.Import(details, path, context.Actor(), cancel, source: source);
     }
 
     private async Task CheckAdmitted(RecordRequest.Types.Opening opening, CancellationToken cancel)

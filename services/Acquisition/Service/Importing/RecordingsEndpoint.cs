@@ -23,7 +23,7 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
         using var upload = new Upload();
         await foreach (var request in requestStream.ReadAllAsync(cancel))
             await upload.Add(request.Piece ?? throw new RefusedException("After its details, an import takes only pieces of the file."), cancel);
-        return await importer.Import(details, upload.MainFile, context.Actor(), cancel);
+        return await importer.Import(details, upload.MainFile, context.Actor(), cancel, details.LastFileIsEvents ? upload.LastFile : null);
     }
 
     public override async Task<Added> RuleOnTrial(TrialRulingRequest request, ServerCallContext context)
@@ -52,7 +52,7 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
         var identity = await session.LoadAsync<FileIdentity>(id, cancel) ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
         foreach (var (raw, part) in recording.Files.Zip(identity.Parts))
         {
-            await using var original = new PatchedStream(blobs.Of(id).Open(raw.Data), part.Fields.Select(field => (field.Offset, field.Original)));
+            await using var original = SplicedStream.Restored(blobs.Of(id).Open(raw.Data), part.Fields);
             await responseStream.WritePieces(original, data => new FilePiece { Name = part.FileName, Data = data }, cancel);
         }
     }

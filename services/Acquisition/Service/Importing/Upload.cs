@@ -17,6 +17,8 @@ internal sealed class Upload : IDisposable
     /// <summary>The first file sent; any others are its companions.</summary>
     public string MainFile => paths.FirstOrDefault() ?? throw new RefusedException("The file is empty.");
 
+    public string LastFile => paths.Count > 1 ? paths[^1] : throw new RefusedException("The events table was not sent, or has the recording's name.");
+
     /// <summary>A piece without a name continues the file before it.</summary>
     public async Task Add(FilePiece piece, CancellationToken cancel)
     {

@@ -13,7 +13,7 @@ namespace Lims.Acquisition.Service.Laboratory;
 /// Erases the signals of a subject who has withdrawn. It runs with the withdrawal itself, and again on hearing of it or of a new recording,
 /// which finishes an erasure that a crash cut short and catches an import that was under way.
 /// </summary>
-internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views) : IHearsEvents
+internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views, Inbox inbox) : IHearsEvents
 {
     public async Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
     {
@@ -25,6 +25,7 @@ internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views) : IHea
         var (stream, added) = (Streams.Subject(subject.Study!, subject.Subject!), new List<TrailEvent>());
         if ((await log.Read(stream, cancel)).FirstOrDefault(e => e.Is<ConsentWithdrawn>()) is not { } withdrawal) return added;
 
+        inbox.Erase(subject);
         await using var session = views.LightweightSession();
         var identities = await session.Query<FileIdentity>().Where(identity => identity.SubjectStream == stream).ToListAsync(cancel);
         foreach (var recording in identities.Select(identity => identity.Id).Union(subject.Recording is { } heard ? [heard] : []))

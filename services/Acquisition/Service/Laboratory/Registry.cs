@@ -47,7 +47,9 @@ internal sealed class Registry(EventLog log)
         ProtocolChoice.ChoiceOneofCase.Name => study?.Newest(choice.Name) ?? BuiltInProtocols.Named(choice.Name),
         _ => study?.Protocols is [.., var last] && study.Protocols.All(p => p.Protocol.Name == last.Protocol.Name)
             ? last.Protocol
-            : throw new RefusedException("Name the protocol: the study has none, or several."),
+            : throw new RefusedException(study is null
+                ? "The study is not on record; register it with `lims study create NAME --protocol …`, or name a protocol."
+                : "Name the protocol: the study has none, or several."),
     };
 
     public async Task<Enrolment> Enrol(string study, string subject, FrozenProtocol protocol, string actor, CancellationToken cancel)

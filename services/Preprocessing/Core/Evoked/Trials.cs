@@ -73,11 +73,12 @@ public static class Trials
     {
         var wanted = shape.Labels.Select((own, i) => own with { Label = (i == 0 ? layout.Onset : own.Kind == BlockKind.Sham ? layout.Sham : null) ?? own.Label }).ToList();
         var found = new List<(string Label, BlockKind Kind, double Time)>();
-        foreach (var sameLabel in markers.GroupBy(marker => Tidy(marker.Label), StringComparer.OrdinalIgnoreCase))
+        foreach (var sameLabel in markers.GroupBy(marker => MarkerLabel.Tidy(marker.Label), StringComparer.OrdinalIgnoreCase))
         {
             // A label that the user gave outranks the protocol's own.
-            var kinds = wanted.Where(w => Matches(sameLabel.Key, Tidy(w.Label))).OrderByDescending(w => w.Label == layout.Sham).ToList();
-            if (kinds.Count > 0) found.AddRange(sameLabel.Select(marker => (sameLabel.Key, kinds[0].Kind, marker.Time)));
+            var (label, bare) = (sameLabel.Key, MarkerLabel.Bare(sameLabel.Key));
+            var kinds = wanted.Where(w => Matches(label, w.Label) || Matches(bare, w.Label)).OrderByDescending(w => w.Label == layout.Sham).ToList();
+            if (kinds.Count > 0) found.AddRange(sameLabel.Select(marker => (Matches(label, kinds[0].Label) ? label : bare, kinds[0].Kind, marker.Time)));
         }
 
         var present = Words.List(markers.Select(marker => marker.Label).Distinct().Select(Words.Quote), most: 12);
@@ -89,8 +90,6 @@ public static class Trials
         return found;
     }
 
-    private static string Tidy(string label) => string.Join(' ', label.Split(' ', StringSplitOptions.RemoveEmptyEntries));
-
     private static bool Matches(string label, string wanted) =>
-        label.Equals(wanted, StringComparison.OrdinalIgnoreCase) || label.StartsWith(wanted + "/", StringComparison.OrdinalIgnoreCase);
+        (label + "/").StartsWith(MarkerLabel.Tidy(wanted) + "/", StringComparison.OrdinalIgnoreCase);
 }

@@ -64,9 +64,10 @@ public static class BundleWriter
     {
         var events = evidence.Events.Where(e => e.About.Recording is { } recording && !evidence.IsErased(recording)).ToList();
         var raw = events.Where(e => e.Is<RecordingSealed>() && e.Hash == e.ComputeHash()).SelectMany(e => e.As<RecordingSealed>().Files
-            .Where(file => file.Extension.All(char.IsAsciiLetterOrDigit)).Select(file => ($"raw/{e.About.Recording}.{file.Extension}", e.About.Recording!, file.Data)));
+            .Where(file => file.Extension.All(char.IsAsciiLetterOrDigit)).Select(file => ($"raw/{e.About.Recording}/recording.{file.Extension}", e.About.Recording!, file.Data)));
         var others = events.SelectMany(e => Evidence.BlobsIn(e).Select(blob => ($"blobs/{blob.Blob}", e.About.Recording!, blob)));
-        return raw.Concat(others).DistinctBy(item => item.Item3.Blob);
+        var named = raw.DistinctBy(item => item.Item1).ToList();
+        return named.Concat(others.ExceptBy(named.Select(item => item.Data.Blob), item => item.blob.Blob));
     }
 
     private static Stream? Open(Evidence evidence, string recording, BlobRef blob)

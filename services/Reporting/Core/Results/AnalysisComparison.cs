@@ -28,6 +28,7 @@ public sealed record AnalysisComparison(string First, string Second, IReadOnlyLi
             ("recording", history.About.Recording!),
             .. Flatten(plan.Protocol.Written(), ""),
             .. Flatten(Json.ToElement(plan.Layout), "trials"),
+            .. Flatten(Json.ToElement(history.Recording.Reading), "reading"),
             .. plan.Rulings.Select(ruling => ($"trial at {ruling.Time:0.###} s", ruling.Keep ? "restored" : "excluded")),
         ];
     }

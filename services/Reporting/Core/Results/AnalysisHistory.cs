@@ -16,7 +16,8 @@ public sealed class AnalysisHistory
         RequestEvent = Own.FirstOrDefault(e => e.Is<AnalysisRequested>()) ?? throw new NotOnRecordException($"There is no analysis {Words.Quote(id)}.");
         Request = RequestEvent.As<AnalysisRequested>();
         OfRecording = [.. All.Where(e => e.Stream == RequestEvent.Stream)];
-        Recording = OfRecording.Latest<RecordingSealed>() ?? throw new NotOnRecordException($"The recording of analysis {id} is not in the ledger yet.");
+        Recording = OfRecording.Where(e => e.Position < RequestEvent.Position).AsLastRead()
+            ?? throw new NotOnRecordException($"The recording of analysis {id} is not in the ledger yet.");
     }
 
     public string Id { get; }
@@ -31,6 +32,7 @@ public sealed class AnalysisHistory
 
     public AnalysisRequested Request { get; }
 
+    /// <summary>As it was read for this analysis.</summary>
     public RecordingSealed Recording { get; }
 
     public About About => RequestEvent.About;

@@ -51,10 +51,11 @@ public sealed record AnalysisResult(
             AnalysisState.Failed => history.End!.As<AnalysisFailed>().Reason,
             _ => history.End!.Sentence(),
         };
+        // A lead without a unit fails the analysis, so that warning can only be about channels that were not used.
         IEnumerable<Warning> warnings =
         [
             .. standing.Notices(), .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(),
-            .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings,
+            .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings.Where(warning => warning.Kind != "no-unit"),
         ];
         return new(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,

@@ -36,7 +36,7 @@ internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
             foreach (var text in texts.Split(TextEnds))
             {
                 if (HeaderText.Decode(texts[text]) is { Length: > 0 } label) markers.Add(new(onset, label, duration));
-                if (markers.Count > Limits.Markers) throw new RefusedException($"The file has more than the limit of {Limits.Markers:N0} markers.");
+                Limits.CheckCounts(markers.Count, 0);
             }
         }
     }
@@ -68,6 +68,6 @@ internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
         if (late < 0) throw new RefusedException($"Record {record + 1} of the file starts before the one ahead of it has ended.");
         gaps.Add(new(expected, late, Filled: false));
         skipped += late;
-        if (gaps.Count > Limits.Gaps) throw new RefusedException($"The file has more than the limit of {Limits.Gaps:N0} gaps.");
+        Limits.CheckCounts(0, gaps.Count);
     }
 }

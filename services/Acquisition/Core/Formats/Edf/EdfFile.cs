@@ -39,6 +39,7 @@ internal sealed class EdfFile : RecordingFile
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 18) { Position = header.Bytes };
         var annotations = new EdfAnnotations(header, Channels.Max(channel => channel.RateHz));
         var buffer = new byte[3 << 16];
+        var codes = Channels.Select(channel => new CodeChanges(channel.RateHz)).ToList();
         for (long record = 0; record < records; record++)
         {
             var (channel, keepsTime) = (0, true);
@@ -58,23 +59,36 @@ internal sealed class EdfFile : RecordingFile
                 {
                     var piece = buffer.AsSpan(0, (int)Math.Min(bytes, buffer.Length));
                     file.ReadExactly(piece);
+                    if (IsStatus(signal)) KeepTriggerBits(piece, codes[channel]);
                     sink(channel, piece);
                 }
                 channel++;
             }
         }
         var read = annotations.Finish();
-        return read with { Warnings = [.. warnings, .. read.Warnings] };
+        var triggers = codes.SelectMany(channel => channel.Markers).Select(marker => marker with { Time = read.Gaps.ClockTime(marker.Time) });
+        return new([.. read.Markers, .. triggers], read.Gaps, [.. warnings, .. read.Warnings]);
     }
+
+    // BioSemi keeps the amplifier's own state in the third byte.
+    private static void KeepTriggerBits(Span<byte> status, CodeChanges codes)
+    {
+        for (var at = 0; at < status.Length; at += 3)
+        {
+            status[at + 2] = 0;
+            codes.Add(Samples.Int24(status[at..]));
+        }
+    }
+
+    private bool IsStatus(EdfSignal signal) => header.IsBdf && signal.Label.Equals("Status", StringComparison.OrdinalIgnoreCase);
 
     private ChannelInfo Channel(EdfSignal signal)
     {
         var name = Words.Quote(signal.Label);
         if (signal.Bounds.Select(HeaderText.Number).ToArray() is not [{ } physicalLow, { } physicalHigh, { } digitalLow, { } digitalHigh])
             throw EdfHeader.Damaged($"the range of channel {name} is not four numbers");
-        var rateHz = signal.SamplesPerRecord / header.RecordSeconds;
-        if (rateHz is < Limits.LowestRateHz or > Limits.HighestRateHz)
-            throw new RefusedException($"Channel {name} has {rateHz:G4} samples a second; the limit is {Limits.LowestRateHz} to {Limits.HighestRateHz:N0}.");
+        var rateHz = Limits.CheckRate(signal.SamplesPerRecord / header.RecordSeconds);
+        if (IsStatus(signal)) return new ChannelInfo(signal.Label, "code", rateHz, format, 1, 0);
 
         var scale = (physicalHigh - physicalLow) / (digitalHigh - digitalLow);
         var offset = physicalLow - (digitalLow * scale);

@@ -12,7 +12,6 @@ internal sealed record EdfSignal(string Label, string Unit, string[] Bounds, str
 /// <summary>The header of an EDF or BDF file. Its messages never quote the patient or recording fields.</summary>
 internal sealed partial class EdfHeader
 {
-    public const string SimulatorEquipment = "Lims_simulator";
     private const int Block = 256;
 
     private readonly byte[] fixedPart = new byte[Block];
@@ -20,20 +19,19 @@ internal sealed partial class EdfHeader
     public EdfHeader(Stream file)
     {
         if (file.ReadAtLeast(fixedPart, Block, throwOnEndOfStream: false) < Block) throw CutShort();
-        var count = Whole(Text(252, 4), "number of signals");
-        if (count is < 1 or > Limits.Channels) throw new RefusedException($"The header names {count} signals; the limit is 1 to {Limits.Channels}.");
-        Bytes = Block * (1 + (int)count);
+        var count = Limits.CheckChannels(Whole(Text(252, 4), "number of signals"));
+        Bytes = Block * (1 + count);
         var table = new byte[Bytes - Block];
         if (file.ReadAtLeast(table, table.Length, throwOnEndOfStream: false) < table.Length) throw CutShort();
         if (Whole(Text(184, 8), "header length") != Bytes) throw Damaged($"its length does not fit its {Words.Count(count, "signal")}");
 
         Records = Whole(Text(236, 8), "number of records");
         RecordSeconds = HeaderText.Number(Text(244, 8)) is >= 0 and var seconds ? seconds : throw Damaged("the record duration is not a number of seconds");
-        Signals = [.. Enumerable.Range(0, (int)count).Select(Signal)];
+        Signals = [.. Enumerable.Range(0, count).Select(Signal)];
 
         EdfSignal Signal(int index)
         {
-            string Field(int before, int width) => HeaderText.Decode(table.AsSpan((before * (int)count) + (index * width), width));
+            string Field(int before, int width) => HeaderText.Decode(table.AsSpan((before * count) + (index * width), width));
             var samples = Whole(Field(216, 8), $"number of samples of signal {index + 1}");
             if (samples is < 0 or > int.MaxValue) throw Damaged($"signal {index + 1} has {samples} samples in a record");
             return new(Field(0, 16), Field(96, 8), [Field(104, 8), Field(112, 8), Field(120, 8), Field(128, 8)], Field(136, 80), (int)samples);
@@ -53,7 +51,7 @@ internal sealed partial class EdfHeader
 
     public string Format => Text(192, 5) is "EDF+C" or "EDF+D" or "BDF+C" or "BDF+D" ? Text(192, 5) : IsBdf ? "BDF" : "EDF";
 
-    public bool Simulated => Text(88, 80).EndsWith(SimulatorEquipment, StringComparison.Ordinal);
+    public bool Simulated => Text(88, 80).EndsWith(RecordingFile.SimulatorMark, StringComparison.Ordinal);
 
     /// <summary>The patient field, and all of the recording field but its date and the mark of simulated data.</summary>
     public IReadOnlyList<IdentityField> Identity
@@ -61,12 +59,12 @@ internal sealed partial class EdfHeader
         get
         {
             var date = StartDate().Match(Text(88, 80)) is { Success: true } match ? match.Groups[1].Value : "X";
-            return [Blanked(8, "X X X X"), Blanked(88, $"Startdate {date} X X {(Simulated ? SimulatorEquipment : "X")}")];
+            return [Blanked(8, "X X X X"), Blanked(88, $"Startdate {date} X X {(Simulated ? RecordingFile.SimulatorMark : "X")}")];
         }
     }
 
     public static bool Begins(ReadOnlySpan<byte> start) =>
-        (start[0] == '0' && start[1..8].IndexOfAnyExcept((byte)' ', (byte)0) < 0) || (start[0] == 0xFF && start[1..8].SequenceEqual("BIOSEMI"u8));
+        start.Length >= 8 && ((start[0] == '0' && start[1..8].IndexOfAnyExcept((byte)' ', (byte)0) < 0) || (start[0] == 0xFF && start[1..8].SequenceEqual("BIOSEMI"u8)));
 
     public static RefusedException Damaged(string how) => new($"The file's header is damaged: {how}.");
 

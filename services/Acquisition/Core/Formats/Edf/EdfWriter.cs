@@ -73,7 +73,7 @@ public sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz, l
 
         Put(Bdf ? " BIOSEMI" : "0", 8);
         Put("X X X X", 80);
-        Put($"Startdate {date} X X {(Simulated ? EdfHeader.SimulatorEquipment : "Lims")}", 80);
+        Put($"Startdate {date} X X {(Simulated ? RecordingFile.SimulatorMark : "Lims")}", 80);
         Put(start.ToString("dd.MM.yyHH.mm.ss"), 16);
         Put(256 * (Channels.Count + 2), 8);
         Put($"{kind}+C", 44);

@@ -1,0 +1,90 @@
+using System.Text;
+using System.Xml;
+using System.Xml.Linq;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+
+namespace Lims.Acquisition.Core.Formats.Xdf;
+
+/// <summary>One stream of an XDF file: what its header says, and how far its clock is from the recorder's.</summary>
+internal sealed class XdfStream
+{
+    private static readonly string[] Harmless =
+        ["info", "name", "type", "channel_count", "nominal_srate", "channel_format", "desc", "channels", "channel", "label", "unit"];
+
+    private readonly XElement info;
+
+    public XdfStream(byte[] xml)
+    {
+        try
+        {
+            using var reader = XmlReader.Create(new StringReader(HeaderText.Decode(xml)), new() { DtdProcessing = DtdProcessing.Prohibit, CheckCharacters = false });
+            info = XElement.Load(reader);
+        }
+        catch (XmlException)
+        {
+            throw XdfFile.Damaged("a stream's header is not XML");
+        }
+        Count = HeaderText.Number(Text(info, "channel_count")) is >= 1 and <= 1e6 and var count ? (int)count : throw XdfFile.Damaged("a stream has no channel count");
+        NominalHz = HeaderText.Number(Text(info, "nominal_srate")) is >= Limits.LowestRateHz and var rate ? rate : null;
+        (Width, Stored) = Text(info, "channel_format") switch
+        {
+            "string" => (0, SampleFormat.F64),
+            "int8" => (1, SampleFormat.F64),
+            "int16" => (2, SampleFormat.I16),
+            "int32" => (4, SampleFormat.I32),
+            "int64" => (8, SampleFormat.F64),
+            "float32" => (4, SampleFormat.F32),
+            "double64" => (8, SampleFormat.F64),
+            _ => throw XdfFile.Damaged("a stream has an unknown channel format"),
+        };
+    }
+
+    public string Name => Text(info, "name");
+
+    public bool IsEeg => Text(info, "type").ToUpperInvariant() is "EEG" or "EXG";
+
+    public int Count { get; }
+
+    public double? NominalHz { get; }
+
+    /// <summary>The bytes of one value; 0 for text.</summary>
+    public int Width { get; }
+
+    public SampleFormat Stored { get; }
+
+    public bool IsSignal => Width > 0 && NominalHz is not null;
+
+    public bool IsMarkers => Width == 0 || (NominalHz is null && Count == 1);
+
+    public long Samples { get; set; }
+
+    public List<(double Time, double Offset)> Offsets { get; } = [];
+
+    /// <summary>The header with only what reading needs: its description may hold a subject's name, or a computer's.</summary>
+    public byte[] Blanked()
+    {
+        static XElement Kept(XElement from, int depth) => from.HasElements
+            ? new(from.Name, from.Elements().Where(child => depth < 4 && Harmless.Contains(child.Name.LocalName) && (from.Name != "desc" || child.Name == "channels")).Select(child => Kept(child, depth + 1)))
+            : new(from.Name, from.Name == "desc" ? "" : string.Concat(from.Value.Where(XmlConvert.IsXmlChar)));
+        return Encoding.UTF8.GetBytes(Kept(info, 0).ToString(SaveOptions.DisableFormatting));
+    }
+
+    public List<ChannelInfo> Channels(double rateHz)
+    {
+        var described = info.Element("desc")?.Element("channels")?.Elements("channel").ToList() ?? [];
+        return [.. Enumerable.Range(0, Limits.CheckChannels(Count))
+            .Select(i => new ChannelInfo(Text(described.ElementAtOrDefault(i), "label"), Text(described.ElementAtOrDefault(i), "unit"), rateHz, Stored, 1, 0))];
+    }
+
+    public double Value(ReadOnlySpan<byte> bytes) => (Width, Stored) switch
+    {
+        (1, _) => (sbyte)bytes[0],
+        (2, _) => BitConverter.ToInt16(bytes),
+        (4, SampleFormat.I32) => BitConverter.ToInt32(bytes),
+        (4, _) => BitConverter.ToSingle(bytes),
+        _ => Text(info, "channel_format") == "int64" ? BitConverter.ToInt64(bytes) : BitConverter.ToDouble(bytes),
+    };
+
+    private static string Text(XElement? parent, string name) => parent?.Element(name) is { HasElements: false } child ? Words.Printable(child.Value).Trim() : "";
+}

@@ -1,0 +1,12 @@
+namespace Lims.Signals;
+
+public static class MarkerLabel
+{
+    private static readonly string[] BrainVisionTypes = ["Stimulus", "Response", "Comment", "Event", "Trigger", "Marker"];
+
+    /// <summary>A label with its runs of spaces made single.</summary>
+    public static string Tidy(string label) => string.Join(' ', label.Split(' ', StringSplitOptions.RemoveEmptyEntries));
+
+    /// <summary>The same without the type that BrainVision puts before it: <c>Stimulus/S  1</c> is <c>S 1</c>.</summary>
+    public static string Bare(string label) => Tidy(label.Split('/', 2) is [var type, [_, ..] rest] && BrainVisionTypes.Contains(type) ? rest : label);
+}

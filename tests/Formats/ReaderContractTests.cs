@@ -1,0 +1,130 @@
+using System.Text;
+using System.Text.Json.Nodes;
+using Lims.Acquisition.Core.Formats;
+using Lims.Acquisition.Core.Recordings;
+using Lims.Cli.Offline;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Reporting.Core.Bundles;
+using Lims.Reporting.Core.Results;
+using Lims.Signals;
+
+namespace Lims.Tests.Formats;
+
+/// <summary>What holds for every reader.</summary>
+public class ReaderContractTests : WithScratch
+{
+    private static readonly Lazy<FormatWriters> Experiment = new(() =>
+    {
+        using var folder = new ScratchFolder();
+        var blobs = new MemoryBlobs();
+        var signals = Sealing.Seal(RecordingFiles.Open(Recordings.Simulate(folder["a.edf"], new() { FieldResponse = 60 }, trials: 12, rateHz: 200)), blobs).Signals;
+        var markers = blobs.ReadJson<List<Marker>>(signals.Markers).Select(marker => marker with { Label = marker.Label == "field-on" ? "1" : "2" });
+        return new([.. signals.Channels.Select(c => c.Info.Name)], [.. signals.Channels.Select(c => Values(c, blobs).Select(value => Math.Round(value, 1)).ToArray())], 200, [.. markers]);
+    });
+
+    public static double[] Values(StoredChannel channel, IBlobs blobs)
+    {
+        using var reader = new ChannelReader(channel, blobs);
+        return [.. reader.Pieces().SelectMany(piece => piece.ToArray())];
+    }
+
+    [Theory, MemberData(nameof(FormatWriters.Names), MemberType = typeof(FormatWriters))]
+    public void Samples_and_markers_are_read_and_the_persons_name_is_kept_apart(string format)
+    {
+        var (path, options) = FormatWriters.Small.Write(format, Scratch.Path);
+        var (file, blobs) = (RecordingFiles.Open(path, options), new MemoryBlobs());
+        var recording = Sealing.Seal(file, blobs);
+        Assert.Equal([("C3", "µV", 100.0), ("C4", "µV", 100.0)], recording.Signals.Channels.Select(c => (c.Info.Name, c.Info.Unit, c.Info.RateHz)));
+        AssertClose(FormatWriters.Small.Values.SelectMany(lead => lead), recording.Signals.Channels.SelectMany(c => Values(c, blobs)), 1e-4);
+        Assert.Equal(FormatWriters.Small.Markers, blobs.ReadJson<List<Marker>>(recording.Signals.Markers).Select(m => new Marker(Math.Round(m.Time, 5), MarkerLabel.Bare(m.Label))));
+        Assert.Empty(recording.Signals.Gaps);
+
+        foreach (var (part, raw) in file.Parts.Zip(recording.Files))
+        {
+            using var stored = new StreamReader(blobs.Open(raw.Data), Encoding.Latin1);
+            Assert.DoesNotContain(FormatWriters.Person, stored.ReadToEnd());
+            using var original = SplicedStream.Restored(blobs.Open(raw.Data), part.Identity);
+            Assert.Equal(Hashes.Of(File.ReadAllBytes(part.Path)), Hashes.Of(original));
+        }
+    }
+
+    [Theory, MemberData(nameof(FormatWriters.Names), MemberType = typeof(FormatWriters))]
+    public void One_recording_gives_one_verdict_in_every_format_and_replays_from_its_blanked_files(string format)
+    {
+        var protocol = Edited("electric-2009", ("field: field-on", "field: '1'"), ("sham: sham-on", "sham: '2'"), ("flips: 9999", "flips: 999"));
+        var (path, options) = Experiment.Value.Write(format, Scratch.Path);
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path, options), protocol, new());
+        var (result, reference) = (AnalysisResult.From(analysis.History), Recordings.Analyse(Experiment.Value.Write("vhdr-int16", Directory.CreateDirectory(Scratch["b"]).FullName).Path, protocol));
+        Assert.True(result.Response, result.Summary);
+        Assert.Equal(reference.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)), result.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)));
+        Assert.Equal(1, result.Blocks[0].Stimuli["onset"].Mass / reference.Blocks[0].Stimuli["onset"].Mass, 0.001);
+
+        using (var zip = File.Create(Scratch["a.zip"])) analysis.Export(zip);
+        using var bundle = Bundle.Open(Scratch["a.zip"]);
+        Assert.Null(Replay.Of(bundle.Evidence, null).Single().Difference);
+    }
+
+    [Theory, MemberData(nameof(FormatWriters.Names), MemberType = typeof(FormatWriters))]
+    public void A_damaged_file_ends_in_a_result_or_a_refusal_and_allocates_little(string format)
+    {
+        var (path, options) = FormatWriters.Small.Write(format, Scratch.Path);
+        var (files, random) = (Directory.GetFiles(Scratch.Path).Order().ToDictionary(file => file, File.ReadAllBytes), new Random(7));
+        byte[][] inserts = [.. new[] { "99999999", "-1", "0", "1e308", "\n", ",", "\"", "=", " " }.Select(Encoding.ASCII.GetBytes), [0xFF, 0xFF, 0xFF, 0x7F], [0], [8]];
+        for (var round = 0; round < 250; round++)
+        {
+            var (file, bytes) = files.ElementAt(random.Next(files.Count));
+            var (at, insert) = (random.Next(Math.Min(bytes.Length, round % 2 == 0 ? 1100 : int.MaxValue)), inserts[random.Next(inserts.Length)]);
+            File.WriteAllBytes(file, (round % 5) switch
+            {
+                0 => bytes[..at],
+                1 => [.. bytes[..at], .. insert, .. bytes[at..]],
+                2 => [.. bytes[..at], (byte)random.Next(256), .. bytes[(at + 1)..]],
+                _ => [.. bytes[..at], .. insert, .. bytes[Math.Min(bytes.Length, at + insert.Length)..]],
+            });
+            var before = GC.GetAllocatedBytesForCurrentThread();
+            var error = Record.Exception(() => Json.Write(Inspection.Of(RecordingFiles.Open(path, options))));
+            Assert.True(error is null or RefusedException, $"Round {round}: {error}");
+            Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 64 << 20);
+            File.WriteAllBytes(file, bytes);
+        }
+    }
+
+    [Theory]
+    [InlineData("formats/Analyzer_nV_Export.vhdr"), InlineData("formats/bv_export_bv_txt_bin_multi.vhdr"), InlineData("formats/bv_export_bv_txt_bin_vector_16bit.vhdr")]
+    [InlineData("formats/bv_export_bv_txt_txt_multi.vhdr"), InlineData("formats/test.vhdr"), InlineData("formats/test_old_layout_latin1_software_filter.vhdr"), InlineData("dc/drift.vhdr")]
+    [InlineData("formats/MB0400FU.EDF"), InlineData("formats/duplicate_channel_labels.edf"), InlineData("formats/subsecond_starttime.edf"), InlineData("formats/test.edf")]
+    [InlineData("formats/test_utf8_annotations.edf"), InlineData("formats/Newtest17-256.bdf"), InlineData("formats/test_generator.bdf"), InlineData("dc/openbci.bdf")]
+    public async Task A_real_file_reads_as_mne_reads_it(string name)
+    {
+        await Install("python3-mne");
+        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(RealData(name))), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), RealData(name)))!);
+        Assert.Equal(mne["channels"]!.AsArray().Count, ours.Channels.Count);
+        // MNE brings slower channels up to the fastest rate, and turns trigger channels into codes.
+        var comparable = ours.Channels.Zip(mne["channels"].Items()).Where(pair => pair.First.Unit == "µV" && pair.First.Name is not ("Status" or "Trigger") && pair.First.Rate == ours.Channels.Max(c => c.Rate)).ToList();
+        Assert.NotEmpty(comparable);
+        Assert.All(comparable, pair => AssertClose(
+            [(double)pair.Second["samples"]!, (double)pair.Second["mean"]!, (double)pair.Second["sd"]!], [pair.First.Samples, pair.First.Mean, pair.First.Sd], 1e-5 + (1e-7 * pair.First.Sd)));
+
+        var (theirs, within) = (mne["markers"].Items().Select(m => (Time: (double)m["time"]!, Label: m["label"].Text())).Order().ToList(), ours.Markers.Where(m => m.Time >= 0 && m.Time <= ours.Seconds));
+        Assert.Equal(theirs.Select(m => m.Label).Order(), within.Select(m => m.Label).Order());
+        AssertClose(theirs.Select(m => m.Time), within.Select(m => m.Time), 2e-6);
+    }
+
+    [Fact]
+    public void Real_files_that_mne_does_not_read_open_as_their_own_contents_say()
+    {
+        Inspection Of(string name) => Inspection.Of(RecordingFiles.Open(RealData($"formats/{name}")));
+        Assert.Contains("only annotations", Refusal(() => Of("SC4001EC-Hypnogram.edf")));
+        Assert.Equal([100, 12.8], Of("test_uneven_samp.edf").Channels.Select(c => c.Rate));
+
+        var (minimal, resets, muse) = (Of("minimal.xdf"), Of("clock_resets.xdf"), Of("muse-auditory.csv"));
+        Assert.Equal((3, 9, "Hello", 0.1), (minimal.Channels.Count, minimal.Channels[0].Samples, minimal.Markers[1].Label, Math.Round(minimal.Markers[0].Time, 6)));
+        Assert.Equal((8, 27_815, 175, 1), (resets.Channels.Count, resets.Channels[0].Samples, resets.Markers.Count, resets.Gaps.Count));
+        Assert.Equal((256, 143, 53, ""), (Math.Round(muse.Channels[0].Rate), muse.Markers.Count(m => m.Label == "1"), muse.Markers.Count(m => m.Label == "2"), muse.Channels[0].Unit));
+
+        var (old, current) = (Of("OpenBCI-sampleData-1-blinks-jawClench-alpha.txt"), Of("OpenBCI_GUI-v6-blinks-jawClench-alpha.txt"));
+        Assert.Equal((8, 250), (old.Channels.Count, old.Channels[0].Rate));
+        Assert.Equal(old.Channels, current.Channels);
+    }
+}

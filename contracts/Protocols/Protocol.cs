@@ -4,10 +4,13 @@ using Lims.Contracts.Yaml;
 
 namespace Lims.Contracts.Protocols;
 
-public enum AnalysisKind { Recurrence, Cointegration }
+public enum AnalysisKind { Recurrence, Cointegration, Dc }
 
 public abstract record Protocol(string Name, string Title, AnalysisKind Analysis, IReadOnlyList<string> Leads, SessionSettings? Session)
 {
+    /// <summary>Whether the leads are <c>[all]</c>, which a DC protocol may say in place of their names.</summary>
+    public bool TakesAllLeads => this is DcProtocol && Leads is [var only] && only.Equals("all", StringComparison.OrdinalIgnoreCase);
+
     internal virtual IEnumerable<Problem> Problems()
     {
         if (Name.Length > 64 || !Name.All(c => char.IsLetterOrDigit(c) || c is '-' or '_' or '.' or ' '))
@@ -46,6 +49,7 @@ public sealed record FrozenProtocol(string Name, string Hash, string Source)
         return yaml.Peek<AnalysisKind>("analysis") switch
         {
             AnalysisKind.Cointegration => Read<ErpProtocol>(yaml),
+            AnalysisKind.Dc => Read<DcProtocol>(yaml),
             _ => Read<EvokedProtocol>(yaml),
         };
     }

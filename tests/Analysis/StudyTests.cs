@@ -3,7 +3,7 @@ using CsCheck;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
-using Lims.Preprocessing.Core.Filters;
+using Lims.Signals;
 using Lims.Statistics.Core;
 using Lims.Statistics.Core.Evoked;
 using Lims.Statistics.Core.Studies;

@@ -3,6 +3,7 @@ import json
 import sys
 
 import mne
+import numpy as np
 
 read = mne.io.read_raw_edf if sys.argv[1].endswith(".EDF") else mne.io.read_raw
 raw = read(sys.argv[1], preload=True, verbose="error")
@@ -11,6 +12,9 @@ if sys.argv[1].endswith(".bdf") and "Status" in raw.ch_names:
     changes = mne.find_events(raw, "Status", consecutive=True, shortest_event=1, mask=0xFFFF, verbose="error")
     markers += [{"time": sample / raw.info["sfreq"], "label": str(code)} for sample, _, code in changes]
 print(json.dumps({
-    "channels": [{"name": name, "samples": len(x), "mean": x.mean(), "sd": x.std()} for name, x in zip(raw.ch_names, raw.get_data() * 1e6)],
+    "channels": [
+        {"name": name, "samples": len(x), "mean": x.mean(), "sd": x.std(), "slopePerHour": 3600 * np.polyfit(raw.times, x, 1)[0]}
+        for name, x in zip(raw.ch_names, raw.get_data() * 1e6)
+    ],
     "markers": markers,
 }))

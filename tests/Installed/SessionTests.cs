@@ -112,8 +112,34 @@ public class SessionTests(Lab lab)
 
         var path = await booth.Download((await booth.Lims.Await(printed.Split(' ')[^1], Cancel)).Recording, lab.Folder["mne.bdf"]);
         var (ours, mne) = (Inspection.Of(RecordingFiles.Open(path)), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), path))!);
-        AssertClose(mne["channels"].Items().SelectMany(c => new[] { (double)c["mean"]!, (double)c["sd"]! }), ours.Channels.SelectMany(c => new[] { c.Mean, c.Sd }), 1e-6);
+        AssertClose(mne["channels"].Items().SelectMany(c => new[] { (double)c["mean"]!, (double)c["sd"]! }), ours.Channels.SelectMany(c => new[] { c.Mean, c.Sd }.Select(value => c.Unit == "µV" ? value : 1e6 * value)), 1e-6);
         Assert.Equal(mne["markers"].Items().Select(m => m["label"].Text()).Order(), ours.Markers.Select(m => m.Label).Order());
         AssertClose(mne["markers"].Items().Select(m => (double)m["time"]!), ours.Markers.Select(m => m.Time), 2e-6);
+    }
+
+    [Fact]
+    public async Task A_dc_session_shows_offsets_warns_of_a_lead_takes_marks_and_joins_a_reset()
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 150, Head = HeadSettings.DcCoupled with { Slow = new() { SkinLead = "F4", SkinFromSeconds = 0, Skin = 40 } } });
+        await lab.Json("subject", "electrodes", "S1", "--study", booth.Key.Study, "--material", "tin", "--chloride", "yes", "--skin", "punctured");
+        var session = await booth.Start(BuiltInProtocols.Named("dc-eeg"));
+        var status = await booth.Until(session, now => now.Warnings.Count > 0);
+        Assert.StartsWith("F4 may have poor contact", status.Warnings[0]);
+        Assert.Contains(status.Leads, lead => Math.Abs(lead.OffsetMicrovolts) > 10_000);
+
+        await booth.Ask("fault reset-offsets");
+        await booth.Until(session, now => now.Seconds > status.Seconds + 100);
+        var began = await booth.Lims.Sessions.MarkAsync(new() { Label = "hyperventilation" }, cancellationToken: Cancel);
+        await booth.Until(session, now => now.Seconds > began.Seconds + 150);
+        var over = await booth.Lims.Sessions.MarkAsync(new() { Label = "hyperventilation", Ends = true }, cancellationToken: Cancel);
+        await booth.Until(session, now => now.Seconds > over.Seconds + 200);
+        await booth.Lims.Sessions.FinishAsync(new(), cancellationToken: Cancel);
+
+        var ended = await booth.Ended(session);
+        var result = await booth.Lims.Await(ended.Analysis, Cancel);
+        Assert.Equal(("completed", 1), (ended.Outcome, result.Dc!.Resets.Count));
+        Assert.Equal(-100, result.Dc.Shifts.Single().Leads.Single(lead => lead.Lead == "Cz").Amplitude, 15.0);
+        Assert.Contains(result.Warnings, warning => warning.Message.Contains("tin, not Ag/AgCl"));
+        await lab.Json("audit", "replay", ended.Analysis);
     }
 }

@@ -13,25 +13,41 @@ public static class SimulatedRecording
     /// <summary>What happens to the head, and the markers that say so.</summary>
     private sealed record Script(IReadOnlyList<string> Leads, List<Marker> Markers, double Seconds, Func<double, Exposure> At);
 
-    public static void Write(Stream file, Protocol protocol, HeadSettings settings, int trialsPerBlock, int rateHz)
+    /// <summary>Returns the head, which knows what was planted in it.</summary>
+    /// <param name="trialsPerBlock">For DC-EEG, the recording's minutes.</param>
+    public static Head Write(Stream file, Protocol protocol, HeadSettings settings, int trialsPerBlock, int rateHz)
     {
         var script = protocol switch
         {
             ErpProtocol erp => Cues(erp, trialsPerBlock),
+            DcProtocol dc => Manoeuvres(dc, minutes: trialsPerBlock),
             _ => FieldAndSham((EvokedProtocol)protocol, trialsPerBlock),
         };
         var (head, leads) = (new Head(settings, script.Leads, rateHz), script.Leads.Count);
-        var second = new double[rateHz * leads];
-        var channels = script.Leads.Select(lead => new EdfChannel(lead, ChannelInfo.Microvolts, 2000, settings.HighPassHz));
-        new EdfWriter([.. channels], rateHz, (long)Math.Ceiling(script.Seconds), script.Markers) { Simulated = true }.Write(file, (lead, firstSample, values) =>
+        var channels = script.Leads.Select(lead => new EdfChannel(lead, ChannelInfo.Microvolts, settings.Slow is null ? 2000 : 200_000, settings.HighPassHz)).ToList();
+        if (settings.Slow is not null) channels.Add(new("CO2", "kPa", 10));
+        var second = new double[rateHz * channels.Count];
+        var writer = new EdfWriter(channels, rateHz, (long)Math.Ceiling(script.Seconds), script.Markers) { Simulated = true, Bdf = settings.Slow is not null };
+        writer.Write(file, (channel, firstSample, values) =>
         {
-            if (lead == 0) Array.Clear(second);
-            for (var i = 0; i < rateHz; i++)
+            if (channel == 0) Array.Clear(second);
+            for (var (i, at) = (0, 0); i < rateHz; i++, at += channels.Count)
             {
-                if (lead == 0) head.AddNext(script.At((firstSample + i) / (double)rateHz), second.AsSpan(i * leads, leads));
-                values[i] = second[(i * leads) + lead];
+                if (channel == 0) head.AddNext(script.At((firstSample + i) / (double)rateHz), second.AsSpan(at, leads));
+                if (channel == 0 && head.Slow is { } slow) second[at + leads] = slow.Co2;
+                values[i] = second[at + channel];
             }
         });
+        return head;
+    }
+
+    /// <summary>Three minutes of hyperventilation from the fifth minute on, and a seizure of one minute from the thirteenth, as far as they fit.</summary>
+    private static Script Manoeuvres(DcProtocol protocol, int minutes)
+    {
+        string[] cap = ["Fp1", "Fp2", "F3", "Fz", "F4", "T3", "C3", "Cz", "C4", "T4", "P3", "Pz", "P4", "O1", "Oz", "O2"];
+        List<Marker> markers = [.. new Marker[] { new(240, "hyperventilation", 180), new(720, "seizure", 60) }.Where(marker => marker.Time + marker.Duration < 60 * minutes)];
+        bool During(int marker, double time) => marker < markers.Count && time >= markers[marker].Time && time < markers[marker].Time + markers[marker].Duration;
+        return new(protocol.TakesAllLeads ? cap : protocol.Leads, markers, 60 * minutes, time => new(Hyperventilation: During(0, time), Seizure: During(1, time)));
     }
 
     private static Script FieldAndSham(EvokedProtocol protocol, int trials)

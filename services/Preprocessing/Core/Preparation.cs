@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Preprocessing.Core.Dc;
 using Lims.Preprocessing.Core.Erp;
 using Lims.Preprocessing.Core.Evoked;
 using Lims.Signals;
@@ -14,8 +15,9 @@ public static class Preparation
     public static IEnumerable<IEvent> Run(AnalysisRequested request, IBlobs blobs)
     {
         var protocol = request.Plan.Protocol.Settings();
-        var channels = LeadNames.Find(request.Signals.Channels, protocol.Leads);
-        foreach (var (lead, channel) in protocol.Leads.Zip(channels.Select(c => c.Info)))
+        var leads = LeadNames.Of(protocol, request.Signals.Channels);
+        var channels = LeadNames.Find(request.Signals.Channels, leads);
+        foreach (var (lead, channel) in leads.Zip(channels.Select(c => c.Info)))
         {
             yield return new LeadMatched(lead, channel.Name, channel.RateHz);
             if (LeadNames.UnusualReference(channel.Name) is { } reference && LeadNames.UnusualReference(lead) is null)
@@ -24,6 +26,7 @@ public static class Preparation
         var decisions = protocol switch
         {
             ErpProtocol erp => ErpAveraging.Run(erp, request, channels, blobs),
+            DcProtocol dc => DcAnalysis.Run(dc, request.Signals, leads, channels, blobs),
             _ => EpochPreparation.Run((EvokedProtocol)protocol, request, channels, blobs),
         };
         foreach (var decision in decisions) yield return decision;

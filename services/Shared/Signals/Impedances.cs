@@ -14,8 +14,9 @@ public static class Impedances
             .LastOrDefault(found => found is not null)?.Kilohms;
 
         var limit = protocol.Session!.ImpedanceLimitKilohms;
-        if (protocol.Leads.Where(lead => Of(lead) is null).ToList() is [_, ..] missing) return $"No recent impedance is on record for {Words.List(missing)}";
-        var high = protocol.Leads.Where(lead => Of(lead) >= limit).Select(lead => $"{lead} ({Of(lead):0.#} kΩ)").ToList();
+        var leads = protocol.TakesAllLeads ? [.. measured.SelectMany(m => m.Leads).Select(l => l.Lead).Distinct().DefaultIfEmpty("any lead")] : protocol.Leads;
+        if (leads.Where(lead => Of(lead) is null).ToList() is [_, ..] missing) return $"No recent impedance is on record for {Words.List(missing)}";
+        var high = leads.Where(lead => Of(lead) >= limit).Select(lead => $"{lead} ({Of(lead):0.#} kΩ)").ToList();
         return high.Count > 0 ? $"The impedance is not under {limit} kΩ at {Words.List(high)}" : null;
     }
 }

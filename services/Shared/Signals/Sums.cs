@@ -51,4 +51,11 @@ public static class Sums
         }
         return (lowest, highest);
     }
+
+    public static double Median(IEnumerable<double> values)
+    {
+        double[] sorted = [.. values];
+        Array.Sort(sorted);
+        return (sorted[sorted.Length / 2] + sorted[(sorted.Length - 1) / 2]) / 2;
+    }
 }

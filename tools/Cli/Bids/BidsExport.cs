@@ -4,7 +4,6 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
-using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Studies;
 using Lims.Signals;
@@ -116,7 +115,7 @@ internal sealed class BidsExport(Evidence evidence, string root)
         var name when name.Contains("ECG") || name.Contains("EKG") => "ECG",
         var name when name.Contains("EMG") => "EMG",
         "STATUS" or "TRIGGER" => "TRIG",
-        _ => ScalpMap.Place(channel.Name) is not null && channel.Unit == ChannelInfo.Microvolts ? "EEG" : "MISC",
+        _ => Scalp.Place(channel.Name) is not null && channel.Unit == ChannelInfo.Microvolts ? "EEG" : "MISC",
     };
 
     private void Describe(string folder, string name, string type) => Sidecar($"{folder}dataset_description.json", new()

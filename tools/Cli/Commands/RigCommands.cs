@@ -3,6 +3,7 @@ using Grpc.Core;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;
@@ -22,6 +23,8 @@ internal static class RigCommands
         new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed") { Which, Drive, Measured, Hz, Seconds }.Asks(
             Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
         new Command("stop", "Switch every output off now, and abort any session").Asks(Stop),
+        DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),
+        DcCommands.Bench(BenchKind.Amplifier, "Check an amplifier from a bench recording: calibration, range, noise, drift, rejection"),
         SimulatorCommand.Create(),
     };
 

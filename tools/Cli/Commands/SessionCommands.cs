@@ -16,6 +16,8 @@ internal static class SessionCommands
     private static readonly Option<string> Override = new("--override-impedance") { Description = "The reason to start though impedances are missing or too high" };
     private static readonly Option<bool> Detach = new("--detach") { Description = "Return at once; `lims session watch` follows it" };
     private static readonly Option<string> Reason = new("--reason") { Description = "Why, for the trail" };
+    private static readonly Argument<string> Label = new("LABEL") { Description = "Such as hyperventilation, seizure or offset-reset" };
+    private static readonly Option<bool> End = new("--end") { Description = "It ends now" };
     private static readonly Argument<string> Id = new("SESSION") { Description = "By default the rig's latest", DefaultValueFactory = _ => "" };
 
     public static Command Create() => new("session", "Run a blinded session on the rig")
@@ -26,6 +28,8 @@ internal static class SessionCommands
             Start, "session start --study pilot --subject S1 --protocol magnetic-2010"),
         new Command("watch", "Follow a session: progress, signal quality and clean trials") { Id }.Asks((call, lims) => SessionView.Follow(call, lims, call.Need(Id))),
         Steers(new("note", "Note something at this moment of the session") { Common.Text }, (call, to) => to.NoteAsync(new() { Text = call.Need(Common.Text) })),
+        Steers(new("mark", "In a continuous session: mark a manoeuvre, a seizure or an offset-reset") { Label, End }, (call, to) => to.MarkAsync(new() { Label = call.Need(Label), Ends = call.Get(End) })),
+        Steers(new("finish", "Complete a continuous session") { Id }, (call, to) => to.FinishAsync(new() { Session = call.Need(Id) })),
         Steers(new("pause", "Switch the output off and hold; the recording goes on") { Id, Reason }, (call, to) => to.PauseAsync(Text(call))),
         Steers(new("resume", "Go on with the next trial") { Id }, (call, to) => to.ResumeAsync(new() { Session = call.Need(Id) })),
         Steers(new("abort", "Switch the output off and end the session; its samples are kept") { Id, Reason }, (call, to) => to.AbortAsync(Text(call))),

@@ -42,10 +42,12 @@ internal static class HeadOptions
 
     private static readonly Option<bool> Response = new("--response") { Description = "Plant a response to the field" };
     private static readonly Option<bool> Phantom = new("--phantom") { Description = "No brain: 1 µV of noise, large spikes, and pickup off its frequency" };
+    private static readonly Option<bool> Dc = new("--dc") { Description = "DC-coupled: offsets, drift, a skin potential, shifts and slow transients" };
     private static readonly Option<uint?> Seed = new("--seed") { Description = "The same seed gives the same head" };
 
-    public static Symbol[] All => [Response, Phantom, Seed];
+    public static Symbol[] All => [Response, Phantom, Dc, Seed];
 
-    public static HeadSettings Read(Call call, ulong defaultSeed) =>
-        (call.Get(Phantom) ? HeadSettings.Phantom : new()) with { Seed = call.Get(Seed) ?? defaultSeed, FieldResponse = call.Get(Response) ? PlantedMicrovolts : 0 };
+    public static HeadSettings Read(Call call, ulong defaultSeed, bool dc = false) =>
+        (call.Get(Phantom) ? HeadSettings.Phantom : dc || call.Get(Dc) ? HeadSettings.DcCoupled : new())
+        with { Seed = call.Get(Seed) ?? defaultSeed, FieldResponse = call.Get(Response) ? PlantedMicrovolts : 0 };
 }

@@ -26,6 +26,10 @@ internal static class SubjectCommands
     private static readonly Option<string> Electric = new("--electric") { Description = "The same, such as \"1 V/m\"" };
     private static readonly Option<string> Geomagnetic = new("--geomagnetic") { Description = "Such as \"60 uT\"" };
     private static readonly Option<double?> Inclination = new("--inclination") { Description = "Of the geomagnetic field, in degrees below the horizontal" };
+    private static readonly Option<string> Material = new("--material") { Description = "Such as Ag/AgCl or tin", Required = true };
+    private static readonly Option<string> Gel = new("--gel") { Description = "The gel's name" };
+    private static readonly Option<string> Chloride = new Option<string>("--chloride") { Description = "Does the gel hold chloride?", Required = true }.AcceptOnlyFromAmong("yes", "no");
+    private static readonly Option<string> Skin = new("--skin") { Description = "none, abraded or punctured", Required = true };
 
     public static Command Create() => new("subject", "Subjects, their consent and their visits")
     {
@@ -43,6 +47,10 @@ internal static class SubjectCommands
             "subject interview S1 --study pilot --sensed no"),
         Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
             Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
+        Of("electrodes", "Record the visit's electrodes, gel and skin preparation", Material, Gel, Chloride, Skin).Adds(
+            (call, lims) => lims.Laboratory.RecordElectrodesAsync(
+                new() { Key = Key(call), Material = call.Need(Material), Gel = call.Get(Gel) ?? "", GelHasChloride = call.Need(Chloride) == "yes", Skin = call.Need(Skin) }),
+            "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
         Of("note", "Add a note to the visit", Common.Text).Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
     };
 

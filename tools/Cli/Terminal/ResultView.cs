@@ -30,6 +30,11 @@ internal static class ResultView
                 })));
         }
         if (result.Cointegration is { } found) output.Describe(found);
+        if (result.Dc is { } dc)
+        {
+            output.Table(["Lead", "Offset (µV)", "Drift (µV/h)"], dc.Channels.Select(lead => new[] { lead.Name, $"{lead.Offset:#,0.0}", $"{lead.DriftPerHour:#,0.0}" }));
+            foreach (var sentence in dc.Shifts.Select(shift => shift.Sentence()).Concat(dc.Seizures.Select(seizure => seizure.Sentence()))) output.Line(sentence);
+        }
         output.Warnings(result.Warnings);
         output.Line(result.Summary);
         if (result.Report is { } report) output.Line($"Report: {report}");

@@ -14,7 +14,9 @@ internal static class SessionView
         var poor = status.Leads.Where(lead => lead.State != "good").Select(lead => $"{lead.Lead} {lead.State}").ToList();
         var signal = status.Leads.Count == 0 ? "" : poor.Count > 0 ? $", {Words.List(poor, most: 4)}"
             : $", signal good ({status.Leads.Min(lead => lead.RmsMicrovolts):0}–{status.Leads.Max(lead => lead.RmsMicrovolts):0} µV)";
-        var progress = status.Trials == 0 ? "" : $", block {status.Block}/{status.Blocks}, trial {status.TrialsDone}/{status.Trials}, {status.CleanTrials} clean";
+        var largest = status.Leads.MaxBy(lead => Math.Abs(lead.OffsetMicrovolts));
+        var progress = status.Trials == 0 ? largest is null ? "" : $", largest offset {largest.OffsetMicrovolts / 1000:0.0} mV at {largest.Lead}"
+            : $", block {status.Block}/{status.Blocks}, trial {status.TrialsDone}/{status.Trials}, {status.CleanTrials} clean";
         return $"{(status.Outcome == "" ? status.State : status.Outcome)} at {Replies.Clock(status.Seconds)}{progress}{signal}. {status.Reason}".TrimEnd();
     }
 
@@ -44,6 +46,8 @@ internal static class SessionView
                     + "Ctrl-C only stops watching; `lims rig stop` switches off.");
             }
             foreach (var warning in status.Warnings.Where(warned.Add)) Output.StatusLine($"Warning: {warning}", isNews: true);
+            foreach (var lead in status.Leads.Where(lead => lead.State == "saturated" && !last.Leads.Any(was => was.Lead == lead.Lead && was.State == lead.State)))
+                Output.StatusLine($"Warning: {lead.Lead} is saturated at {Replies.Clock(status.Seconds)}.", isNews: true);
             var isNews = (status.Outcome, status.Reason, status.Block, (int)(5 * status.ShareDone)) != (last.Outcome, last.Reason, last.Block, (int)(5 * last.ShareDone));
             if (status.State != "ended" || isNews) Output.StatusLine($"{status.ShareDone,4:0%} {Describe(status)}", isNews);
             last = status;

@@ -17,9 +17,9 @@ internal sealed class RdaServer : IAmplifierWire
     public RdaServer(Stream client, Scenario scenario)
     {
         (this.client, RateHz) = (client, scenario.RateHz);
-        string[] cap = ["O1", "O2", "C3", "C4", "P3", "P4", "Fp1", "F3", "C5", "Fp2", "F4", "C6", "Pz", "Cz", "Fz", "EOG"];
+        string[] cap = ["O1", "O2", "C3", "C4", "P3", "P4", "Fp1", "F3", "C5", "Fp2", "F4", "C6", "Pz", "Cz", "Fz", "T3", "T4", "EOG"];
         Leads = [.. cap, .. Enumerable.Range(1, scenario.ExtraChannels).Select(number => $"X{number}")];
-        string[] names = [.. Leads, Room.Monitor];
+        string[] names = [.. Leads, Room.Monitor, Room.Capnograph];
         Write(KeepAlive, []);
         Write(Start,
         [
@@ -32,10 +32,11 @@ internal sealed class RdaServer : IAmplifierWire
 
     public int RateHz { get; }
 
-    public void Send(float[] frames, bool garbled)
+    public void Send(float[] frames, bool garbled, bool reset)
     {
         foreach (ref var value in frames.AsSpan()) value /= (float)MicrovoltsPerCount;
-        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, frames.Length / (Leads.Count + 1), 0]), .. MemoryMarshal.AsBytes<float>(frames)], garbled);
+        byte[] marker = reset ? [.. MemoryMarshal.AsBytes<int>([31, 0, 1, -1]), .. "DC Correction\0\0"u8] : [];
+        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, frames.Length / (Leads.Count + 2), reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames), .. marker], garbled);
     }
 
     public void Dispose() => client.Dispose();
@@ -69,12 +70,12 @@ internal sealed class CytonBoard(Stream port, Room room) : IAmplifierWire
         }
     }
 
-    public void Send(float[] frames, bool garbled)
+    public void Send(float[] frames, bool garbled, bool reset)
     {
         if (!streaming) throw new IOException("The board was told to stop.");
-        foreach (var frame in frames.Chunk(8))
+        foreach (var frame in frames.Chunk(9))
         {
-            var counts = frame.Select(microvolts => (int)Math.Clamp(Math.Round(microvolts * 24 * 8_388_607 / 4.5e6), -8_388_607, 8_388_607));
+            var counts = frame.Take(8).Select(microvolts => (int)Math.Clamp(Math.Round(microvolts * 24 * 8_388_607 / 4.5e6), -8_388_607, 8_388_607));
             byte[] packet = [0xA0, counter++, .. counts.SelectMany(count => new[] { (byte)(count >> 16), (byte)(count >> 8), (byte)count }), 0, 0, 0, 0, 0, 0, 0xC0];
             port.Write(garbled ? packet.AsSpan(1) : packet);
         }

@@ -26,12 +26,10 @@ internal sealed class PinkNoise
 }
 
 /// <summary>A rhythm of unit rms that waxes and wanes: a resonator driven by noise.</summary>
-internal sealed class Rhythm(SplitMix64 random, double hz, double rateHz)
+internal sealed class Rhythm(SplitMix64 random, double hz, double rateHz, double widthHz = 0.6)
 {
-    private const double WidthHz = 0.6;
-
-    private readonly Complex turn = Complex.FromPolarCoordinates(Math.Exp(-Math.Tau * WidthHz / rateHz), Math.Tau * hz / rateHz);
-    private readonly double drive = Math.Sqrt(24 * (1 - Math.Exp(-2 * Math.Tau * WidthHz / rateHz)));
+    private readonly Complex turn = Complex.FromPolarCoordinates(Math.Exp(-Math.Tau * widthHz / rateHz), Math.Tau * hz / rateHz);
+    private readonly double drive = Math.Sqrt(24 * (1 - Math.Exp(-2 * Math.Tau * widthHz / rateHz)));
     private Complex state = new(random.Normal(), random.Normal());
 
     public double Next() => (state = (state * turn) + (drive * (random.Uniform() - 0.5))).Real;

@@ -36,15 +36,19 @@ public sealed class Head
             Blink: site.StartsWith("FP", StringComparison.Ordinal) || site.Contains("EOG") ? 1 : site[0] == 'F' ? 0.4 : 0.1,
             Auditory: site[0] is 'C' or 'F' ? 1 : 0.5,
             Apparatus: 0.6 + (0.4 * random.Uniform())))];
+        Slow = settings.Slow is { } slow ? new SlowSignals(slow, leads, rateHz, settings.Seed) : null;
         spikeKeeps = Math.Exp(-1 / (settings.SpikeDecaySeconds * rateHz));
         highPassFollows = 1 - Math.Exp(-Math.Tau * settings.HighPassHz / rateHz);
     }
+
+    public SlowSignals? Slow { get; }
 
     /// <summary>Adds the next sample of each lead to <paramref name="microvolts"/>, which may already hold a recording that is played back.</summary>
     public void AddNext(Exposure now, Span<double> microvolts)
     {
         var time = sample++ / rateHz;
         React(now, time);
+        Slow?.AddNext(time, now, microvolts);
         var apparatus = spike + (now.Field ? settings.Pickup * Math.Sin(Math.Tau * settings.PickupHz * (time - fieldOnAt)) : 0);
         var rhythm = settings.Alpha * alpha.Next();
         var blink = 150 * Bump(time - blinkAt, 0, 0.3);

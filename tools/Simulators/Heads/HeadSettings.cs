@@ -1,7 +1,7 @@
 namespace Lims.Simulators.Heads;
 
 /// <summary>What reaches the head at one moment.</summary>
-public readonly record struct Exposure(bool Field = false, bool Sound = false, bool Radio = false);
+public readonly record struct Exposure(bool Field = false, bool Sound = false, bool Radio = false, bool Hyperventilation = false, bool Seizure = false);
 
 /// <summary>A simulated person and the electrodes on them. Sizes are in µV.</summary>
 public sealed record HeadSettings
@@ -36,6 +36,11 @@ public sealed record HeadSettings
     /// Under the radio, it is a slow wave after each sound, which all leads share.
     /// </summary>
     public double FieldResponse { get; init; }
+
+    public SlowSettings? Slow { get; init; }
+
+    /// <summary>On a DC-coupled amplifier, with one lead's skin potential returning, and slow transients.</summary>
+    public static HeadSettings DcCoupled { get; } = new() { HighPassHz = 0, Slow = new() { SkinLead = "F4", TransientsPerMinute = 0.3 } };
 
     /// <summary>A saline phantom: no brain, little noise, and the apparatus at its worst.</summary>
     public static HeadSettings Phantom { get; } = new()

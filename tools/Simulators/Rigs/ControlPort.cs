@@ -52,6 +52,7 @@ public static class ControlPort
                 case ["scenario"]: return Json.Write(room.Scenario);
                 case ["scenario", var json]: room.Scenario = Json.Read<Scenario>(json); break;
                 case ["fault", var fault]: room.Inject(Json.Choice<Fault>(fault, "The fault")); break;
+                case ["begin" or "end", var what]: room.Do(what, begins: line[0] == 'b'); break;
                 case ["mark"]: room.Mark(); break;
                 case ["play", var path]: Play(Wave.FromFile(File.ReadAllBytes(path), path), room); break;
                 default: throw new RefusedException("The simulator does not know that command.");

@@ -6,20 +6,23 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Simulators.Rigs;
 
-/// <summary>An amplifier's end of the wire. Frames hold its leads and then the monitor, in µV.</summary>
+/// <summary>An amplifier's end of the wire. Frames hold its leads, the monitor and the capnograph, in µV.</summary>
 internal interface IAmplifierWire : IDisposable
 {
     IReadOnlyList<string> Leads { get; }
 
     int RateHz { get; }
 
-    void Send(float[] frames, bool garbled);
+    void Send(float[] frames, bool garbled, bool reset);
 }
 
 /// <summary>The simulated room: one clock, the outputs, the head, and the amplifier that is connected to it.</summary>
 internal sealed class Room(string logPath)
 {
     public const string Monitor = "Monitor";
+    public const string Capnograph = "CO2";
+    public const double KilopascalsPerMicrovolt = 0.001;
+    public const double SaturationMicrovolts = 400_000;
     private const double BlockSeconds = 0.02;
     private const double MonitorMicrovolts = 1000;
 
@@ -27,6 +30,7 @@ internal sealed class Room(string logPath)
     private readonly Emissions emissions = new(logPath);
     private readonly SplitMix64 random = new(1);
     private readonly HashSet<Fault> faults = [];
+    private readonly HashSet<string> doing = new(StringComparer.OrdinalIgnoreCase);
     private Scenario scenario = new() { Head = new() { Seed = (ulong)Random.Shared.NextInt64(1L << 40) } };
     private (IAmplifierWire Wire, Head Head, Playback? Playback, double Since)? amplifier;
     private double time;
@@ -58,6 +62,7 @@ internal sealed class Room(string logPath)
             amplifier = (wire, new Head(head, wire.Leads, wire.RateHz), playback, time);
             scenario = scenario with { Head = scenario.Head with { Seed = scenario.Head.Seed + 1 } };
             faults.Remove(Fault.StallAmplifier);
+            doing.Clear();
             emissions.Note("connected", time);
         }
     }
@@ -77,6 +82,9 @@ internal sealed class Room(string logPath)
     {
         lock (gate) emissions.Note("mark", time);
     }
+
+    /// <summary>The subject begins or ends a manoeuvre or a seizure.</summary>
+    public void Do(string what, bool begins) => Locked(() => begins ? doing.Add(what) : doing.Remove(what));
 
     public void Inject(Fault fault)
     {
@@ -133,21 +141,24 @@ internal sealed class Room(string logPath)
     {
         var (wire, head, playback, since) = amplifier!.Value;
         var (points, values) = ((int)(BlockSeconds * wire.RateHz), new double[wire.Leads.Count]);
-        var frames = new float[points * (values.Length + 1)];
+        var frames = new float[points * (values.Length + 2)];
+        var (reset, hyperventilates, seizes) = (faults.Remove(Fault.ResetOffsets), doing.Contains("hyperventilation"), doing.Contains("seizure"));
+        if (reset) head.Slow?.ResetOffsets(time - since);
         for (int point = 0, at = 0; point < points; point++)
         {
             var now = time + ((double)point / wire.RateHz);
             var (exposure, monitor) = emissions.At(now);
             Array.Clear(values);
             playback?.Fill(now - since, values);
-            head.AddNext(exposure, values);
-            foreach (var value in values) frames[at++] = (float)value;
+            head.AddNext(exposure with { Hyperventilation = hyperventilates, Seizure = seizes }, values);
+            foreach (var value in values) frames[at++] = (float)Math.Clamp(value, -SaturationMicrovolts, SaturationMicrovolts);
             frames[at++] = (float)((MonitorMicrovolts * monitor) + random.Uniform() - 0.5);
+            frames[at++] = (float)(((head.Slow?.Co2 ?? 5.3) / KilopascalsPerMicrovolt) + (20 * random.Uniform()));
         }
         time += BlockSeconds;
         try
         {
-            wire.Send(frames, garbled);
+            wire.Send(frames, garbled, reset);
             return true;
         }
         catch (Exception gone) when (gone is IOException or ObjectDisposedException)

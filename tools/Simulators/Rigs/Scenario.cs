@@ -2,7 +2,7 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Simulators.Rigs;
 
-public enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput }
+public enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput, ResetOffsets }
 
 /// <summary>What the simulated rig does from the amplifier's next connection on.</summary>
 public sealed record Scenario

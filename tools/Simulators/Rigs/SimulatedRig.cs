@@ -23,6 +23,11 @@ public sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierP
           driver: rda
           address: 127.0.0.1:{AmplifierPort}
           monitor: {Room.Monitor}
+          saturationMicrovolts: {Room.SaturationMicrovolts}
+          auxiliary:
+            - name: {Room.Capnograph}
+              unit: kPa
+              perMicrovolt: {Room.KilopascalsPerMicrovolt}
         coils:
           driver: function-generator
           address: 127.0.0.1:{CoilsPort}
@@ -37,6 +42,9 @@ public sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierP
           driver: player
           command: [bash, -c, 'exec 3<>/dev/tcp/127.0.0.1/$0 && echo "play $1" >&3 && read -r reply <&3 && [ "$reply" = done ]', '{ControlPort}']
           digitsFolder: {Json.Write(Folder)}
+        model:
+          coils:
+            amperesPerVolt: 0.5
 
         """;
 

@@ -50,6 +50,9 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
     public override Task<Added> RecordInterview(InterviewRequest request, ServerCallContext context) =>
         Record(request.Key, context, subject => subject.AtVisit(visit => new InterviewRecorded(visit, request.Sensed, Names.Text(request.Remark, "The remark"))));
 
+    public override Task<Added> RecordElectrodes(ElectrodesRequest request, ServerCallContext context) => Record(request.Key, context, subject => subject.AtVisit(visit =>
+        new ElectrodesRecorded(visit, Names.Check(request.Material, "The material"), Names.Text(request.Gel, "The gel"), request.GelHasChloride, Json.Choice<SkinPreparation>(request.Skin, "The skin's preparation"))));
+
     public override Task<Added> AddNote(VisitNoteRequest request, ServerCallContext context) => Record(request.Key, context, subject =>
         subject.AtVisit(visit => new NoteAdded(Names.Text(request.Text, "The note") ?? throw new RefusedException("A note needs some text."), visit)));
 

@@ -77,8 +77,8 @@ public static class Trials
         {
             // A label that the user gave outranks the protocol's own.
             var (label, bare) = (sameLabel.Key, MarkerLabel.Bare(sameLabel.Key));
-            var kinds = wanted.Where(w => Matches(label, w.Label) || Matches(bare, w.Label)).OrderByDescending(w => w.Label == layout.Sham).ToList();
-            if (kinds.Count > 0) found.AddRange(sameLabel.Select(marker => (Matches(label, kinds[0].Label) ? label : bare, kinds[0].Kind, marker.Time)));
+            var kinds = wanted.Where(w => MarkerLabel.Matches(label, w.Label) || MarkerLabel.Matches(bare, w.Label)).OrderByDescending(w => w.Label == layout.Sham).ToList();
+            if (kinds.Count > 0) found.AddRange(sameLabel.Select(marker => (MarkerLabel.Matches(label, kinds[0].Label) ? label : bare, kinds[0].Kind, marker.Time)));
         }
 
         var present = Words.List(markers.Select(marker => marker.Label).Distinct().Select(Words.Quote), most: 12);
@@ -89,7 +89,4 @@ public static class Trials
             throw new RefusedException($"The recording has no marker {Words.Quote(sham)} (it has {present}); check --sham.");
         return found;
     }
-
-    private static bool Matches(string label, string wanted) =>
-        (label + "/").StartsWith(MarkerLabel.Tidy(wanted) + "/", StringComparison.OrdinalIgnoreCase);
 }

@@ -6,7 +6,7 @@ namespace Lims.Reporting.Core.Audit;
 /// <summary>Events reach the ledger in any order; an analysis is closed once its last event and all that led to it are there.</summary>
 public static class Closing
 {
-    public static IReadOnlyList<string> EndTypes { get; } = [.. new[] { typeof(VerdictReached), typeof(FactorsComputed), typeof(AnalysisFailed) }.Select(EventTypes.NameOf)];
+    public static IReadOnlyList<string> EndTypes { get; } = [.. new[] { typeof(VerdictReached), typeof(FactorsComputed), typeof(DcAnalyzed), typeof(AnalysisFailed) }.Select(EventTypes.NameOf)];
 
     public static bool Ends(TrailEvent e) => EndTypes.Contains(e.Type);
 

@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Lims.Signals;
 using OxyPlot;
 using OxyPlot.Annotations;
@@ -8,28 +7,13 @@ using OxyPlot.Series;
 namespace Lims.Reporting.Core.Figures;
 
 /// <summary>Values at the leads' places on a head seen from above. Nothing is interpolated between them.</summary>
-public static partial class ScalpMap
+public static class ScalpMap
 {
     public const double Width = 310, Height = 265;
-
-    private static readonly string[][] RowsFromFront = [["FP"], ["AF"], ["F"], ["FC", "FT"], ["C", "T"], ["CP", "TP"], ["P"], ["PO"], ["O"]];
 
     public static OxyPalette Sequential { get; } = OxyPalette.Interpolate(32, OxyColor.FromRgb(255, 255, 229), OxyColor.FromRgb(127, 205, 187), OxyColor.FromRgb(50, 140, 200));
 
     public static OxyPalette Diverging { get; } = OxyPalette.Interpolate(33, OxyColor.FromRgb(70, 150, 210), OxyColors.White, OxyColor.FromRgb(235, 125, 50));
-
-    /// <summary>A lead's place in the 10-10 system, with the nose up and the nasion-inion line of length 2; null if it has none.</summary>
-    public static DataPoint? Place(string lead)
-    {
-        var name = Electrode().Match(LeadNames.Site(lead));
-        var row = Array.FindIndex(RowsFromFront, names => names.Contains(name.Groups[1].Value));
-        if (!name.Success || row < 0) return null;
-        var middle = new DataPoint(0, 0.8 - (0.2 * row));
-        if (!int.TryParse(name.Groups[2].Value, out var number)) return middle;
-        var (side, angle) = (number % 2 == 1 ? -1 : 1, Math.PI * (row + 1) / 10);
-        var outward = row is 0 or 8 ? 1 : (number + 1) / 2 / 4.0;
-        return new(side * outward * 0.8 * Math.Sin(angle), middle.Y + (outward * ((0.8 * Math.Cos(angle)) - middle.Y)));
-    }
 
     public static PlotModel Of(string title, IEnumerable<(string Lead, double Value)> values, double from, double to, OxyPalette palette, string unit)
     {
@@ -54,14 +38,11 @@ public static partial class ScalpMap
         var discs = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 10.5, MarkerStroke = Plots.Grey, MarkerStrokeThickness = 0.6 };
         foreach (var (lead, value) in values)
         {
-            if (Place(lead) is not { } place) continue;
+            if (Scalp.Place(lead) is not { } place) continue;
             discs.Points.Add(new(place.X, place.Y, value: value));
-            plot.Annotations.Add(new TextAnnotation { Text = lead, TextPosition = place, FontSize = 8.5, StrokeThickness = 0, TextVerticalAlignment = VerticalAlignment.Middle });
+            plot.Annotations.Add(new TextAnnotation { Text = lead, TextPosition = new(place.X, place.Y), FontSize = 8.5, StrokeThickness = 0, TextVerticalAlignment = VerticalAlignment.Middle });
         }
         plot.Series.Add(discs);
         return plot;
     }
-
-    [GeneratedRegex("^([A-Y]{1,2})(Z|[1-9]|10)$")]
-    private static partial Regex Electrode();
 }

@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Pages;
@@ -25,6 +26,7 @@ public static class AnalysisReport
         {
             EvokedProtocol evoked => EvokedReport.Body(page, history, result, evoked, standing.Erased ? null : blobs),
             ErpProtocol erp => ErpReport.Body(page, history, result.Cointegration!, erp, standing.Erased ? null : blobs),
+            DcProtocol dc => DcReport.Body(page, history, result.Dc!, dc, standing.Erased ? null : blobs),
             _ => throw new InvalidOperationException($"There is no report for {protocol.Analysis}."),
         };
         var title = result.Subject is null ? $"Analysis {result.Id}" : $"Subject {result.Subject} in study {result.Study}";

@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
 
@@ -26,6 +27,8 @@ public sealed record AnalysisResult(
     IReadOnlyList<BlockResult> Blocks)
 {
     public CointegrationResult? Cointegration { get; init; }
+
+    public DcResult? Dc { get; init; }
 
     public string? Session { get; init; }
 
@@ -62,6 +65,7 @@ public sealed record AnalysisResult(
             history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))
         {
             Cointegration = state == AnalysisState.Done && history.End!.Is<FactorsComputed>() ? CointegrationResult.From([.. own.Select(e => e.Payload())]) : null,
+            Dc = state == AnalysisState.Done && history.End!.Is<DcAnalyzed>() ? DcResult.From(own) : null,
             Session = history.About.Session,
             PostHoc = standing.PostHoc,
             AnalysesOfRecording = standing.Analyses,

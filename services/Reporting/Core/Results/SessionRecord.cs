@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Pages;
 using Lims.Signals;
 
@@ -12,7 +13,7 @@ internal sealed class SessionRecord(AnalysisHistory history)
     private readonly List<TrailEvent> session = [.. history.All.Where(e => e.Stream == Streams.Session(history.About.Session ?? ""))];
 
     private readonly List<IEvent> visit = [.. history.All.Where(e => history.About.Subject is { } subject && e.Stream == Streams.Subject(history.About.Study!, subject))
-        .Where(e => e.Data.TryGetProperty("visit", out var number) && number.GetInt32() == history.Recording.Visit)
+        .Where(e => e.Data.TryGetProperty("visit", out var number) && number.GetInt32() == (history.Recording.Visit ?? 1))
         .Where(e => e.About.Session is null || e.About.Session == history.About.Session).Select(e => e.Payload()).OfType<IEvent>()];
 
     public IEnumerable<Warning> Warnings()
@@ -27,13 +28,15 @@ internal sealed class SessionRecord(AnalysisHistory history)
             if (after.Count > 0 && Impedances.Problem(started.Protocol.Settings(), after) is { } problem) yield return new("impedance", $"{problem} after the session.");
         }
         if (visit.OfType<InterviewRecorded>().LastOrDefault() is { Sensed: true } interview) yield return new("sensed", interview.Sentence());
+        foreach (var warning in history.End?.Is<DcAnalyzed>() == true ? DcResult.SetupWarnings(visit.OfType<ElectrodesRecorded>().LastOrDefault()) : []) yield return warning;
     }
 
     public Html Section()
     {
         if (session.Latest<SessionStarted>() is not { } started) return visit.Count == 0 ? Html.Empty : Html.Of($"<h2>The visit</h2>{Sentences(visit)}");
-        var told = session.Select(e => e.Payload()).Where(e => e is SessionStarted or NoteAdded or SessionPaused or SessionResumed or SamplesLost or SessionEnded);
-        var blocks = session.Latest<AllocationRevealed>() is not { } revealed
+        var told = session.Select(e => e.Payload()).Where(e => e is SessionStarted or NoteAdded or ManoeuvreMarked or WarningRaised or SessionPaused or SessionResumed or SamplesLost or SessionEnded);
+        var blocks = started.Doses.Count == 0 ? Html.Empty
+            : session.Latest<AllocationRevealed>() is not { } revealed
             ? Html.Of($"<p>The exposure stays blind until all of the subject's visits are sealed.</p>")
             : Html.Of($"""
                 {Html.Table(["Block", "Trials", "Level at the head", "Frequency (Hz)", "Drive", "Exposure (s)"], revealed.Presented.Select(Row))}
@@ -46,7 +49,7 @@ internal sealed class SessionRecord(AnalysisHistory history)
             .. visit.OfType<InterviewRecorded>().Any() ? [] : new[] { "the closing interview" },
         ];
         return Html.Of($"""
-            <h2>The session and its dose</h2>{blocks}{Sentences([.. told.OfType<IEvent>(), .. visit])}
+            <h2>The session{(started.Doses.Count > 0 ? " and its dose" : "")}</h2>{blocks}{Sentences([.. told.OfType<IEvent>(), .. visit])}
             {(lacking.Length == 0 ? Html.Empty : Html.Of($"<p class=\"note\">Not on record yet: {Words.List(lacking)}.</p>"))}
             """);
     }

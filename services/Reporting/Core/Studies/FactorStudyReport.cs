@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Pages;
+using Lims.Signals;
 using OxyPlot;
 using OxyPlot.Axes;
 
@@ -27,7 +28,7 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
             [lead.Key, .. lead.Select(t => Words.P(t.P))])}
         {Section("Repeated-measures ANOVA across leads", ["df", "F", "p", "ε", "Greenhouse-Geisser p"], Study.AcrossLeads is { } across ? [across] : Array.Empty<RepeatedMeasures>(), t =>
             [$"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P), $"{t.Epsilon:0.000}", Words.P(t.GreenhouseGeisserP)])}
-        {(leads.Any(lead => ScalpMap.Place(lead) is not null) ? page.Place(Maps()) : Html.Empty)}
+        {(leads.Any(lead => Scalp.Place(lead) is not null) ? page.Place(Maps()) : Html.Empty)}
         """);
 
     private static Html Section<T>(string title, object[] heads, IReadOnlyList<T> rows, Func<T, object[]> cells) =>

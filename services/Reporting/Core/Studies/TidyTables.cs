@@ -68,6 +68,11 @@ public static class TidyTables
         }
         foreach (var (index, lead) in (result.Cointegration?.Leads ?? []).Index())
             yield return ("factors", Row(key, new { visit.Exposure, Lead = lead, Order = result.Cointegration!.Orders[index], Factor = result.Cointegration.Factors[index] }));
+        if (result.Dc is not { } dc) yield break;
+        foreach (var lead in dc.Channels) yield return ("dc-leads", Row(key, lead));
+        foreach (var (shift, lead) in dc.Shifts.SelectMany(shift => shift.Leads.Select(lead => (shift, lead)))) yield return ("dc-shifts", Row(key, shift, lead));
+        foreach (var seizure in dc.Seizures) yield return ("dc-seizures", Row(key, seizure));
+        foreach (var transient in dc.Transients) yield return ("dc-transients", Row(key, transient));
     }
 
     private static IEnumerable<(string Table, JsonObject Row)> Rows(StudyResult result)

@@ -2,11 +2,12 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.RigControl.Core.Fields;
 
 namespace Lims.RigControl.Core.Rigs;
 
 /// <summary>Turns levels at the head into drives, through the rig's measurements and under its ceilings.</summary>
-public sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history, DateTimeOffset now)
+public sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history, DateTimeOffset now, ModelCheck? model = null)
 {
     /// <summary>A coil's impedance and an antenna's match change with frequency, so a calibration holds only near its own.</summary>
     private const double FrequencyTolerance = 0.02;
@@ -33,6 +34,9 @@ public sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history,
         CheckDrive(output, drive);
         return new(output, level, hz, drive);
     }
+
+    /// <summary>Why the calibration behind a dose should be doubted, or null.</summary>
+    public string? Doubt(Dose dose) => model?.Warning(InDate(dose.Output, dose.FrequencyHz).As<OutputCalibrated>());
 
     /// <summary>A drive for a measurement obeys both ceilings, the second as far as an earlier calibration can tell.</summary>
     public void CheckTest(OutputKind output, double drive, double hz)

@@ -4,6 +4,7 @@ using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Contracts.Yaml;
+using Lims.RigControl.Core.Fields;
 
 namespace Lims.RigControl.Core.Rigs;
 
@@ -48,6 +49,7 @@ public sealed partial record RigFile(
     OutputSettings? Plates = null,
     OutputSettings? Radio = null,
     OutputSettings? Sound = null,
+    FieldModels? Model = null,
     [Range(1, 3650)] int CalibrationDays = 90,
     [Range(0.1, 10)] double WatchdogSeconds = 0.7,
     [Range(1, 65_535)] int? SimulatorPort = null)
@@ -82,6 +84,7 @@ public sealed partial record RigFile(
         if (Amplifier is { Driver: AmplifierDriver.Daqmx } and ({ RateHz: null } or { Gain: null }))
             yield return new("amplifier", "DAQmx needs amplifier.rateHz, and amplifier.gain of the amplifier ahead of the card");
         if (Coils is { MostDrive: null }) yield return new("coils", "coils.mostDrive is missing: the most volts that the coils may ever get");
+        foreach (var problem in Model?.Problems() ?? []) yield return problem;
 
         foreach (var output in Outputs)
         {

@@ -46,7 +46,7 @@ public static class Schedule
     private static RigStep[] Stimulus(SessionDesign design, DesignedBlock block) => block.Kind switch
     {
         BlockKind.Tone => [Tone(design.Settings, Cue.Stimulus)],
-        _ when design.IsContinuous => [new SwitchOn(0), new ReadBack(design.Settings.TrialSeconds / 2)],
+        _ when design.OutputStaysOn => [new SwitchOn(0), new ReadBack(design.Settings.TrialSeconds / 2)],
         _ => [new SwitchOn(0), new ReadBack(design.Settings.StimulusSeconds / 2), new SwitchOff(design.Settings.StimulusSeconds)],
     };
 

@@ -10,7 +10,7 @@ public sealed record DesignedBlock(string Label, BlockKind Kind, int Trials, Lev
 public sealed record SessionDesign(Protocol Protocol, SessionSettings Settings, IReadOnlyList<DesignedBlock> Blocks)
 {
     /// <summary>The radio stays on through a block; the other outputs switch with each trial.</summary>
-    public bool IsContinuous => Settings.Output == OutputKind.Radio;
+    public bool OutputStaysOn => Settings.Output == OutputKind.Radio;
 
     public static SessionDesign Of(Protocol protocol, string? level)
     {
@@ -56,5 +56,5 @@ public sealed record SessionDesign(Protocol Protocol, SessionSettings Settings, 
     /// <summary>The blocks of one visit, counted from 0, under a drawn order.</summary>
     public List<DesignedBlock> BlocksOf(int[] order, int visit) => [.. (Settings.Visits > 1 ? order[visit..(visit + 1)] : order).Select(index => Blocks[index])];
 
-    public double ExposureSecondsPerTrial => IsContinuous ? Settings.TrialSeconds : Settings.StimulusSeconds;
+    public double ExposureSecondsPerTrial => OutputStaysOn ? Settings.TrialSeconds : Settings.StimulusSeconds;
 }

@@ -46,6 +46,12 @@ public sealed class SessionMarkers
         }
         if (monitor is null && markers.Count > 0) warnings.Add("The rig has no monitor channel, so stimulus times are the commanded ones.");
         markers.AddRange(journal.OfType<SamplesLost>().Select(lost => new Marker(lost.AtSeconds, GapLabel, lost.Seconds)));
+        markers.AddRange(journal.OfType<OffsetsReset>().Select(reset => new Marker(reset.AtSeconds, OffsetsReset.Label)));
+        foreach (var marks in journal.OfType<ManoeuvreMarked>().GroupBy(mark => mark.Label).Select(same => same.ToList()))
+        {
+            markers.AddRange(marks.Index().Where(mark => !mark.Item.Ends).Select(mark =>
+                new Marker(mark.Item.AtSeconds, mark.Item.Label, marks.ElementAtOrDefault(mark.Index + 1) is { Ends: true } end ? end.AtSeconds - mark.Item.AtSeconds : null)));
+        }
     }
 
     public IReadOnlyList<Marker> Markers => [.. markers.OrderBy(marker => marker.Time)];
@@ -58,7 +64,7 @@ public sealed class SessionMarkers
         Cue.AlertTone => "alert-tone",
         Cue.TaskCue => "cue",
         Cue.TaskCueEnd => "cue-end",
-        _ => design.IsContinuous ? null : blocks[cue.Block - 1].Label,
+        _ => design.OutputStaysOn ? null : blocks[cue.Block - 1].Label,
     };
 
     private static (double On, double Off)? Measure(MonitorReader monitor, double rateHz, double commanded, double seconds, double? step)

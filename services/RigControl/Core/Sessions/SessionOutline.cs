@@ -22,7 +22,9 @@ public sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Time
             double? drive = null;
             try
             {
-                drive = calibrations?.DoseFor(need.Output, need.Level, need.Hz).Drive;
+                var dose = calibrations?.DoseFor(need.Output, need.Level, need.Hz);
+                if (dose is not null && calibrations?.Doubt(dose) is { } doubt) warnings.Add(doubt);
+                drive = dose?.Drive;
             }
             catch (RefusedException refusal)
             {

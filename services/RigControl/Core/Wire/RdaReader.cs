@@ -3,8 +3,8 @@ using Lims.Contracts;
 
 namespace Lims.RigControl.Core.Wire;
 
-/// <summary>Samples in µV, the channel varying fastest, and how many samples of each channel were lost just before them.</summary>
-public readonly record struct SampleBlock(float[] Frames, long LostBefore);
+/// <summary>Samples in µV, the channel varying fastest, and how many of each channel were lost just before them, and where among them the offsets were reset.</summary>
+public readonly record struct SampleBlock(float[] Frames, long LostBefore, int? ResetAt = null);
 
 /// <summary>Reads Brain Products' Remote Data Access stream. After damage it finds the next header, and the block numbers tell what was lost.</summary>
 public sealed class RdaReader
@@ -65,7 +65,17 @@ public sealed class RdaReader
         var lost = unchecked(number - (expectedBlock ?? number)) * (long)lastPoints;
         if (lost > 60 * RateHz) throw new InvalidDataException("The amplifier's block numbers make no sense.");
         (expectedBlock, lastPoints) = (unchecked(number + 1), (int)points);
-        return new(frames, lost);
+        return new(frames, lost, Reset(data[(12 + (frames.Length * (floats ? 4 : 2)))..], lastPoints));
+    }
+
+    /// <summary>Recorder tells of an offset reset by a marker. Servers differ in what follows a marker's type, so each is skipped by its size.</summary>
+    private static int? Reset(ReadOnlySpan<byte> markers, int points)
+    {
+        for (int size; markers.Length >= 16 && (size = BinaryPrimitives.ReadInt32LittleEndian(markers)) >= 16 && size <= markers.Length; markers = markers[size..])
+        {
+            if (markers[16..size].StartsWith("DC Correction"u8)) return Math.Clamp(BinaryPrimitives.ReadInt32LittleEndian(markers[4..]), 0, points);
+        }
+        return null;
     }
 
     private uint Next(out ReadOnlySpan<byte> data)

@@ -44,12 +44,22 @@ internal sealed class RigEndpoint(LoadedRig rig, SessionDesk desk, Bench bench, 
         try
         {
             var added = await desk.Use(stop => bench.Calibrate(output, request, context.Actor(), stop), context.CancellationToken);
-            return new() { Events = { added.Select(Calls.ToMessage) } };
+            var doubts = added.WithEnvelopes<OutputCalibrated>().Select(calibration => rig.Model.Warning(calibration.Data)).OfType<string>();
+            return new() { Events = { added.Select(Calls.ToMessage) }, Warnings = { doubts } };
         }
         catch (Exception trouble) when (trouble is DeviceException or OperationCanceledException)
         {
             throw new RefusedException(trouble is DeviceException ? trouble.Message : "The rig was stopped.");
         }
+    }
+
+    public override async Task<Added> RecordBenchTest(BenchTest request, ServerCallContext context)
+    {
+        if (!Hashes.IsHex(request.FileHash, 64) || !request.Figures.All(figure => double.IsFinite(figure.Value + figure.Limit)))
+            throw new RefusedException("A bench test needs its file's hash, and figures that are numbers.");
+        var figures = request.Figures.Select(f => new BenchFigure(f.Channel, f.What, f.HasValue ? f.Value : null, f.Unit, f.HasLimit ? f.Limit : null, f.HasPassed ? f.Passed : null));
+        var tested = new BenchTested(Json.Choice<BenchKind>(request.Kind, "The kind"), request.FileHash, request.Simulated, [.. figures]);
+        return new[] { await records.Add(context.Actor(), tested, context.CancellationToken) }.ToAdded();
     }
 
     public override async Task<CheckReply> Stop(StopRequest request, ServerCallContext context)

@@ -15,7 +15,7 @@ internal static class SessionStatuses
         var status = Of(session.Spool.Header.About, [.. session.Spool.Entries.Select(entry => entry.Event)], session.Delivered);
         if (session.Live is not { } live) return status;
         if (status.State == "running" && live.PausedBecause is { } why) (status.State, status.Reason) = ("paused", why);
-        (status.Seconds, status.ShareDone, status.TrialsDone, status.CleanTrials) = (live.Recorder.Seconds, Math.Min(1, live.ShareDone), live.TrialsDone, live.CleanTrials);
+        (status.Seconds, status.ShareDone, status.TrialsDone, status.CleanTrials) = (live.Recorder.Seconds, live.ShareDone, live.TrialsDone, live.CleanTrials);
         status.Leads.AddRange(live.Recorder.Quality.Latest.Select(lead => new V1.LeadQuality
         {
             Lead = lead.Lead,

@@ -11,7 +11,7 @@ using Lims.V1;
 
 namespace Lims.RigControl.Service.Api;
 
-internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter, RigRecords records, EventLog log) : V1.Sessions.SessionsBase
+internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter, RigRecords records, LoadedRig rig, EventLog log) : V1.Sessions.SessionsBase
 {
     private const int LongestText = 4000;
 
@@ -51,13 +51,33 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     });
 
     public override Task<SessionStatus> Pause(SessionText request, ServerCallContext context) =>
-        With(request.Session, (_, live) => live.Pause(Text(request) ?? "The operator asked for it.", context.Actor()));
+        With(request.Session, (_, live) => live.IsContinuous
+            ? throw new RefusedException("A continuous session has no output to pause; mark the stretch, or finish it.")
+            : live.Pause(Text(request) ?? "The operator asked for it.", context.Actor()));
 
     public override Task<SessionStatus> Resume(SessionKey request, ServerCallContext context) =>
         With(request.Session, (_, live) => Task.Run(() => live.Resume(context.Actor())));
 
     public override Task<SessionStatus> Abort(SessionText request, ServerCallContext context) =>
         With(request.Session, (_, live) => live.End(SessionOutcome.Aborted, Text(request), context.Actor()));
+
+    public override Task<SessionStatus> Finish(SessionKey request, ServerCallContext context) => With(request.Session, (_, live) => live.IsContinuous
+        ? live.End(SessionOutcome.Completed, null, context.Actor())
+        : throw new RefusedException("A session of trials ends by itself; to end it early, abort it."));
+
+    public override Task<SessionStatus> Mark(MarkRequest request, ServerCallContext context) => With(request.Session, async (session, live) =>
+    {
+        // In a session of trials, a marker could pass for a trial's.
+        if (!live.IsContinuous) throw new RefusedException("Only a continuous session takes marks; in this one, use a note.");
+        var label = request.Label.Trim() is { Length: >= 1 and <= 80 } text && !text.Any(char.IsControl) ? text : throw new RefusedException("A mark must be one line of 1 to 80 characters.");
+        if (request.Ends && session.Spool.Entries.Select(entry => entry.Event).OfType<ManoeuvreMarked>().LastOrDefault(mark => mark.Label == label) is not { Ends: false })
+            throw new RefusedException($"No {Words.Quote(label)} has begun.");
+        session.Spool.Write(label == OffsetsReset.Label ? new OffsetsReset(live.Now) : new ManoeuvreMarked(label, live.Now, request.Ends), context.Actor());
+        if (rig.File.SimulatorPort is not { } port) return;
+        // A simulated subject has to be told what a real one is seen to do.
+        using var subject = new SimulatorLink(port);
+        await subject.Ask($"{(request.Ends ? "end" : "begin")} {label}");
+    });
 
     // Too long a reason is cut, not refused: nothing may stand between an operator and switching off.
     private static string? Text(SessionText request) => request.Text[..Math.Min(request.Text.Length, LongestText)].Trim().OrNull();

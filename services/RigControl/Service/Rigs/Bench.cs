@@ -18,13 +18,19 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
 
     public async Task<List<CheckedPart>> Check(CancellationToken cancel)
     {
-        var (calibrations, _) = await records.Read(cancel);
+        var (calibrations, history) = await records.Read(cancel);
         List<CheckedPart> parts = [await Try("amplifier", () => Task.Run(ReadAmplifier))];
         foreach (var output in rig.File.Outputs)
         {
             parts.Add(await Try(output.Name(), () => CheckOutput(output)));
             parts.Add(await Try($"{output.Name()} calibration", () => Task.FromResult(calibrations.InDate(output) is var latest ? $"{latest.At:yyyy-MM-dd}: {latest.Sentence()}" : "")));
         }
+        parts.AddRange(history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last()).Select(latest => new CheckedPart
+        {
+            Name = $"{latest.Data.Kind.Name()} on the bench",
+            Ok = latest.Data.Figures.All(figure => figure.Passed != false),
+            Detail = $"{latest.Envelope.At:yyyy-MM-dd}: {latest.Data.Sentence()}",
+        }));
         return parts;
     }
 

@@ -12,6 +12,7 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     private const double RunOutSeconds = 2;
 
     private readonly Lock gate = new();
+    private double plannedSeconds = double.MaxValue;
     private CancellationTokenSource running = new();
     private (SessionOutcome Outcome, string? Reason, string? Actor)? end;
 
@@ -25,7 +26,10 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
 
     public int CleanTrials { get; private set; }
 
-    public double ShareDone { get; private set; }
+    public double ShareDone => Math.Min(1, recorder.Seconds / plannedSeconds);
+
+    /// <summary>A session without trials has no output to switch off, so nothing need pause it.</summary>
+    public bool IsContinuous => design.Blocks.Count == 0;
 
     public double Now => clock.Now;
 
@@ -48,7 +52,7 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     /// <summary>Notes how the session ended. The recorder must have stopped.</summary>
     public void Close() => spool.Write(new SessionEnded(end!.Value.Outcome, recorder.Seconds, end.Value.Reason), end.Value.Actor);
 
-    public Task Pause(string why, string? actor = null) => Interrupt(() =>
+    public Task Pause(string why, string? actor = null) => IsContinuous ? Task.CompletedTask : Interrupt(() =>
     {
         if (PausedBecause is not null || end is not null) return;
         PausedBecause = why;
@@ -86,7 +90,7 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     {
         var blocks = design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex);
         List<ScheduledTrial> trials = [.. Schedule.Of(design, blocks, spool.Header.TaskSeed), new(0, 0, Counts: false, RunOutSeconds, [])];
-        var total = trials.Sum(trial => trial.Seconds);
+        plannedSeconds = trials.Sum(trial => trial.Seconds);
         foreach (var trial in trials)
         {
             if (await WaitWhilePaused() is not { } cancel) return;
@@ -103,7 +107,6 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
                 if (stopped is not (OperationCanceledException or DeviceException) || !cancel.IsCancellationRequested) throw;
             }
             if (trial.Counts) TrialsDone++;
-            ShareDone += trial.Seconds / total;
         }
     }
 

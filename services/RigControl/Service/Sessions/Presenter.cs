@@ -68,7 +68,7 @@ internal sealed class Presenter(RigFile rig, Guard guard, SessionDesign design, 
     {
         var drive = block.Level is null ? 0 : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz).Drive;
         // Commands add a little to each trial, and the radio's time limit must allow for that.
-        var seconds = design.IsContinuous ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
+        var seconds = design.OutputStaysOn ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
         await guard.Order(GuardVerb.Arm, Settings.Output!.Value, new(drive, block.FrequencyHz, seconds));
         armedBlock = trial.Block;
     }
@@ -78,10 +78,10 @@ internal sealed class Presenter(RigFile rig, Guard guard, SessionDesign design, 
         switch (step)
         {
             case SwitchOn:
-                if (!design.IsContinuous) recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
+                if (!design.OutputStaysOn) recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
                 spool.Write(new CueCommanded(trial.Block, trial.Number, Cue.Stimulus, clock.Now));
                 if (!radioIsOn) await guard.Order(GuardVerb.Start, Settings.Output!.Value);
-                radioIsOn = design.IsContinuous;
+                radioIsOn = design.OutputStaysOn;
                 break;
             case ReadBack:
                 await guard.Order(GuardVerb.Verify, Settings.Output!.Value);

@@ -27,6 +27,7 @@ internal sealed class Recorder : IDisposable
     private readonly RigFile rig;
     private readonly TimeSpan timeout;
     private readonly CancellationTokenSource stopping = new();
+    private readonly LiveContact? contact;
     private IAmplifier amplifier;
     private Thread? thread;
     private float[] lastFrame;
@@ -41,7 +42,9 @@ internal sealed class Recorder : IDisposable
         try
         {
             Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz) { SaturationMicrovolts = amplifier.SaturationMicrovolts };
-            Quality = new SignalQuality(protocol, FindLeads(protocol), amplifier.RateHz, amplifier.SaturationMicrovolts);
+            var leads = FindLeads(protocol);
+            Quality = new SignalQuality(protocol, leads, amplifier.RateHz, amplifier.SaturationMicrovolts);
+            contact = protocol is DcProtocol dc ? new LiveContact(dc.Contact, leads, amplifier.RateHz) : null;
             lastFrame = new float[amplifier.Channels.Count];
         }
         catch
@@ -98,8 +101,10 @@ internal sealed class Recorder : IDisposable
         if (Math.Abs(Connected.RateHz - Math.Round(Connected.RateHz)) > 1e-6 * Connected.RateHz)
             throw new RefusedException($"The amplifier sends {Connected.RateHz:0.####} samples a second; set it to a whole number.");
         if (monitor is not null && !names.Contains(monitor)) throw new RefusedException($"The amplifier sends no monitor channel {Words.Quote(monitor)}.");
-        var sent = names.Where(name => name != monitor).Select(name => new StoredChannel(new(name, ChannelInfo.Microvolts, 1, default, 1, 0), 0, new("", 0)));
-        return [.. protocol.Leads.Zip(LeadNames.Find([.. sent], protocol.Leads), (lead, channel) => (lead, names.IndexOf(channel.Info.Name)))];
+        string UnitOf(string name) => rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name)?.Unit ?? ChannelInfo.Microvolts;
+        List<StoredChannel> sent = [.. names.Where(name => name != monitor).Select(name => new StoredChannel(new(name, UnitOf(name), 1, default, 1, 0), 0, new("", 0)))];
+        var leads = LeadNames.Of(protocol, sent);
+        return [.. leads.Zip(LeadNames.Find(sent, leads), (lead, channel) => (lead, names.IndexOf(channel.Info.Name)))];
     }
 
     private SampleBlock ReadOrReconnect(Action<string> interrupt)
@@ -139,6 +144,9 @@ internal sealed class Recorder : IDisposable
         if (block.Frames.Length == 0) return;
         spool.WriteSamples(block.Frames);
         Quality.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
+        foreach (var warning in contact?.Add(block.Frames, lastFrame.Length) ?? []) spool.Write(new WarningRaised(warning));
+        if (block.ResetAt is { } point) spool.Write(new OffsetsReset(Seconds + ((block.LostBefore + point) / Connected.RateHz)));
+        if (block.ResetAt is not null || block.LostBefore > 0) contact?.Restart();
         lastFrame = block.Frames[^lastFrame.Length..];
         Volatile.Write(ref lastArrival, Stopwatch.GetTimestamp());
         Interlocked.Add(ref frames, block.LostBefore + (block.Frames.Length / lastFrame.Length));

@@ -49,6 +49,7 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
         var design = SessionDesign.Of(protocol.Settings(), request.Level);
         var (calibrations, history) = await records.Read(cancel);
         List<Dose> doses = [.. SessionOutline.Needs(design).Select(need => calibrations.DoseFor(need.Output, need.Level, need.Hz))];
+        List<Warning> doubts = [.. doses.Select(calibrations.Doubt).OfType<string>().Distinct().Select(doubt => new Warning("field-model", doubt))];
         await CheckOutputs(design, doses);
 
         var simulator = await HoldSimulator();
@@ -57,7 +58,8 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
         {
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
             List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Link).Distinct()];
-            var spool = await Admit(request, design, new(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords), recorder.Connected, actor, cancel);
+            var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts };
+            var spool = await Admit(request, design, started, recorder.Connected, actor, cancel);
             ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
             var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time);
             return new(spool, new LiveSession(spool, design, recorder, time, presenter), presenter, simulator);
@@ -112,7 +114,7 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
             ? [new("visit-interval", $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]
             : [];
         var commitment = new AllocationRevealed(allocation.Salt, [.. order.Select(index => design.Blocks[index].Label)], []).Commitment;
-        spool.Write(started with { Visit = admission.As<SessionAdmitted>().Visit, Commitment = commitment, Warnings = early }, actor);
+        spool.Write(started with { Visit = admission.As<SessionAdmitted>().Visit, Commitment = commitment, Warnings = [.. started.Warnings, .. early] }, actor);
         spool.Write(amplifier);
         try
         {

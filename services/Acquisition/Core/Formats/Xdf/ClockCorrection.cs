@@ -1,3 +1,5 @@
+using Lims.Signals;
+
 namespace Lims.Acquisition.Core.Formats.Xdf;
 
 /// <summary>Brings a stream's time stamps, in their order, onto the recorder's clock: by a line through the measured offsets, anew after each reset of its computer.</summary>
@@ -31,9 +33,8 @@ internal sealed class ClockCorrection
     // Medians, since a busy network makes single measurements far too large.
     private static (double, double, double, double) Fit(List<(double Time, double Offset)> run)
     {
-        static double Median(IEnumerable<double> values) => values.Order().ToList() is [_, ..] sorted ? (sorted[sorted.Count / 2] + sorted[(sorted.Count - 1) / 2]) / 2 : 0;
-        var drift = Median(run.Zip(run.Skip((run.Count + 1) / 2)).Where(pair => pair.Second.Time - pair.First.Time > ResetSeconds)
-            .Select(pair => (pair.Second.Offset - pair.First.Offset) / (pair.Second.Time - pair.First.Time)));
-        return (run[0].Time, run[^1].Time, Median(run.Select(one => one.Offset - (drift * (one.Time - run[0].Time)))), drift);
+        var drift = Sums.Median(run.Zip(run.Skip((run.Count + 1) / 2)).Where(pair => pair.Second.Time - pair.First.Time > ResetSeconds)
+            .Select(pair => (pair.Second.Offset - pair.First.Offset) / (pair.Second.Time - pair.First.Time)).DefaultIfEmpty());
+        return (run[0].Time, run[^1].Time, Sums.Median(run.Select(one => one.Offset - (drift * (one.Time - run[0].Time)))), drift);
     }
 }

@@ -1,6 +1,4 @@
-using Lims.Signals;
-
-namespace Lims.Preprocessing.Core.Filters;
+namespace Lims.Signals;
 
 /// <summary>The power in one band by Welch's method, as SciPy's <c>welch</c> gives it: Hann windows that overlap by half, each less its mean.</summary>
 public sealed class BandPower

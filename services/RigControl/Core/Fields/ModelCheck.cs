@@ -1,0 +1,29 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+
+namespace Lims.RigControl.Core.Fields;
+
+/// <summary>Sets a calibration against the rig's geometry. The drive always follows the measurement; the model only catches a wrong one.</summary>
+public sealed class ModelCheck(FieldModels? models)
+{
+    private const double CoarseStepCm = 1.2;
+
+    private readonly Lazy<double?> platePeak = new(() => models?.Plates is { } plates ? new PlateField(plates, CoarseStepCm, _ => { }).Peak : null);
+
+    public string? Warning(OutputCalibrated calibration)
+    {
+        var perVolt = calibration.Output switch
+        {
+            OutputKind.Coils when models?.Coils is { AmperesPerVolt: { } amperes } coils => amperes * new CoilField(coils).At(default).Length,
+            OutputKind.Plates => platePeak.Value,
+            _ => null,
+        };
+        if (perVolt is null) return null;
+        var expected = calibration.Measured with { Value = perVolt.Value * calibration.Drive };
+        if (Math.Abs(calibration.Measured.Value - expected.Value) <= models!.Tolerance * expected.Value) return null;
+        return $"The {calibration.Output.Name()} measured {calibration.Measured} where the rig's model gives {expected}, which differs by over "
+            + $"{100 * models.Tolerance:0.#}%; check the meter, the wiring and the model."
+            + (calibration.Output == OutputKind.Plates ? " The level of the plates is the peak on a head, which is far above the field in the empty gap." : "");
+    }
+}

@@ -41,7 +41,7 @@ public sealed class Lab : Terminal, IAsyncLifetime
         Folder.Dispose();
     }
 
-    internal Connection Connect(string? token = null) => Connection.Open(Home, Cancel, token);
+    internal Connection Connect(string? token = null) => Connection.Local(Home, Cancel, token);
 
     public string Token(string user, params string[] roles) => new Keys(Home).Token(user, roles, TimeSpan.FromHours(1));
 
@@ -71,6 +71,8 @@ public sealed class Lab : Terminal, IAsyncLifetime
         containers.AddRange(postgres, rabbit);
         await Task.WhenAll(containers.Select(container => container.StartAsync()));
         (Settings["LIMS_DATABASE"], Settings["LIMS_BROKER"]) = (postgres.GetConnectionString(), rabbit.GetConnectionString());
+        // Some tests start replicas from this process.
+        foreach (var name in new[] { "LIMS_DATABASE", "LIMS_BROKER" }) Environment.SetEnvironmentVariable(name, Settings[name]);
     }
 
     private static void OnLoopback(Docker.DotNet.Models.CreateContainerParameters container)

@@ -54,6 +54,7 @@ public static class Shorthand
     {
         Assert.SkipWhen(Launch.Find("npm") is null, "This test needs Node.js and npm.");
         var folder = Path.Combine(Repository, "tests", "Checkers");
+        using var turn = await new Home(Path.Combine(Repository, "artifacts", "npm")).Lock(Cancel);
         if (!Directory.Exists(Path.Combine(folder, "node_modules", name)))
             await new Launch("npm", "install", "--prefix", folder, "--no-audit", "--no-fund", "--no-package-lock", "--ignore-scripts").Must("npm", Cancel);
         return new[] { Path.Combine(folder, "node_modules", ".bin", name), Path.Combine(folder, "node_modules", name) }.First(Path.Exists);
@@ -62,6 +63,4 @@ public static class Shorthand
     public static Task<string> Python(params string[] arguments) => new Launch(["/usr/bin/python3", .. arguments]).Must("Python", Cancel);
 
     private static string FindRepository(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Lims.sln")) ? folder.FullName : FindRepository(folder.Parent!);
-
-
 }

@@ -18,11 +18,16 @@ public class Terminal
 
     public static string Program { get; } = Path.Combine(Repository, "artifacts", "bin", "Lims.Cli", "release", "lims.dll");
 
-    public async Task<Outcome> Run(params string[] arguments)
+    public ProcessStartInfo StartInfo(params string[] arguments)
     {
         var start = new Launch([Daemon.Dotnet("lims").Words[0], Program, .. arguments]) { Environment = Settings }.StartInfo();
         start.RedirectStandardOutput = start.RedirectStandardError = true;
-        using var process = Process.Start(start)!;
+        return start;
+    }
+
+    public async Task<Outcome> Run(params string[] arguments)
+    {
+        using var process = Process.Start(StartInfo(arguments))!;
         using var patience = new CancellationTokenSource(TimeSpan.FromMinutes(6));
         await using var stop = patience.Token.Register(process.Kill);
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());

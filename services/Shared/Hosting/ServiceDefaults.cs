@@ -3,6 +3,7 @@ using Lims.Hosting.Access;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
+using Lims.Hosting.Operating;
 using Lims.Hosting.Rpc;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
@@ -22,7 +23,7 @@ public static class ServiceDefaults
         });
         var settings = ServiceSettings.Read(builder.Configuration, service);
         builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Lims", LogLevel.Information)
-            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error).AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None).ClearProviders().AddJsonConsole(log => log.TimestampFormat = "O");
+            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error).AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None).ClearProviders().AddJsonConsole(log => (log.TimestampFormat, log.IncludeScopes) = ("O", true));
 
         // Without TLS a port cannot negotiate its HTTP version, so gRPC has one of its own.
         builder.WebHost.ConfigureKestrel(kestrel =>
@@ -33,16 +34,20 @@ public static class ServiceDefaults
 
         builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings)).AddSingleton<Peers>();
         builder.Services.AddEventStore(settings).AddMessaging(settings).AddAccess(settings.Auth).AddReadiness();
+        builder.Services.AddSingleton<VitalSigns>().AddTelemetry(builder.Configuration, service);
         builder.Services.AddGrpc(grpc => grpc.Interceptors.Add<RefusalInterceptor>());
         builder.Services.AddGrpcReflection();
         return builder;
     }
 
-    public static WebApplication BuildService(this WebApplicationBuilder builder)
+    /// <param name="beforeAccess">Adds middleware that also sees the requests that are turned away.</param>
+    public static WebApplication BuildService(this WebApplicationBuilder builder, Action<WebApplication>? beforeAccess = null)
     {
         var app = builder.Build();
+        beforeAccess?.Invoke(app);
         app.UseAuthentication().UseAuthorization();
         app.MapGrpcService<EventStoreEndpoint>();
+        app.MapGrpcService<OperationsEndpoint>();
         app.MapGrpcReflectionService();
         app.MapHealth();
         return app;

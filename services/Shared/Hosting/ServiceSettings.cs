@@ -1,4 +1,5 @@
 using Lims.Hosting.Access;
+using Lims.Hosting.Blobs;
 using Microsoft.Extensions.Configuration;
 
 namespace Lims.Hosting;
@@ -17,8 +18,10 @@ public sealed class ServiceSettings
     /// <summary>An amqp:// or amqps:// address with user and password.</summary>
     public string Broker { get; set; } = "";
 
-    /// <summary>The folder that holds the blobs.</summary>
+    /// <summary>The folder that holds the blobs, or <c>s3://bucket/prefix</c>.</summary>
     public string Blobs { get; set; } = "";
+
+    public S3Settings S3 { get; } = new();
 
     public string Listen { get; set; } = "127.0.0.1";
 

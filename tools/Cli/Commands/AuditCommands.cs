@@ -49,7 +49,7 @@ internal static class AuditCommands
             using var bundle = Bundle.Open(path);
             return CausalOrder.Of(bundle.Evidence.Events);
         }
-        using var lims = Connection.Open(call.Cancel);
+        using var lims = await Connection.Open(call.Cancel);
         return await History(lims, call.Need(Target), call.Cancel);
     }
 

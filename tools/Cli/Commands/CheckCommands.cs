@@ -50,7 +50,7 @@ internal static class CheckCommands
     {
         if (BundlePath(call.Need(AuditCommands.Target)) is not { } path)
         {
-            using var lims = Connection.Open(call.Cancel);
+            using var lims = await Connection.Open(call.Cancel);
             return Replies.To<Verification>(await lims.Audit.VerifyAsync(new() { Id = call.Need(AuditCommands.Target), TrustedKeys = { pems } }));
         }
         using var bundle = Open(call, path);
@@ -65,7 +65,7 @@ internal static class CheckCommands
         using var scratch = new ScratchFolder();
         if (BundlePath(target) is not { } path)
         {
-            using var lims = Connection.Open(call.Cancel);
+            using var lims = await Connection.Open(call.Cancel);
             path = await lims.Audit.Export(new() { Id = target }).SaveTo(scratch[Bundle.DefaultName], call.Cancel);
         }
         using var bundle = Open(call, path);

@@ -8,6 +8,8 @@ internal static class CommandList
     [
         DemoCommand.Create(),
         .. InstallationCommands.Create(),
+        OpenCommand.Create(),
+        .. ContextCommands.Create(),
         InspectCommand.Create(),
         AnalyzeCommand.Create(),
         CointegrateCommand.Create(),
@@ -25,5 +27,6 @@ internal static class CommandList
         .. ReviewCommands.Create(),
         AuditCommands.Create(),
         .. AdminCommands.Create(),
+        .. OperatingCommands.Create(),
     ];
 }

@@ -45,7 +45,7 @@ internal static class DcCommands
         var tested = BenchTests.Run(kind, (DcProtocol)Protocol(call).Settings(), Sealing.Seal(call.OpenRecording(call.Need(Common.File)), blobs), blobs);
         if (call.Get(Record))
         {
-            using var lims = Connection.Open(call.Cancel);
+            using var lims = await Connection.Open(call.Cancel);
             await lims.Rig.RecordBenchTestAsync(Replies.As<V1.BenchTest>(tested));
         }
         call.Output.Answer(tested, () =>

@@ -38,7 +38,7 @@ internal static class DemoCommand
             return;
         }
 
-        using var lims = Connection.Open(call.Cancel);
+        using var lims = Connection.Local(home, call.Cancel);
         var key = new SubjectKey { Study = "demo", Subject = $"simulated-{RandomNumberGenerator.GetHexString(4, lowercase: true)}" };
         await lims.Laboratory.RegisterStudyAsync(new() { Study = key.Study, Title = "Simulated subjects with a planted response" });
         await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
@@ -49,6 +49,7 @@ internal static class DemoCommand
         await new LocalSimulator(home, Setup.Need(home)).Set(new() { Head = Responder }, call.Cancel);
 
         var session = await lims.Sessions.StartAsync(new() { Study = key.Study, Subject = key.Subject, Protocol = new() { Name = Protocol } });
+        Output.Progress($"The web console is at {Setup.Need(home).HttpAddress(Services.Reporting)}; `lims open` signs you in.");
         Output.Progress("Lims keeps running afterwards: `lims audit log demo` tells every decision, and `lims down` stops it.");
         await SessionView.Follow(call, lims, session.Session);
     }

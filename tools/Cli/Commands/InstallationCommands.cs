@@ -1,5 +1,6 @@
 using System.CommandLine;
 using Lims.Cli.Local;
+using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 
@@ -10,27 +11,40 @@ internal static class InstallationCommands
     public static IEnumerable<Command> Create() =>
     [
         new Command("up", "Start whatever is not running: PostgreSQL, RabbitMQ and the services, under $LIMS_HOME").Does(Up),
-        new Command("status", "Show what is running, and where").Does(Status),
+        new Command("status", "Show what is running, and what waits or has failed").Does(call => Status(call, Target.IsRemote(Home.FromEnvironment()))),
         new Command("down", "Stop everything; the data stay").Does(Down),
     ];
 
     private static async Task Up(Call call)
     {
         await new Installation(Home.FromEnvironment()).Up(call.Cancel);
-        await Status(call);
+        await Status(call, remote: false);
     }
 
-    private static async Task Status(Call call)
+    private static async Task Status(Call call, bool remote)
     {
         var home = Home.FromEnvironment();
-        var parts = await new Installation(home).Status(call.Cancel);
+        var parts = remote ? [] : await new Installation(home).Status(call.Cancel);
+        var target = remote ? await Target.Current(home, call.Cancel) : Target.Local(home, new Keys(home).OwnersToken());
+        using var lims = new Connection(target, call.Cancel);
+        var vitals = await OperatingCommands.VitalsOf(lims, Services.All.Where(service => remote || parts.Any(part => (part.Name, part.State) == (service, PartState.Ready))));
+        Part Remote(string service) => new(service, vitals.Exists(v => v.Service == service) ? PartState.Ready : PartState.NotReady, target.AddressOf(service), null, null);
+        if (remote) parts = [.. Services.All.Select(Remote)];
+
         var ready = parts.All(part => part.State == PartState.Ready);
-        call.Output.Answer(new { Home = home.Root, Ready = ready, Parts = parts }, () =>
+        call.Output.Answer(new { Home = home.Root, Ready = ready, target.Console, Parts = parts, Vitals = vitals.Select(Replies.ToElement) }, () =>
         {
-            call.Output.Table(["Part", "State", "Address", "Process"], parts.Select(part => new object?[] { part.Name, part.State.Name(), part.Address, part.Pid }));
-            call.Output.Line($"Data are in {home.Root}, with the folders logs and inbox.");
+            call.Output.Table(["Part", "State", "Address", "Process", "Queued", "Failed", "Relay lag", "Analyses"],
+                from part in parts
+                let v = vitals.Find(found => found.Service == part.Name)
+                select new object?[]
+                {
+                    part.Name, part.State.Name(), part.Address, part.Pid, v?.Queued, v?.Failed, v?.RelayLag, v?.Analyses > 0 ? $"{v.Analyses}, {v.MeanSeconds:0.00} s each" : null,
+                });
+            call.Output.Line($"The console is at {target.Console}.{(remote ? "" : $" Data are in {home.Root}, with the folders logs and inbox.")}");
+            if (vitals.Exists(v => v.Failed > 0)) call.Output.Line("Some messages have failed; see `lims failed list`.");
         });
-        if (!ready) throw new RefusedException($"Not ready: {Words.List(parts.Where(p => p.State != PartState.Ready).Select(p => p.Name))}; run `lims up`.");
+        if (!ready) throw new RefusedException($"Not ready: {Words.List(parts.Where(p => p.State != PartState.Ready).Select(p => p.Name))}{(remote ? "" : "; run `lims up`")}.");
     }
 
     private static async Task Down(Call call)

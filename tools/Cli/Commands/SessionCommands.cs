@@ -77,7 +77,7 @@ internal static class SessionCommands
     {
         var needsServer = call.Get(InStudy) is not null;
         if (!needsServer && !Connection.IsSetUp(Home.FromEnvironment())) return null;
-        using var lims = Connection.Open(call.Cancel);
+        using var lims = await Connection.Open(call.Cancel);
         try
         {
             return await lims.Sessions.PlanAsync(new() { Protocol = Common.Choice(call.Need(Common.Protocol)), Level = call.Get(Level) ?? "", Study = call.Get(InStudy) ?? "" });

@@ -15,7 +15,7 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
 
     public void ClaimPorts() => _ = (Setup.Claim($"{Name}-grpc"), Setup.Claim($"{Name}-http"));
 
-    public void Start(Servers servers)
+    public void Start(Servers servers, Dictionary<string, string?>? overrides = null)
     {
         var database = new DbConnectionStringBuilder { ConnectionString = servers.Database };
         (database["Username"], database["Password"], database["Maximum Pool Size"]) = (Migration.RoleOf(Service), Setup.Password(Service), 20);
@@ -41,7 +41,20 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
         if (Service is Services.RigControl or Services.Reporting) settings["Lims__Auth__TokenFile"] = keys.TokenFileOf(Service);
         if (Service == Services.Reporting) (settings["Seal__KeyFile"], settings["Seal__TrustedKeysFile"]) = (keys.SealPrivate, keys.SealPublic);
         foreach (var peer in Services.All) settings[$"Lims__Peers__{peer}"] = Setup.GrpcAddress(peer);
+        foreach (var (name, value) in overrides ?? [])
+        {
+            if (value is null) settings.Remove(name);
+            else settings[name] = value;
+        }
         Daemon.Start(Daemon.Dotnet(Path.GetFileNameWithoutExtension(assembly.Single())) with { Environment = settings });
+    }
+
+    /// <summary>Starts this one alone, beside an installation that is running, and waits until it is ready.</summary>
+    public Task Join(Dictionary<string, string?>? overrides, CancellationToken cancel)
+    {
+        ClaimPorts();
+        Start(Servers.Of(Home, Setup), overrides);
+        return Daemon.WaitUntil(() => IsReady(cancel), cancel);
     }
 
     public async Task<bool> IsReady(CancellationToken cancel)

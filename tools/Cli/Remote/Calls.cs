@@ -11,7 +11,7 @@ internal static class Calls
     public static Command Asks(this Command command, Func<Call, Connection, Task> action, params string[] examples) => command.Does(
         async call =>
         {
-            using var lims = Connection.Open(call.Cancel);
+            using var lims = await Connection.Open(call.Cancel);
             await action(call, lims);
         },
         examples);

@@ -7,8 +7,8 @@ using Lims.V1;
 
 namespace Lims.Cli.Remote;
 
-/// <summary>Clients for the services of the installation under <c>$LIMS_HOME</c>. Interrupting the command cancels all their calls.</summary>
-internal sealed class Connection(Func<string, string> addressOf, string token, CancellationToken cancel) : IDisposable
+/// <summary>Clients for the services of an installation. Interrupting the command cancels all their calls.</summary>
+internal sealed class Connection(Target target, CancellationToken cancel) : IDisposable
 {
     private readonly Dictionary<string, GrpcChannel> channels = [];
 
@@ -28,24 +28,25 @@ internal sealed class Connection(Func<string, string> addressOf, string token, C
 
     public Audit.AuditClient Audit => new(To(Services.Reporting));
 
-    public static bool IsSetUp(Home home) => Setup.Load(home) is not null;
+    public static bool IsSetUp(Home home) => Target.IsRemote(home) || Setup.Load(home) is not null;
 
-    public static Connection Open(CancellationToken cancel) => Open(Home.FromEnvironment(), cancel);
+    public static async Task<Connection> Open(CancellationToken cancel) => new(await Target.Current(Home.FromEnvironment(), cancel), cancel);
 
-    public static Connection Open(Home home, CancellationToken cancel, string? token = null) => new(
-        Setup.Need(home).GrpcAddress, token ?? (Environment.GetEnvironmentVariable("LIMS_TOKEN") is { Length: > 0 } given ? given.Trim() : new Keys(home).OwnersToken()), cancel);
+    public static Connection Local(Home home, CancellationToken cancel, string? token = null) => new(Target.Local(home, token), cancel);
+
+    public Operations.OperationsClient Operations(string service) => new(To(service));
 
     public CallInvoker To(string service)
     {
         if (!channels.TryGetValue(service, out var channel))
         {
-            var address = addressOf(service);
+            var address = target.AddressOf(service);
             var handler = new SocketsHttpHandler { UseProxy = !new Uri(address).IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
             channels[service] = channel = GrpcChannel.ForAddress(
                 address, new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20, MaxReconnectBackoff = TimeSpan.FromSeconds(1) });
             cancel.Register(channel.Dispose);
         }
-        return channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {token}")]);
+        return channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {target.Token}"), new("lims-service", service)]);
     }
 
     public void Dispose()

@@ -9,7 +9,9 @@ internal static class Replies
 {
     private static readonly JsonFormatter Formatter = new(JsonFormatter.Settings.Default.WithFormatDefaultValues(true));
 
-    public static void Reply(this Output output, IMessage reply, Action forPeople) => output.Answer(JsonElement.Parse(Formatter.Format(reply)), forPeople);
+    public static void Reply(this Output output, IMessage reply, Action forPeople) => output.Answer(ToElement(reply), forPeople);
+
+    public static JsonElement ToElement(IMessage message) => JsonElement.Parse(Formatter.Format(message));
 
     public static void Added(this Output output, IEnumerable<Event> events, IEnumerable<string>? warnings = null) =>
         output.Answer(new { Events = events.Select(e => JsonElement.Parse(e.Json)), Warnings = warnings }, () =>

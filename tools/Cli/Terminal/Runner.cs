@@ -74,6 +74,7 @@ internal static class Runner
         RpcException { StatusCode: StatusCode.Unauthenticated } => "The token is not accepted: it has expired, or is of another installation.",
         RpcException { StatusCode: StatusCode.PermissionDenied } => "Your token has no role that may do this.",
         RpcException rpc => rpc.Status.Detail,
+        HttpRequestException or System.Text.Json.JsonException => $"A server or a file gave no usable answer: {error.Message}",
         IOException or UnauthorizedAccessException => error.Message,
         _ => null,
     };

@@ -19,6 +19,9 @@ internal sealed record SessionSource(string Session, EventLink Ended, IReadOnlyL
 /// <summary>Takes a file into a study, and asks for its analysis.</summary>
 internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs, IViews views)
 {
+    /// <summary>Uploads wait on disk, and only this many are read at once, so a burst cannot exhaust memory.</summary>
+    private static readonly SemaphoreSlim Readers = new(Math.Clamp(Environment.ProcessorCount, 2, 4));
+
     /// <summary>Refuses what is wrong with the details, before the file is sent.</summary>
     public Task<FrozenProtocol> Check(ImportDetails details, CancellationToken cancel)
     {
@@ -31,14 +34,27 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
     public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel, string? eventsPath = null, SessionSource? source = null)
     {
         var protocol = await Check(details, cancel);
-        var (id, recording) = await Store(details, path, eventsPath, actor, cancel);
-        var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
-        var about = enrolment.About with { Recording = id, Session = source?.Session };
-        var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
-        IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read)
-            .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
-        var stream = await log.Append(Streams.Recording(id), Decide, cancel);
-        return await Analyse(stream[0].About, enrolment, Layout(details.Layout), null, actor, cancel);
+        await Readers.WaitAsync(cancel);
+        try
+        {
+            var file = await NotingRefusal(details, actor, () => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
+            var id = Sealing.RecordingId(details.Study, await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel));
+            // Imports of one file take turns, so that one that fails cannot remove the blobs of another.
+            await using var turn = await Turn.Take(views, $"import {id}", cancel);
+            var recording = await Store(details, id, file, eventsPath is not null, turn, actor, cancel);
+            var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
+            var about = enrolment.About with { Recording = id, Session = source?.Session };
+            var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
+            IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read)
+                .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
+            await turn.Confirm(cancel);
+            var stream = await log.Append(Streams.Recording(id), Decide, cancel);
+            return await Analyse(stream[0].About, enrolment, Layout(details.Layout), null, actor, cancel);
+        }
+        finally
+        {
+            Readers.Release();
+        }
     }
 
     public async Task<ImportReply> Analyse(About recording, Enrolment enrolment, TrialLayout layout, string? reason, string actor, CancellationToken cancel)
@@ -70,23 +86,52 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         await session.SaveChangesAsync(cancel);
     }
 
-    private async Task<(string Id, RecordingSealed Recording)> Store(ImportDetails details, string path, string? eventsPath, string actor, CancellationToken cancel)
+    private async Task<RecordingSealed> Store(
+        ImportDetails details, string id, RecordingFile file, bool hasEventsTable, Turn turn, string actor, CancellationToken cancel)
     {
+        var known = (await log.Read(Streams.Recording(id), cancel)).AsLastRead();
+        if (blobs.IsErased(id)) throw new RefusedException("This file was erased from the study when its subject withdrew consent.");
+        if (known is null) await Keep(FileIdentity.Of(id, Streams.Subject(details.Study, details.Subject), file), cancel);
         try
         {
-            var file = await Task.Run(() => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
-            var id = Sealing.RecordingId(details.Study, await Task.Run(() => Sealing.HashOf(file), cancel));
-            var known = (await log.Read(Streams.Recording(id), cancel)).AsLastRead();
-            if (blobs.IsErased(id)) throw new RefusedException("This file was erased from the study when its subject withdrew consent.");
-            if (known is null) await Keep(FileIdentity.Of(id, Streams.Subject(details.Study, details.Subject), file), cancel);
-
-            var isRead = known is not null && eventsPath is null && Recording.IsSame(known.Reading, file.Told.Options);
-            var read = isRead ? known! : await Task.Run(() => Sealing.Seal(file, blobs.Of(id)), cancel);
-            return (id, read with
+            var isRead = known is not null && !hasEventsTable && Recording.IsSame(known.Reading, file.Told.Options);
+            var read = isRead ? known! : await NotingRefusal(details, actor, () => Sealing.Seal(file, blobs.Of(id)), cancel);
+            return read with
             {
                 Visit = details.HasVisit ? details.Visit : known?.Visit,
                 Condition = details.HasCondition ? details.Condition.Trim() : known?.Condition,
-            });
+            };
+        }
+        catch (Exception error) when (error is RefusedException || Storage.HasFailed(error))
+        {
+            if (known is null) await Discard(id, turn, cancel);
+            if (error is RefusedException) throw;
+            throw Storage.Failure(error);
+        }
+    }
+
+    private async Task Discard(string id, Turn turn, CancellationToken cancel)
+    {
+        await turn.Confirm(cancel);
+        try
+        {
+            blobs.Delete(id);
+        }
+        catch (Exception error) when (Storage.HasFailed(error))
+        {
+            // The identity stays, so that a withdrawal finds whatever could not be removed.
+            return;
+        }
+        await using var session = views.LightweightSession();
+        session.Delete<FileIdentity>(id);
+        await session.SaveChangesAsync(cancel);
+    }
+
+    private async Task<T> NotingRefusal<T>(ImportDetails details, string actor, Func<T> read, CancellationToken cancel)
+    {
+        try
+        {
+            return await Task.Run(read, cancel);
         }
         catch (RefusedException refusal)
         {

@@ -26,8 +26,15 @@ internal sealed class Upload : IDisposable
         var path = piece.Name.Length == 0 && paths.Count > 0 ? paths[^1] : folder[SafeName(piece.Name)];
         if (!paths.Contains(path)) paths.Add(path);
         if (paths.Count > MostFiles) throw new RefusedException($"A recording has {MostFiles} files at most.");
-        await using var file = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.None, bufferSize: 0);
-        await file.WriteAsync(piece.Data.Memory, cancel);
+        try
+        {
+            await using var file = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.None, bufferSize: 0);
+            await file.WriteAsync(piece.Data.Memory, cancel);
+        }
+        catch (Exception error) when (Storage.HasFailed(error))
+        {
+            throw Storage.Failure(error);
+        }
     }
 
     public void Dispose() => folder.Dispose();

@@ -36,5 +36,5 @@ public static class CascadeRow
 
     private static Html Leads(List<(string Lead, Condition Condition)> effects) => effects.Count == 0
         ? Html.Of($"X")
-        : Html.Of($"{effects.Select(effect => effect.Condition.Measure == Measure.D ? Html.Of($"<strong>{effect.Lead}</strong> ") : Html.Of($"{effect.Lead} "))}");
+        : Html.Of($"<div class=\"effects\">{effects.Select(e => Html.Of($"{(e.Condition.Measure == Measure.D ? Html.Strong(e.Lead) : e.Lead)} "))}</div>");
 }

@@ -1,4 +1,3 @@
-using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Dc;
@@ -45,9 +44,8 @@ public sealed record AnalysisResult(
     public static AnalysisResult From(AnalysisHistory history)
     {
         var (own, plan, standing) = (history.Own, history.Request.Plan, new Standing(history));
-        var state = history.Seal is null ? AnalysisState.Running : history.End!.Is<AnalysisFailed>() ? AnalysisState.Failed : AnalysisState.Done;
+        var (state, stage) = Progress.Of(own);
         var verdict = state == AnalysisState.Done ? own.Latest<VerdictReached>() : null;
-        var stage = state == AnalysisState.Failed ? history.End!.Service : StageOf(history);
         var summary = state switch
         {
             AnalysisState.Running => $"The analysis is waiting for {stage}.",
@@ -72,13 +70,4 @@ public sealed record AnalysisResult(
             Standing = standing.Name,
         };
     }
-
-    private static string StageOf(AnalysisHistory history) => history switch
-    {
-        { End: not null } => Services.Reporting,
-        _ when history.Own.Any(e => e.Is<RecurrenceComputed>()) => Services.Statistics,
-        _ when history.Own.Any(e => e.Is<EpochsPrepared>()) => Services.RecurrenceAnalysis,
-        _ when history.Own.Any(e => e.Is<ErpAveraged>()) => Services.Cointegration,
-        _ => Services.Preprocessing,
-    };
 }

@@ -17,12 +17,7 @@ public sealed record StudyRegister(
     {
         var streams = events.OrderBy(e => e.Position).GroupBy(e => e.Stream).OrderBy(stream => stream.First().Time, StringComparer.Ordinal).ToList();
         if (streams.FirstOrDefault(stream => stream.First().Is<StudyRegistered>()) is not { } study) return null;
-        var subjects =
-            from stream in streams
-            let subject = stream.Latest<SubjectRegistered>()
-            where subject is not null
-            let consent = stream.Any(e => e.Is<ConsentWithdrawn>()) ? "withdrawn" : stream.Any(e => e.Is<ConsentGiven>()) ? "given" : "none"
-            select new SubjectSummary(subject.Subject, subject.AgeYears, subject.Sex, consent, stream.Count(e => e.Is<VisitOpened>()));
+        var subjects = streams.Select(SubjectOf).OfType<SubjectSummary>();
         var recordings =
             from stream in streams
             let recording = stream.Latest<RecordingSealed>()
@@ -33,5 +28,13 @@ public sealed record StudyRegister(
                 [.. stream.Where(e => e.Is<AnalysisRequested>()).Select(e => e.About.Analysis!)]);
         var (name, title) = study.Latest<StudyRegistered>()!;
         return new(name, title, [.. study.All<ProtocolFrozen>().Select(p => new FrozenVersion(p.Protocol.Name, p.Version, p.Protocol.Hash))], [.. subjects], [.. recordings]);
+    }
+
+    /// <summary>Null where the stream is not a subject's.</summary>
+    public static SubjectSummary? SubjectOf(IEnumerable<TrailEvent> stream)
+    {
+        if (stream.Latest<SubjectRegistered>() is not { } subject) return null;
+        var consent = stream.Any(e => e.Is<ConsentWithdrawn>()) ? "withdrawn" : stream.Any(e => e.Is<ConsentGiven>()) ? "given" : "none";
+        return new(subject.Subject, subject.AgeYears, subject.Sex, consent, stream.Count(e => e.Is<VisitOpened>()));
     }
 }

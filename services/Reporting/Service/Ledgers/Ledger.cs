@@ -37,6 +37,17 @@ internal sealed class Ledger(IViews views)
         return await session.Query<LedgerEntry>().Where(e => e.Id.IsOneOf(ids)).Select(e => e.Id).ToListAsync(cancel);
     }
 
+    /// <summary>Events of a type that open their streams, newest first. An empty study, subject or search matches all.</summary>
+    public async Task<List<TrailEvent>> Openings(string type, About about, string search, long skip, int take, CancellationToken cancel)
+    {
+        await using var session = views.QuerySession();
+        var entries = await session.QueryAsync<LedgerEntry>(
+            "where d.type = ? and d.id like '%/1' and ? in ('', d.study) and ? in ('', d.subject) and strpos(concat_ws(' ', d.study, d.subject, d.recording), ?) > 0 "
+            + "order by d.happened desc, d.id offset ? limit ?",
+            cancel, type, Streams.Fold(about.Study ?? ""), Streams.Fold(about.Subject ?? ""), Streams.Fold(search.Replace("\0", "")), skip, take);
+        return [.. entries.Select(entry => entry.Event)];
+    }
+
     /// <summary>The ends of analyses that have no seal yet, among those of a recording, a session, or else a study.</summary>
     public async Task<IEnumerable<TrailEvent>> Unsealed(About about, CancellationToken cancel)
     {
@@ -65,7 +76,7 @@ internal sealed class Ledger(IViews views)
     public async Task<AnalysisHistory> Analysis(string id, CancellationToken cancel)
     {
         var known = await Where(e => (e.Analysis == id || e.Recording == id || e.Session == id) && (e.Type == Requested || e.Type == Failed), cancel);
-        var request = known.Where(e => e.Type == Requested).OrderBy(e => known.Any(k => k.Type == Failed && k.About == e.About)).ThenBy(e => e.Position).FirstOrDefault()
+        var request = Progress.First(known)
             ?? throw new NotOnRecordException($"There is no analysis or recording {Words.Quote(id)}.");
         return new(request.About.Analysis!, await Around(request.About, cancel));
     }

@@ -10,6 +10,16 @@ namespace Lims.RigControl.Service.Api;
 /// <summary>What an operator may see of a session. Nothing here depends on the order of its blocks.</summary>
 internal static class SessionStatuses
 {
+    public static SessionGlimpse ViewOf(OpenSession session)
+    {
+        var notes = session.Spool.Entries.Select(entry => entry.Event).OfType<NoteAdded>().Select(note => note.Sentence());
+        var view = new SessionGlimpse { Status = Of(session), Notes = { notes } };
+        if (session.Live?.Recorder.Traces is not { } recent) return view;
+        view.Traces.AddRange(recent.Read().Select(trace => new LeadTrace { Lead = trace.Lead, Microvolts = { trace.Microvolts } }));
+        (view.StepSeconds, view.FromSeconds) = (recent.StepSeconds, Math.Max(0, view.Status.Seconds - (recent.StepSeconds * view.Traces[0].Microvolts.Count)));
+        return view;
+    }
+
     public static SessionStatus Of(OpenSession session)
     {
         var status = Of(session.Spool.Header.About, [.. session.Spool.Entries.Select(entry => entry.Event)], session.Delivered);

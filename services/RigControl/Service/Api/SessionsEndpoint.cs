@@ -43,6 +43,9 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
         }
     }
 
+    public override Task<SessionGlimpse> Peek(SessionKey request, ServerCallContext context) =>
+        Task.FromResult(SessionStatuses.ViewOf(desk.Find(request.Session) ?? throw Unknown(request.Session)));
+
     public override Task<SessionStatus> Note(SessionText request, ServerCallContext context) => With(request.Session, (session, live) =>
     {
         if (request.Text.Length > LongestText) throw new RefusedException($"The note is longer than the limit of {LongestText:N0} characters.");

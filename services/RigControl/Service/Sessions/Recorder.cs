@@ -44,6 +44,7 @@ internal sealed class Recorder : IDisposable
             Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz) { SaturationMicrovolts = amplifier.SaturationMicrovolts };
             var leads = FindLeads(protocol);
             Quality = new SignalQuality(protocol, leads, amplifier.RateHz, amplifier.SaturationMicrovolts);
+            Traces = new RecentTraces(leads, amplifier.RateHz);
             contact = protocol is DcProtocol dc ? new LiveContact(dc.Contact, leads, amplifier.RateHz) : null;
             lastFrame = new float[amplifier.Channels.Count];
         }
@@ -57,6 +58,8 @@ internal sealed class Recorder : IDisposable
     public AmplifierConnected Connected { get; }
 
     public SignalQuality Quality { get; }
+
+    public RecentTraces Traces { get; }
 
     public double Seconds => Volatile.Read(ref frames) / Connected.RateHz;
 
@@ -144,6 +147,7 @@ internal sealed class Recorder : IDisposable
         if (block.Frames.Length == 0) return;
         spool.WriteSamples(block.Frames);
         Quality.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
+        Traces.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
         foreach (var warning in contact?.Add(block.Frames, lastFrame.Length) ?? []) spool.Write(new WarningRaised(warning));
         if (block.ResetAt is { } point) spool.Write(new OffsetsReset(Seconds + ((block.LostBefore + point) / Connected.RateHz)));
         if (block.ResetAt is not null || block.LostBefore > 0) contact?.Restart();

@@ -29,7 +29,8 @@ public static class AccessSetup
     }
 
     private static bool IsAllowed(AuthorizationHandlerContext context) => context.User.Actor().Length > 0
-        && (context.Resource as HttpContext)?.GetEndpoint() is RouteEndpoint { RoutePattern.RawText: { } route } && Routes.RolesFor(route).Any(context.User.IsInRole);
+        && (context.Resource as HttpContext)?.GetEndpoint() is RouteEndpoint { RoutePattern.RawText: { } route } endpoint
+        && Routes.RolesFor(endpoint.Metadata.GetMetadata<SameRolesAs>()?.Route ?? route).Any(context.User.IsInRole);
 
     private static void Configure(JwtBearerOptions jwt, AuthSettings auth)
     {

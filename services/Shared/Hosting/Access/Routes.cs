@@ -2,6 +2,9 @@ using static Lims.Contracts.Roles;
 
 namespace Lims.Hosting.Access;
 
+/// <summary>Marks an HTTP route as open to the roles of a gRPC route.</summary>
+public sealed record SameRolesAs(string Route);
+
 /// <summary>Who may call what. A route that is not here answers nobody. A name without a method covers a whole gRPC service.</summary>
 public static class Routes
 {
@@ -12,6 +15,8 @@ public static class Routes
         ["grpc.reflection.v1.ServerReflection"] = People,
         ["grpc.reflection.v1alpha.ServerReflection"] = People,
         ["lims.v1.EventStore"] = [Auditor, Reporting],
+        ["lims.v1.Operations"] = [Admin],
+        ["lims.v1.Operations/GetVitals"] = People,
         ["lims.v1.Intake"] = [RigControl],
         ["lims.v1.Laboratory"] = [Operator],
         ["lims.v1.Laboratory/RegisterStudy"] = [Operator, Analyst],
@@ -34,7 +39,7 @@ public static class Routes
         ["lims.v1.Audit/Rebuild"] = [Admin],
     };
 
-    /// <param name="route">A gRPC method's path, or an HTTP route's pattern.</param>
+    /// <param name="route">A gRPC method's path, or a service's name.</param>
     public static IReadOnlyList<string> RolesFor(string route)
     {
         var name = route.TrimStart('/');

@@ -11,7 +11,8 @@ public abstract class BlobStore
 {
     public const string Notes = "notes";
 
-    public static BlobStore From(ServiceSettings settings) => new FolderBlobStore(settings.Blobs);
+    public static BlobStore From(ServiceSettings settings) =>
+        settings.Blobs.StartsWith("s3://", StringComparison.Ordinal) ? new S3BlobStore(new(settings.Blobs), settings.S3) : new FolderBlobStore(settings.Blobs);
 
     public IBlobs Of(string recording) => Scope(Checked(recording));
 

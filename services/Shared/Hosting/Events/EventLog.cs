@@ -1,8 +1,9 @@
+using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Operating;
 using Marten;
-using Npgsql;
 
 namespace Lims.Hosting.Events;
 
@@ -78,9 +79,8 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
     {
         if (Streams.OwnerOf(stream) != settings.Service) throw new InvalidOperationException($"{settings.Service} cannot write to {stream}.");
         await using var session = store.LightweightSession();
-        await session.BeginTransactionAsync(cancel);
         // Writers of one stream take turns. One that lost a race would burn sequence numbers, and the relay waits at such a hole.
-        await session.ExecuteAsync(new NpgsqlCommand("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = stream } } }, cancel);
+        await Turn.Lock(session, stream, cancel);
 
         var events = await read(session);
         var (before, now) = (events.Count, clock.GetUtcNow());
@@ -88,6 +88,7 @@ public sealed class EventLog(IDocumentStore store, ServiceSettings settings, Tim
             events.AddRange(Chain.Extend(stream, events.LastOrDefault(), origin, now, [decision]).Select(added => key?.Sign(added) ?? added));
         if (events.Count == before) return events;
 
+        if (Activity.Current is { Recorded: true, Id: { } trace }) session.SetHeader(Telemetry.TraceHeader, trace);
         session.Events.Append(stream, events[before..]);
         await session.SaveChangesAsync(cancel);
         return events;

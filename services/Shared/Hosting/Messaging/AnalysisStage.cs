@@ -3,6 +3,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
+using Lims.Hosting.Operating;
 using Lims.Signals;
 
 namespace Lims.Hosting.Messaging;
@@ -13,7 +14,7 @@ public static class AnalysisStage
     public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide) where TCause : IEvent =>
         services.AddSingleton<IHearsEvents>(provider => ActivatorUtilities.CreateInstance<Handler<TCause>>(provider, decide));
 
-    private sealed class Handler<TCause>(Func<TCause, IBlobs, IEnumerable<IEvent>> decide, EventLog log, BlobStore blobs, ServiceSettings settings)
+    private sealed class Handler<TCause>(Func<TCause, IBlobs, IEnumerable<IEvent>> decide, EventLog log, BlobStore blobs, ServiceSettings settings, TimeProvider clock)
         : IHearsEvents where TCause : IEvent
     {
         public async Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
@@ -24,8 +25,11 @@ public static class AnalysisStage
                 if ((await log.Read(stream, cancel)).Count > 0) continue;
 
                 // The work is done before the stream is locked, on a thread of its own; if another replica finishes first, its events stand.
+                var started = clock.GetTimestamp();
                 var decisions = await Task.Factory.StartNew(() => Decide(cause), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
                 await log.Append(stream, new(Services.ActorOf(settings.Service), cause.About, cause.Link), history => history.Count > 0 ? [] : decisions, cancel);
+                Telemetry.StageTook(clock.GetElapsedTime(started));
+                Telemetry.FailedAnalyses.Add(decisions.OfType<AnalysisFailed>().Count());
             }
         }
 

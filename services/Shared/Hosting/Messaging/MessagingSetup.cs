@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Operating;
 using MassTransit;
 using RabbitMQ.Client;
 
@@ -30,7 +31,7 @@ internal static class MessagingSetup
 
     private static void Receive(IRabbitMqReceiveEndpointConfigurator queue, string[] topics, IBusRegistrationContext context)
     {
-        queue.SetQuorumQueue();
+        foreach (var (name, value) in Topology.QueueArguments) queue.SetQueueArgument(name, value!);
         queue.ConfigureConsumeTopology = queue.PublishFaults = false;
         queue.PrefetchCount = 2;
         foreach (var topic in topics) queue.Bind(Topology.Exchange, binding => (binding.ExchangeType, binding.RoutingKey) = (ExchangeType.Topic, topic));

@@ -1,6 +1,7 @@
 using System.Net.Sockets;
 using Npgsql;
 using Polly;
+using RabbitMQ.Client.Exceptions;
 
 namespace Lims.Hosting.Messaging;
 
@@ -10,7 +11,7 @@ public static partial class Outages
     public static bool IsOutage(Exception? error) => error switch
     {
         null => false,
-        NpgsqlException { IsTransient: true } or SocketException or TimeoutException or HttpRequestException => true,
+        NpgsqlException { IsTransient: true } or SocketException or TimeoutException or HttpRequestException or HttpIOException or BrokerUnreachableException => true,
         Grpc.Core.RpcException { StatusCode: Grpc.Core.StatusCode.Unavailable or Grpc.Core.StatusCode.DeadlineExceeded } => true,
         _ => IsOutage(error.InnerException),
     };

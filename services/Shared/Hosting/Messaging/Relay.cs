@@ -2,6 +2,7 @@ using JasperFx.Events.Daemon;
 using JasperFx.Events.Projections;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
+using Lims.Hosting.Operating;
 using Marten;
 using Marten.Subscriptions;
 using MassTransit;
@@ -26,16 +27,21 @@ internal sealed class Relay : SubscriptionBase
     public override async Task<IChangeListener> ProcessEventsAsync(
         EventRange page, ISubscriptionController controller, IDocumentOperations operations, CancellationToken cancellationToken)
     {
-        var messages = page.Events.Select(EventLog.Envelope).GroupBy(e => e.Stream).Select(stream => new EventsCommitted([.. stream])).ToList();
+        var messages = page.Events.GroupBy(e => e.StreamKey)
+            .Select(stream => (new EventsCommitted([.. stream.Select(EventLog.Envelope)]), stream.Last().GetHeader(Telemetry.TraceHeader)?.ToString())).ToList();
         await untilSent.ExecuteAsync(cancel => Send(messages, cancel), cancellationToken);
         return NullChangeListener.Instance;
     }
 
-    private async ValueTask Send(List<EventsCommitted> messages, CancellationToken cancel)
+    private async ValueTask Send(List<(EventsCommitted Message, string? Trace)> messages, CancellationToken cancel)
     {
         if (!declared) await Topology.Declare(settings.Broker, cancel);
         declared = false;
-        await Task.WhenAll(messages.Select(message => bus.Publish(message, send => send.SetRoutingKey(Streams.TopicOf(message.Events[0].Stream)), cancel)));
+        await Task.WhenAll(messages.Select(async sent =>
+        {
+            using var span = Telemetry.Source.StartActivity("relay", System.Diagnostics.ActivityKind.Internal, sent.Trace);
+            await bus.Publish(sent.Message, send => send.SetRoutingKey(Streams.TopicOf(sent.Message.Events[0].Stream)), cancel);
+        }));
         declared = true;
     }
 }

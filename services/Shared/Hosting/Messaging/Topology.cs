@@ -18,7 +18,16 @@ public static class Topology
         [Services.Reporting] = ["#"],
     };
 
+    /// <summary>Left to itself, RabbitMQ 4 drops a message after its twentieth delivery.</summary>
+    internal static Dictionary<string, object?> QueueArguments => new() { ["x-queue-type"] = "quorum", ["x-delivery-limit"] = int.MaxValue };
+
     public static string QueueOf(string service) => $"lims.{service}";
+
+    public static string ErrorQueueOf(string service) => $"{QueueOf(service)}_error";
+
+    /// <summary>Declares a queue, and returns how many messages wait in it.</summary>
+    public static async Task<int> Declare(this IChannel channel, string queue, CancellationToken cancel) =>
+        (int)(await channel.QueueDeclareAsync(queue, durable: true, exclusive: false, autoDelete: false, QueueArguments, cancellationToken: cancel)).MessageCount;
 
     public static Task<IConnection> Connect(string broker, CancellationToken cancel) =>
         new ConnectionFactory { Uri = new Uri(broker), AutomaticRecoveryEnabled = false }.CreateConnectionAsync(cancel);
@@ -31,8 +40,7 @@ public static class Topology
         await channel.ExchangeDeclareAsync(Exchange, ExchangeType.Topic, durable: true, cancellationToken: cancel);
         foreach (var (service, topics) in Topics)
         {
-            var quorum = new Dictionary<string, object?> { ["x-queue-type"] = "quorum" };
-            await channel.QueueDeclareAsync(QueueOf(service), durable: true, exclusive: false, autoDelete: false, quorum, cancellationToken: cancel);
+            await channel.Declare(QueueOf(service), cancel);
             foreach (var topic in topics) await channel.QueueBindAsync(QueueOf(service), Exchange, topic, cancellationToken: cancel);
         }
     }

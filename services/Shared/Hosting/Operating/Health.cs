@@ -1,16 +1,17 @@
+using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using MassTransit;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
 
-namespace Lims.Hosting;
+namespace Lims.Hosting.Operating;
 
-/// <summary>Live means that the process answers. Ready means that it also reaches its database and its queue.</summary>
+/// <summary>Live means that the process answers. Ready means that it also reaches its database, its queue and its blobs.</summary>
 internal static class Health
 {
     public static void AddReadiness(this IServiceCollection services)
     {
-        services.AddGrpcHealthChecks().AddCheck<DatabaseCheck>("database", timeout: TimeSpan.FromSeconds(8));
+        services.AddGrpcHealthChecks().AddCheck<StoresCheck>("stores", timeout: TimeSpan.FromSeconds(8));
         // Checks run when asked for; the publisher would only add idle load.
         services.Configure<HealthCheckPublisherOptions>(publisher => publisher.Period = publisher.Delay = TimeSpan.FromSeconds(30));
     }
@@ -25,11 +26,12 @@ internal static class Health
     /// <summary>MassTransit calls a lost broker "degraded", which would answer 200.</summary>
     public static void TellTheTruth(IHealthCheckOptionsConfigurator check) => check.MinimalFailureStatus = HealthStatus.Unhealthy;
 
-    private sealed class DatabaseCheck(EventLog log, IViews? views = null) : IHealthCheck
+    private sealed class StoresCheck(EventLog log, BlobStore blobs, IViews? views = null) : IHealthCheck
     {
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
         {
             await log.Read("health", cancellationToken);
+            await Task.Run(() => blobs.ReadNote("health"), cancellationToken).WaitAsync(cancellationToken);
             foreach (var type in views?.Options.AllKnownDocumentTypes() ?? []) await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
             return HealthCheckResult.Healthy();
         }

@@ -1,0 +1,9 @@
+resources: [../../service]
+nameSuffix: -preprocessing
+labels:
+  - pairs: { app.kubernetes.io/component: preprocessing }
+    includeSelectors: true
+patches:
+  - target: { kind: Deployment }
+    patch: |
+      - { op: replace, path: /spec/template/spec/containers/0/env/0/valueFrom/secretKeyRef/key, value: preprocessing }

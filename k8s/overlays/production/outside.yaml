@@ -1,0 +1,26 @@
+# The issuer, the S3 store, and any collector or outside server.
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: lims-outside
+spec:
+  podSelector:
+    matchExpressions:
+      - { key: lims/role, operator: In, values: [service, migration] }
+  policyTypes: [Egress]
+  egress:
+    - to:
+        - ipBlock: { cidr: 192.0.2.128/25 }
+      ports: [{ port: 443 }]
+---
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata:
+  name: lims-instruments
+spec:
+  podSelector:
+    matchLabels: { app.kubernetes.io/component: rigcontrol }
+  policyTypes: [Egress]
+  egress:
+    - to:
+        - ipBlock: { cidr: 192.0.2.0/28 }

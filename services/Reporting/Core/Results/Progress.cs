@@ -1,0 +1,35 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
+
+namespace Lims.Reporting.Core.Results;
+
+/// <summary>How far an analysis has come, told from a few of its events.</summary>
+public static class Progress
+{
+    public static string[] Milestones =>
+    [
+        .. Closing.EndTypes,
+        .. new[] { typeof(AnalysisRequested), typeof(EpochsPrepared), typeof(RecurrenceComputed), typeof(ErpAveraged), typeof(AnalysisSealed), typeof(AnalysisSigned), typeof(SignalsErased) }
+            .Select(EventTypes.NameOf),
+    ];
+
+    /// <summary>The request of a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
+    public static TrailEvent? First(IReadOnlyList<TrailEvent> events) => events.Where(e => e.Is<AnalysisRequested>())
+        .OrderBy(request => events.Any(e => e.Is<AnalysisFailed>() && e.About.Analysis == request.About.Analysis)).ThenBy(request => request.Position).FirstOrDefault();
+
+    /// <summary>The stage is the service that works on the analysis, or in which it failed.</summary>
+    public static (AnalysisState State, string Stage) Of(IReadOnlyList<TrailEvent> own)
+    {
+        bool Has<T>() where T : IEvent => own.Any(e => e.Is<T>());
+        return own.FirstOrDefault(Closing.Ends) switch
+        {
+            null when Has<RecurrenceComputed>() => (AnalysisState.Running, Services.Statistics),
+            null when Has<EpochsPrepared>() => (AnalysisState.Running, Services.RecurrenceAnalysis),
+            null => (AnalysisState.Running, Has<ErpAveraged>() ? Services.Cointegration : Services.Preprocessing),
+            _ when !Has<AnalysisSealed>() => (AnalysisState.Running, Services.Reporting),
+            var end => end.Is<AnalysisFailed>() ? (AnalysisState.Failed, end.Service) : (AnalysisState.Done, Services.Reporting),
+        };
+    }
+}

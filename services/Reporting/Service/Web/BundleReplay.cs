@@ -1,0 +1,33 @@
+using System.Diagnostics;
+using Lims.Contracts;
+using Lims.Signals;
+
+namespace Lims.Reporting.Service.Web;
+
+/// <summary>A replay needs the cores of the other services, which Reporting does not reference. So it runs the auditor's own command on a bundle.</summary>
+internal static class BundleReplay
+{
+    private static readonly SemaphoreSlim OneAtATime = new(1);
+
+    public static async Task<(bool Ok, string[] Lines)> Run(Func<Stream, Task> writeBundle, CancellationToken cancel)
+    {
+        var program = Path.Combine(AppContext.BaseDirectory, "lims.dll");
+        if (!File.Exists(program)) throw new RefusedException("The command line is not installed beside Reporting; export the bundle, and replay it yourself.");
+        await OneAtATime.WaitAsync(cancel);
+        try
+        {
+            using var folder = new ScratchFolder();
+            await using (var zip = File.Create(folder["bundle.zip"])) await writeBundle(zip);
+            ProcessStartInfo start = new(Environment.ProcessPath!, [program, "audit", "replay", folder["bundle.zip"]]) { RedirectStandardOutput = true, RedirectStandardError = true };
+            using var replay = Process.Start(start)!;
+            await using var stop = cancel.Register(replay.Kill);
+            var texts = await Task.WhenAll(replay.StandardOutput.ReadToEndAsync(cancel), replay.StandardError.ReadToEndAsync(cancel));
+            await replay.WaitForExitAsync(cancel);
+            return (replay.ExitCode == 0, string.Concat(texts).Split('\n', StringSplitOptions.RemoveEmptyEntries));
+        }
+        finally
+        {
+            OneAtATime.Release();
+        }
+    }
+}

@@ -1,0 +1,49 @@
+using Lims.Contracts.Events;
+using Lims.Hosting.Blobs;
+using Lims.Signals;
+
+namespace Lims.Tests.Deployment;
+
+public class BlobStoreTests : WithScratch
+{
+    private const string One = "00000000000000a1", Other = "00000000000000a2";
+
+    [Theory, InlineData("folder"), InlineData("s3")]
+    public async Task Every_store_keeps_the_same_contract(string kind)
+    {
+        using var s3 = kind == "s3" ? await Outsider.S3(Scratch["s3"]) : null;
+        var store = BlobStore.From(new()
+        {
+            Blobs = s3 is null ? Scratch["blobs"] : "s3://lims/some/prefix",
+            S3 = { Endpoint = s3?.Address, AccessKey = Outsider.S3Key, SecretKey = Outsider.S3Key },
+        });
+        var (random, bytes) = (new Random(1), new byte[5_000_003]);
+        random.NextBytes(bytes);
+        var blob = store.Of(One).Put(new MemoryStream(bytes));
+        Assert.Equal(new BlobRef(Convert.ToHexStringLower(System.Security.Cryptography.SHA256.HashData(bytes)), bytes.Length), blob);
+        using (var read = store.Of(One).Open(blob))
+        {
+            Assert.Equal(blob, store.Of(Other).Put(read));
+            Assert.All(Enumerable.Range(0, 20).Select(_ => random.Next(bytes.Length - 100_000)), at =>
+            {
+                read.Position = at;
+                Assert.True(bytes.AsSpan(at, 100_000).SequenceEqual(new BinaryReader(read).ReadBytes(100_000)));
+            });
+        }
+        using (var empty = store.Of(One).Open(store.Of(One).Put(new MemoryStream()))) Assert.Equal(-1, empty.ReadByte());
+
+        using (var abandoned = store.Of(One).Create()) abandoned.Write("half"u8);
+        Assert.Throws<FileNotFoundException>(() => store.Of(One).Open(new MemoryBlobs().Put(new MemoryStream("half"u8.ToArray()))));
+        Assert.Throws<FileNotFoundException>(() => store.Of(One).Open(new($"../{Other}/{blob.Blob}", 1)));
+
+        foreach (var text in new[] { "first", "5 µT" }) store.WriteNote("a.note", text);
+        Assert.Equal(("5 µT", null), (store.ReadNote("a.note"), store.ReadNote("another")));
+
+        store.Erase(One);
+        store.Erase(One);
+        Assert.Equal((true, false), (store.IsErased(One), store.IsErased(Other)));
+        Assert.Throws<FileNotFoundException>(() => store.Of(One).Open(blob));
+        using var kept = store.Of(Other).Open(blob);
+        Assert.Equal(bytes.Length, kept.Length);
+    }
+}

@@ -1,0 +1,165 @@
+using System.Net;
+using System.Text.Json.Nodes;
+using Lims.Contracts;
+using Lims.Contracts.Protocols;
+using Microsoft.Playwright;
+using static Microsoft.Playwright.Assertions;
+
+namespace Lims.Tests.Installed;
+
+[Collection<InTheLab>]
+public class ConsoleTests(Lab lab)
+{
+    private const string Markup = "<img src=x onerror=alert(1)>";
+
+    private static async Task Upload(IPage page, string name, byte[] bytes, string protocol)
+    {
+        await page.GotoAsync("/upload");
+        await using var dropped = await page.EvaluateHandleAsync(
+            "([name, bytes]) => { const drop = new DataTransfer(); drop.items.add(new File([Uint8Array.fromBase64(bytes)], name)); return drop; }",
+            new[] { name, Convert.ToBase64String(bytes) });
+        await page.DispatchEventAsync(".drop", "drop", new { dataTransfer = dropped });
+        foreach (var (field, value) in new[] { ("study", Markup), ("subject", "S1"), ("protocol", protocol) }) await page.FillAsync($"[name={field}]", value);
+        await page.CheckAsync("[name=create]");
+        await page.Fits("upload");
+        await page.Press("Upload");
+    }
+
+    [Fact]
+    public async Task An_upload_that_fails_is_retried_to_a_verdict_and_markup_stays_text()
+    {
+        await using var browser = await Browser.Start();
+        var page = await browser.SignIn(lab.As("anna", Roles.Analyst));
+        await Upload(page, $"{Markup}.edf", [0, 1, 2, 3], "electric-2009");
+        await Expect(page.Locator("#said")).Not.ToBeEmptyAsync();
+
+        await Upload(page, $"{Markup}.edf", await File.ReadAllBytesAsync(lab.NewRecording(response: true), Cancel), "rf-erp-2010");
+        await page.Sees("#summary", "has no lead");
+        await page.Follow("Recordings");
+        await page.Sees("tbody tr", "failed in preprocessing");
+        await page.Fits("recordings");
+        await page.Follow("Retry");
+        await page.FillAsync("[name=reason]", Markup);
+        await page.FillAsync("[name=protocol]", "electric-2009");
+        await page.Press("Analyse");
+        await page.Sees("#summary", "A response was found");
+
+        await page.Locator("a.effect").First.PressAsync("Enter");
+        await page.Sees("#cell", "an effect");
+        Assert.True(await page.Locator("#cell img").EvaluateAsync<bool>("async img => (await img.decode(), img.naturalWidth > 0)"));
+        await page.Fits("result");
+        await page.Follow("Report");
+        await page.Sees("h1", Markup);
+        foreach (var list in new[] { "", "subjects", "recordings" })
+        {
+            await page.GotoAsync($"/{list}?q={Uri.EscapeDataString(Markup[..8])}");
+            await page.Sees("tbody", Markup);
+            await Expect(page.Locator("img")).ToHaveCountAsync(0);
+            await page.Fits($"list-{list}");
+        }
+        await page.GotoAsync("/recordings?q=%25");
+        await page.Sees("main", "Nothing matches");
+    }
+
+    [Fact]
+    public async Task An_operator_watches_blind_adds_a_note_and_stops()
+    {
+        await using var browser = await Browser.Start();
+        await using var booth = await Booth.Seat(lab, new() { Speed = 10 });
+        var page = await browser.SignIn(lab.As("olga", Roles.Operator));
+        var session = await booth.Start(BuiltInProtocols.Named("electric-2009"));
+        await page.Follow("Live");
+        await page.FillAsync("[name=text]", Markup);
+        await page.Press("Add the note");
+        await page.Sees("#details", Markup);
+        await booth.Until(session, status => status.TrialsDone >= 2);
+
+        var now = JsonNode.Parse(await page.EvaluateAsync<string>("async () => (await fetch('/live/now')).text()"))!;
+        Assert.DoesNotMatch("(?i)sham|field|monitor", now.ToJsonString());
+        var values = now["traces"]!["traces"]![0]!["values"]!.AsArray();
+        Assert.InRange(values.Count(value => value is null) / (double)values.Count, 0.3, 0.9);
+        await Expect(page.Locator("#traces canvas")).ToBeVisibleAsync();
+        await page.Fits("live");
+        await page.Mouse.WheelAsync(0, 5000);
+        await Expect(page.Locator(".stop button")).ToBeInViewportAsync();
+        await page.Press("Stop the rig");
+        await page.Sees("[role=alert]", "Every output is off");
+        await page.Fits("stopped");
+        Assert.Equal("aborted", (await booth.Ended(session)).Outcome);
+        Assert.Equal("olga", (await booth.Trail(session)).Single(e => e.Type == "session-ended").Actor);
+    }
+
+    [Fact]
+    public async Task An_analyst_views_signals_and_excludes_a_trial_blind_and_an_auditor_checks_it()
+    {
+        var first = await lab.Import(lab.NewRecording(response: true), "reviewed", "S1", "--wait");
+        await using var browser = await Browser.Start();
+        var page = await browser.SignIn(lab.As("anna", Roles.Analyst));
+        await page.GotoAsync($"/results/{first["id"]}/signals");
+        await page.Sees("#said", "0.0 to 10.0 s");
+        foreach (var key in new[] { "ArrowRight", "ArrowRight", "-" }) await page.Keyboard.PressAsync(key);
+        await page.Sees("#said", "5.0 to 25.0 s");
+        await page.Fits("signals");
+
+        await page.Follow("Review trials");
+        await page.Locator("#traces canvas").WaitForAsync();
+        await page.Keyboard.PressAsync("ArrowRight");
+        await page.Sees("h1", "Trial 2 of");
+        await page.Locator("#traces canvas").WaitForAsync();
+        await page.Fits("trial");
+        await page.Keyboard.TypeAsync("xa cough\n");
+        await page.Sees("h1", "excluded");
+        Assert.DoesNotMatch("sham-on|field-on", await page.ContentAsync());
+        await page.Follow("analyse again");
+        await page.FillAsync("[name=reason]", "without the cough");
+        await page.Press("Analyse");
+        await page.Sees("#summary", "A response was found");
+        await page.Sees(".warnings", "ost hoc");
+        var second = await lab.Json("result", new Uri(page.Url).Segments[^1]);
+        Assert.Equal(first["blocks"].Items().Sum(block => (int)block["trials"]!) - 1, second["blocks"].Items().Sum(block => (int)block["trials"]!));
+
+        await Audit(await browser.SignIn(lab.As("otto", Roles.Auditor)), second["id"].Text());
+    }
+
+    private async Task Audit(IPage page, string id)
+    {
+        await page.GotoAsync($"/audit?id={id}");
+        await page.Fits("audit");
+        await page.Locator("[name=at]").PressAsync("Home");
+        await page.Sees("#then", "after event 1 of");
+        foreach (var (button, title) in new[] { ("Verify", "The trail verifies"), ("Replay", "The replay agrees"), ("Compare", "Two analyses") })
+        {
+            await page.Press(button);
+            await page.Sees("h1", title);
+            await page.Fits(button);
+            await page.Follow("Back to the trail");
+        }
+        await page.SelectOptionAsync("[name=meaning]", "approved");
+        await page.Press("Sign");
+        await page.Sees("#then", "approved");
+        await (await page.RunAndWaitForDownloadAsync(() => page.Follow("Export the bundle"))).SaveAsAsync(lab.Folder["console.zip"]);
+        await new Terminal().Json("audit", "verify", lab.Folder["console.zip"]);
+
+        foreach (var path in new[] { "/upload", "/live", $"/results/{id}/trials" }) Assert.Equal(403, (await page.GotoAsync(path))!.Status);
+        await page.Sees("[role=alert]", "no role");
+        await page.Press("Sign out otto");
+        Assert.Equal(401, (await page.GotoAsync("/recordings"))!.Status);
+        await page.Fits("sign-in");
+    }
+
+    [Fact]
+    public async Task Pages_carry_a_strict_policy_and_a_form_from_elsewhere_does_nothing()
+    {
+        var (address, token) = (new Uri(lab.Setup.HttpAddress(Services.Reporting)), lab.Token("olga", Roles.Operator));
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false, UseCookies = false }) { BaseAddress = address };
+        http.DefaultRequestHeaders.Add("Cookie", $"lims{address.Port}={token}");
+        var page = await http.GetAsync("/", Cancel);
+        Assert.Matches("^default-src 'none'; script-src 'self'; (?!.*unsafe)", page.Headers.GetValues("Content-Security-Policy").Single());
+        var key = (await page.Content.ReadAsStringAsync(Cancel)).Split("name=\"formKey\" value=\"")[1].Split('"')[0];
+
+        async Task<HttpStatusCode> Post(string formKey, string origin) => (await http.SendAsync(
+            new(HttpMethod.Post, "/stop") { Content = new FormUrlEncodedContent([new("formKey", formKey)]), Headers = { { "Origin", origin } } }, Cancel)).StatusCode;
+        var own = address.GetLeftPart(UriPartial.Authority);
+        Assert.Equal([HttpStatusCode.Forbidden, HttpStatusCode.Forbidden, HttpStatusCode.OK], [await Post("", own), await Post(key, "http://127.0.0.1:1"), await Post(key, own)]);
+    }
+}

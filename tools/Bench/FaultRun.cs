@@ -1,0 +1,106 @@
+using Grpc.Core;
+using Lims.Cli.Local;
+using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Signals;
+using Lims.V1;
+
+namespace Lims.Bench;
+
+internal sealed record FaultCounts(int Accepted, int ExactlyOneResult, int EqualToOffline, int Verified, bool StudyVerified, int FailedMessages, int Repeated, Dictionary<string, int> Faults);
+
+/// <summary>Imports recordings into an installation with two replicas of each analysis service, while parts are killed. The seed fixes the order of the victims.</summary>
+internal sealed class FaultRun(Home home, string broker, int seed, CancellationToken cancel)
+{
+    private const int ImportsPerFault = 5;
+
+    private static readonly string[] Doubled = [Services.Preprocessing, Services.RecurrenceAnalysis, Services.Statistics, Services.Cointegration, Services.Reporting];
+
+    private readonly Random random = new(seed);
+    private readonly Setup setup = Setup.Need(home);
+    private readonly string study = $"faults-{seed}";
+    private readonly List<string> struck = [];
+
+    /// <param name="victims">Whom to strike, in place of a random choice.</param>
+    public async Task<FaultCounts> Run(int recordings, IReadOnlyList<string>? victims = null)
+    {
+        using var folder = new ScratchFolder();
+        var files = AllCores.Map(recordings, i => Workload.Write(folder[$"{i}.edf"], (1000 * seed) + i, trials: 32, rateHz: 256));
+        var replicas = Doubled.Select(service => new LocalService(home, setup, service, $"{service}-2")).ToList();
+        List<LocalService> services = [.. LocalService.All(home, setup).Where(service => service.Service != Services.RigControl), .. replicas];
+        string[] choices = [.. services.Select(service => service.Name), Servers.Postgres, Servers.Postgres, Servers.Rabbit, Servers.Rabbit];
+        try
+        {
+            await Task.WhenAll(replicas.Select(replica => replica.Join(null, cancel)));
+            await using var echo = await Echo.Start(broker, seed, cancel);
+            var accepted = new List<Task<ImportReply>>();
+            foreach (var (round, batch) in files.Index().Chunk(ImportsPerFault).Index())
+            {
+                accepted.AddRange(batch.Select(file => Import(file.Item, $"S{file.Index}")));
+                await Task.Delay(random.Next(1500), cancel);
+                await Strike(victims?[round] ?? choices[random.Next(choices.Length)], services);
+            }
+            return await Check([.. files.Zip(await Task.WhenAll(accepted))], echo);
+        }
+        finally
+        {
+            await Task.WhenAll(replicas.Select(replica => replica.Daemon.Stop(CancellationToken.None)));
+        }
+    }
+
+    private async Task Strike(string victim, List<LocalService> services)
+    {
+        var service = services.Find(one => one.Name == victim);
+        var signal = service is not null && random.Next(4) == 0 ? "TERM" : "KILL";
+        Output.Progress($"{struck.Count + 1}: {signal} {victim}");
+        struck.Add(service is null ? victim : $"service {signal}");
+        await new Daemon(home, victim).Stop(cancel, signal);
+        // PostgreSQL's workers take a moment to see that it has gone, and it cannot start while they live.
+        await Task.Delay(random.Next(1000, 2000), cancel);
+        if (service is not null)
+        {
+            await service.Join(null, cancel);
+            return;
+        }
+        var servers = Servers.Of(home, setup);
+        await servers.Start(cancel);
+        await servers.WaitForBroker(cancel);
+    }
+
+    // As a client would, it sends a file again until it has an answer.
+    private async Task<ImportReply> Import(string file, string subject)
+    {
+        for (var deadline = DateTime.UtcNow.AddMinutes(10); ; await Task.Delay(500, cancel))
+        {
+            try
+            {
+                using var lims = Connection.Local(home, cancel);
+                return await lims.Import(Workload.Into(study, subject), [file], cancel);
+            }
+            catch (RpcException error) when (error.StatusCode != StatusCode.FailedPrecondition && DateTime.UtcNow < deadline)
+            {
+                continue;
+            }
+        }
+    }
+
+    private async Task<FaultCounts> Check(List<(string File, ImportReply Reply)> accepted, Echo echo)
+    {
+        using var lims = Connection.Local(home, cancel);
+        var (single, equal, verified, failed) = (0, 0, 0, 0);
+        foreach (var (file, reply) in accepted)
+        {
+            if (Json.Write((await lims.Await(reply.AnalysisId, cancel)).Blocks) == Json.Write(Workload.Analyse(file).Blocks)) equal++;
+            using var log = lims.Audit.GetLog(new() { Id = reply.RecordingId });
+            var types = await log.ResponseStream.ReadAllAsync(cancel).Select(e => e.Type).ToListAsync(cancel);
+            if (new[] { typeof(AnalysisRequested), typeof(VerdictReached), typeof(AnalysisSealed) }.All(once => types.Count(type => type == EventTypes.NameOf(once)) == 1)) single++;
+            if ((await lims.Audit.VerifyAsync(new() { Id = reply.RecordingId })).Ok) verified++;
+        }
+        foreach (var service in Services.All) failed += (await lims.Operations(service).GetVitalsAsync(new())).Failed;
+        var whole = await lims.Audit.VerifyAsync(new() { Id = study });
+        return new(accepted.Count, single, equal, verified, whole.Ok && whole.Analyses == accepted.Count, failed, echo.Repeated, struck.CountBy(kind => kind).ToDictionary());
+    }
+}

@@ -1,0 +1,49 @@
+using Grpc.Core;
+using Lims.Cli.Local;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.V1;
+
+namespace Lims.Bench;
+
+internal static class LiveBench
+{
+    private const int Channels = 128, RateHz = 10_000, OwnChannels = 22;
+
+    public static async Task<object> Run(ScratchLab lab, int seconds)
+    {
+        using var lims = lab.Connect();
+        var key = new SubjectKey { Study = "live", Subject = "S1" };
+        await lims.Laboratory.RegisterStudyAsync(new() { Study = key.Study });
+        await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
+        await lims.Laboratory.GiveConsentAsync(new() { Key = key });
+        await lims.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4 } });
+        await new LocalSimulator(lab.Home, Setup.Need(lab.Home)).Set(new() { Speed = 1, RateHz = RateHz, ExtraChannels = Channels - OwnChannels }, lab.Cancel);
+
+        var protocol = BuiltInProtocols.Named("dc-eeg").Source.Replace("[all]", "[Cz, O1, O2]");
+        var session = (await lims.Sessions.StartAsync(new() { Study = key.Study, Subject = key.Subject, Protocol = new() { Yaml = protocol } })).Session;
+        var before = lab.Cost();
+        await Task.Delay(TimeSpan.FromSeconds(seconds), lab.Cancel);
+        var after = lab.Cost();
+        await lims.Sessions.FinishAsync(new() { Session = session });
+        using var watch = lims.Sessions.Watch(new() { Session = session });
+        var ended = await watch.ResponseStream.ReadAllAsync(lab.Cancel).LastAsync(lab.Cancel);
+
+        async Task<List<TrailEvent>> Read(string stream)
+        {
+            using var read = new EventStore.EventStoreClient(lims.To(Streams.OwnerOf(stream))).ReadEvents(new() { Streams = { stream } });
+            return await read.ResponseStream.ReadAllAsync(lab.Cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(lab.Cancel);
+        }
+        var (trail, recording) = (await Read(Streams.Session(session)), (await Read(Streams.Recording(ended.Recording))).AsLastRead()!);
+        return new
+        {
+            Channels = trail.Latest<AmplifierConnected>()!.Channels.Count,
+            recording.Signals.Channels[0].Info.RateHz,
+            RecordedSeconds = recording.Seconds,
+            LostSeconds = trail.All<SamplesLost>().Sum(lost => lost.Seconds),
+            PercentOfOneCore = Math.Round(100 * (after.CpuSeconds - before.CpuSeconds) / seconds),
+        };
+    }
+}

@@ -1,0 +1,72 @@
+using System.CommandLine;
+using Grpc.Core;
+using Lims.Cli.Local;
+using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Contracts;
+using Lims.Hosting.Events;
+using Lims.V1;
+
+namespace Lims.Cli.Commands;
+
+/// <summary>Commands for those who run an installation, here or in a cluster.</summary>
+internal static class OperatingCommands
+{
+    public static IEnumerable<Command> Create() =>
+    [
+        new Command("failed", "Messages that a service could not handle")
+        {
+            new Command("list", "Show them, with the reason").Asks((call, lims) => Failed(call, lims, to => to.ListFailedAsync(new()), "wait")),
+            new Command("retry", "Send them all again, once the cause is mended").Asks((call, lims) => Failed(call, lims, to => to.RetryFailedAsync(new()), "sent again")),
+        },
+        new Command("migrate", "Prepare the database in $LIMS_DATABASE, and a role for each service with the password in $LIMS_PASSWORD_service").Does(Migrate),
+        new Command("keys", "Make the keys and service tokens of a trial installation in $LIMS_HOME/keys, and start nothing").Does(MakeKeys),
+    ];
+
+    /// <summary>The vitals of the services that answer.</summary>
+    public static async Task<List<Vitals>> VitalsOf(Connection lims, IEnumerable<string> services) => [.. (await Task.WhenAll(services.Select(async service =>
+    {
+        try
+        {
+            return await lims.Operations(service).GetVitalsAsync(new(), deadline: DateTime.UtcNow.AddSeconds(20));
+        }
+        catch (RpcException away) when (away.StatusCode is not (StatusCode.Unauthenticated or StatusCode.PermissionDenied))
+        {
+            return null;
+        }
+    }))).OfType<Vitals>()];
+
+    private static async Task Failed(Call call, Connection lims, Func<Operations.OperationsClient, AsyncUnaryCall<FailedMessages>> ask, string fate)
+    {
+        var all = new FailedMessages();
+        foreach (var service in Services.All.Where(service => service != Services.RigControl)) all.MergeFrom(await ask(lims.Operations(service)));
+        call.Output.Reply(all, () =>
+        {
+            if (all.Messages.Count > 0) call.Output.Table(["Service", "Event", "Time", "Reason"], all.Messages.Select(m => new[] { m.Service, m.Event, m.Time, m.Reason }));
+            call.Output.Line($"Failed messages {(fate == "wait" ? "that wait" : fate)}: {all.Messages.Count}.");
+        });
+    }
+
+    private static async Task Migrate(Call call)
+    {
+        var database = Environment.GetEnvironmentVariable("LIMS_DATABASE") is { Length: > 0 } given ? given : throw new UsageException("Set LIMS_DATABASE to the owner's connection string.");
+        try
+        {
+            await Migration.Run(database, service => Environment.GetEnvironmentVariable($"LIMS_PASSWORD_{service}"), call.Cancel);
+        }
+        catch (System.Data.Common.DbException error)
+        {
+            throw new RefusedException($"The database could not be prepared: {error.Message}");
+        }
+        call.Output.Answer(new { Migrated = true }, "The database is ready.");
+    }
+
+    private static void MakeKeys(Call call)
+    {
+        var home = Home.FromEnvironment();
+        var keys = new Keys(home);
+        keys.Ensure();
+        _ = (keys.TokenFileOf(Services.RigControl), keys.TokenFileOf(Services.Reporting));
+        call.Output.Answer(new { Folder = home["keys"] }, $"The keys are in {home["keys"]}.");
+    }
+}

@@ -1,0 +1,69 @@
+using System.Text.Json;
+using Lims.Cli.Local;
+using Lims.Contracts;
+using Lims.Hosting.Access;
+
+namespace Lims.Cli.Remote;
+
+/// <summary>A remote installation. <paramref name="Routes"/> names the services that are not behind its address, such as a rig in the lab.</summary>
+internal sealed record Context(string Address, Dictionary<string, string> Routes, string? Issuer = null, string? ClientId = null, Grant? Grant = null);
+
+internal sealed record Grant(string AccessToken, string? RefreshToken, DateTimeOffset RenewAt)
+{
+    public static Grant? From(JsonElement reply, string? earlierRefreshToken = null) => reply.TryGetProperty("access_token", out var token)
+        ? new(
+            token.GetString()!, reply.TryGetProperty("refresh_token", out var refresh) ? refresh.GetString() : earlierRefreshToken,
+            DateTimeOffset.UtcNow.AddSeconds(0.8 * (reply.TryGetProperty("expires_in", out var seconds) ? seconds.GetDouble() : 300)))
+        : null;
+}
+
+/// <summary>The installations that this user has logged in to, and the one that commands go to.</summary>
+internal sealed record Contexts(string Current, Dictionary<string, Context> Remote)
+{
+    public const string Local = "local";
+
+    private const string FileName = "contexts.json";
+
+    public string Chosen => Environment.GetEnvironmentVariable("LIMS_CONTEXT") is { Length: > 0 } named ? named : Current;
+
+    public static Contexts Load(Home home) => File.Exists(home[FileName]) ? Json.Read<Contexts>(File.ReadAllText(home[FileName])) : new(Local, []);
+
+    public void Save(Home home) => Home.WritePrivate(Path.Combine(home.Folder(), FileName), Json.Write(this));
+
+    public Context Named(string name) =>
+        Remote.GetValueOrDefault(name) ?? throw new RefusedException($"There is no context {Words.Quote(name)}; see `lims context list`.");
+}
+
+/// <summary>Where commands go, and as whom.</summary>
+internal sealed record Target(Func<string, string> AddressOf, string Console, string Token)
+{
+    private static string? GivenToken => Environment.GetEnvironmentVariable("LIMS_TOKEN") is { Length: > 0 } given ? given.Trim() : null;
+
+    public static bool IsRemote(Home home) => Contexts.Load(home).Chosen != Contexts.Local;
+
+    public static Target Local(Home home, string? token = null)
+    {
+        var setup = Setup.Need(home);
+        return new(setup.GrpcAddress, setup.HttpAddress(Services.Reporting), token ?? GivenToken ?? new Keys(home).OwnersToken());
+    }
+
+    public static async Task<Target> Current(Home home, CancellationToken cancel)
+    {
+        var contexts = Contexts.Load(home);
+        if (contexts.Chosen == Contexts.Local) return Local(home);
+        var context = contexts.Named(contexts.Chosen);
+        var token = GivenToken ?? (context.Issuer is null ? new Keys(home).OwnersToken() : await Renewed(home, contexts, context, cancel));
+        return new(service => context.Routes.GetValueOrDefault(service, context.Address), context.Routes.GetValueOrDefault("console", context.Address), token);
+    }
+
+    private static async Task<string> Renewed(Home home, Contexts contexts, Context context, CancellationToken cancel)
+    {
+        if (context.Grant is { } grant && DateTimeOffset.UtcNow < grant.RenewAt) return grant.AccessToken;
+        using var issuer = new Issuer(context.Issuer!);
+        var renewed = context.Grant?.RefreshToken is not { } refresh ? null : Grant.From(
+            await issuer.Post("token_endpoint", new() { ["grant_type"] = "refresh_token", ["refresh_token"] = refresh, ["client_id"] = context.ClientId! }, cancel), refresh);
+        contexts.Remote[contexts.Chosen] = context with { Grant = renewed ?? throw new RefusedException($"Your login to {contexts.Chosen} has run out; run `lims login` again.") };
+        contexts.Save(home);
+        return renewed.AccessToken;
+    }
+}

@@ -3,7 +3,7 @@
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 ENV DOTNET_CLI_TELEMETRY_OPTOUT=1
 WORKDIR /source
-COPY Directory.*.props global.json .editorconfig ./
+COPY Directory.* global.json .editorconfig ./
 COPY contracts contracts
 COPY services services
 COPY tools tools

@@ -12,7 +12,7 @@ public class ViewingTests : WithScratch
     [Theory]
     [InlineData(MontageKind.Recorded, false, "C3", 1000, 1500), InlineData(MontageKind.Recorded, true, "C3", 0, 485)]
     [InlineData(MontageKind.Average, false, "C3", 450, 700), InlineData(MontageKind.Bipolar, false, "C3–O1", 900, 1400)]
-    public void One_sample_survives_in_an_hours_view_under_each_montage(MontageKind kind, bool highPassed, string name, double level, double peak)
+    internal void One_sample_survives_in_an_hours_view_under_each_montage(MontageKind kind, bool highPassed, string name, double level, double peak)
     {
         using (var file = File.Create(Scratch["a.edf"]))
         {

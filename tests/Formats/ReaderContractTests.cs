@@ -23,7 +23,7 @@ public class ReaderContractTests : WithScratch
         return new([.. signals.Channels.Select(c => c.Info.Name)], [.. signals.Channels.Select(c => Values(c, blobs).Select(value => Math.Round(value, 1)).ToArray())], 200, [.. markers]);
     });
 
-    public static double[] Values(StoredChannel channel, IBlobs blobs)
+    internal static double[] Values(StoredChannel channel, IBlobs blobs)
     {
         using var reader = new ChannelReader(channel, blobs);
         return [.. reader.Pieces().SelectMany(piece => piece.ToArray())];

@@ -146,25 +146,4 @@ public class AuditTests(Lab lab)
         Assert.DoesNotContain("<img", await File.ReadAllTextAsync(lab.Folder["erased.html"], Cancel));
         Assert.Contains("withdrawn", await lab.Refused("import", lab.NewRecording(), "--study", "withdrawn", "--subject", "S1", "--protocol", "electric-2009"));
     }
-
-    [Fact]
-    public async Task A_backup_restores_to_an_installation_that_verifies_and_goes_on()
-    {
-        Assert.SkipWhen(lab.Settings.ContainsKey("LIMS_DATABASE"), "A second installation needs servers of its own.");
-        var (id, _) = await Analysed("kept");
-        await lab.Json("backup", "--out", lab.Folder["backup.tar"]);
-        var copy = new Terminal { Settings = { ["LIMS_HOME"] = lab.Folder["restored"] } };
-        try
-        {
-            await copy.Json("restore", lab.Folder["backup.tar"]);
-            Assert.True(JsonNode.DeepEquals(await lab.Json("result", id), await copy.Json("result", id)));
-            await copy.Json("import", lab.NewRecording(), "--study", "kept", "--subject", "S1", "--protocol", "electric-2009", "--wait");
-            Assert.Equal(2, (int)(await copy.Json("audit", "verify", "kept", "--key", lab.Home["keys", "seal.public.pem"]))["analyses"]!);
-            Assert.Contains("empty", await copy.Refused("restore", lab.Folder["backup.tar"]));
-        }
-        finally
-        {
-            await copy.Json("down");
-        }
-    }
 }

@@ -10,7 +10,7 @@ using Lims.V1;
 namespace Lims.Tests.Support;
 
 /// <summary>A consenting subject of a new study, at the lab's simulated rig.</summary>
-public sealed class Booth : IAsyncDisposable
+internal sealed class Booth : IAsyncDisposable
 {
     private readonly LocalSimulator simulator;
     private int linesBefore;

@@ -15,7 +15,7 @@ public sealed class Lab : Terminal, IAsyncLifetime
     private readonly List<IContainer> containers = [];
     private ulong seed = 100;
 
-    public ScratchFolder Folder { get; } = new();
+    internal ScratchFolder Folder { get; } = new();
 
     public bool IsCalibrated { get; set; }
 

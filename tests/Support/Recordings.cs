@@ -8,7 +8,7 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Tests.Support;
 
-public static class Recordings
+internal static class Recordings
 {
     public static FrozenProtocol Electric { get; } = BuiltInProtocols.Named("electric-2009");
 

@@ -4,7 +4,7 @@ namespace Lims.Tests.Support;
 
 public abstract class WithScratch : IDisposable
 {
-    protected ScratchFolder Scratch { get; } = new();
+    private protected ScratchFolder Scratch { get; } = new();
 
     public void Dispose()
     {

@@ -6,7 +6,7 @@ using Lims.Simulators.Heads;
 namespace Lims.Simulators;
 
 /// <summary>A synthetic recording for a protocol, labelled as simulated.</summary>
-public static class SimulatedRecording
+internal static class SimulatedRecording
 {
     private const int LeadInSeconds = 2;
 

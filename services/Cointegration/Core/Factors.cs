@@ -7,7 +7,7 @@ using Lims.Signals;
 namespace Lims.Cointegration.Core;
 
 /// <summary>Cointegration's part of an analysis: the order of each lead, the matrix of pairs, and the factors.</summary>
-public static class Factors
+internal static class Factors
 {
     /// <summary>With fewer, the test's asymptotic critical value means nothing.</summary>
     public const int FewestSamples = 20;

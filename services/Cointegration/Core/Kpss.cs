@@ -4,10 +4,10 @@ using Lims.Signals;
 namespace Lims.Cointegration.Core;
 
 /// <summary>The KPSS statistic of a series and of its differences, up to the first stationary one. Without an order, the note says why.</summary>
-public sealed record Integration(IReadOnlyList<double> Statistics, int? Order, string? Note);
+internal sealed record Integration(IReadOnlyList<double> Statistics, int? Order, string? Note);
 
 /// <summary>The KPSS test of stationarity around a constant and a trend, with a Bartlett window.</summary>
-public static class Kpss
+internal static class Kpss
 {
     /// <summary>What is left, as a share of a series' size, when nothing but rounding error is.</summary>
     private const double Dust = 1e-12;

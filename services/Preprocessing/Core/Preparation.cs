@@ -10,7 +10,7 @@ using Lims.Signals;
 namespace Lims.Preprocessing.Core;
 
 /// <summary>Preprocessing's part of an analysis.</summary>
-public static class Preparation
+internal static class Preparation
 {
     public static IEnumerable<IEvent> Run(AnalysisRequested request, IBlobs blobs)
     {

@@ -10,7 +10,7 @@ namespace Lims.RecurrenceAnalysis.Core;
 /// all windows that hold it. Each vector lane is one window, so the counts do not depend on the vector width.
 /// One kernel serves one thread, and allocates nothing after it is made.
 /// </summary>
-public sealed class RecurrenceKernel
+internal sealed class RecurrenceKernel
 {
     private readonly RecurrenceSettings settings;
     private readonly int samples;

@@ -8,7 +8,7 @@ using Lims.Signals;
 namespace Lims.RecurrenceAnalysis.Core;
 
 /// <summary>RecurrenceAnalysis's part of an analysis: smoothed %R(t) and %D(t) of every epoch.</summary>
-public static class RecurrenceSeries
+internal static class RecurrenceSeries
 {
     public static IEnumerable<IEvent> Run(EpochsPrepared prepared, IBlobs blobs)
     {

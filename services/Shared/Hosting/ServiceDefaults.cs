@@ -11,7 +11,7 @@ using Microsoft.AspNetCore.Server.Kestrel.Core;
 namespace Lims.Hosting;
 
 /// <summary>What every service has: its event store and relay, its queue, blobs, gRPC and health checks.</summary>
-public static class ServiceDefaults
+internal static class ServiceDefaults
 {
     public static WebApplicationBuilder CreateBuilder(string service, string[] args)
     {

@@ -5,7 +5,7 @@ using Microsoft.Extensions.Configuration;
 namespace Lims.Hosting;
 
 /// <summary>What a service reads from its environment, each as <c>Lims__Name</c>.</summary>
-public sealed class ServiceSettings
+internal sealed class ServiceSettings
 {
     public const string Section = "Lims";
 

@@ -2,7 +2,7 @@ using System.Runtime.ExceptionServices;
 
 namespace Lims.Signals;
 
-public static class AllCores
+internal static class AllCores
 {
     private static readonly ParallelOptions OneThreadEach = new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
 

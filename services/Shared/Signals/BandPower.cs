@@ -1,7 +1,7 @@
 namespace Lims.Signals;
 
 /// <summary>The power in one band by Welch's method, as SciPy's <c>welch</c> gives it: Hann windows that overlap by half, each less its mean.</summary>
-public sealed class BandPower
+internal sealed class BandPower
 {
     private readonly double[][] waves;
     private readonly double scale;

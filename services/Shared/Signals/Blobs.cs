@@ -7,7 +7,7 @@ using Lims.Contracts.Events;
 namespace Lims.Signals;
 
 /// <summary>The content-addressed blobs of one recording.</summary>
-public interface IBlobs
+internal interface IBlobs
 {
     /// <summary>A seekable stream of the blob's bytes.</summary>
     /// <exception cref="FileNotFoundException">There is no such blob.</exception>
@@ -17,7 +17,7 @@ public interface IBlobs
 }
 
 /// <summary>Takes a blob's bytes. Nothing is stored unless <see cref="Complete"/> is called.</summary>
-public sealed class BlobWriter(Stream spool, Action<BlobRef> keep, Action? discard = null) : IDisposable
+internal sealed class BlobWriter(Stream spool, Action<BlobRef> keep, Action? discard = null) : IDisposable
 {
     private readonly IncrementalHash hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
     private long length;
@@ -53,7 +53,7 @@ public sealed class BlobWriter(Stream spool, Action<BlobRef> keep, Action? disca
     }
 }
 
-public static class BlobContents
+internal static class BlobContents
 {
     public static BlobRef Put(this IBlobs blobs, Stream source)
     {

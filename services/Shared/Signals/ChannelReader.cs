@@ -4,7 +4,7 @@ using Lims.Contracts.Events;
 namespace Lims.Signals;
 
 /// <summary>Reads any stretch of a stored channel without loading the rest.</summary>
-public sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDisposable
+internal sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDisposable
 {
     private readonly Stream stream = blobs.Open(channel.Data);
     private readonly byte[] buffer = new byte[channel.Info.Format.Width() * 8192];

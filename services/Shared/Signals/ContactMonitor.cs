@@ -4,7 +4,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.Signals;
 
 /// <summary>Finds leads whose slow power is far above the rest: the sign that a skin potential has returned. It serves live sessions and files alike.</summary>
-public sealed class ContactMonitor(ContactSettings settings)
+internal sealed class ContactMonitor(ContactSettings settings)
 {
     private readonly BandPower band = new(settings.BandHz, DcProtocol.SlowRateHz, Sampling.Nearest(settings.WindowSeconds, DcProtocol.SlowRateHz));
 

@@ -5,7 +5,7 @@ namespace Lims.Signals;
 
 /// <summary>Blobs as files named by their hash. A blob appears whole or not at all.</summary>
 /// <param name="durable">Whether each blob is flushed to the disk before it counts as stored.</param>
-public sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
+internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
 {
     public string PathOf(BlobRef blob) =>
         Hashes.IsHex(blob.Blob, 64) ? Path.Combine(folder, blob.Blob) : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");

@@ -4,7 +4,7 @@ using Lims.Contracts.Protocols;
 
 namespace Lims.Signals;
 
-public static class Impedances
+internal static class Impedances
 {
     /// <summary>What is wrong with the impedances of the protocol's leads, or null. A later measurement of a lead replaces an earlier one.</summary>
     public static string? Problem(Protocol protocol, IReadOnlyList<ImpedancesMeasured> measured)

@@ -5,7 +5,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.Signals;
 
 /// <summary>Matches a protocol's leads to channels as labs name them: <c>EEG O1-LE</c>, <c>o1</c> and <c>O1..</c> are all O1.</summary>
-public static class LeadNames
+internal static class LeadNames
 {
     private static readonly string[] References =
         ["", "REF", "LE", "AR", "AV", "AVG", "CAR", "A1", "A2", "A12", "A1A2", "A1+A2", "AA", "M1", "M2", "M1M2", "M1+M2", "LM", "RM", "G2", "GND"];

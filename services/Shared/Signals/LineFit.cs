@@ -1,7 +1,7 @@
 namespace Lims.Signals;
 
 /// <summary>A running least-squares line, which stays exact beside a large offset.</summary>
-public struct LineFit
+internal struct LineFit
 {
     private double products;
     private double squares;

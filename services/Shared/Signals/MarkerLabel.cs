@@ -1,6 +1,6 @@
 namespace Lims.Signals;
 
-public static class MarkerLabel
+internal static class MarkerLabel
 {
     private static readonly string[] BrainVisionTypes = ["Stimulus", "Response", "Comment", "Event", "Trigger", "Marker"];
 

@@ -3,7 +3,7 @@ using Lims.Contracts.Events;
 
 namespace Lims.Signals;
 
-public sealed class MemoryBlobs : IBlobs
+internal sealed class MemoryBlobs : IBlobs
 {
     private readonly ConcurrentDictionary<string, byte[]> blobs = new();
 

@@ -4,7 +4,7 @@ using Lims.Contracts.Events;
 
 namespace Lims.Signals;
 
-public static class Samples
+internal static class Samples
 {
     public static int Width(this SampleFormat format) => format switch
     {

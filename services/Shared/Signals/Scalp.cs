@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Lims.Signals;
 
 /// <summary>Where the leads of the 10-10 system lie.</summary>
-public static partial class Scalp
+internal static partial class Scalp
 {
     private static readonly string[][] RowsFromFront = [["FP"], ["AF"], ["F"], ["FC", "FT"], ["C", "T"], ["CP", "TP"], ["P"], ["PO"], ["O"]];
 

@@ -1,7 +1,7 @@
 namespace Lims.Signals;
 
 /// <summary>A private temporary folder that goes when it is disposed.</summary>
-public sealed class ScratchFolder : IDisposable
+internal sealed class ScratchFolder : IDisposable
 {
     public string Path { get; } = Directory.CreateTempSubdirectory("lims-").FullName;
 

@@ -1,7 +1,7 @@
 namespace Lims.Signals;
 
 /// <summary>The SplitMix64 generator. Its sequence is part of the method, so no library's choice of generator may stand in for it.</summary>
-public sealed class SplitMix64(ulong seed)
+internal sealed class SplitMix64(ulong seed)
 {
     private ulong state = seed;
 

@@ -5,7 +5,7 @@ using System.Runtime.Intrinsics;
 namespace Lims.Signals;
 
 /// <summary>Sums whose order of addition is fixed, so that they give the same bits on every CPU.</summary>
-public static class Sums
+internal static class Sums
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Dot(ReadOnlySpan<double> a, ReadOnlySpan<double> b)

@@ -4,7 +4,7 @@ using Lims.Contracts.Events;
 namespace Lims.Signals;
 
 /// <summary>A row-major array of doubles. As a blob: its rank and shape as 64-bit integers, then its values, all little-endian.</summary>
-public sealed class Tensor(params int[] shape)
+internal sealed class Tensor(params int[] shape)
 {
     public IReadOnlyList<int> Shape => shape;
 

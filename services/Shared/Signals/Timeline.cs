@@ -4,7 +4,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.Signals;
 
 /// <summary>Markers are on the clock's time. Stored samples leave unfilled gaps out, so their time runs behind it.</summary>
-public static class Timeline
+internal static class Timeline
 {
     public static double StoredTime(this IReadOnlyList<Gap> gaps, double time) =>
         time - gaps.Where(gap => !gap.Filled && gap.Time < time).Sum(gap => Math.Min(gap.Duration, time - gap.Time));

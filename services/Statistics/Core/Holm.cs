@@ -1,6 +1,6 @@
 namespace Lims.Statistics.Core;
 
-public static class Holm
+internal static class Holm
 {
     /// <summary>Holm's step-down adjustment, in the order given.</summary>
     public static double[] Adjust(IReadOnlyList<double> p)

@@ -8,7 +8,7 @@ namespace Lims.Statistics.Core;
 /// Wilcoxon's two-sided signed-rank test. Zeros are left out, and ties share their rank. The p is exact for up to 50 differences with
 /// neither; otherwise it is the normal approximation, corrected for ties and not for continuity.
 /// </summary>
-public sealed class Wilcoxon
+internal sealed class Wilcoxon
 {
     private const int MostExact = 50;
 

@@ -1,10 +1,18 @@
 using System.CommandLine;
+using Lims.Cli.Terminal;
 
 namespace Lims.Cli.Commands;
 
 internal static class CommandList
 {
-    public static IEnumerable<Command> All() =>
+    public static RootCommand Root()
+    {
+        var root = new RootCommand("Lims: EEG experiments with electromagnetic fields, with every decision on record.") { Output.JsonOption };
+        foreach (var command in All()) root.Add(command);
+        return root;
+    }
+
+    private static IEnumerable<Command> All() =>
     [
         DemoCommand.Create(),
         .. InstallationCommands.Create(),

@@ -3,7 +3,7 @@ using Lims.Signals;
 namespace Lims.Simulators.Heads;
 
 /// <summary>The voltage at each lead, sample by sample, in answer to what the head is exposed to.</summary>
-public sealed class Head
+internal sealed class Head
 {
     private readonly HeadSettings settings;
     private readonly double rateHz;

@@ -1,10 +1,10 @@
 namespace Lims.Simulators.Heads;
 
 /// <summary>What reaches the head at one moment.</summary>
-public readonly record struct Exposure(bool Field = false, bool Sound = false, bool Radio = false, bool Hyperventilation = false, bool Seizure = false);
+internal readonly record struct Exposure(bool Field = false, bool Sound = false, bool Radio = false, bool Hyperventilation = false, bool Seizure = false);
 
 /// <summary>A simulated person and the electrodes on them. Sizes are in µV.</summary>
-public sealed record HeadSettings
+internal sealed record HeadSettings
 {
     public ulong Seed { get; init; } = 1;
 

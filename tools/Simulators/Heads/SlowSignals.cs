@@ -3,7 +3,7 @@ using Lims.Signals;
 namespace Lims.Simulators.Heads;
 
 /// <summary>What only a DC-coupled amplifier shows. Sizes are in µV.</summary>
-public sealed record SlowSettings
+internal sealed record SlowSettings
 {
     /// <summary>Each electrode gets an offset and a drift of up to these, of either sign.</summary>
     public double Offset { get; init; } = 30_000;
@@ -28,7 +28,7 @@ public sealed record SlowSettings
     public double TransientsPerMinute { get; init; }
 }
 
-public sealed class SlowSignals
+internal sealed class SlowSignals
 {
     private const double BreathingFollowsSeconds = 15, SeizureRiseSeconds = 1;
 

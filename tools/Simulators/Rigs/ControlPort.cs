@@ -8,7 +8,7 @@ using Lims.RigControl.Core.Wire;
 namespace Lims.Simulators.Rigs;
 
 /// <summary>The simulator's own commands, one line each way: its clock, its meter, its loudspeaker, its scenario and its faults.</summary>
-public static class ControlPort
+internal static class ControlPort
 {
     private const double FullScaleDecibels = 90;
 

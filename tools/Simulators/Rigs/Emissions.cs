@@ -4,7 +4,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.Simulators.Rigs;
 
 /// <summary>A line of the simulator's log, in the simulator's own seconds: an emission, or a moment such as a connection or a fault.</summary>
-public sealed record Emission(string What, double On, double Off, Level? Level = null, double Hz = 0);
+internal sealed record Emission(string What, double On, double Off, Level? Level = null, double Hz = 0);
 
 /// <summary>What the outputs really give. Each emission is logged once it has ended.</summary>
 internal sealed class Emissions(string logPath)

@@ -2,10 +2,10 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Simulators.Rigs;
 
-public enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput, ResetOffsets }
+internal enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput, ResetOffsets }
 
 /// <summary>What the simulated rig does from the amplifier's next connection on.</summary>
-public sealed record Scenario
+internal sealed record Scenario
 {
     public HeadSettings Head { get; init; } = new();
 

@@ -7,7 +7,7 @@ using Lims.Simulators.Devices;
 namespace Lims.Simulators.Rigs;
 
 /// <summary>A whole rig on loopback ports and pseudo-terminals, with its files in one folder.</summary>
-public sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort)
+internal sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort)
 {
     /// <summary>What was really emitted, as JSON lines of <see cref="Emission"/>.</summary>
     public string Log => Path.Combine(Folder, "emitted.jsonl");

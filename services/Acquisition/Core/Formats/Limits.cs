@@ -3,7 +3,7 @@ using Lims.Contracts;
 namespace Lims.Acquisition.Core.Formats;
 
 /// <summary>The most that a recording may hold; all are well above what labs bring.</summary>
-public static class Limits
+internal static class Limits
 {
     public const long FileBytes = 64L << 30;
     public const int Channels = 1024;

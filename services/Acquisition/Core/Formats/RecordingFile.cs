@@ -3,19 +3,19 @@ using Lims.Contracts.Events;
 namespace Lims.Acquisition.Core.Formats;
 
 /// <summary>Takes the next samples of one channel, in the channel's stored format.</summary>
-public delegate void SampleSink(int channel, ReadOnlySpan<byte> samples);
+internal delegate void SampleSink(int channel, ReadOnlySpan<byte> samples);
 
 /// <summary>What a file holds beside its samples. Times are in seconds after the first sample.</summary>
-public sealed record Annotations(IReadOnlyList<Marker> Markers, IReadOnlyList<Gap> Gaps, IReadOnlyList<Warning> Warnings);
+internal sealed record Annotations(IReadOnlyList<Marker> Markers, IReadOnlyList<Gap> Gaps, IReadOnlyList<Warning> Warnings);
 
 /// <summary>Bytes of a file that can identify a person, and the bytes that stand in for them.</summary>
-public sealed record IdentityField(long Offset, byte[] Original, byte[] Blank);
+internal sealed record IdentityField(long Offset, byte[] Original, byte[] Blank);
 
 /// <summary>One file of a recording, with the fields that must not reach the trail, in the file's order.</summary>
-public sealed record FilePart(string Extension, string Path, IReadOnlyList<IdentityField> Identity);
+internal sealed record FilePart(string Extension, string Path, IReadOnlyList<IdentityField> Identity);
 
 /// <summary>A recording file whose header has been read and checked.</summary>
-public abstract class RecordingFile
+internal abstract class RecordingFile
 {
     /// <summary>The word by which a header says that its data are simulated.</summary>
     public const string SimulatorMark = "Lims_simulator";

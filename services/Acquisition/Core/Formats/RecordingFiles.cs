@@ -8,7 +8,7 @@ using Lims.Contracts.Events;
 
 namespace Lims.Acquisition.Core.Formats;
 
-public static class RecordingFiles
+internal static class RecordingFiles
 {
     /// <summary>Opens a recording. The format is told from the content, never from the name.</summary>
     /// <param name="eventsPath">A table of further markers.</param>

@@ -2,7 +2,7 @@ using Lims.Contracts.Events;
 
 namespace Lims.Acquisition.Core.Formats;
 
-public static class Units
+internal static class Units
 {
     /// <summary>How many µV one of this unit is, or null where it is not a voltage.</summary>
     public static double? Microvolts(string unit) => unit.Trim().Replace('µ', 'u').Replace('μ', 'u').ToLowerInvariant() switch

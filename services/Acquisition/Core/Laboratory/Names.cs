@@ -3,7 +3,7 @@ using Lims.Contracts;
 namespace Lims.Acquisition.Core.Laboratory;
 
 /// <summary>Checks what people type into the records. It is stored as typed, and escaped wherever it is shown.</summary>
-public static class Names
+internal static class Names
 {
     public static string Check(string name, string what) => name.Trim() is { Length: >= 1 and <= 80 } trimmed && !trimmed.Any(char.IsControl)
         ? trimmed

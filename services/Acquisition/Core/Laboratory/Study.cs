@@ -5,7 +5,7 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Acquisition.Core.Laboratory;
 
-public sealed record Study(string Name, IReadOnlyList<ProtocolFrozen> Protocols)
+internal sealed record Study(string Name, IReadOnlyList<ProtocolFrozen> Protocols)
 {
     public static Study? From(IReadOnlyList<TrailEvent> history) =>
         history.Latest<StudyRegistered>() is { } registered ? new(registered.Study, [.. history.All<ProtocolFrozen>()]) : null;

@@ -7,7 +7,7 @@ using Lims.Signals;
 namespace Lims.Acquisition.Core.Laboratory;
 
 /// <summary>A subject of a study, and the decisions about their consent and visits.</summary>
-public sealed class Subject(IReadOnlyList<TrailEvent> history)
+internal sealed class Subject(IReadOnlyList<TrailEvent> history)
 {
     /// <summary>Gel dries, so older impedances say nothing of this session.</summary>
     private static readonly TimeSpan ImpedancesHold = TimeSpan.FromHours(4);

@@ -4,7 +4,7 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Acquisition.Core.Recordings;
 
-public static class AnalysisRequests
+internal static class AnalysisRequests
 {
     public static string IdOf(string recordingId, AnalysisPlan plan, Reading reading) =>
         Hashes.IdFrom([recordingId, plan.Protocol.Hash, .. new object[] { plan.Layout, plan.Rulings, reading }.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);

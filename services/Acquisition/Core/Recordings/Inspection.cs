@@ -5,10 +5,10 @@ using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Recordings;
 
-public sealed record ChannelSummary(string Name, string Unit, double Rate, long Samples, double Mean, double Sd, double? HighPassHz);
+internal sealed record ChannelSummary(string Name, string Unit, double Rate, long Samples, double Mean, double Sd, double? HighPassHz);
 
 /// <summary>What a file holds, from one pass over it.</summary>
-public sealed record Inspection(
+internal sealed record Inspection(
     string Format, bool Simulated, double Seconds, IReadOnlyList<ChannelSummary> Channels,
     IReadOnlyList<Marker> Markers, IReadOnlyList<Gap> Gaps, IReadOnlyList<Warning> Warnings)
 {

@@ -6,10 +6,10 @@ using Lims.Contracts.Events;
 namespace Lims.Acquisition.Core.Recordings;
 
 /// <summary>A sample times <paramref name="Scale"/> is in the unit. The limit, where known, is the sample at which the amplifier saturates.</summary>
-public sealed record LiveChannel(string Name, string Unit, double Scale, double? HighPassHz, double? Limit, bool Withheld);
+internal sealed record LiveChannel(string Name, string Unit, double Scale, double? HighPassHz, double? Limit, bool Withheld);
 
 /// <summary>Spools a session's samples as they stream in, and writes them out as BDF+.</summary>
-public sealed class LiveRecording(string spoolPath, IReadOnlyList<LiveChannel> channels, int rateHz) : IDisposable
+internal sealed class LiveRecording(string spoolPath, IReadOnlyList<LiveChannel> channels, int rateHz) : IDisposable
 {
     private readonly FileStream spool = new(spoolPath, FileMode.CreateNew, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
     private readonly float[] peaks = new float[channels.Count];

@@ -2,7 +2,7 @@ using Lims.Contracts;
 
 namespace Lims.Acquisition.Core.Recordings;
 
-public static class Readings
+internal static class Readings
 {
     /// <summary>Pairs of <c>OLD=NEW</c>, given one by one or with commas between them; null if there are none.</summary>
     public static IReadOnlyDictionary<string, string>? Map(IEnumerable<string> given)

@@ -6,7 +6,7 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Acquisition.Core.Recordings;
 
-public static class Recording
+internal static class Recording
 {
     /// <summary>One file under two subjects or visits of a study would count one measurement twice.</summary>
     public static void CheckSameOwner(IReadOnlyList<TrailEvent> history, string subject, RecordingSealed again)

@@ -7,7 +7,7 @@ using Lims.Signals;
 namespace Lims.Acquisition.Core.Recordings;
 
 /// <summary>Turns a file into blobs: the raw bytes with their identity fields blanked, each channel on its own, and the markers.</summary>
-public static class Sealing
+internal static class Sealing
 {
     /// <summary>The hash of the blanked file, or of the list of such hashes where the format has several files.</summary>
     public static string HashOf(RecordingFile file) => Combine([.. file.Parts.Select(part =>

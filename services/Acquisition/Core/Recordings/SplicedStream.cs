@@ -3,7 +3,7 @@ using Lims.Acquisition.Core.Formats;
 namespace Lims.Acquisition.Core.Recordings;
 
 /// <summary>Reads a file with its identity fields blanked, or a blanked one with them put back.</summary>
-public sealed class SplicedStream : Stream
+internal sealed class SplicedStream : Stream
 {
     private readonly Stream source;
     private readonly Queue<(long Offset, int Length, byte[] Instead)> edits;

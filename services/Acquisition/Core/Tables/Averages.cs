@@ -4,7 +4,7 @@ using Lims.Signals;
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>A table of averages: a header of lead names, then one row of values for each sample.</summary>
-public static class Averages
+internal static class Averages
 {
     private const int MostSamples = 1_000_000;
     private const int MostLeads = 256;

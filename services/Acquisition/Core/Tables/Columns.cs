@@ -3,7 +3,7 @@ using Lims.Contracts;
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>What the usual names of columns mean.</summary>
-public static class Columns
+internal static class Columns
 {
     public static bool IsTime(string name) =>
         Table.Key(name) is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";

@@ -5,7 +5,7 @@ using Lims.Contracts.Events;
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>A table of markers, such as BIDS's <c>events.tsv</c>: a time or a sample number, a label, and perhaps a duration.</summary>
-public static class EventsTable
+internal static class EventsTable
 {
     private static readonly string[] Times = ["onset", "onsets", "onsetms", "time", "times", "timems", "start", "seconds"];
     private static readonly string[] SampleNumbers = ["sample", "samples"];

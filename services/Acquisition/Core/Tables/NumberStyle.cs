@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>Whether a table writes 1,234.5 or 1.234,5. Cells that can be read only one way settle it for those that can be read both ways.</summary>
-public sealed partial class NumberStyle
+internal sealed partial class NumberStyle
 {
     private readonly char separator;
     private char? decimalMark;

@@ -5,7 +5,7 @@ using Lims.Contracts.Events;
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>A list of subjects. Only the id, age and sex are read, so that no other column can bring a name into the trail.</summary>
-public sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IReadOnlyList<string> Notes)
+internal sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IReadOnlyList<string> Notes)
 {
     private const int MostSubjects = 100_000;
 

@@ -4,7 +4,7 @@ using nietras.SeparatedValues;
 
 namespace Lims.Acquisition.Core.Tables;
 
-public sealed record Row(long Line, string[] Cells)
+internal sealed record Row(long Line, string[] Cells)
 {
     public string this[int? column] => column is { } index && index < Cells.Length ? Cells[index] : "";
 
@@ -12,7 +12,7 @@ public sealed record Row(long Line, string[] Cells)
 }
 
 /// <summary>A table as people save it: any usual separator, a title above the header, empty rows. Its rows are streamed, however many there are.</summary>
-public sealed class Table
+internal sealed class Table
 {
     private const int RowsSniffed = 300;
     private const int CharactersSniffed = 1 << 21;

@@ -2,10 +2,10 @@ using Lims.Acquisition.Core.Formats;
 
 namespace Lims.Acquisition.Service.Importing;
 
-public sealed record PartIdentity(string FileName, IReadOnlyList<IdentityField> Fields);
+internal sealed record PartIdentity(string FileName, IReadOnlyList<IdentityField> Fields);
 
 /// <summary>What was blanked in a recording's files, and their names. It is kept apart from the trail, and no event holds its hash.</summary>
-public sealed record FileIdentity(string Id, string SubjectStream, IReadOnlyList<PartIdentity> Parts)
+internal sealed record FileIdentity(string Id, string SubjectStream, IReadOnlyList<PartIdentity> Parts)
 {
     public static FileIdentity Of(string recording, string subjectStream, RecordingFile file) =>
         new(recording, subjectStream, [.. file.Parts.Select(part => new PartIdentity(Path.GetFileName(part.Path), part.Identity))]);

@@ -11,7 +11,7 @@ namespace Lims.Preprocessing.Core.Dc;
 /// Figures of electrodes or an amplifier, from a bench recording whose parts are marked with their durations. What comes before the first
 /// part is the rest. A part that is missing leaves its figure untested.
 /// </summary>
-public sealed class BenchTests
+internal sealed class BenchTests
 {
     private const int MostSamples = 50_000_000;
 

@@ -7,15 +7,15 @@ using Lims.Signals;
 namespace Lims.Preprocessing.Core.Evoked;
 
 /// <summary>A trial's marker on the clock, and where that lies among the stored samples.</summary>
-public sealed record Trial(double Time, double StoredTime);
+internal sealed record Trial(double Time, double StoredTime);
 
-public sealed record Block(string Label, BlockKind Kind, IReadOnlyList<Trial> Trials, IReadOnlyList<TrialDropped> Dropped)
+internal sealed record Block(string Label, BlockKind Kind, IReadOnlyList<Trial> Trials, IReadOnlyList<TrialDropped> Dropped)
 {
     public IEnumerable<IEvent> Told() => [new BlockFound(Label, Kind, Trials.Count + Dropped.Count, [.. Trials.Select(trial => trial.Time)]), .. Dropped];
 }
 
 /// <summary>The labels that start trials, the stimulus's first, and the stretch around its marker that a trial needs.</summary>
-public sealed record TrialShape(IReadOnlyList<(string Label, BlockKind Kind)> Labels, double Begins, double Ends, double RateHz)
+internal sealed record TrialShape(IReadOnlyList<(string Label, BlockKind Kind)> Labels, double Begins, double Ends, double RateHz)
 {
     public static TrialShape Of(EvokedProtocol protocol)
     {
@@ -27,7 +27,7 @@ public sealed record TrialShape(IReadOnlyList<(string Label, BlockKind Kind)> La
 }
 
 /// <summary>Finds the blocks, and drops the trials that cannot be cut.</summary>
-public static class Trials
+internal static class Trials
 {
     private const int MostTrials = 20_000;
     private const int MostBlocks = 64;

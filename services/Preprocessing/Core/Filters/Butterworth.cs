@@ -4,7 +4,7 @@ using System.Runtime.CompilerServices;
 namespace Lims.Preprocessing.Core.Filters;
 
 /// <summary>A digital Butterworth filter in second-order sections, run forward and backward as SciPy's <c>sosfiltfilt</c> does.</summary>
-public sealed class Butterworth
+internal sealed class Butterworth
 {
     private readonly Section[] sections;
 

@@ -4,7 +4,7 @@ using MathNet.Numerics;
 namespace Lims.Preprocessing.Core.Filters;
 
 /// <summary>The Kaiser-windowed low-pass of SciPy's <c>resample_poly</c>, split into one set of taps for each phase.</summary>
-public sealed class PolyphaseFilter
+internal sealed class PolyphaseFilter
 {
     private const int LargestDenominator = 10_000;
 

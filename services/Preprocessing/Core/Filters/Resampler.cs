@@ -4,7 +4,7 @@ using Lims.Signals;
 namespace Lims.Preprocessing.Core.Filters;
 
 /// <summary>Resamples a signal that comes in pieces, and takes its mean off, holding only the output in memory.</summary>
-public sealed class Resampler(PolyphaseFilter filter, long inputLength)
+internal sealed class Resampler(PolyphaseFilter filter, long inputLength)
 {
     private readonly double[] output = new double[((inputLength * filter.Up) + filter.Down - 1) / filter.Down];
     private double[] held = new double[1 << 14];

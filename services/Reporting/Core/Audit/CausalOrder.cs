@@ -2,7 +2,7 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Reporting.Core.Audit;
 
-public static class CausalOrder
+internal static class CausalOrder
 {
     /// <summary>By time, except that no event comes before its predecessor or its cause, however the services' clocks differ.</summary>
     public static List<TrailEvent> Of(IEnumerable<TrailEvent> events)

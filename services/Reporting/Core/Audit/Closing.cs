@@ -4,7 +4,7 @@ using Lims.Contracts.Trail;
 namespace Lims.Reporting.Core.Audit;
 
 /// <summary>Events reach the ledger in any order; an analysis is closed once its last event and all that led to it are there.</summary>
-public static class Closing
+internal static class Closing
 {
     public static IReadOnlyList<string> EndTypes { get; } = [.. new[] { typeof(VerdictReached), typeof(FactorsComputed), typeof(DcAnalyzed), typeof(AnalysisFailed) }.Select(EventTypes.NameOf)];
 

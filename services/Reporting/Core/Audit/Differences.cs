@@ -5,7 +5,7 @@ namespace Lims.Reporting.Core.Audit;
 
 /// <summary>Compares what was stored with what is computed now. Fields that a later version adds do not count.</summary>
 /// <param name="sameBlob">Judges two blobs whose hashes differ.</param>
-public sealed class Differences(Func<BlobRef, BlobRef, bool> sameBlob)
+internal sealed class Differences(Func<BlobRef, BlobRef, bool> sameBlob)
 {
     /// <summary>Real numbers may differ by this share, since sines and logarithms differ in their last digit between systems.</summary>
     public const double Tolerance = 1e-6;

@@ -6,11 +6,11 @@ using Lims.Signals;
 
 namespace Lims.Reporting.Core.Audit;
 
-public sealed record Flaw(string Where, string What);
+internal sealed record Flaw(string Where, string What);
 
 /// <summary>The trail of one recording or of a whole study, as it was found: each stream's events in their stored order.</summary>
 /// <param name="Scope">A study, or a study's recording or session.</param>
-public sealed record Evidence(About Scope, IReadOnlyDictionary<string, IReadOnlyList<TrailEvent>> Streams, Func<string, IBlobs> BlobsOf)
+internal sealed record Evidence(About Scope, IReadOnlyDictionary<string, IReadOnlyList<TrailEvent>> Streams, Func<string, IBlobs> BlobsOf)
 {
     public IEnumerable<TrailEvent> Events => Streams.Values.SelectMany(stream => stream);
 

@@ -6,13 +6,13 @@ using Lims.Reporting.Core.Results;
 
 namespace Lims.Reporting.Core.Audit;
 
-public sealed record SessionState(string Session, string State);
+internal sealed record SessionState(string Session, string State);
 
 /// <summary>What was known once a given event had happened.</summary>
-public sealed record KnownState(
+internal sealed record KnownState(
     string At, string LastEvent, string LastSentence, int Events, StudyRegister? Study, IReadOnlyList<SessionState> Sessions, IReadOnlyList<AnalysisResult> Analyses);
 
-public static class Moments
+internal static class Moments
 {
     /// <summary>A time in ISO 8601; without a zone it is UTC, as the log prints it.</summary>
     public static DateTimeOffset Time(string text) =>

@@ -5,7 +5,7 @@ using Lims.Reporting.Core.Results;
 
 namespace Lims.Reporting.Core.Audit;
 
-public static class SignOff
+internal static class SignOff
 {
     /// <param name="ownStream">Reporting's own stream of the analysis: its seal, and the signatures so far.</param>
     public static IEnumerable<IEvent> Decide(AnalysisHistory history, IReadOnlyList<TrailEvent> ownStream, string signer, Meaning meaning, string? reason)

@@ -6,7 +6,7 @@ using Lims.Contracts.Trail;
 namespace Lims.Reporting.Core.Audit;
 
 /// <summary>Whether a trail is as it was written: its chains, its links between services, its signatures and its blobs.</summary>
-public sealed record Verification(
+internal sealed record Verification(
     bool Ok, IReadOnlyList<Flaw> Flaws, int Events, int Blobs, int Recordings, int Analyses, IReadOnlyList<string> Keys, IReadOnlyList<string> Notes)
 {
     /// <param name="trustedKeys">Null accepts any key, which shows only that the trail agrees with itself.</param>

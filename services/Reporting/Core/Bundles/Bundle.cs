@@ -10,7 +10,7 @@ using Lims.Signals;
 namespace Lims.Reporting.Core.Bundles;
 
 /// <summary>An exported zip, from anyone. It is read in place: no name in it ever becomes a path.</summary>
-public sealed class Bundle : IBlobs, IDisposable
+internal sealed class Bundle : IBlobs, IDisposable
 {
     public const string DefaultName = "bundle.zip";
     public const long DefaultMostBytes = 20L << 30;

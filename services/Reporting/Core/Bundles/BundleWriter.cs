@@ -12,7 +12,7 @@ namespace Lims.Reporting.Core.Bundles;
 /// The signed list of what a bundle holds: the SHA-256 of each file, and the last event of each stream.
 /// The flaws are those that only the exporting server could see.
 /// </summary>
-public sealed record Manifest(
+internal sealed record Manifest(
     string Format, About Scope, string Software, DateTimeOffset Time, IReadOnlyDictionary<string, string> Files, IReadOnlyList<EventLink> Heads, IReadOnlyList<Flaw> Flaws)
 {
     public const string CurrentFormat = "lims-bundle/1";
@@ -21,7 +21,7 @@ public sealed record Manifest(
     public const string EventsName = "events.jsonl";
 }
 
-public static class BundleWriter
+internal static class BundleWriter
 {
     /// <summary>Writes the evidence as it is, flaws and all; a missing blob is left for the check to name.</summary>
     public static void Write(Stream output, Evidence evidence, SigningKey key, DateTimeOffset now, IReadOnlyList<Flaw> flaws)

@@ -4,7 +4,7 @@ using Lims.Contracts.Trail;
 namespace Lims.Reporting.Core.Dc;
 
 /// <summary>What a DC-EEG analysis found, in µV and seconds.</summary>
-public sealed record DcResult(
+internal sealed record DcResult(
     IReadOnlyList<LeadMeasured> Channels, IReadOnlyList<ResetJoined> Resets, IReadOnlyList<SaturationMarked> Saturation, IReadOnlyList<ContactFlagged> Contact,
     IReadOnlyList<ShiftMeasured> Shifts, IReadOnlyList<SideDecided> Seizures, IReadOnlyList<TransientFound> Transients)
 {

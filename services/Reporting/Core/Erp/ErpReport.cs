@@ -11,7 +11,7 @@ using OxyPlot;
 namespace Lims.Reporting.Core.Erp;
 
 /// <summary>What cointegration found. Cell [i, j] of the matrix is lead i regressed on lead j.</summary>
-public sealed record CointegrationResult(
+internal sealed record CointegrationResult(
     IReadOnlyList<string> Leads, IReadOnlyList<IReadOnlyList<double>> Kpss, IReadOnlyList<int?> Orders, int[][] Matrix, IReadOnlyList<double> Factors, double AggregateFactor)
 {
     public int? Trials { get; init; }

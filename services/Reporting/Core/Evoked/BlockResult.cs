@@ -6,7 +6,7 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Reporting.Core.Evoked;
 
-public sealed record EffectResult(
+internal sealed record EffectResult(
     string Lead,
     Measure Measure,
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] double[]? BandStop,
@@ -18,13 +18,13 @@ public sealed record EffectResult(
     public Condition Condition => new(Measure, BandStop);
 }
 
-public sealed record StimulusResult(
+internal sealed record StimulusResult(
     bool RuleMet, int Tests, IReadOnlyList<EffectResult> Effects, double PermutationP, double RuleChanceRate, double Mass, int[][] Scores,
     string Seed, double? AdjustedP, bool? Response, bool? Nonlinear, double LinearP);
 
-public sealed record DroppedTrial(int Marker, double Time, DropReason Reason);
+internal sealed record DroppedTrial(int Marker, double Time, DropReason Reason);
 
-public sealed record BlockResult(
+internal sealed record BlockResult(
     string Label, BlockKind Kind, int Trials, IReadOnlyList<int> Rejected, IReadOnlyList<DroppedTrial> Dropped, IReadOnlyDictionary<string, StimulusResult> Stimuli)
 {
     /// <summary>Trials that a person left out, numbered like the rejected ones.</summary>

@@ -5,7 +5,7 @@ using Lims.Reporting.Core.Pages;
 namespace Lims.Reporting.Core.Evoked;
 
 /// <summary>A cascade as the papers print it.</summary>
-public static class CascadeRow
+internal static class CascadeRow
 {
     public const string Legend = "Each cell names the leads with an effect; X is none, and a dash is a condition that the cascade did not reach. Effects in %D are bold.";
 

@@ -11,7 +11,7 @@ using OxyPlot.Axes;
 namespace Lims.Reporting.Core.Evoked;
 
 /// <summary>The figures of a recurrence analysis.</summary>
-public sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol protocol, IBlobs blobs)
+internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol protocol, IBlobs blobs)
 {
     private const double SmallestP = 1e-4;
     private const double ColumnWidth = 470;

@@ -5,7 +5,7 @@ using OxyPlot.Axes;
 namespace Lims.Reporting.Core.Figures;
 
 /// <summary>A field's strength in a square section around the head, in bands of colour. Where it has no value, the map is grey.</summary>
-public sealed record FieldMap(string Title, string Across, double HalfWidthCm, Func<double, double, double?> Value)
+internal sealed record FieldMap(string Title, string Across, double HalfWidthCm, Func<double, double, double?> Value)
 {
     private const int Cells = 200;
     private const int Bands = 16;

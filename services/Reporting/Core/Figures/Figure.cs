@@ -3,7 +3,7 @@ using OxyPlot;
 
 namespace Lims.Reporting.Core.Figures;
 
-public sealed record Figure(string Title, string Caption, string Svg)
+internal sealed record Figure(string Title, string Caption, string Svg)
 {
     /// <summary>A name that is safe for a file, whatever the title holds.</summary>
     public string FileName(int number)

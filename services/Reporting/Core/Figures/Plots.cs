@@ -7,7 +7,7 @@ using OxyPlot.Series;
 namespace Lims.Reporting.Core.Figures;
 
 /// <summary>The house style: plain axes, and the colours of Okabe and Ito, which colour-blind readers can tell apart.</summary>
-public static class Plots
+internal static class Plots
 {
     public const string Font = "Helvetica, Arial, sans-serif";
 

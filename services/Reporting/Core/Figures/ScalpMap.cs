@@ -7,7 +7,7 @@ using OxyPlot.Series;
 namespace Lims.Reporting.Core.Figures;
 
 /// <summary>Values at the leads' places on a head seen from above. Nothing is interpolated between them.</summary>
-public static class ScalpMap
+internal static class ScalpMap
 {
     public const double Width = 310, Height = 265;
 

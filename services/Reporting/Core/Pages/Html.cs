@@ -6,7 +6,7 @@ using System.Text;
 namespace Lims.Reporting.Core.Pages;
 
 /// <summary>Markup. It can only be made from an interpolated string, in which every value that is not itself markup is escaped.</summary>
-public sealed class Html
+internal sealed class Html
 {
     private readonly string markup;
 

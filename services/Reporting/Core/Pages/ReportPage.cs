@@ -5,10 +5,10 @@ using Lims.Reporting.Core.Figures;
 namespace Lims.Reporting.Core.Pages;
 
 /// <summary>A report: one HTML page that loads nothing and runs nothing, and its figures as files of their own.</summary>
-public sealed record Report(string Page, IReadOnlyList<Figure> Figures);
+internal sealed record Report(string Page, IReadOnlyList<Figure> Figures);
 
 /// <summary>The frame that all reports share. It numbers the figures as they are placed.</summary>
-public sealed class ReportPage
+internal sealed class ReportPage
 {
     private readonly List<Figure> figures = [];
 

@@ -3,13 +3,13 @@ using Lims.Contracts;
 
 namespace Lims.Reporting.Core.Results;
 
-public sealed record ComparedRow(string What, string? First, string? Second)
+internal sealed record ComparedRow(string What, string? First, string? Second)
 {
     public bool Differs => First != Second;
 }
 
 /// <summary>Two analyses side by side: the settings that differ, and then their results.</summary>
-public sealed record AnalysisComparison(string First, string Second, IReadOnlyList<ComparedRow> Settings, IReadOnlyList<ComparedRow> Results)
+internal sealed record AnalysisComparison(string First, string Second, IReadOnlyList<ComparedRow> Settings, IReadOnlyList<ComparedRow> Results)
 {
     public static AnalysisComparison Of(AnalysisHistory first, AnalysisHistory second) =>
         new(first.Id, second.Id, [.. Pair(SettingsOf(first), SettingsOf(second)).Where(row => row.Differs)], [.. Pair(ResultsOf(first), ResultsOf(second))]);

@@ -6,7 +6,7 @@ using Lims.Reporting.Core.Audit;
 namespace Lims.Reporting.Core.Results;
 
 /// <summary>One analysis, amid the events of its recording, subject and study.</summary>
-public sealed class AnalysisHistory
+internal sealed class AnalysisHistory
 {
     public AnalysisHistory(string id, IEnumerable<TrailEvent> events)
     {

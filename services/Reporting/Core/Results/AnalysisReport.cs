@@ -11,7 +11,7 @@ using Lims.Signals;
 namespace Lims.Reporting.Core.Results;
 
 /// <summary>The report of one analysis. It is drawn from the trail each time, so it shows all that is known when it is asked for.</summary>
-public static class AnalysisReport
+internal static class AnalysisReport
 {
     public static Report Render(AnalysisHistory history, IBlobs blobs)
     {

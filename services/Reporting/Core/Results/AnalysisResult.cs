@@ -6,10 +6,10 @@ using Lims.Reporting.Core.Evoked;
 
 namespace Lims.Reporting.Core.Results;
 
-public enum AnalysisState { Running, Done, Failed }
+internal enum AnalysisState { Running, Done, Failed }
 
 /// <summary>What an analysis found, as <c>lims result --json</c> prints it.</summary>
-public sealed record AnalysisResult(
+internal sealed record AnalysisResult(
     string Id,
     string Recording,
     string? Study,

@@ -6,7 +6,7 @@ using Lims.Reporting.Core.Audit;
 namespace Lims.Reporting.Core.Results;
 
 /// <summary>How far an analysis has come, told from a few of its events.</summary>
-public static class Progress
+internal static class Progress
 {
     public static string[] Milestones =>
     [

@@ -6,7 +6,7 @@ using Lims.Reporting.Core.Pages;
 namespace Lims.Reporting.Core.Results;
 
 /// <summary>What people did around an analysis: what they decided once a result could be known, and what they signed.</summary>
-public sealed class Standing(AnalysisHistory history)
+internal sealed class Standing(AnalysisHistory history)
 {
     private readonly List<(TrailEvent Envelope, AnalysisSigned Data)> signatures = [.. history.Own.WithEnvelopes<AnalysisSigned>()];
 

@@ -3,14 +3,14 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Reporting.Core.Results;
 
-public sealed record FrozenVersion(string Name, int Version, string Hash);
+internal sealed record FrozenVersion(string Name, int Version, string Hash);
 
-public sealed record SubjectSummary(string Subject, int? AgeYears, Sex? Sex, string Consent, int Visits);
+internal sealed record SubjectSummary(string Subject, int? AgeYears, Sex? Sex, string Consent, int Visits);
 
-public sealed record RecordingSummary(string Recording, string Subject, int? Visit, string? Condition, bool Simulated, IReadOnlyList<string> Analyses);
+internal sealed record RecordingSummary(string Recording, string Subject, int? Visit, string? Condition, bool Simulated, IReadOnlyList<string> Analyses);
 
 /// <summary>Who and what a study holds, from Acquisition's events.</summary>
-public sealed record StudyRegister(
+internal sealed record StudyRegister(
     string Name, string? Title, IReadOnlyList<FrozenVersion> Protocols, IReadOnlyList<SubjectSummary> Subjects, IReadOnlyList<RecordingSummary> Recordings)
 {
     public static StudyRegister? From(IEnumerable<TrailEvent> events)

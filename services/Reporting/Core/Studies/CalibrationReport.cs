@@ -5,16 +5,16 @@ using OxyPlot;
 
 namespace Lims.Reporting.Core.Studies;
 
-public sealed record Rate(int Hits, int Decisions, double Share, double? Low, double? High)
+internal sealed record Rate(int Hits, int Decisions, double Share, double? Low, double? High)
 {
     public override string ToString() => $"{100 * Share:0.0}%{(Low is null ? "" : $" ({100 * Low:0.0} to {100 * High:0.0})")}";
 }
 
 /// <summary>The size is the planted burst's rms as a share of the EEG's.</summary>
-public sealed record Power(double Size, int Trials, Rate Verdict, Rate PublishedRule);
+internal sealed record Power(double Size, int Trials, Rate Verdict, Rate PublishedRule);
 
 /// <summary>How a protocol behaves on resting EEG: its false alarms, and its power for a planted response.</summary>
-public sealed record ProtocolCalibration(
+internal sealed record ProtocolCalibration(
     string Protocol, int People, int Placements, int Flips, double Alpha, bool Simulated, Rate PublishedRule, Rate SingleTest, Rate CalibratedP, Rate Verdict,
     IReadOnlyList<Power> Power, IReadOnlyList<string> Notes)
 {
@@ -25,7 +25,7 @@ public sealed record ProtocolCalibration(
     public IEnumerable<string[]> PowerRows() => Power.Select(power => new[] { $"{power.Size}", $"{power.Trials}", $"{power.Verdict}", $"{power.PublishedRule}" });
 }
 
-public static class CalibrationReport
+internal static class CalibrationReport
 {
     public static string[] FalseAlarmHeads { get; } = ["With no stimulus", "Rate (95% interval)", "Count"];
 

@@ -7,7 +7,7 @@ using Lims.Reporting.Core.Results;
 namespace Lims.Reporting.Core.Studies;
 
 /// <summary>Chooses, by a fixed rule, one analysis of each recording for the study's results, and gives the reason for each recording without one.</summary>
-public static class StudyInputs
+internal static class StudyInputs
 {
     private static readonly string[] NamesForOff = ["off", "sham", "none", "control"];
 

@@ -6,7 +6,7 @@ using Lims.Reporting.Core.Pages;
 
 namespace Lims.Reporting.Core.Studies;
 
-public static class StudyReport
+internal static class StudyReport
 {
     /// <param name="events">All of the study's events.</param>
     /// <param name="id">Null for the latest results.</param>

@@ -5,7 +5,7 @@ using Lims.Contracts.Trail;
 namespace Lims.Reporting.Core.Studies;
 
 /// <summary>A study's results with what went into them, as <c>lims study analyze --json</c> prints them.</summary>
-public sealed record StudyResult(
+internal sealed record StudyResult(
     string Id, string Study, string Protocol, bool Simulated, string Summary, IReadOnlyList<Warning> Warnings, IReadOnlyList<string> Notes,
     IReadOnlyList<StudyEntry> Entries, IReadOnlyList<LeftOut> LeftOut, EvokedStudy? Evoked, FactorStudy? Factors)
 {

@@ -8,7 +8,7 @@ using Lims.Reporting.Core.Results;
 namespace Lims.Reporting.Core.Studies;
 
 /// <summary>One observation to a row and one variable to a column.</summary>
-public sealed record TidyTable(string Name, IReadOnlyList<JsonObject> Rows)
+internal sealed record TidyTable(string Name, IReadOnlyList<JsonObject> Rows)
 {
     public string ToJson() => Json.Write(Rows) + "\n";
 
@@ -36,7 +36,7 @@ public sealed record TidyTable(string Name, IReadOnlyList<JsonObject> Rows)
 }
 
 /// <summary>All of a study's results as tidy tables. Every analysis is there, and the column <c>analysis</c> joins them.</summary>
-public static class TidyTables
+internal static class TidyTables
 {
     private static readonly JsonSerializerOptions AllProperties = new(Json.Options) { IgnoreReadOnlyProperties = false };
 

@@ -4,14 +4,14 @@ using Lims.Signals;
 namespace Lims.Reporting.Core.Viewing;
 
 /// <summary>A trace as it is drawn: evenly spaced values, with null where there is none.</summary>
-public sealed record Trace(string Name, IReadOnlyList<float?> Values);
+internal sealed record Trace(string Name, IReadOnlyList<float?> Values);
 
-public sealed record Mark(double Time, string Label);
+internal sealed record Mark(double Time, string Label);
 
-public sealed record TraceSet(double From, double StepSeconds, IReadOnlyList<Trace> Traces, IReadOnlyList<Mark> Marks);
+internal sealed record TraceSet(double From, double StepSeconds, IReadOnlyList<Trace> Traces, IReadOnlyList<Mark> Marks);
 
 /// <summary>The lowest and highest value of each row in each run of samples, so that no peak is lost however far a view zooms out.</summary>
-public sealed class Envelopes
+internal sealed class Envelopes
 {
     public const double HighPassHz = 0.5;
     public const int Columns = 1000;

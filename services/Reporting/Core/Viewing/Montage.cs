@@ -4,10 +4,10 @@ using Lims.Signals;
 
 namespace Lims.Reporting.Core.Viewing;
 
-public enum MontageKind { Recorded, Average, Bipolar }
+internal enum MontageKind { Recorded, Average, Bipolar }
 
 /// <summary>The rows of a view: each is a channel, less another channel or less the mean of all leads.</summary>
-public sealed class Montage
+internal sealed class Montage
 {
     public const int MostChannels = 64;
 

@@ -11,7 +11,7 @@ namespace Lims.Reporting.Core.Viewing;
 /// An analysis's trials for review. They are shuffled, and shown as the analysis saw them, without spikes and pickup,
 /// so that neither their order nor their look tells their block.
 /// </summary>
-public sealed class TrialDeck
+internal sealed class TrialDeck
 {
     private readonly AnalysisHistory history;
     private readonly Protocol protocol;

@@ -5,7 +5,7 @@ using Marten;
 namespace Lims.Reporting.Service.Ledgers;
 
 /// <summary>Reporting's copy of one event of any service, with the fields by which it is found.</summary>
-public sealed record LedgerEntry(
+internal sealed record LedgerEntry(
     string Id, string Stream, string Type, string Happened, string? Study, string? Subject, string? Recording, string? Analysis, string? Session, string? Covers, TrailEvent Event)
 {
     public static LedgerEntry Of(TrailEvent e) => new(

@@ -3,7 +3,7 @@ using Lims.Contracts;
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>The 2009 study's estimate of the charged gel that a field in the brain would need to move a channel's gate against thermal noise.</summary>
-public sealed record ChannelGate(double BrainMillivoltsPerMetre, string SameAsElectric, string SameAsMagnetic, double MassKg, double RadiusMicrometres)
+internal sealed record ChannelGate(double BrainMillivoltsPerMetre, string SameAsElectric, string SameAsMagnetic, double MassKg, double RadiusMicrometres)
 {
     private const double JoulesPerKelvin = 1.380649e-23, ElementaryCoulombs = 1.602176634e-19;
     private const double Kelvin = 310, MassPerChargePairKg = 6.7e-25, TravelMetres = 6.4e-9, HeightMetres = 50e-9, KgPerCubicMetre = 1000;

@@ -4,7 +4,7 @@ using MathNet.Numerics.Integration;
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>The field of thin coaxial coils in air, by the law of Biot and Savart.</summary>
-public sealed class CoilField(CoilModel model)
+internal sealed class CoilField(CoilModel model)
 {
     /// <summary>µ0 / 4π, in µT cm / A.</summary>
     private const double Magnetic = 10;

@@ -4,7 +4,7 @@ using Lims.Contracts.Yaml;
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>A place in cm from the middle of the head, or a vector: x to the right, along the rig's axis; y forward; z up.</summary>
-public readonly record struct Point(double X, double Y, double Z)
+internal readonly record struct Point(double X, double Y, double Z)
 {
     public double Length => Math.Sqrt((X * X) + (Y * Y) + (Z * Z));
 
@@ -27,23 +27,23 @@ public readonly record struct Point(double X, double Y, double Z)
 }
 
 /// <summary>A round or square coil on the axis. Negative turns carry the current the other way.</summary>
-public sealed record Winding(
+internal sealed record Winding(
     [Range(-1000.0, 1000)] double AtCm,
     [Range(-100_000, 100_000)] int Turns,
     [Range(0.1, 1000)] double? RadiusCm = null,
     [Range(0.1, 1000)] double? SideCm = null);
 
 /// <summary>Without windings, the coils are those of the studies.</summary>
-public sealed record CoilModel(
+internal sealed record CoilModel(
     IReadOnlyList<Winding>? Windings = null,
     [Range(1.0, 100)] double HeadRadiusCm = 10,
     [Range(1e-6, 1e3)] double? AmperesPerVolt = null);
 
 /// <summary>A part of the body, between two corners.</summary>
-public sealed record Box(double[] FromCm, double[] ToCm);
+internal sealed record Box(double[] FromCm, double[] ToCm);
 
 /// <summary>The plates are those of the 2009 study. It gives no room and no body, so those are assumed.</summary>
-public sealed record PlateModel(
+internal sealed record PlateModel(
     [Range(10.0, 500)] double SideCm = 76,
     [Range(10.0, 500)] double GapCm = 65,
     double[]? RoomCm = null,
@@ -61,7 +61,7 @@ public sealed record PlateModel(
 }
 
 /// <summary>The rig's geometry, and the share by which a measurement may differ from it without a warning.</summary>
-public sealed record FieldModels(CoilModel? Coils = null, PlateModel? Plates = null, [Range(0.01, 1)] double Tolerance = 0.15)
+internal sealed record FieldModels(CoilModel? Coils = null, PlateModel? Plates = null, [Range(0.01, 1)] double Tolerance = 0.15)
 {
     private const int MostParts = 100;
 

@@ -1,7 +1,7 @@
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>A rectangular grid whose lines may be unevenly spaced. Nodes are numbered with x running fastest.</summary>
-public sealed class Grid(double[] xs, double[] ys, double[] zs)
+internal sealed class Grid(double[] xs, double[] ys, double[] zs)
 {
     /// <summary>The spacing grows by its finest value with every so many cm from the fine part.</summary>
     private const double GrowthCm = 8;

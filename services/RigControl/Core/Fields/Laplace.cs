@@ -3,7 +3,7 @@ using Lims.Signals;
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>The potential between fixed conductors and around a floating one, by finite volumes.</summary>
-public sealed class Laplace
+internal sealed class Laplace
 {
     private readonly Grid grid;
     private readonly double[] potential;

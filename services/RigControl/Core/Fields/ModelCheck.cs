@@ -5,7 +5,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>Sets a calibration against the rig's geometry. The drive always follows the measurement; the model only catches a wrong one.</summary>
-public sealed class ModelCheck(FieldModels? models)
+internal sealed class ModelCheck(FieldModels? models)
 {
     private const double CoarseStepCm = 1.2;
 

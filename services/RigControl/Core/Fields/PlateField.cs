@@ -3,7 +3,7 @@ using Lims.Contracts;
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>The field for 1 V on the left plate, with the right plate and the room grounded and the seated subject floating.</summary>
-public sealed class PlateField
+internal sealed class PlateField
 {
     public const double DefaultStepCm = 0.6;
 

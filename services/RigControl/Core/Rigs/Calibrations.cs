@@ -7,7 +7,7 @@ using Lims.RigControl.Core.Fields;
 namespace Lims.RigControl.Core.Rigs;
 
 /// <summary>Turns levels at the head into drives, through the rig's measurements and under its ceilings.</summary>
-public sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history, DateTimeOffset now, ModelCheck? model = null)
+internal sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history, DateTimeOffset now, ModelCheck? model = null)
 {
     /// <summary>A coil's impedance and an antenna's match change with frequency, so a calibration holds only near its own.</summary>
     private const double FrequencyTolerance = 0.02;

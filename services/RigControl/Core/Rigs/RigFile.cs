@@ -8,15 +8,15 @@ using Lims.RigControl.Core.Fields;
 
 namespace Lims.RigControl.Core.Rigs;
 
-public enum AmplifierDriver { Rda, Cyton, Daqmx }
+internal enum AmplifierDriver { Rda, Cyton, Daqmx }
 
-public enum OutputDriver { AcSource, FunctionGenerator, RfGenerator, Player }
+internal enum OutputDriver { AcSource, FunctionGenerator, RfGenerator, Player }
 
 /// <summary>A channel that holds something other than a voltage: its value is the amplifier's µV times <paramref name="PerMicrovolt"/>.</summary>
-public sealed record AuxiliaryChannel(string Name, string Unit, double PerMicrovolt = 1);
+internal sealed record AuxiliaryChannel(string Name, string Unit, double PerMicrovolt = 1);
 
 /// <summary>An address is <c>host:port</c>, a serial port's name, or for DAQmx the physical channels.</summary>
-public sealed record AmplifierSettings(
+internal sealed record AmplifierSettings(
     AmplifierDriver Driver,
     string Address,
     IReadOnlyList<string>? Channels = null,
@@ -30,7 +30,7 @@ public sealed record AmplifierSettings(
     [Range(1.0, 1e7)] double? SaturationMicrovolts = null,
     [Range(0.0, 1)] double ToleratedGapSeconds = 0);
 
-public sealed record OutputSettings(
+internal sealed record OutputSettings(
     OutputDriver Driver,
     string? Address = null,
     string? Ceiling = null,
@@ -42,7 +42,7 @@ public sealed record OutputSettings(
     string? DigitsFolder = null);
 
 /// <summary>One rig, as its YAML file describes it. The ceilings are here so that no session can raise them.</summary>
-public sealed partial record RigFile(
+internal sealed partial record RigFile(
     string Name,
     AmplifierSettings Amplifier,
     OutputSettings? Coils = null,

@@ -1,6 +1,6 @@
 namespace Lims.RigControl.Core.Sessions;
 
-public static class Allocation
+internal static class Allocation
 {
     /// <summary>No order gets further ahead of another than this. A tighter bound would make every second draw predictable.</summary>
     public const int LargestImbalance = 2;

@@ -5,7 +5,7 @@ using Lims.Signals;
 namespace Lims.RigControl.Core.Sessions;
 
 /// <summary>The contact monitor on samples as they come. It warns when a lead goes bad, and again only if it has recovered meanwhile.</summary>
-public sealed class LiveContact
+internal sealed class LiveContact
 {
     private readonly ContactMonitor monitor;
     private readonly IReadOnlyList<(string Lead, int Channel)> leads;

@@ -3,7 +3,7 @@ using Lims.Signals;
 namespace Lims.RigControl.Core.Sessions;
 
 /// <summary>Finds where a stimulus begins and ends in the channel that records the rig's output.</summary>
-public static class MonitorEdges
+internal static class MonitorEdges
 {
     /// <summary>
     /// The edges in samples, with fractions; null if nothing stands clear of the noise.

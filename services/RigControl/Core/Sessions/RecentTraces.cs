@@ -1,7 +1,7 @@
 namespace Lims.RigControl.Core.Sessions;
 
 /// <summary>The last seconds of each lead, for the operator's screen. What must not be seen is NaN, and never enters the filter.</summary>
-public sealed class RecentTraces(IReadOnlyList<(string Lead, int Channel)> leads, double rateHz)
+internal sealed class RecentTraces(IReadOnlyList<(string Lead, int Channel)> leads, double rateHz)
 {
     private const double Seconds = 10, HighPassHz = 0.5, ShownHz = 100;
     private const int MostLeads = 32;

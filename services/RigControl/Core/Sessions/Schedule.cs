@@ -5,24 +5,24 @@ using Lims.Signals;
 namespace Lims.RigControl.Core.Sessions;
 
 /// <summary>Something that the rig does, so many seconds into a trial.</summary>
-public abstract record RigStep(double At);
+internal abstract record RigStep(double At);
 
 /// <summary>Starts the block's output. A sham block takes the same steps with no drive.</summary>
-public sealed record SwitchOn(double At) : RigStep(At);
+internal sealed record SwitchOn(double At) : RigStep(At);
 
-public sealed record ReadBack(double At) : RigStep(At);
+internal sealed record ReadBack(double At) : RigStep(At);
 
-public sealed record SwitchOff(double At) : RigStep(At);
+internal sealed record SwitchOff(double At) : RigStep(At);
 
-public sealed record PlayTone(double At, double Hz, double Seconds, Cue Cue, string? Task = null) : RigStep(At);
+internal sealed record PlayTone(double At, double Hz, double Seconds, Cue Cue, string? Task = null) : RigStep(At);
 
-public sealed record SpeakDigit(double At, int Digit) : RigStep(At);
+internal sealed record SpeakDigit(double At, int Digit) : RigStep(At);
 
 /// <summary>Rest is block 0. Alerting tones belong to the block that follows them, but are not among its trials.</summary>
-public sealed record ScheduledTrial(int Block, int Number, bool Counts, double Seconds, IReadOnlyList<RigStep> Steps);
+internal sealed record ScheduledTrial(int Block, int Number, bool Counts, double Seconds, IReadOnlyList<RigStep> Steps);
 
 /// <summary>A visit as a list of steps, made without touching any hardware.</summary>
-public static class Schedule
+internal static class Schedule
 {
     public static IEnumerable<ScheduledTrial> Of(SessionDesign design, IReadOnlyList<DesignedBlock> blocks, ulong taskSeed)
     {

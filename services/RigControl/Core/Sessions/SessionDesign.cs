@@ -4,10 +4,10 @@ using Lims.Contracts.Protocols;
 
 namespace Lims.RigControl.Core.Sessions;
 
-public sealed record DesignedBlock(string Label, BlockKind Kind, int Trials, Level? Level, double FrequencyHz);
+internal sealed record DesignedBlock(string Label, BlockKind Kind, int Trials, Level? Level, double FrequencyHz);
 
 /// <summary>A protocol's blocks at the chosen level, before their order is drawn.</summary>
-public sealed record SessionDesign(Protocol Protocol, SessionSettings Settings, IReadOnlyList<DesignedBlock> Blocks)
+internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings, IReadOnlyList<DesignedBlock> Blocks)
 {
     /// <summary>The radio stays on through a block; the other outputs switch with each trial.</summary>
     public bool OutputStaysOn => Settings.Output == OutputKind.Radio;

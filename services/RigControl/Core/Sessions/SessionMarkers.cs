@@ -6,13 +6,13 @@ using Lims.Contracts.Trail;
 namespace Lims.RigControl.Core.Sessions;
 
 /// <summary>Reads samples of the monitor channel; fewer than asked for at the recording's end.</summary>
-public delegate double[] MonitorReader(long first, int count);
+internal delegate double[] MonitorReader(long first, int count);
 
 /// <summary>
 /// The markers of a finished session. A stimulus has one at its measured onset, where the monitor shows one, and one under
 /// <c>commanded/</c>. A trial that was interrupted, or that the monitor did not see, gets a label that starts no trial.
 /// </summary>
-public sealed class SessionMarkers
+internal sealed class SessionMarkers
 {
     public const string GapLabel = "BAD_ACQ_SKIP";
     private const double QuietSeconds = 0.4;

@@ -5,12 +5,12 @@ using Lims.RigControl.Core.Rigs;
 
 namespace Lims.RigControl.Core.Sessions;
 
-public sealed record Stretch(int Visit, double StartSeconds, double Seconds, string What);
+internal sealed record Stretch(int Visit, double StartSeconds, double Seconds, string What);
 
-public sealed record TotalExposure(string Level, double FrequencyHz, double Seconds, double? Drive, string DriveUnit);
+internal sealed record TotalExposure(string Level, double FrequencyHz, double Seconds, double? Drive, string DriveUnit);
 
 /// <summary>What a session will be, told so that it holds for every order of the blocks. The seconds are those of one visit.</summary>
-public sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Timeline, double Seconds, IReadOnlyList<TotalExposure> Exposures, IReadOnlyList<string> Warnings)
+internal sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Timeline, double Seconds, IReadOnlyList<TotalExposure> Exposures, IReadOnlyList<string> Warnings)
 {
     /// <param name="calibrations">Null where no rig is at hand; the drives are then left out.</param>
     public static SessionOutline Of(SessionDesign design, Calibrations? calibrations)

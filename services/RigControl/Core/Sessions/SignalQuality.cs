@@ -2,14 +2,14 @@ using Lims.Contracts.Protocols;
 
 namespace Lims.RigControl.Core.Sessions;
 
-public enum LeadState { Good, Flat, Noisy, Saturated }
+internal enum LeadState { Good, Flat, Noisy, Saturated }
 
-public sealed record LeadQuality(string Lead, double RmsMicrovolts, LeadState State, double OffsetMicrovolts);
+internal sealed record LeadQuality(string Lead, double RmsMicrovolts, LeadState State, double OffsetMicrovolts);
 
 /// <summary>
 /// A running estimate of each lead's quality. It looks only between stimuli, since spikes and pickup would tell field from sham.
 /// </summary>
-public sealed class SignalQuality
+internal sealed class SignalQuality
 {
     private readonly Lead[] leads;
     private readonly (double Smallest, double Largest) span;

@@ -1,7 +1,7 @@
 namespace Lims.RigControl.Core.Wire;
 
 /// <summary>Reads the OpenBCI Cyton's packets. They have no checksum, so it trusts their two ends, and counts losses by their counter.</summary>
-public sealed class CytonReader(Stream stream, int channels, double gain)
+internal sealed class CytonReader(Stream stream, int channels, double gain)
 {
     public const int RateHz = 250;
     public const int PacketBytes = 33;

@@ -4,10 +4,10 @@ using Lims.Contracts;
 namespace Lims.RigControl.Core.Wire;
 
 /// <summary>Samples in µV, the channel varying fastest, and how many of each channel were lost just before them, and where among them the offsets were reset.</summary>
-public readonly record struct SampleBlock(float[] Frames, long LostBefore, int? ResetAt = null);
+internal readonly record struct SampleBlock(float[] Frames, long LostBefore, int? ResetAt = null);
 
 /// <summary>Reads Brain Products' Remote Data Access stream. After damage it finds the next header, and the block numbers tell what was lost.</summary>
-public sealed class RdaReader
+internal sealed class RdaReader
 {
     private const int HeaderBytes = 24;
     private const int MostBytes = 64 << 20;

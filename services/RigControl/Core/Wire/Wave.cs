@@ -5,7 +5,7 @@ using Lims.Contracts;
 namespace Lims.RigControl.Core.Wire;
 
 /// <summary>Mono sound, between -1 and 1, to and from WAV files.</summary>
-public sealed record Wave(double[] Samples, int RateHz)
+internal sealed record Wave(double[] Samples, int RateHz)
 {
     public double Seconds => (double)Samples.Length / RateHz;
 

@@ -8,12 +8,12 @@ using Marten;
 namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>A visit that has ended, and what its reveal will say.</summary>
-public sealed record SealedVisit(string Session, bool Completed, DateTimeOffset At, AllocationRevealed Reveal);
+internal sealed record SealedVisit(string Session, bool Completed, DateTimeOffset At, AllocationRevealed Reveal);
 
 /// <summary>
 /// One draw of the order of blocks, kept outside the trail, where no route reads it. The arm is what is balanced: a study's protocol at one level.
 /// </summary>
-public sealed record SecretAllocation(string Id, string Arm, string Subject, int Order, string Salt, IReadOnlyList<SealedVisit> Visits)
+internal sealed record SecretAllocation(string Id, string Arm, string Subject, int Order, string Salt, IReadOnlyList<SealedVisit> Visits)
 {
     public int VisitsCompleted => Visits.Count(visit => visit.Completed);
 }

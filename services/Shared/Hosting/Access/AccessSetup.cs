@@ -13,7 +13,7 @@ using Microsoft.IdentityModel.Tokens;
 
 namespace Lims.Hosting.Access;
 
-public static class AccessSetup
+internal static class AccessSetup
 {
     /// <summary>Who is calling, from the token alone.</summary>
     public static string Actor(this ClaimsPrincipal user) => Words.Printable(user.Identity?.Name ?? user.FindFirstValue("sub") ?? "");

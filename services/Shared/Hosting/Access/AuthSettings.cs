@@ -1,7 +1,7 @@
 namespace Lims.Hosting.Access;
 
 /// <summary>Whose tokens a service accepts, and how it gets its own; each as <c>Lims__Auth__Name</c>.</summary>
-public sealed class AuthSettings
+internal sealed class AuthSettings
 {
     public const string LocalIssuer = "lims-local";
     public const string DefaultAudience = "lims";

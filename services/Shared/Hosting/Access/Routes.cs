@@ -3,10 +3,10 @@ using static Lims.Contracts.Roles;
 namespace Lims.Hosting.Access;
 
 /// <summary>Marks an HTTP route as open to the roles of a gRPC route.</summary>
-public sealed record SameRolesAs(string Route);
+internal sealed record SameRolesAs(string Route);
 
 /// <summary>Who may call what. A route that is not here answers nobody. A name without a method covers a whole gRPC service.</summary>
-public static class Routes
+internal static class Routes
 {
     private static readonly string[] People = [.. OfPeople];
 

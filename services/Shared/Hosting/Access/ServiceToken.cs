@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace Lims.Hosting.Access;
 
 /// <summary>This service's own token: from a file, or from the issuer by the client-credentials grant.</summary>
-public sealed class ServiceToken(ServiceSettings settings, TimeProvider clock)
+internal sealed class ServiceToken(ServiceSettings settings, TimeProvider clock)
 {
     private Grant? cached;
 
@@ -27,7 +27,7 @@ public sealed class ServiceToken(ServiceSettings settings, TimeProvider clock)
 }
 
 /// <summary>The endpoints of an OpenID Connect issuer, found by its discovery document.</summary>
-public sealed class Issuer(string authority) : IDisposable
+internal sealed class Issuer(string authority) : IDisposable
 {
     private readonly HttpClient http = new(new SocketsHttpHandler { UseProxy = !new Uri(authority).IsLoopback }) { Timeout = TimeSpan.FromSeconds(20) };
     private JsonElement? discovery;

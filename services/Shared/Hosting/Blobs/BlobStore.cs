@@ -7,7 +7,7 @@ namespace Lims.Hosting.Blobs;
 /// Blobs are kept by recording, so that one recording's signals can be erased without touching another's.
 /// Beside them lie a few small notes that must not live in the database.
 /// </summary>
-public abstract class BlobStore
+internal abstract class BlobStore
 {
     public const string Notes = "notes";
 

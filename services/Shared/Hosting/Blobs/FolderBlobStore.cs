@@ -2,7 +2,7 @@ using Lims.Signals;
 
 namespace Lims.Hosting.Blobs;
 
-public sealed class FolderBlobStore(string root) : BlobStore
+internal sealed class FolderBlobStore(string root) : BlobStore
 {
     public override void Delete(string recording)
     {

@@ -10,7 +10,7 @@ using Lims.Signals;
 namespace Lims.Hosting.Blobs;
 
 /// <summary>Each as <c>Lims__S3__Name</c>. Nothing is looked for elsewhere, so no host but the endpoint is asked.</summary>
-public sealed class S3Settings
+internal sealed class S3Settings
 {
     public string? Endpoint { get; set; }
 
@@ -22,7 +22,7 @@ public sealed class S3Settings
 }
 
 /// <summary>Blobs as objects under <c>s3://bucket/prefix</c>, laid out as in a folder.</summary>
-public sealed class S3BlobStore : BlobStore, IDisposable
+internal sealed class S3BlobStore : BlobStore, IDisposable
 {
     private readonly AmazonS3Client client;
     private readonly string bucket;
@@ -95,6 +95,8 @@ public sealed class S3BlobStore : BlobStore, IDisposable
 
     private sealed class Objects(S3BlobStore store, string folder) : IBlobs
     {
+        private const long LargestWhole = 4L << 30;
+
         public Stream Open(BlobRef blob)
         {
             var key = Hashes.IsHex(blob.Blob, 64) ? folder + blob.Blob : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
@@ -112,13 +114,17 @@ public sealed class S3BlobStore : BlobStore, IDisposable
         public BlobWriter Create()
         {
             var spool = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
-            return new(spool, blob => Await(async () =>
-            {
-                spool.Position = 0;
-                using var transfer = new TransferUtility(store.client, new() { MinSizeBeforePartUpload = 1L << 30 });
-                await transfer.UploadAsync(new() { BucketName = store.bucket, Key = folder + blob.Blob, InputStream = spool, AutoCloseStream = false });
-                return blob;
-            }));
+            return new(spool, blob => Await(() => Upload(spool, folder + blob.Blob)));
+        }
+
+        private async Task<string> Upload(Stream spool, string key)
+        {
+            spool.Position = 0;
+            using var inParts = new TransferUtility(store.client);
+            await (spool.Length < LargestWhole
+                ? store.client.PutObjectAsync(new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false, UseChunkEncoding = false })
+                : inParts.UploadAsync(new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false }));
+            return key;
         }
     }
 }

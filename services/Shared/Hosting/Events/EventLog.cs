@@ -8,7 +8,7 @@ using Marten;
 namespace Lims.Hosting.Events;
 
 /// <summary>A service's own streams. The only way to write is to read a stream, decide, and append what was decided.</summary>
-public sealed class EventLog(IDocumentStore store, ServiceSettings settings, TimeProvider clock, SigningKey? key = null)
+internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, TimeProvider clock, SigningKey? key = null)
 {
     private const int PageSize = 2000;
 

@@ -9,7 +9,7 @@ namespace Lims.Hosting.Events;
 /// Prepares the database, as its owner. Each service gets a role that can add to its own events and read them, but not change them,
 /// and a second schema of its own for what is not part of the trail.
 /// </summary>
-public static class Migration
+internal static class Migration
 {
     public static string RoleOf(string service) => $"lims_{service}";
 

@@ -4,7 +4,7 @@ using Npgsql;
 namespace Lims.Hosting.Events;
 
 /// <summary>A lock on a name, across all replicas. It ends with its connection, so a crash leaves none behind.</summary>
-public sealed class Turn(IDocumentSession session) : IAsyncDisposable
+internal sealed class Turn(IDocumentSession session) : IAsyncDisposable
 {
     public static async Task<Turn> Take(IDocumentStore store, string name, CancellationToken cancel)
     {

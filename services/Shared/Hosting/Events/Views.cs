@@ -9,7 +9,7 @@ namespace Lims.Hosting.Events;
 /// <summary>A service's documents outside the trail, such as read models, in a schema that the service may change.</summary>
 public interface IViews : IDocumentStore;
 
-public static class Views
+internal static class Views
 {
     public static IServiceCollection AddViews(this IServiceCollection services, Action<StoreOptions> configure)
     {

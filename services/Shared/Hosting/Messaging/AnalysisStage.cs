@@ -8,7 +8,7 @@ using Lims.Signals;
 
 namespace Lims.Hosting.Messaging;
 
-public static class AnalysisStage
+internal static class AnalysisStage
 {
     /// <summary>Answers each <typeparamref name="TCause"/> with this service's stream of the analysis, as <paramref name="decide"/> gives it.</summary>
     public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide) where TCause : IEvent =>

@@ -4,7 +4,7 @@ using MassTransit;
 namespace Lims.Hosting.Messaging;
 
 /// <summary>Handles other services' events. They come at least once and in any order, so handling them again must change nothing.</summary>
-public interface IHearsEvents
+internal interface IHearsEvents
 {
     /// <param name="events">Consecutive events of one stream.</param>
     Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel);

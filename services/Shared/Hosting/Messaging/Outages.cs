@@ -6,7 +6,7 @@ using RabbitMQ.Client.Exceptions;
 namespace Lims.Hosting.Messaging;
 
 /// <summary>A server that is away comes back, so work that needs it waits, for as long as it takes.</summary>
-public static partial class Outages
+internal static partial class Outages
 {
     public static bool IsOutage(Exception? error) => error switch
     {

@@ -4,7 +4,7 @@ using RabbitMQ.Client;
 namespace Lims.Hosting.Messaging;
 
 /// <summary>Who hears what. One topic exchange routes each stream's events, by <c>owner.kind</c>, to a quorum queue for each service.</summary>
-public static class Topology
+internal static class Topology
 {
     public const string Exchange = "lims.events";
 

@@ -8,7 +8,7 @@ using Lims.V1;
 namespace Lims.Hosting.Rpc;
 
 /// <summary>What the endpoints of all services do with their calls.</summary>
-public static class Calls
+internal static class Calls
 {
     private static readonly JsonParser Lenient = new(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
 

@@ -7,7 +7,7 @@ using Lims.Hosting.Access;
 namespace Lims.Hosting.Rpc;
 
 /// <summary>Calls to other services.</summary>
-public sealed class Peers(ServiceSettings settings, ServiceToken token) : IDisposable
+internal sealed class Peers(ServiceSettings settings, ServiceToken token) : IDisposable
 {
     private readonly ConcurrentDictionary<(string Service, bool AsItself), GrpcChannel> channels = new();
 

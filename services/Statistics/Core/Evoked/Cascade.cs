@@ -5,7 +5,7 @@ using Lims.Contracts.Trail;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>The published decision. Scores are indexed by condition, then lead.</summary>
-public sealed class Cascade(RuleSettings rule, IReadOnlyList<string> leads)
+internal sealed class Cascade(RuleSettings rule, IReadOnlyList<string> leads)
 {
     public IEnumerable<IEvent> Run(Comparison comparison, int[][] scores)
     {

@@ -3,7 +3,7 @@ using Lims.Signals;
 
 namespace Lims.Statistics.Core.Evoked;
 
-public static class Differences
+internal static class Differences
 {
     /// <summary>A difference below this is rounding error, and counts as none.</summary>
     private const double Dust = 1e-9;

@@ -6,7 +6,7 @@ using Lims.Signals;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>Statistics' part of a recurrence analysis: from the series to the verdict.</summary>
-public static class EvokedDecision
+internal static class EvokedDecision
 {
     public static IEnumerable<IEvent> Run(RecurrenceComputed computed, IBlobs blobs)
     {

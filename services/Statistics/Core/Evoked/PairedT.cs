@@ -5,7 +5,7 @@ using MathNet.Numerics.RootFinding;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>The two-sided paired t-test.</summary>
-public static class PairedT
+internal static class PairedT
 {
     /// <summary>Caps t² where all differences are equal, so that sums of it stay finite. Differences that are all zero give 0.</summary>
     internal const double SmallestSpread = 1e-12;

@@ -4,7 +4,7 @@ using Lims.Signals;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>The protocol's test at each point, on the data as observed and under sign flips.</summary>
-public sealed class PointwiseTests(EvokedProtocol protocol, ulong seed, int flips, int trials)
+internal sealed class PointwiseTests(EvokedProtocol protocol, ulong seed, int flips, int trials)
 {
     private readonly SignFlips signs = new(seed, flips, trials);
     private readonly double criticalTSquared = PairedT.CriticalTSquared(protocol.Rule.Alpha, trials - 1);

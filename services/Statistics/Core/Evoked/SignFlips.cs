@@ -6,7 +6,7 @@ using Lims.Signals;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>Flip 0 is the data as observed. A score is a test's count of significant points, or their longest run.</summary>
-public sealed record FlipOutcomes(double[] Masses, int[] Scores, int Tests)
+internal sealed record FlipOutcomes(double[] Masses, int[] Scores, int Tests)
 {
     public ReadOnlySpan<int> ScoresOf(int flip) => Scores.AsSpan(flip * Tests, Tests);
 
@@ -22,7 +22,7 @@ public sealed record FlipOutcomes(double[] Masses, int[] Scores, int Tests)
 /// The sign-flip permutation test. Each vector lane is one flip and adds its trials in order, and a product with ±1 is exact,
 /// so the outcome is the same on any vector width and thread count, with or without fused multiply-add.
 /// </summary>
-public sealed class SignFlips
+internal sealed class SignFlips
 {
     private const int VectorsAtOnce = 8;
 

@@ -5,7 +5,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>The verdict for a recording, and the warnings that stand beside it.</summary>
-public sealed class Verdict(EvokedProtocol protocol, IReadOnlyList<PreparedBlock> blocks, IReadOnlyList<PermutationTested> tests, IReadOnlyList<VoltageCompared> linear)
+internal sealed class Verdict(EvokedProtocol protocol, IReadOnlyList<PreparedBlock> blocks, IReadOnlyList<PermutationTested> tests, IReadOnlyList<VoltageCompared> linear)
 {
     private double Alpha => protocol.Permutation.Alpha;
 

@@ -8,7 +8,7 @@ using MathNet.Numerics.Statistics;
 namespace Lims.Statistics.Core.Studies;
 
 /// <summary>A study's cascades, pooled as the papers pool them, and its responders against chance.</summary>
-public static class EvokedPooling
+internal static class EvokedPooling
 {
     public static StudyAnalyzed Run(EvokedProtocol protocol, IReadOnlyList<StudyEntry> entries)
     {

@@ -5,7 +5,7 @@ using MathNet.Numerics.LinearAlgebra;
 namespace Lims.Statistics.Core.Studies;
 
 /// <summary>A grouping of the observations, coded so that its effects sum to zero, as type III tests need.</summary>
-public sealed record Factor(string Name, IReadOnlyList<string> Values)
+internal sealed record Factor(string Name, IReadOnlyList<string> Values)
 {
     public IReadOnlyList<string> Levels { get; } = [.. Values.Distinct().OrderBy(level => level.Length).ThenBy(level => level, StringComparer.Ordinal)];
 
@@ -13,7 +13,7 @@ public sealed record Factor(string Name, IReadOnlyList<string> Values)
 }
 
 /// <summary>One or two factors on one or several outcomes. Groups may be of any sizes.</summary>
-public sealed class LinearModel
+internal sealed class LinearModel
 {
     private const double Dust = 1e-10;
 

@@ -3,7 +3,7 @@ using Lims.Statistics.Core.Evoked;
 namespace Lims.Statistics.Core.Studies;
 
 /// <summary>How often something happened, with a 95% interval that treats people, not decisions, as independent. One person gives no interval.</summary>
-public sealed record PersonRate(int Hits, int Decisions, int People, double Rate, double? Low, double? High)
+internal sealed record PersonRate(int Hits, int Decisions, int People, double Rate, double? Low, double? High)
 {
     /// <summary>Wilson's interval, on as many independent decisions as would give the variance seen between people.</summary>
     public static PersonRate Of(IEnumerable<(int Person, bool Hit)> decisions)

@@ -3,7 +3,7 @@ using Lims.Contracts.Protocols;
 
 namespace Lims.Statistics.Core.Studies;
 
-public static class StudyAnalysis
+internal static class StudyAnalysis
 {
     public static StudyAnalyzed Run(StudyAnalysisRequested request) => request.Protocol.Settings() switch
     {

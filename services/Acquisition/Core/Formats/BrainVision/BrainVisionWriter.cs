@@ -7,7 +7,7 @@ using Lims.Signals;
 namespace Lims.Acquisition.Core.Formats.BrainVision;
 
 /// <summary>Writes channels of one rate as a BrainVision trio of 32-bit floats. Each gap becomes the start of a new segment.</summary>
-public static class BrainVisionWriter
+internal static class BrainVisionWriter
 {
     public static void Write(string stem, SignalSet signals, IReadOnlyList<Marker> markers, IBlobs blobs)
     {

@@ -6,13 +6,13 @@ using Lims.Signals;
 namespace Lims.Acquisition.Core.Formats.Edf;
 
 /// <summary>A channel to write; its values must lie within ± <paramref name="Limit"/>, and are clipped there.</summary>
-public sealed record EdfChannel(string Name, string Unit, double Limit, double? HighPassHz = null);
+internal sealed record EdfChannel(string Name, string Unit, double Limit, double? HighPassHz = null);
 
 /// <summary>Fills <paramref name="values"/> with one channel's samples from <paramref name="first"/> on. Calls come in file order.</summary>
-public delegate void SampleSource(int channel, long first, Span<double> values);
+internal delegate void SampleSource(int channel, long first, Span<double> values);
 
 /// <summary>Writes EDF+C (16 bits) or BDF+C (24 bits) in records of one second, with no identity in the header.</summary>
-public sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz, long Seconds, IReadOnlyList<Marker> Markers)
+internal sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz, long Seconds, IReadOnlyList<Marker> Markers)
 {
     public const string FilledGapLabel = EdfAnnotations.FilledGap;
 

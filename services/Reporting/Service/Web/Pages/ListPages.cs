@@ -53,9 +53,11 @@ internal static class ListPages
         {
             var (ids, types) = (found.Select(e => e.About.Recording!).ToArray(), Progress.Milestones);
             var events = (await ledger.Where(e => e.Recording.IsOneOf(ids) && e.Type.IsOneOf(types), visitor.Cancel)).ToLookup(e => e.About.Recording);
-            return Html.Table(["Recording", "Study", "Subject", "Arrived (UTC)", "Stage", "Outcome"],
-                found.Select(e => (object?[])[Link($"/results/{e.About.Recording}", Html.Code(e.About.Recording!)), e.About.Study, e.About.Subject,
-                    Html.Of($"<span class=\"whole\">{e.At:yyyy-MM-dd HH:mm}</span>"), .. Stage(visitor, e.As<RecordingSealed>(), [.. events[e.About.Recording]])]));
+            return Html.Table(["Recording, and when it came (UTC)", "Study and subject", "Stage", "Outcome"], found.Select(e => (object?[])
+            [
+                Html.Of($"{Link($"/results/{e.About.Recording}", Html.Code(e.About.Recording!))}<br>{e.At:yyyy-MM-dd HH:mm}"),
+                Html.Of($"{e.About.Study}<br>{e.About.Subject}"), .. Stage(visitor, e.As<RecordingSealed>(), [.. events[e.About.Recording]]),
+            ]));
         });
 
     private static object?[] Stage(Visitor visitor, RecordingSealed recording, List<TrailEvent> events)

@@ -1,0 +1,73 @@
+using System.Formats.Tar;
+using System.IO.Compression;
+using System.Text.Json.Nodes;
+using Lims.Cli.Local;
+using Lims.Contracts;
+using Lims.Simulators;
+
+namespace Lims.Tests.Released;
+
+/// <summary>Each release leaves a folder here: its surface, a store and a bundle of simulated data, and what its commands printed about them.</summary>
+internal static class Releases
+{
+    public const string Study = "released";
+
+    public static string Root { get; } = Path.Combine(Repository, "tests", "Released");
+
+    public static TheoryData<string> Versions => [.. Directory.GetDirectories(Root).Select(folder => Path.GetFileName(folder))];
+
+    public static string File(string version, string name) => Path.Combine(Root, version, name);
+
+    public static async Task Record(Lab lab, string version)
+    {
+        Directory.CreateDirectory(Path.Combine(Root, version));
+        var (analyst, ids) = (lab.As("analyst", [.. Roles.OfPeople]), new List<string>());
+        foreach (var (index, protocol) in SmallProtocols().Index())
+        {
+            await System.IO.File.WriteAllTextAsync(lab.Folder["p.yaml"], protocol.Source);
+            var head = index == 2 ? Simulators.Heads.HeadSettings.DcCoupled : new() { FieldResponse = 60 };
+            await using (var file = System.IO.File.Create(lab.Folder["a"])) SimulatedRecording.Write(file, protocol.Settings(), head, index == 2 ? 2 : 12, rateHz: 80);
+            ids.Add((await analyst.Json("import", lab.Folder["a"], "--study", Study, "--subject", $"S{index}", "--protocol", lab.Folder["p.yaml"], "--create", "--wait"))["id"].Text());
+        }
+        await analyst.Json("study", "analyze", Study, "--protocol", "electric-2009");
+        await lab.As("auditor", Roles.Auditor).Json("audit", "sign", ids[0], "--meaning", "approved");
+        string[][] commands =
+        [
+            .. ids.Select(id => new[] { "result", id }), ["study", "show", Study], ["study", "list"], ["audit", "verify", Study], ["audit", "replay", Study],
+            ["audit", "log", ids[0]], ["audit", "show", ids[0]], ["compare", ids[0], ids[1]], ["study", "analyze", Study, "--protocol", "electric-2009"],
+            ["status"], ["failed", "list"], ["rig", "list"], ["session", "plan", "--protocol", "electric-2009"], ["protocol", "list"], ["field", "coil"], ["field", "channel"],
+        ];
+        var printed = new List<Printed>();
+        foreach (var command in commands)
+        {
+            var json = await analyst.Json(command);
+            (json as JsonObject)?.Remove("report");
+            printed.Add(new(command, [.. Surface.Paths(json)], command[0] == "result" ? json : null));
+        }
+        await System.IO.File.WriteAllLinesAsync(File(version, "printed.jsonl"), printed.Select(Json.Write));
+        await System.IO.File.WriteAllLinesAsync(File(version, "surface.txt"), Surface.Lines());
+        await analyst.Json("audit", "export", Study, "--out", File(version, "bundle.zip"));
+        System.IO.File.Copy(new Keys(lab.Home).SealPublic, File(version, "seal.public.pem"));
+        await lab.Json("backup", "--out", lab.Folder["store.tar"]);
+        WithoutSecrets(lab.Folder["store.tar"], File(version, "store.tar.gz"));
+    }
+
+    private static Lims.Contracts.Protocols.FrozenProtocol[] SmallProtocols() =>
+    [
+        Edited("electric-2009", ("[O1, O2, C3, C4, P3, P4]", "[O1]"), ("effectsNeeded: 3", "effectsNeeded: 1"), ("[9, 12]", "[8, 11]"), ("lengthSeconds: 1", "lengthSeconds: 0.6")),
+        Edited("rf-erp-2010"),
+        Edited("dc-eeg", ("[all]", "[Cz, O1]")),
+    ];
+
+    private static void WithoutSecrets(string backup, string path)
+    {
+        using var from = new TarReader(System.IO.File.OpenRead(backup));
+        using var to = new TarWriter(new GZipStream(System.IO.File.Create(path), CompressionLevel.SmallestSize));
+        while (from.GetNextEntry(copyData: true) is { } entry)
+        {
+            if (!entry.Name.StartsWith("keys/", StringComparison.Ordinal) || entry.Name.EndsWith("seal.public.pem", StringComparison.Ordinal)) to.WriteEntry(entry);
+        }
+    }
+
+    public sealed record Printed(string[] Command, string[] Paths, JsonNode? Whole);
+}

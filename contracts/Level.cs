@@ -42,7 +42,8 @@ public sealed partial record Level(double Value, Quantity Quantity)
 
         var number = double.Parse(match.Groups["number"].Value.Replace(',', '.'), CultureInfo.InvariantCulture);
         // The prefix keeps its case, since an M is a billion times an m.
-        var prefix = match.Groups["prefix"].Value switch { "k" or "K" => 1e3, "m" => 1e-3, "u" or "U" or "µ" or "μ" => 1e-6, "n" => 1e-9, "" => 1, _ => double.NaN };
+        var prefix =
+            match.Groups["prefix"].Value switch { "k" or "K" => 1e3, "m" => 1e-3, "u" or "U" or "µ" or "μ" => 1e-6, "n" => 1e-9, "" => 1, _ => double.NaN };
         var shape = match.Groups["shape"].Value.ToLowerInvariant();
         var toRms = shape switch { "" or "rms" => 1, "peak" or "pk" => 1 / Math.Sqrt(2), _ => 1 / Math.Sqrt(8) };
         Level level = match.Groups["unit"].Value.ToLowerInvariant() switch
@@ -58,7 +59,8 @@ public sealed partial record Level(double Value, Quantity Quantity)
         return plain && (level.IsField || shape == "") && level.Value >= 0 && level.Linear < 1e12 ? level with { Value = Math.Round(level.Value, 12) } : null;
     }
 
-    [GeneratedRegex(@"^(?<number>[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]{1,2})?)\s*(?<prefix>[kmuµμn]?)(?<unit>tesla|t|gauss|g|v/m|w|dbm|db(\s?spl)?)[\s_]*\(?(?<shape>rms|peak|pk|pp|p-p)?\)?$",
+    [GeneratedRegex(
+        @"^(?<number>[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]{1,2})?)\s*(?<prefix>[kmuµμn]?)(?<unit>tesla|t|gauss|g|v/m|w|dbm|db(\s?spl)?)[\s_]*\(?(?<shape>rms|peak|pk|pp|p-p)?\)?$",
         RegexOptions.IgnoreCase)]
     private static partial Regex Pattern();
 

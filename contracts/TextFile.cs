@@ -11,7 +11,9 @@ public static class TextFile
     public static Encoding Windows1252 { get; } = CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     public static Encoding Named(string name) =>
-        (int.TryParse(name.ToLowerInvariant().Replace("cp", ""), out var page) ? CodePagesEncodingProvider.Instance.GetEncoding(page) : CodePagesEncodingProvider.Instance.GetEncoding(name))
+        (int.TryParse(name.ToLowerInvariant().Replace("cp", ""), out var page)
+            ? CodePagesEncodingProvider.Instance.GetEncoding(page)
+            : CodePagesEncodingProvider.Instance.GetEncoding(name))
         ?? Encoding.GetEncodings().FirstOrDefault(known => known.Name.Equals(name, StringComparison.OrdinalIgnoreCase))?.GetEncoding()
         ?? throw new RefusedException($"{Words.Quote(name)} is no encoding; name one such as windows-1251 or utf-8.");
 

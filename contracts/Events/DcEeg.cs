@@ -25,7 +25,8 @@ public sealed record SaturationMarked(string Lead, double From, double To) : IEv
 [Event("contact-flagged")]
 public sealed record ContactFlagged(string Lead, double From, double To, double Power, double OthersPower) : IEvent
 {
-    public string Sentence() => $"{Lead} may have poor contact from {From:0} to {To:0} s: its slow power is {Power:0} µV², against {OthersPower:0.#} in the other leads.";
+    public string Sentence() =>
+        $"{Lead} may have poor contact from {From:0} to {To:0} s: its slow power is {Power:0} µV², against {OthersPower:0.#} in the other leads.";
 }
 
 /// <summary>The noise is the rms of the same measure away from any event, where the recording has room for that.</summary>
@@ -34,7 +35,8 @@ public sealed record LeadShift(string Lead, double Amplitude, double? Noise, dou
 public sealed record Gradient(string From, string To, double MicrovoltsPerCm);
 
 [Event("shift-measured")]
-public sealed record ShiftMeasured(string Marker, double Time, double Seconds, double Latency, IReadOnlyList<LeadShift> Leads, Gradient? Gradient, string? Auxiliary) : IEvent
+public sealed record ShiftMeasured(
+    string Marker, double Time, double Seconds, double Latency, IReadOnlyList<LeadShift> Leads, Gradient? Gradient, string? Auxiliary) : IEvent
 {
     public LeadShift Largest => Leads.MaxBy(lead => Math.Abs(lead.Amplitude))!;
 
@@ -51,7 +53,8 @@ public sealed record EventSkipped(string Marker, double Time, string Message) : 
 [Event("transient-found")]
 public sealed record TransientFound(double Time, double Seconds, double Amplitude, double DeltaPower, double DeltaPowerAround) : IEvent
 {
-    public string Sentence() => $"Found a slow transient at {Time:0.#} s: {Amplitude:0} µV for {Seconds:0.#} s, with {DeltaPower:0} µV² of delta against {DeltaPowerAround:0} around it.";
+    public string Sentence() =>
+        $"Found a slow transient at {Time:0.#} s: {Amplitude:0} µV for {Seconds:0.#} s, with {DeltaPower:0} µV² of delta against {DeltaPowerAround:0} around it.";
 }
 
 public enum Side { Left, Right, Undetermined }
@@ -108,6 +111,7 @@ public enum BenchKind { Electrodes, Amplifier }
 [Event("bench-tested")]
 public sealed record BenchTested(BenchKind Kind, string FileHash, bool Simulated, IReadOnlyList<BenchFigure> Figures) : IEvent
 {
-    public string Sentence() => $"Tested the {Kind.Name()} on the bench{(Simulated ? " (simulated)" : "")}: {Words.Count(Figures.Count(f => f.Value is not null), "figure")}, "
+    public string Sentence() =>
+        $"Tested the {Kind.Name()} on the bench{(Simulated ? " (simulated)" : "")}: {Words.Count(Figures.Count(f => f.Value is not null), "figure")}, "
         + $"{Figures.Count(f => f.Passed == false)} out of limits, {Figures.Count(f => f.Value is null)} not tested.";
 }

@@ -54,12 +54,14 @@ public sealed record ImpedancesMeasured(int Visit, Moment When, IReadOnlyList<Im
 [Event("interview-recorded")]
 public sealed record InterviewRecorded(int Visit, bool Sensed, string? Remark) : IEvent
 {
-    public string Sentence() => $"After visit {Visit}, the subject reported sensing {(Sensed ? "something" : "nothing")}{(Remark is null ? "." : $": {Remark}")}";
+    public string Sentence() =>
+        $"After visit {Visit}, the subject reported sensing {(Sensed ? "something" : "nothing")}{(Remark is null ? "." : $": {Remark}")}";
 }
 
 /// <summary>The fields in the room with the rig off.</summary>
 [Event("ambient-measured")]
-public sealed record AmbientMeasured(int Visit, double? MagneticMicrotesla, double? ElectricVoltsPerMetre, double? GeomagneticMicrotesla, double? InclinationDegrees) : IEvent
+public sealed record AmbientMeasured(
+    int Visit, double? MagneticMicrotesla, double? ElectricVoltsPerMetre, double? GeomagneticMicrotesla, double? InclinationDegrees) : IEvent
 {
     public string Sentence()
     {

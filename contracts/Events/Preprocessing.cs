@@ -77,7 +77,8 @@ public sealed record PreparedBlock(string Label, BlockKind Kind, IReadOnlyList<i
 [Event("alpha-measured")]
 public sealed record AlphaMeasured(string Lead, double Share, double Limit, bool Removed) : IEvent
 {
-    public string Sentence() => $"{Lead} has {100 * Share:0.0}% of its power in the alpha band, against {100 * Limit:0.#}%: alpha is {(Removed ? "removed" : "left in")}.";
+    public string Sentence() =>
+        $"{Lead} has {100 * Share:0.0}% of its power in the alpha band, against {100 * Limit:0.#}%: alpha is {(Removed ? "removed" : "left in")}.";
 }
 
 /// <summary><paramref name="AlphaLeads"/> are those that lose their alpha rhythm first.</summary>

@@ -59,7 +59,8 @@ public sealed record RecordingSealed(
 [Event("recording-reread")]
 public sealed record RecordingReread(Reading Reading, SignalSet Signals, IReadOnlyList<Warning> Warnings) : IEvent
 {
-    public string Sentence() => $"Read the file again, with the options {Json.Write(Reading with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}.";
+    public string Sentence() =>
+        $"Read the file again, with the options {Json.Write(Reading with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}.";
 }
 
 [Event("import-failed")]

@@ -71,7 +71,8 @@ public enum SessionOutcome { Completed, Aborted, Faulted, Crashed }
 [Event("session-ended")]
 public sealed record SessionEnded(SessionOutcome Outcome, double AtSeconds, string? Reason) : IEvent
 {
-    public string Sentence() => $"The session {(Outcome == SessionOutcome.Aborted ? "was " : "")}{Outcome.Name()} at {AtSeconds:0.#} s{(Reason is null ? "." : $": {Reason}")}";
+    public string Sentence() =>
+        $"The session {(Outcome == SessionOutcome.Aborted ? "was " : "")}{Outcome.Name()} at {AtSeconds:0.#} s{(Reason is null ? "." : $": {Reason}")}";
 }
 
 /// <summary>The samples have left the rig: into a recording, or, with the reason, into none.</summary>

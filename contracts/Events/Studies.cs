@@ -7,7 +7,8 @@ public sealed record StudyEffect(string Lead, Condition Condition, double Magnit
 
 /// <summary>One stimulus of one field block. <paramref name="Tested"/> names the lead of each test that the cascade made.</summary>
 public sealed record StudyCascade(
-    Comparison In, string Strength, bool RuleMet, double RuleChanceRate, double P, IReadOnlyList<string> Tested, IReadOnlyList<StudyEffect> Effects, int ShamTests, int ShamPasses);
+    Comparison In, string Strength, bool RuleMet, double RuleChanceRate, double P, IReadOnlyList<string> Tested, IReadOnlyList<StudyEffect> Effects,
+    int ShamTests, int ShamPasses);
 
 /// <summary>What one sealed analysis gives to its study: cascades, or an exposure and the leads' factors.</summary>
 public sealed record StudyEntry(string Analysis, EventLink Seal, string Subject, Sex? Sex, bool PostHoc, bool Simulated, IReadOnlyList<StudyCascade> Cascades)
@@ -25,7 +26,8 @@ public sealed record LeftOut(string Recording, string Subject, string Reason);
 public sealed record StudyAnalysisRequested(
     FrozenProtocol Protocol, bool Latest, IReadOnlyList<StudyEntry> Entries, IReadOnlyList<LeftOut> LeftOut, IReadOnlyList<Warning> Warnings) : IEvent
 {
-    public string Sentence() => $"Asked for the study's results under {Protocol.Name}, from {Words.Count(Entries.Count, "recording")}; {LeftOut.Count} left out.";
+    public string Sentence() =>
+        $"Asked for the study's results under {Protocol.Name}, from {Words.Count(Entries.Count, "recording")}; {LeftOut.Count} left out.";
 }
 
 /// <summary>A figure that cannot be computed is left out, and a note says why.</summary>

@@ -13,7 +13,8 @@ public sealed record DcConditioning(
     string? Reference = null,
     IReadOnlyList<string[]>? Derivations = null);
 
-public sealed record ContactSettings(double[] BandHz, [Range(4.0, 600)] double WindowSeconds, [Range(1.0, 1e6)] double Ratio, [Range(0.0, 1e9)] double LeastPower);
+public sealed record ContactSettings(
+    double[] BandHz, [Range(4.0, 600)] double WindowSeconds, [Range(1.0, 1e6)] double Ratio, [Range(0.0, 1e9)] double LeastPower);
 
 /// <summary>A marker without a duration is taken to last <paramref name="Seconds"/>.</summary>
 public sealed record ShiftSettings(
@@ -77,7 +78,8 @@ public sealed record DcProtocol(
         BandProblem("transients.deltaHz", Transients.DeltaHz, SlowRateHz),
         BandProblem("bench.noiseBandHz", Bench.NoiseBandHz, SlowRateHz),
         BandProblem("amplifier.noiseBandHz", Amplifier.NoiseBandHz, 1e6),
-        Transients is { Microvolts: [> 0 and var least, var most], Seconds: [> 0 and var shortest, <= 60 and var longest] } && least < most && shortest < longest
+        Transients is { Microvolts: [> 0 and var least, var most], Seconds: [> 0 and var shortest, <= 60 and var longest] } && least < most
+            && shortest < longest
             ? null
             : new("transients", "transients.microvolts and transients.seconds must each be [low, high], with 60 s at most"),
         Conditioning.Derivations?.Any(pair => pair.Length != 2) == true ? new("conditioning.derivations", "a derivation is two leads, as in [T3, Cz]") : null,

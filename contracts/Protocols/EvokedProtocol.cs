@@ -25,7 +25,8 @@ public sealed record EvokedProtocol(
         [null, .. Rule.Conditions.Select(c => c.BandStopHz).Append(Rule.AlphaRhythm?.BandStopHz).OfType<double[]>().DistinctBy(band => (band[0], band[1]))];
 
     /// <summary>From one trial's marker to the next: as the rig presents it, or else the epochs and a second more.</summary>
-    public double TrialSeconds => Math.Max(Session?.TrialSeconds ?? 0, Math.Ceiling(Epochs.All.Max(Epochs.StartOf) + Epochs.LengthSeconds - Epochs.All.Min(Epochs.StartOf)) + 1);
+    public double TrialSeconds =>
+        Math.Max(Session?.TrialSeconds ?? 0, Math.Ceiling(Epochs.All.Max(Epochs.StartOf) + Epochs.LengthSeconds - Epochs.All.Min(Epochs.StartOf)) + 1);
 
     public int BandOf(Condition condition, bool strongAlpha)
     {
@@ -53,14 +54,16 @@ public sealed record EvokedProtocol(
         if (Rejection.SmallestSpanMicrovolts >= Rejection.LargestSpanMicrovolts)
             yield return new("rejection.smallestSpanMicrovolts", "the smallest span must be below the largest");
         if (Recurrence.Vectors < 2)
-            yield return new("recurrence.windowSamples", $"this embedding needs a window of at least {Recurrence.WindowSamples - Recurrence.Vectors + 2} samples");
+            yield return new(
+                "recurrence.windowSamples", $"this embedding needs a window of at least {Recurrence.WindowSamples - Recurrence.Vectors + 2} samples");
     }
 
     private IEnumerable<Problem> RuleProblems()
     {
         var latestPoint = EpochSamples - Recurrence.SamplesPerPoint + Recurrence.EarliestPoint;
         if (Rule.FirstPoint < Recurrence.EarliestPoint)
-            yield return new("rule.firstPoint", $"with this window and smoothing, a point before {Recurrence.EarliestPoint} needs samples from before the epoch");
+            yield return new(
+                "rule.firstPoint", $"with this window and smoothing, a point before {Recurrence.EarliestPoint} needs samples from before the epoch");
         if (Rule.LastPoint > latestPoint)
             yield return new("rule.lastPoint", $"with this window and smoothing, a point after {latestPoint} needs samples from after the epoch");
         if (Rule.Points < 1) yield return new("rule.lastPoint", "the last point comes before the first");
@@ -72,7 +75,9 @@ public sealed record EvokedProtocol(
             if (condition.BandStopHz is { } stop && BandProblem($"{path}.bandStopHz", stop, Conditioning.RateHz) is { } band) yield return band;
             if (Rule.Conditions.Take(index).Contains(condition)) yield return new(path, $"the condition {condition} is listed twice");
         }
-        foreach (var (key, band) in Rule.AlphaRhythm is { } alpha ? [("bandHz", alpha.BandHz), ("bandStopHz", alpha.BandStopHz)] : Array.Empty<(string, double[])>())
+        foreach (var (key, band) in Rule.AlphaRhythm is { } alpha
+            ? [("bandHz", alpha.BandHz), ("bandStopHz", alpha.BandStopHz)]
+            : Array.Empty<(string, double[])>())
         {
             if (BandProblem($"rule.alphaRhythm.{key}", band, Conditioning.RateHz) is { } problem) yield return problem;
         }

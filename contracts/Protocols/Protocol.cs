@@ -21,7 +21,8 @@ public abstract record Protocol(string Name, string Title, AnalysisKind Analysis
         foreach (var problem in Session?.Problems() ?? []) yield return problem;
     }
 
-    private protected static Problem? BandProblem(string path, double[] band, double rateHz) => band is [> 0 and var low, var high] && low < high && high < rateHz / 2
+    private protected static Problem? BandProblem(string path, double[] band, double rateHz) =>
+        band is [> 0 and var low, var high] && low < high && high < rateHz / 2
         ? null
         : new(path, $"{path} must be [low, high], above 0 and below {rateHz / 2} Hz, half the rate");
 }

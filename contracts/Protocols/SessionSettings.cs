@@ -53,11 +53,13 @@ public sealed record SessionSettings(
         if (StimulusSeconds + 0.3 > TrialSeconds) yield return new("session.stimulusSeconds", "the stimulus must end at least 0.3 s before the trial does");
         if (Tone is null && (AlertTones > 0 || DigitSpan is not null || Blocks.Any(block => block.Kind == BlockKind.Tone)))
             yield return new("session.tone", "session.tone is missing");
-        if (DigitSpan is { } span && (span.FewestDigits > span.MostDigits || span.FirstDigitSeconds + (span.MostDigits * span.DigitSeconds) + StimulusSeconds > TrialSeconds))
+        if (DigitSpan is { } span
+            && (span.FewestDigits > span.MostDigits || span.FirstDigitSeconds + (span.MostDigits * span.DigitSeconds) + StimulusSeconds > TrialSeconds))
             yield return new("session.digitSpan", "the digits do not fit in a trial");
 
         var levels = (Exposures ?? []).Select((exposure, i) => ($"session.exposures.{i + 1}", (string?)exposure.Level, Output!.Value))
-            .Concat(Blocks.Select((block, i) => ($"session.blocks.{i + 1}", block.Level, Output!.Value))).Append(("session.tone.level", Tone?.Level, OutputKind.Sound));
+            .Concat(Blocks.Select((block, i) => ($"session.blocks.{i + 1}", block.Level, Output!.Value)))
+            .Append(("session.tone.level", Tone?.Level, OutputKind.Sound));
         foreach (var (path, text, output) in levels.Where(level => level.Item2 is not null))
         {
             if (Level.TryParse(text!, out var problem) is not { } level) yield return new(path, problem);

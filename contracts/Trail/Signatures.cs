@@ -27,7 +27,8 @@ public sealed record Signature(string Key, string Value)
         {
             using var key = ECDsa.Create();
             key.ImportSubjectPublicKeyInfo(Convert.FromBase64String(Key), out _);
-            return key.VerifyData(Encoding.ASCII.GetBytes(hash), Convert.FromBase64String(Value), HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
+            return key.VerifyData(
+                Encoding.ASCII.GetBytes(hash), Convert.FromBase64String(Value), HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence);
         }
         catch (Exception malformed) when (malformed is CryptographicException or FormatException)
         {
@@ -58,7 +59,8 @@ public sealed class SigningKey : IDisposable
     public Signature Sign(string hash)
     {
         lock (signing)
-            return new(PublicKey, Convert.ToBase64String(key.SignData(Encoding.ASCII.GetBytes(hash), HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence)));
+            return new(PublicKey,
+                Convert.ToBase64String(key.SignData(Encoding.ASCII.GetBytes(hash), HashAlgorithmName.SHA256, DSASignatureFormat.Rfc3279DerSequence)));
     }
 
     public TrailEvent Sign(TrailEvent hashed) => hashed with { Signature = Sign(hashed.Hash!) };

@@ -77,7 +77,9 @@ public static class TrailEvents
 
     /// <summary>A recording's stream as one record: sealed once, with the signals of its latest reading.</summary>
     public static Events.RecordingSealed? AsLastRead(this IEnumerable<TrailEvent> recording) => recording.Latest<Events.RecordingReread>() is { } again
-        ? recording.Latest<Events.RecordingSealed>() is { } first ? first with { Reading = again.Reading, Signals = again.Signals, Warnings = again.Warnings } : null
+        ? recording.Latest<Events.RecordingSealed>() is { } first
+            ? first with { Reading = again.Reading, Signals = again.Signals, Warnings = again.Warnings }
+            : null
         : recording.Latest<Events.RecordingSealed>();
 
     public static T? Latest<T>(this IEnumerable<TrailEvent> events) where T : class, IEvent => events.LastOrDefault(e => e.Is<T>())?.As<T>();

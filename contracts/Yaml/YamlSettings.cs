@@ -34,7 +34,9 @@ public sealed class YamlSettings
         {
             throw binder.Refuse(error.Start.Line, $"this is not valid YAML ({Words.Printable(error.Message).TrimEnd('.')})");
         }
-        root = stream.Documents is [{ RootNode: YamlMappingNode map }] ? map : throw new RefusedException($"{what} must be one YAML document of keys and values.");
+        root = stream.Documents is [{ RootNode: YamlMappingNode map }]
+            ? map
+            : throw new RefusedException($"{what} must be one YAML document of keys and values.");
     }
 
     /// <summary>Reads one top-level key ahead of the rest, where it says what the rest must be.</summary>

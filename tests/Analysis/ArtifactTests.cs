@@ -13,7 +13,8 @@ public class ArtifactTests : WithScratch
     {
         var head = HeadSettings.Phantom with { Spike = spike, SpikeDecaySeconds = decay, Pickup = pickup, PickupHz = pickupHz };
         var eager = Edited("electric-2009", ("flips: 9999\n  alpha: 0.05", "flips: 999\n  alpha: 0.5"));
-        var results = Enumerable.Range(1, 4).Select(seed => Recordings.Analyse(Recordings.Simulate(Scratch["p.edf"], head with { Seed = (ulong)seed }, 40, 1000), eager));
+        var results = Enumerable.Range(1, 4)
+            .Select(seed => Recordings.Analyse(Recordings.Simulate(Scratch["p.edf"], head with { Seed = (ulong)seed }, 40, 1000), eager));
         var responses = results.Where(result => result.Response == true).ToList();
         Assert.NotEmpty(responses);
         Assert.All(responses, result => Assert.Contains("artifact of the apparatus", result.Summary));

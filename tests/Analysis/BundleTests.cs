@@ -57,7 +57,8 @@ public class BundleTests(ExportedAnalysis original) : WithScratch, IClassFixture
         return Scratch["altered.zip"];
     }
 
-    private string WithEvents(IEnumerable<TrailEvent> events) => Altered("events.jsonl", Encoding.UTF8.GetBytes(string.Concat(events.Select(e => Json.Write(e) + "\n"))));
+    private string WithEvents(IEnumerable<TrailEvent> events) =>
+        Altered("events.jsonl", Encoding.UTF8.GetBytes(string.Concat(events.Select(e => Json.Write(e) + "\n"))));
 
     [Theory, MemberData(nameof(Forgeries.Names), MemberType = typeof(Forgeries))]
     public async Task A_forged_trail_is_caught_and_located(string forgery)
@@ -98,7 +99,8 @@ public class BundleTests(ExportedAnalysis original) : WithScratch, IClassFixture
         await Install("openssl");
         var seal = Stored().Single(e => e.Signature is not null);
         await File.WriteAllBytesAsync(Scratch["seal.der"], Convert.FromBase64String(seal.Signature!.Value), Cancel);
-        Assert.Equal("Verified OK", await new Launch("openssl", "dgst", "-sha256", "-verify", Scratch["lab.pem"], "-signature", Scratch["seal.der"]).Must("openssl", Cancel, seal.Hash!));
+        Assert.Equal("Verified OK", await new Launch("openssl", "dgst", "-sha256", "-verify", Scratch["lab.pem"], "-signature", Scratch["seal.der"])
+            .Must("openssl", Cancel, seal.Hash!));
     }
 
     [Theory, InlineData("../outside"), InlineData("/etc/outside"), InlineData("blobs\\..\\..\\outside"), InlineData("C:outside")]

@@ -20,9 +20,11 @@ public class CointegrationTests : WithScratch
     [Fact]
     public async Task Orders_matrix_and_factors_equal_the_oracles()
     {
-        var (expected, found) = (JsonNode.Parse(await File.ReadAllTextAsync(RealData("erp/visual-average.json"), Cancel))!, await lims.Json("cointegrate", RealData("erp/visual-average.csv")));
+        var (expected, found) = (JsonNode.Parse(await File.ReadAllTextAsync(RealData("erp/visual-average.json"), Cancel))!,
+            await lims.Json("cointegrate", RealData("erp/visual-average.csv")));
         Assert.All(["leads", "orders", "matrix"], key => Assert.True(JsonNode.DeepEquals(expected[key], found[key]), key));
-        AssertClose([.. expected["factors"].Numbers(), (double)expected["aggregateFactor"]!], [.. found["factors"].Numbers(), (double)found["aggregateFactor"]!], 1e-14);
+        AssertClose([.. expected["factors"].Numbers(), (double)expected["aggregateFactor"]!],
+            [.. found["factors"].Numbers(), (double)found["aggregateFactor"]!], 1e-14);
         AssertClose(expected["kpss"].Items().SelectMany(path => path.Numbers()), found["kpss"].Items().SelectMany(path => path.Numbers()), 1e-8);
     }
 
@@ -47,7 +49,8 @@ public class CointegrationTests : WithScratch
     [Fact]
     public void The_average_of_a_real_response_follows_one_made_elsewhere()
     {
-        var protocol = Edited("rf-erp-2010", ("Fp1, F3, C5, C3, Fp2, F4, C6, C4, O1, O2, P4, P3, Pz, Cz, Fz", "Pz, Cz"), ("marker: cue", "marker: square"), ("largestMicrovolts: 75", "largestMicrovolts: 150"));
+        var protocol = Edited("rf-erp-2010", ("Fp1, F3, C5, C3, Fp2, F4, C6, C4, O1, O2, P4, P3, Pz, Cz, Fz", "Pz, Cz"), ("marker: cue", "marker: square"),
+            ("largestMicrovolts: 75", "largestMicrovolts: 150"));
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(RealData("evoked/visual.edf")), protocol, new());
         var ours = Tensor.Load(analysis.Blobs, analysis.History.Own.Latest<ErpAveraged>()!.Averages).Row(0).ToArray();
         var theirs = File.ReadLines(RealData("erp/visual-average.csv")).Skip(1).Select(line => double.Parse(line.Split(',')[12])).ToArray();
@@ -63,7 +66,8 @@ public class CointegrationTests : WithScratch
         {
             var (person, exposed) = (visit / 2, visit % 2 == 1);
             using (var file = File.Create(Scratch["visit.edf"]))
-                SimulatedRecording.Write(file, Radio.Settings(), new() { Seed = (ulong)visit + 1, FieldResponse = exposed ? planted : 0 }, trialsPerBlock: 40, rateHz: 100);
+                SimulatedRecording.Write(
+                    file, Radio.Settings(), new() { Seed = (ulong)visit + 1, FieldResponse = exposed ? planted : 0 }, trialsPerBlock: 40, rateHz: 100);
             var factors = Recordings.Analyse(Scratch["visit.edf"], brief).Cointegration!.Factors;
             return StudyTests.Entry($"S{person}", person % 2 == 0 ? Sex.Female : Sex.Male, !exposed ? "off" : person < 19 ? "900 MHz" : "1800 MHz", factors);
         });

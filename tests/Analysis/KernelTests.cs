@@ -11,10 +11,13 @@ public class KernelTests
 {
     private static (long Recurrent, long OnLines) CountPlainly(RecurrenceSettings s, double[] window)
     {
-        double Distance(int i, int j) => Enumerable.Range(0, s.Dimension).Select(k => window[i + (k * s.DelaySamples)] - window[j + (k * s.DelaySamples)]).Sum(d => d * d);
-        var diagonals = Enumerable.Range(1, s.Vectors - 1).Select(lag => Enumerable.Range(0, s.Vectors - lag).Select(i => Distance(i, i + lag)).ToList()).ToList();
+        double Distance(int i, int j) =>
+            Enumerable.Range(0, s.Dimension).Select(k => window[i + (k * s.DelaySamples)] - window[j + (k * s.DelaySamples)]).Sum(d => d * d);
+        var diagonals = Enumerable.Range(1, s.Vectors - 1)
+            .Select(lag => Enumerable.Range(0, s.Vectors - lag).Select(i => Distance(i, i + lag)).ToList()).ToList();
         var limit = s.Radius * s.Radius * diagonals.Max(diagonal => diagonal.Max());
-        var lines = diagonals.SelectMany(diagonal => string.Concat(diagonal.Select(d => d <= limit ? 'x' : ' ')).Split(' ')).Select(line => line.Length).ToList();
+        var lines = diagonals.SelectMany(diagonal => string.Concat(diagonal.Select(d => d <= limit ? 'x' : ' ')).Split(' '))
+            .Select(line => line.Length).ToList();
         return (lines.Sum(), lines.Where(length => length >= s.ShortestLine).Sum());
     }
 
@@ -26,7 +29,8 @@ public class KernelTests
                 var settings = new RecurrenceSettings(vectors + (delay * (dimension - 1)), dimension, delay, radius, line, 1);
                 var (random, level) = (new SplitMix64(seed), 0.0);
                 // Half the signals are whole numbers, so that distances tie with the limit.
-                double[] signal = [.. Enumerable.Range(0, settings.WindowSamples + extra).Select(_ => Math.Round(level += random.Normal(), seed % 2 == 0 ? 0 : 9))];
+                double[] signal =
+                    [.. Enumerable.Range(0, settings.WindowSamples + extra).Select(_ => Math.Round(level += random.Normal(), seed % 2 == 0 ? 0 : 9))];
                 var kernel = new RecurrenceKernel(settings, signal.Length);
                 kernel.Count(signal);
                 for (var w = 0; w < kernel.Windows; w++) Assert.Equal(CountPlainly(settings, signal[w..]), (kernel.Recurrent[w], kernel.OnLines[w]));
@@ -53,7 +57,8 @@ public class KernelTests
             for (var flip = 0; flip <= flips; flip++)
             {
                 var words = Enumerable.Range(0, (trials + 63) / 64).Select(_ => flip == 0 ? 0 : signs.Next()).ToList();
-                var excess = differences.Values.Chunk(trials).Select(point => TSquared([.. point.Select((d, i) => ((words[i / 64] >> i) & 1) == 1 ? -d : d)]) - 1).ToList();
+                var excess = differences.Values.Chunk(trials)
+                    .Select(point => TSquared([.. point.Select((d, i) => ((words[i / 64] >> i) & 1) == 1 ? -d : d)]) - 1).ToList();
                 var runs = excess.Chunk(9).Select(test => string.Concat(test.Select(e => e > 0 ? 'x' : ' ')).Split(' ').Select(run => run.Length));
                 Assert.Equal(1, (1 + excess.Sum(e => Math.Max(e, 0))) / (1 + outcomes.Masses[flip]), 1e-8);
                 Assert.Equal(runs.Select(test => inARow ? test.Max() : test.Sum()), outcomes.ScoresOf(flip).ToArray());

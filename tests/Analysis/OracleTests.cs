@@ -10,7 +10,8 @@ namespace Lims.Tests.Analysis;
 public class OracleTests
 {
     [Fact]
-    public void Every_decision_equals_the_oracles() => Assert.All(File.ReadLines(RealData("evoked/expected.jsonl")).Select(line => JsonNode.Parse(line)!), expected =>
+    public void Every_decision_equals_the_oracles() =>
+        Assert.All(File.ReadLines(RealData("evoked/expected.jsonl")).Select(line => JsonNode.Parse(line)!), expected =>
     {
         var words = expected["arguments"].Text().Split(' ');
         var layout = words.Length > 3 ? new TrialLayout(EverySeconds: double.Parse(words[4]), FirstSeconds: double.Parse(words[6])) : new();
@@ -51,7 +52,8 @@ public class OracleTests
     [Fact]
     public void A_true_visual_response_is_found_with_a_users_own_protocol()
     {
-        var protocol = Edited("electric-2009", ("offsetSeconds: 2", "offsetSeconds: 1"), ("controlSeconds: 5", "controlSeconds: 2"), ("field: field-on", "field: square"));
+        var protocol =
+            Edited("electric-2009", ("offsetSeconds: 2", "offsetSeconds: 1"), ("controlSeconds: 5", "controlSeconds: 2"), ("field: field-on", "field: square"));
         var result = Recordings.Analyse(RealData("evoked/visual.edf"), protocol);
         Assert.Equal((true, 0.0001, false), (result.Response, result.Blocks[0].Stimuli["onset"].PermutationP, result.Blocks[0].Stimuli["onset"].Nonlinear));
         Assert.Empty(result.Warnings);

@@ -23,7 +23,8 @@ public class Rule2007Tests : WithScratch
 
     [Theory, InlineData(5, 0, false), InlineData(0, 6, true)]
     public void Only_six_in_a_row_at_o1_or_o2_meet_the_rule(int o1, int o2, bool met) => Assert.Equal(
-        (met, 6), new Cascade(Protocol.Rule, Protocol.Leads).Run(new("", default), [[o1, o2, 40, 40, 40, 40]]).OfType<CascadeEnded>().Select(end => (end.RuleMet, end.Tests)).Single());
+        (met, 6), new Cascade(Protocol.Rule, Protocol.Leads).Run(new("", default), [[o1, o2, 40, 40, 40, 40]]).OfType<CascadeEnded>()
+            .Select(end => (end.RuleMet, end.Tests)).Single());
 
     [Fact]
     public void A_lead_with_strong_alpha_is_tested_as_if_the_band_had_been_removed_by_hand()
@@ -47,7 +48,8 @@ public class Rule2007Tests : WithScratch
     public void Wilcoxons_test_changes_the_counts_and_not_the_calibrated_statistic()
     {
         var file = Simulate(new() { FieldResponse = 15 });
-        var (byT, byRank) = (Recordings.Analyse(file).Blocks[0].Stimuli["onset"], Recordings.Analyse(file, Edited("electric-2009", ("test: t ", "test: wilcoxon "))).Blocks[0].Stimuli["onset"]);
+        var (byT, byRank) = (Recordings.Analyse(file).Blocks[0].Stimuli["onset"],
+            Recordings.Analyse(file, Edited("electric-2009", ("test: t ", "test: wilcoxon "))).Blocks[0].Stimuli["onset"]);
         Assert.Equal(byT.Mass, byRank.Mass);
         Assert.NotEqual(byT.Scores, byRank.Scores);
         Assert.True(byRank.RuleMet);
@@ -57,7 +59,8 @@ public class Rule2007Tests : WithScratch
     public async Task Calibrating_on_resting_eeg_shows_the_published_rule_met_about_half_the_time_and_an_honest_calibrated_p()
     {
         var found = await new Terminal().Json(
-            ["calibrate", .. Directory.GetFiles(RealData("rest")).Order(), "--protocol", "electric-2009", "--placements", "5", "--size", "1", "--out", Scratch["out"]]);
+            ["calibrate", .. Directory.GetFiles(RealData("rest")).Order(), "--protocol", "electric-2009", "--placements", "5", "--size", "1", "--out",
+                Scratch["out"]]);
         Assert.InRange((double)found["publishedRule"]!["share"]!, 0.38, 0.65);
         Assert.InRange((double)found["calibratedP"]!["low"]!, 0, 0.05);
         Assert.InRange((double)found["power"].Items().Single(power => (int)power["trials"]! == 30)["verdict"]!["share"]!, 0.8, 1);

@@ -13,7 +13,8 @@ namespace Lims.Tests.Analysis;
 public class StudyTests
 {
     private static readonly JsonNode Outside = Expected("study.json");
-    private static readonly FrozenProtocol FourLeads = Edited("rf-erp-2010", ("Fp1, F3, C5, C3, Fp2, F4, C6, C4, O1, O2, P4, P3, Pz, Cz, Fz", "F3, C3, P3, O1"));
+    private static readonly FrozenProtocol FourLeads =
+        Edited("rf-erp-2010", ("Fp1, F3, C5, C3, Fp2, F4, C6, C4, O1, O2, P4, P3, Pz, Cz, Fz", "F3, C3, P3, O1"));
 
     private static readonly List<StudyEntry> Entries = [.. Outside["rows"].Items().Select(row =>
         Entry(row["subject"].Text(), Json.Choice<Sex>(row["sex"].Text(), ""), row["exposure"].Text(), row["factors"].Numbers()))];
@@ -32,8 +33,10 @@ public class StudyTests
         AssertClose(car["firstLeadP"].Numbers(), study.ByLead.Where(test => test.Of == "F3").Select(test => test.P), 1e-10);
         AssertClose(car["pillai"].Numbers(), study.Manova.Select(test => test.Pillai), 1e-10);
         AssertClose(car["manovaP"].Numbers(), study.Manova.Select(test => test.P), 1e-10);
-        AssertClose(car["bonferroni1800VersusOff"].Numbers(), study.Comparisons.Where(c => (c.First, c.Second) == ("1800 MHz", "off")).Select(c => c.BonferroniP), 1e-10);
-        AssertClose(car["repeated"].Numbers(), [study.AcrossLeads!.F, study.AcrossLeads.P, study.AcrossLeads.Epsilon, study.AcrossLeads.GreenhouseGeisserP], 1e-9);
+        AssertClose(car["bonferroni1800VersusOff"].Numbers(),
+            study.Comparisons.Where(c => (c.First, c.Second) == ("1800 MHz", "off")).Select(c => c.BonferroniP), 1e-10);
+        AssertClose(
+            car["repeated"].Numbers(), [study.AcrossLeads!.F, study.AcrossLeads.P, study.AcrossLeads.Epsilon, study.AcrossLeads.GreenhouseGeisserP], 1e-9);
         AssertClose(Outside["paired"].Numbers(), [study.Paired[0].P, study.Paired[0].WilcoxonP], 1e-10);
     }
 
@@ -51,7 +54,8 @@ public class StudyTests
         {
             var random = new Random(seed);
             var pooled = Pool(Enumerable.Range(0, count).Select(i => Entry(
-                $"S{i / 2}", new Sex?[] { null, Sex.Male, Sex.Female }[random.Next(3)], new[] { "off", "a", "b" }[random.Next(3)], [.. new int[4].Select(_ => random.Next(values) / 3.0)])));
+                $"S{i / 2}", new Sex?[] { null, Sex.Male, Sex.Female }[random.Next(3)], new[] { "off", "a", "b" }[random.Next(3)],
+                [.. new int[4].Select(_ => random.Next(values) / 3.0)])));
             Assert.DoesNotMatch("NaN|Infinity", Json.Write(pooled));
             Assert.True(pooled.Factors!.Manova.Count > 0 || pooled.Notes.Any(note => note.Contains("MANOVA:")));
         },
@@ -72,7 +76,8 @@ public class StudyTests
         iter: 1500, threads: 1);
 
     [Fact]
-    public void Band_power_agrees_with_scipys_welch() => Assert.Equal(1, new BandPower([8, 13], 50, 100).Of(Outside["walk"].Numbers()) / (double)Outside["welch8To13"]!, 1e-9);
+    public void Band_power_agrees_with_scipys_welch() =>
+        Assert.Equal(1, new BandPower([8, 13], 50, 100).Of(Outside["walk"].Numbers()) / (double)Outside["welch8To13"]!, 1e-9);
 
     [Fact]
     public void Pfw_is_near_print_in_35_of_41_rows_and_on_its_side_of_the_threshold_in_40()

@@ -24,7 +24,8 @@ public class TrialTests
     {
         string[] labels = ["sham-on", "field-on/5uT", "alert-tone", "Field-On/1uT", "field-only"];
         var blocks = Trials.Lay(Shape, new(), [.. labels.Select((label, i) => new Marker(7 * i, label))], [], 100);
-        Assert.Equal([("Field-On/1uT", BlockKind.Field), ("field-on/5uT", BlockKind.Field), ("sham-on", BlockKind.Sham)], blocks.Select(b => (b.Label, b.Kind)));
+        Assert.Equal(
+            [("Field-On/1uT", BlockKind.Field), ("field-on/5uT", BlockKind.Field), ("sham-on", BlockKind.Sham)], blocks.Select(b => (b.Label, b.Kind)));
     }
 
     [Fact]

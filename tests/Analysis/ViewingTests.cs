@@ -36,7 +36,8 @@ public class ViewingTests : WithScratch
         float[] Seen(float during)
         {
             var traces = new RecentTraces([("Cz", 0)], 500);
-            foreach (var (level, look) in new[] { (5, true), (during, false), (9, true) }) traces.Add([.. Enumerable.Range(0, 503).Select(i => level + (i % 7))], 1, look);
+            foreach (var (level, look) in new[] { (5, true), (during, false), (9, true) })
+                traces.Add([.. Enumerable.Range(0, 503).Select(i => level + (i % 7))], 1, look);
             return traces.Read()[0].Microvolts;
         }
         Assert.Equal(Seen(0), Seen(5000));

@@ -15,7 +15,8 @@ public class ManifestTests
 {
     private static readonly string[] OfOperators = ["Gateway", "HTTPRoute", "GRPCRoute", "Cluster", "RabbitmqCluster", "ScaledObject", "TriggerAuthentication"];
 
-    private static readonly string Sources = string.Concat(Directory.GetFiles(Path.Combine(Repository, "services"), "*.cs", SearchOption.AllDirectories).Select(File.ReadAllText));
+    private static readonly string Sources =
+        string.Concat(Directory.GetFiles(Path.Combine(Repository, "services"), "*.cs", SearchOption.AllDirectories).Select(File.ReadAllText));
 
     private static JsonNode AsJson(string yaml) => JsonNode.Parse(new SerializerBuilder().JsonCompatible().Build().Serialize(
         new DeserializerBuilder().Build().Deserialize(new YamlDotNet.Core.MergingParser(new YamlDotNet.Core.Parser(new StringReader(yaml))))))!;
@@ -23,7 +24,8 @@ public class ManifestTests
     /// <summary>Reads settings as the service does, which refuses unknown and missing ones.</summary>
     private static ServiceSettings CheckSettings(string service, Dictionary<string, string> environment, Func<string, bool> isMounted)
     {
-        var configuration = new ConfigurationBuilder().AddInMemoryCollection(environment.Select(v => KeyValuePair.Create(v.Key.Replace("__", ":"), (string?)v.Value))).Build();
+        var configuration = new ConfigurationBuilder()
+            .AddInMemoryCollection(environment.Select(v => KeyValuePair.Create(v.Key.Replace("__", ":"), (string?)v.Value))).Build();
         var settings = ServiceSettings.Read(configuration, service);
         (BlobStore.From(settings) as IDisposable)?.Dispose();
         Assert.Contains($"Username={Hosting.Events.Migration.RoleOf(service)};", settings.Database);
@@ -47,19 +49,23 @@ public class ManifestTests
     public async Task An_overlay_renders_is_strictly_valid_and_fits_the_services(string overlay)
     {
         Assert.SkipWhen(Launch.Find("kubectl") is null, "This test needs kubectl 1.27 or later.");
-        var documents = (await new Launch("kubectl", "kustomize", Path.Combine(Repository, "k8s", "overlays", overlay)).Must("Kustomize", Cancel)).Split("\n---\n");
+        var documents = (await new Launch("kubectl", "kustomize", Path.Combine(Repository, "k8s", "overlays", overlay)).Must("Kustomize", Cancel))
+            .Split("\n---\n");
         var byOperator = documents.ToLookup(document => OfOperators.Contains(AsJson(document)["kind"].Text()));
         var objects = KubernetesYaml.LoadAllFromString(string.Join("\n---\n", byOperator[false]), null, strict: true);
-        var (maps, services) = (objects.OfType<V1ConfigMap>().ToDictionary(map => map.Name()), objects.OfType<V1Service>().ToDictionary(service => service.Name()));
+        var (maps, services) =
+            (objects.OfType<V1ConfigMap>().ToDictionary(map => map.Name()), objects.OfType<V1Service>().ToDictionary(service => service.Name()));
         Assert.Empty(objects.OfType<V1Secret>());
         RigFile.Parse(maps.Values.Single(map => map.Data.ContainsKey("rig.yaml")).Data["rig.yaml"]);
 
         var deployments = objects.OfType<V1Deployment>().ToList();
         Assert.Equal(Services.All.Select(service => $"lims-{service}").Order(), deployments.Select(deployment => deployment.Name()).Order());
         Assert.All(deployments, deployment => CheckService(deployment, maps, services));
-        var pods = deployments.Select(d => d.Spec.Template.Spec).Concat(objects.OfType<V1StatefulSet>().Select(s => s.Spec.Template.Spec)).Append(objects.OfType<V1Job>().Single().Spec.Template.Spec);
+        var pods = deployments.Select(d => d.Spec.Template.Spec).Concat(objects.OfType<V1StatefulSet>().Select(s => s.Spec.Template.Spec))
+            .Append(objects.OfType<V1Job>().Single().Spec.Template.Spec);
         Assert.All(pods, pod => Assert.All(pod.Containers, container =>
-            Assert.True(pod.SecurityContext.RunAsNonRoot == true && container.SecurityContext.ReadOnlyRootFilesystem == true && container.Resources.Limits.ContainsKey("memory"))));
+            Assert.True(pod.SecurityContext.RunAsNonRoot == true && container.SecurityContext.ReadOnlyRootFilesystem == true
+                && container.Resources.Limits.ContainsKey("memory"))));
         Assert.Empty(pods.SelectMany(pod => pod.Volumes ?? []).Select(volume => volume.PersistentVolumeClaim?.ClaimName).OfType<string>()
             .Except(objects.OfType<V1PersistentVolumeClaim>().Select(claim => claim.Name())));
         CheckOperators([.. byOperator[true].Select(AsJson)], services);
@@ -114,11 +120,14 @@ public class ManifestTests
         {
             var (backend, host) = (rule["backendRefs"]![0]!, rule["backendRefs"]![0]!["name"].Text()["lims-".Length..]);
             Assert.Equal("grpc", services[$"lims-{host}"].Spec.Ports.Single(port => $"{port.Port}" == $"{backend["port"]}").Name);
-            var folder = Directory.GetDirectories(Path.Combine(Repository, "services")).Single(path => path.EndsWith($"/{host}", StringComparison.OrdinalIgnoreCase));
-            var served = Directory.GetFiles(folder, "*Endpoint.cs", SearchOption.AllDirectories).Select(path => $"lims.v1.{Path.GetFileName(path)[..^"Endpoint.cs".Length]}");
+            var folder = Directory.GetDirectories(Path.Combine(Repository, "services"))
+                .Single(path => path.EndsWith($"/{host}", StringComparison.OrdinalIgnoreCase));
+            var served = Directory.GetFiles(folder, "*Endpoint.cs", SearchOption.AllDirectories)
+                .Select(path => $"lims.v1.{Path.GetFileName(path)[..^"Endpoint.cs".Length]}");
             Assert.Equal(served.Order(), rule["matches"].Items().Select(match => (string?)match["method"]?["service"]).OfType<string>().Order());
         }
         Assert.All(Specs("ScaledObject"), scaler => Assert.Equal(
-            Hosting.Messaging.Topology.QueueOf(scaler["scaleTargetRef"]!["name"].Text()["lims-".Length..]), scaler["triggers"]![0]!["metadata"]!["queueName"].Text()));
+            Hosting.Messaging.Topology.QueueOf(scaler["scaleTargetRef"]!["name"].Text()["lims-".Length..]),
+            scaler["triggers"]![0]!["metadata"]!["queueName"].Text()));
     }
 }

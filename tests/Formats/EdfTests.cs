@@ -34,7 +34,8 @@ public class EdfTests : WithScratch
     }
 
     [Fact]
-    public void A_file_that_lacks_whole_records_is_refused() => Assert.Contains("promises 4 records but it holds 1", Refusal(() => Inspect(CutBy(Write(), 500))));
+    public void A_file_that_lacks_whole_records_is_refused() =>
+        Assert.Contains("promises 4 records but it holds 1", Refusal(() => Inspect(CutBy(Write(), 500))));
 
     [Fact]
     public void An_unfinished_last_record_is_left_out_with_a_warning()
@@ -46,7 +47,8 @@ public class EdfTests : WithScratch
     [Fact]
     public void The_hash_and_the_blobs_know_nothing_of_the_names_in_the_header()
     {
-        var named = RecordingFiles.Open(Recordings.Patch(Recordings.Patch(Write("b.edf"), 8, "P7 F 02-MAY-1951 Named_Person"), 88, "Startdate X A1 Some_Technician X"));
+        var named =
+            RecordingFiles.Open(Recordings.Patch(Recordings.Patch(Write("b.edf"), 8, "P7 F 02-MAY-1951 Named_Person"), 88, "Startdate X A1 Some_Technician X"));
         Assert.Equal(Sealing.HashOf(RecordingFiles.Open(Write())), Sealing.HashOf(named));
 
         var blobs = new MemoryBlobs();
@@ -54,11 +56,13 @@ public class EdfTests : WithScratch
         Assert.DoesNotMatch("Named_Person|1951|Technician", stored.ReadToEnd());
     }
 
-    private static StoredChannel[] Named(params string[] names) => [.. names.Select(name => new StoredChannel(new(name, "µV", 1, default, 1, 0), 0, new("", 0)))];
+    private static StoredChannel[] Named(params string[] names) =>
+        [.. names.Select(name => new StoredChannel(new(name, "µV", 1, default, 1, 0), 0, new("", 0)))];
 
     [Theory]
     [InlineData("O1", "EEG O1-LE"), InlineData("O1", "o1"), InlineData("O1", "O1.."), InlineData("O1", "EEG_O1-REF"), InlineData("T7", "EEG T3-A1")]
-    public void Leads_match_as_labs_write_them(string lead, string channel) => Assert.Equal(channel, LeadNames.Find(Named("PO1", "O10", channel), [lead])[0].Info.Name);
+    public void Leads_match_as_labs_write_them(string lead, string channel) =>
+        Assert.Equal(channel, LeadNames.Find(Named("PO1", "O10", channel), [lead])[0].Info.Name);
 
     [Fact]
     public void A_lead_that_fits_two_channels_is_a_question_and_not_a_guess()
@@ -69,8 +73,10 @@ public class EdfTests : WithScratch
 
     // In a header of two signals, the first one's unit is at byte 448, and its physical range at 464 and 480.
     [Theory]
-    [InlineData(448, "V ", 150e6), InlineData(448, "mV", 150e3), InlineData(448, "nV", 0.15), InlineData(448, "\u00B5V", 150), InlineData(448, "\u00CE\u00BCV", 150)]
-    [InlineData(464, "-500,0  -1      500,0", 150), InlineData(464, "500     -1      -500", -150), InlineData(236, "-1", 150), InlineData(528, "HP:unknown, see notes", 150)]
+    [InlineData(448, "V ", 150e6), InlineData(448, "mV", 150e3), InlineData(448, "nV", 0.15), InlineData(448, "\u00B5V", 150),
+        InlineData(448, "\u00CE\u00BCV", 150)]
+    [InlineData(464, "-500,0  -1      500,0", 150), InlineData(464, "500     -1      -500", -150), InlineData(236, "-1", 150),
+        InlineData(528, "HP:unknown, see notes", 150)]
     public void An_odd_header_is_read_correctly(int offset, string text, double mean)
     {
         var channel = Inspect(Recordings.Patch(Write(), offset, text)).Channels[0];
@@ -89,7 +95,8 @@ public class EdfTests : WithScratch
     [Fact]
     public void A_discontinuous_file_has_its_gaps_and_latin1_annotations_are_read()
     {
-        var text = File.ReadAllText(Write(), System.Text.Encoding.Latin1).Replace("EDF+C", "EDF+D").Replace("+2\u0014\u0014", "+7\u0014\u0014").Replace("+3\u0014\u0014", "+8\u0014\u0014");
+        var text = File.ReadAllText(Write(), System.Text.Encoding.Latin1).Replace("EDF+C", "EDF+D").Replace("+2\u0014\u0014", "+7\u0014\u0014")
+            .Replace("+3\u0014\u0014", "+8\u0014\u0014");
         File.WriteAllText(Scratch["d.edf"], text.Replace("+3.5", "+8.5").Replace("\u00C2\u00B5", "\u00B5 "), System.Text.Encoding.Latin1);
         var found = Inspect(Scratch["d.edf"]);
         Assert.Equal([new Gap(2, 5, Filled: false)], found.Gaps);

@@ -18,9 +18,11 @@ public class ReaderContractTests : WithScratch
     {
         using var folder = new ScratchFolder();
         var blobs = new MemoryBlobs();
-        var signals = Sealing.Seal(RecordingFiles.Open(Recordings.Simulate(folder["a.edf"], new() { FieldResponse = 60 }, trials: 12, rateHz: 200)), blobs).Signals;
+        var signals =
+            Sealing.Seal(RecordingFiles.Open(Recordings.Simulate(folder["a.edf"], new() { FieldResponse = 60 }, trials: 12, rateHz: 200)), blobs).Signals;
         var markers = blobs.ReadJson<List<Marker>>(signals.Markers).Select(marker => marker with { Label = marker.Label == "field-on" ? "1" : "2" });
-        return new([.. signals.Channels.Select(c => c.Info.Name)], [.. signals.Channels.Select(c => Values(c, blobs).Select(value => Math.Round(value, 1)).ToArray())], 200, [.. markers]);
+        return new([.. signals.Channels.Select(c => c.Info.Name)],
+            [.. signals.Channels.Select(c => Values(c, blobs).Select(value => Math.Round(value, 1)).ToArray())], 200, [.. markers]);
     });
 
     internal static double[] Values(StoredChannel channel, IBlobs blobs)
@@ -37,7 +39,8 @@ public class ReaderContractTests : WithScratch
         var recording = Sealing.Seal(file, blobs);
         Assert.Equal([("C3", "µV", 100.0), ("C4", "µV", 100.0)], recording.Signals.Channels.Select(c => (c.Info.Name, c.Info.Unit, c.Info.RateHz)));
         AssertClose(FormatWriters.Small.Values.SelectMany(lead => lead), recording.Signals.Channels.SelectMany(c => Values(c, blobs)), 1e-4);
-        Assert.Equal(FormatWriters.Small.Markers, blobs.ReadJson<List<Marker>>(recording.Signals.Markers).Select(m => new Marker(Math.Round(m.Time, 5), MarkerLabel.Bare(m.Label))));
+        Assert.Equal(FormatWriters.Small.Markers,
+            blobs.ReadJson<List<Marker>>(recording.Signals.Markers).Select(m => new Marker(Math.Round(m.Time, 5), MarkerLabel.Bare(m.Label))));
         Assert.Empty(recording.Signals.Gaps);
 
         foreach (var (part, raw) in file.Parts.Zip(recording.Files))
@@ -55,9 +58,11 @@ public class ReaderContractTests : WithScratch
         var protocol = Edited("electric-2009", ("field: field-on", "field: '1'"), ("sham: sham-on", "sham: '2'"), ("flips: 9999", "flips: 999"));
         var (path, options) = Experiment.Value.Write(format, Scratch.Path);
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path, options), protocol, new());
-        var (result, reference) = (AnalysisResult.From(analysis.History), Recordings.Analyse(Experiment.Value.Write("vhdr-int16", Directory.CreateDirectory(Scratch["b"]).FullName).Path, protocol));
+        var (result, reference) = (AnalysisResult.From(analysis.History),
+            Recordings.Analyse(Experiment.Value.Write("vhdr-int16", Directory.CreateDirectory(Scratch["b"]).FullName).Path, protocol));
         Assert.True(result.Response, result.Summary);
-        Assert.Equal(reference.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)), result.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)));
+        Assert.Equal(reference.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)),
+            result.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)));
         Assert.Equal(1, result.Blocks[0].Stimuli["onset"].Mass / reference.Blocks[0].Stimuli["onset"].Mass, 0.001);
 
         using (var zip = File.Create(Scratch["a.zip"])) analysis.Export(zip);
@@ -70,7 +75,8 @@ public class ReaderContractTests : WithScratch
     {
         var (path, options) = FormatWriters.Small.Write(format, Scratch.Path);
         var (files, random) = (Directory.GetFiles(Scratch.Path).Order().ToDictionary(file => file, File.ReadAllBytes), new Random(7));
-        byte[][] inserts = [.. new[] { "99999999", "-1", "0", "1e308", "\n", ",", "\"", "=", " " }.Select(Encoding.ASCII.GetBytes), [0xFF, 0xFF, 0xFF, 0x7F], [0], [8]];
+        byte[][] inserts =
+            [.. new[] { "99999999", "-1", "0", "1e308", "\n", ",", "\"", "=", " " }.Select(Encoding.ASCII.GetBytes), [0xFF, 0xFF, 0xFF, 0x7F], [0], [8]];
         for (var round = 0; round < 250; round++)
         {
             var (file, bytes) = files.ElementAt(random.Next(files.Count));
@@ -91,22 +97,30 @@ public class ReaderContractTests : WithScratch
     }
 
     [Theory]
-    [InlineData("formats/Analyzer_nV_Export.vhdr"), InlineData("formats/bv_export_bv_txt_bin_multi.vhdr"), InlineData("formats/bv_export_bv_txt_bin_vector_16bit.vhdr")]
-    [InlineData("formats/bv_export_bv_txt_txt_multi.vhdr"), InlineData("formats/test.vhdr"), InlineData("formats/test_old_layout_latin1_software_filter.vhdr"), InlineData("dc/drift.vhdr")]
-    [InlineData("formats/MB0400FU.EDF"), InlineData("formats/duplicate_channel_labels.edf"), InlineData("formats/subsecond_starttime.edf"), InlineData("formats/test.edf")]
-    [InlineData("formats/test_utf8_annotations.edf"), InlineData("formats/Newtest17-256.bdf"), InlineData("formats/test_generator.bdf"), InlineData("dc/openbci.bdf")]
+    [InlineData("formats/Analyzer_nV_Export.vhdr"), InlineData("formats/bv_export_bv_txt_bin_multi.vhdr"),
+        InlineData("formats/bv_export_bv_txt_bin_vector_16bit.vhdr")]
+    [InlineData("formats/bv_export_bv_txt_txt_multi.vhdr"), InlineData("formats/test.vhdr"), InlineData("formats/test_old_layout_latin1_software_filter.vhdr"),
+        InlineData("dc/drift.vhdr")]
+    [InlineData("formats/MB0400FU.EDF"), InlineData("formats/duplicate_channel_labels.edf"), InlineData("formats/subsecond_starttime.edf"),
+        InlineData("formats/test.edf")]
+    [InlineData("formats/test_utf8_annotations.edf"), InlineData("formats/Newtest17-256.bdf"), InlineData("formats/test_generator.bdf"),
+        InlineData("dc/openbci.bdf")]
     public async Task A_real_file_reads_as_mne_reads_it(string name)
     {
         await Install("python3-mne");
-        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(RealData(name))), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), RealData(name)))!);
+        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(RealData(name))),
+            JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), RealData(name)))!);
         Assert.Equal(mne["channels"]!.AsArray().Count, ours.Channels.Count);
         // MNE brings slower channels up to the fastest rate, and turns trigger channels into codes.
-        var comparable = ours.Channels.Zip(mne["channels"].Items()).Where(pair => pair.First.Unit == "µV" && pair.First.Name is not ("Status" or "Trigger") && pair.First.Rate == ours.Channels.Max(c => c.Rate)).ToList();
+        var comparable = ours.Channels.Zip(mne["channels"].Items()).Where(
+            pair => pair.First.Unit == "µV" && pair.First.Name is not ("Status" or "Trigger") && pair.First.Rate == ours.Channels.Max(c => c.Rate)).ToList();
         Assert.NotEmpty(comparable);
         Assert.All(comparable, pair => AssertClose(
-            [(double)pair.Second["samples"]!, (double)pair.Second["mean"]!, (double)pair.Second["sd"]!], [pair.First.Samples, pair.First.Mean, pair.First.Sd], 1e-5 + (1e-7 * pair.First.Sd)));
+            [(double)pair.Second["samples"]!, (double)pair.Second["mean"]!, (double)pair.Second["sd"]!], [pair.First.Samples, pair.First.Mean, pair.First.Sd],
+            1e-5 + (1e-7 * pair.First.Sd)));
 
-        var (theirs, within) = (mne["markers"].Items().Select(m => (Time: (double)m["time"]!, Label: m["label"].Text())).Order().ToList(), ours.Markers.Where(m => m.Time >= 0 && m.Time <= ours.Seconds));
+        var (theirs, within) = (mne["markers"].Items().Select(m => (Time: (double)m["time"]!, Label: m["label"].Text())).Order().ToList(),
+            ours.Markers.Where(m => m.Time >= 0 && m.Time <= ours.Seconds));
         Assert.Equal(theirs.Select(m => m.Label).Order(), within.Select(m => m.Label).Order());
         AssertClose(theirs.Select(m => m.Time), within.Select(m => m.Time), 2e-6);
     }
@@ -119,9 +133,11 @@ public class ReaderContractTests : WithScratch
         Assert.Equal([100, 12.8], Of("test_uneven_samp.edf").Channels.Select(c => c.Rate));
 
         var (minimal, resets, muse) = (Of("minimal.xdf"), Of("clock_resets.xdf"), Of("muse-auditory.csv"));
-        Assert.Equal((3, 9, "Hello", 0.1), (minimal.Channels.Count, minimal.Channels[0].Samples, minimal.Markers[1].Label, Math.Round(minimal.Markers[0].Time, 6)));
+        Assert.Equal(
+            (3, 9, "Hello", 0.1), (minimal.Channels.Count, minimal.Channels[0].Samples, minimal.Markers[1].Label, Math.Round(minimal.Markers[0].Time, 6)));
         Assert.Equal((8, 27_815, 175, 1), (resets.Channels.Count, resets.Channels[0].Samples, resets.Markers.Count, resets.Gaps.Count));
-        Assert.Equal((256, 143, 53, ""), (Math.Round(muse.Channels[0].Rate), muse.Markers.Count(m => m.Label == "1"), muse.Markers.Count(m => m.Label == "2"), muse.Channels[0].Unit));
+        Assert.Equal((256, 143, 53, ""),
+            (Math.Round(muse.Channels[0].Rate), muse.Markers.Count(m => m.Label == "1"), muse.Markers.Count(m => m.Label == "2"), muse.Channels[0].Unit));
 
         var (old, current) = (Of("OpenBCI-sampleData-1-blinks-jawClench-alpha.txt"), Of("OpenBCI_GUI-v6-blinks-jawClench-alpha.txt"));
         Assert.Equal((8, 250), (old.Channels.Count, old.Channels[0].Rate));

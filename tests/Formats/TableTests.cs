@@ -42,7 +42,8 @@ public class TableTests : WithScratch
     [InlineData("time,C3\n0,1\n0.01,#VALUE!\n0.02,1\n", "Line 3, column 'C3'")]
     [InlineData("time,C3\n0,1\n4,2\n8,1\n", "time (ms)")]
     [InlineData("C3,C4\n0,1\n4,2\n8,1\n", "--rate")]
-    public void A_doubtful_table_is_refused_with_the_place_and_the_mend(string text, string hint) => Assert.Contains(hint, Refusal(() => Inspection.Of(RecordingFiles.Open(Save(text)))));
+    public void A_doubtful_table_is_refused_with_the_place_and_the_mend(string text, string hint) =>
+        Assert.Contains(hint, Refusal(() => Inspection.Of(RecordingFiles.Open(Save(text)))));
 
     [Fact]
     public void Lost_rows_are_a_gap_and_rounded_times_are_not()
@@ -56,7 +57,8 @@ public class TableTests : WithScratch
     public void Markers_come_from_an_events_table_and_from_a_trigger_channel()
     {
         var noise = new Random(1);
-        var rows = Enumerable.Range(0, 3000).Select(i => $"{noise.NextDouble():0.00},{noise.NextDouble() + (i % 1000 is >= 300 and < 500 ? 100 * Math.Cos(0.4 * (i % 1000 - 300)) : 0):0.00}");
+        var rows = Enumerable.Range(0, 3000)
+            .Select(i => $"{noise.NextDouble():0.00},{noise.NextDouble() + (i % 1000 is >= 300 and < 500 ? 100 * Math.Cos(0.4 * (i % 1000 - 300)) : 0):0.00}");
         var events = Save("My events\nOnset;Duration;Trial_Type\n0,5;n/a;'=go\n1,25;2;stop\n", Encoding.Unicode, "events.csv");
         var found = Inspection.Of(RecordingFiles.Open(Save(string.Join('\n', rows.Prepend("C3,Aux"))), new("uV", 1000, Trigger: "aux"), events));
         Assert.Equal([new(0.3, "Aux"), new(0.5, "=go"), new(1.25, "stop", 2), new(1.3, "Aux"), new(2.3, "Aux")], found.Markers);
@@ -83,17 +85,22 @@ public class TableTests : WithScratch
     public void A_list_of_subjects_is_read_from_csv_and_xlsx_without_its_other_columns()
     {
         SubjectRegistered[] expected = [new("007", 34, Sex.Female), new("S2", null, Sex.Male)];
-        Assert.Equal(expected, SubjectList.Read(Save("Pilot, spring;;;\n\nName;SUBJECT;Age (years);Gender\nMüller;007;34,0;F\nB;S2;;male\n", TextFile.Windows1252)).Subjects);
+        Assert.Equal(expected,
+            SubjectList.Read(Save("Pilot, spring;;;\n\nName;SUBJECT;Age (years);Gender\nMüller;007;34,0;F\nB;S2;;male\n", TextFile.Windows1252)).Subjects);
 
-        static string Row(params string[] cells) => $"<row>{string.Concat(cells.Select(cell => cell == "34" ? "<c><v>34</v></c>" : $"<c t=\"inlineStr\"><is><t>{cell}</t></is></c>"))}</row>";
-        const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main", relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+        static string Row(params string[] cells) =>
+            $"<row>{string.Concat(cells.Select(cell => cell == "34" ? "<c><v>34</v></c>" : $"<c t=\"inlineStr\"><is><t>{cell}</t></is></c>"))}</row>";
+        const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+        relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         using (var book = ZipFile.Open(Scratch["a.xlsx"], ZipArchiveMode.Create))
         {
             foreach (var (path, xml) in new[]
             {
                 ("xl/workbook.xml", $"""<workbook xmlns="{main}" xmlns:r="{relations}"><sheets><sheet name="A" sheetId="1" r:id="r1"/></sheets></workbook>"""),
-                ("xl/_rels/workbook.xml.rels", $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="{relations}/worksheet" Target="worksheets/sheet1.xml"/></Relationships>"""),
-                ("xl/worksheets/sheet1.xml", $"""<worksheet xmlns="{main}"><sheetData>{Row("Pilot")}{Row("Subject", "Age", "Sex")}{Row("007", "34", "f")}{Row("S2", "", "M")}</sheetData></worksheet>"""),
+                ("xl/_rels/workbook.xml.rels",
+                    $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="{relations}/worksheet" Target="worksheets/sheet1.xml"/></Relationships>"""),
+                ("xl/worksheets/sheet1.xml",
+                    $"""<worksheet xmlns="{main}"><sheetData>{Row("Pilot")}{Row("Subject", "Age", "Sex")}{Row("007", "34", "f")}{Row("S2", "", "M")}</sheetData></worksheet>"""),
             })
             {
                 using var writer = new StreamWriter(book.CreateEntry(path).Open());

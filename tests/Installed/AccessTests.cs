@@ -15,8 +15,10 @@ public class AccessTests(Lab lab)
 
     /// <summary>The table in the docs: a route, or a whole service, and its roles.</summary>
     public static Dictionary<string, string[]> Documented { get; } = File.ReadLines(Path.Combine(Repository, "docs", "access.md"))
-        .Where(line => line.StartsWith("| `", StringComparison.Ordinal) && line.Split('|').Length == 5).Select(line => line.Replace("`", "").Split('|', StringSplitOptions.TrimEntries))
-        .SelectMany(cells => cells[1].Split(", ").Select(route => (route, cells[2] == "any person" ? [.. Roles.OfPeople] : cells[2].Split(", ")))).ToDictionary();
+        .Where(line => line.StartsWith("| `", StringComparison.Ordinal) && line.Split('|').Length == 5)
+        .Select(line => line.Replace("`", "").Split('|', StringSplitOptions.TrimEntries))
+        .SelectMany(cells => cells[1].Split(", ").Select(route => (route, cells[2] == "any person" ? [.. Roles.OfPeople] : cells[2].Split(", "))))
+        .ToDictionary();
 
     private async Task<List<(string Service, string Method)>> RoutesOf(string host)
     {
@@ -32,8 +34,10 @@ public class AccessTests(Lab lab)
         var routes = new List<(string, string)>();
         foreach (var name in (await Ask(new() { ListServices = "" })).ListServicesResponse.Service.Select(service => service.Name))
         {
-            var files = (await Ask(new() { FileContainingSymbol = name })).FileDescriptorResponse.FileDescriptorProto.Select(FileDescriptorProto.Parser.ParseFrom);
-            routes.AddRange(files.SelectMany(file => file.Service.Where(s => $"{file.Package}.{s.Name}" == name)).SelectMany(s => s.Method).Select(method => (name, method.Name)));
+            var files =
+                (await Ask(new() { FileContainingSymbol = name })).FileDescriptorResponse.FileDescriptorProto.Select(FileDescriptorProto.Parser.ParseFrom);
+            routes.AddRange(files.SelectMany(file => file.Service.Where(s => $"{file.Package}.{s.Name}" == name)).SelectMany(s => s.Method)
+                .Select(method => (name, method.Name)));
         }
         return routes;
     }
@@ -42,7 +46,8 @@ public class AccessTests(Lab lab)
     private static async Task<StatusCode> Call(GrpcChannel channel, string service, string method, string? token)
     {
         var options = new CallOptions(token is null ? [] : [new("authorization", $"Bearer {token}")], DateTime.UtcNow.AddSeconds(60));
-        using var call = channel.CreateCallInvoker().AsyncServerStreamingCall(new Method<byte[], byte[]>(MethodType.ServerStreaming, service, method, Raw, Raw), null, options, [0xFF]);
+        using var call = channel.CreateCallInvoker()
+            .AsyncServerStreamingCall(new Method<byte[], byte[]>(MethodType.ServerStreaming, service, method, Raw, Raw), null, options, [0xFF]);
         return (await Record.ExceptionAsync(() => call.ResponseStream.MoveNext(Cancel)) as RpcException)?.StatusCode ?? StatusCode.OK;
     }
 
@@ -60,7 +65,8 @@ public class AccessTests(Lab lab)
                 Assert.Equal(!isHealth, await Call(channel, service, method, null) == StatusCode.Unauthenticated);
                 if (isHealth) continue;
                 var listed = Documented.ContainsKey($"{name}/{method}") ? $"{name}/{method}" : name;
-                var reached = await roles.ToAsyncEnumerable().Where(async (role, _) => await Call(channel, service, method, tokens[role]) != StatusCode.PermissionDenied).ToListAsync(Cancel);
+                var reached = await roles.ToAsyncEnumerable()
+                    .Where(async (role, _) => await Call(channel, service, method, tokens[role]) != StatusCode.PermissionDenied).ToListAsync(Cancel);
                 Assert.True(reached.Order().SequenceEqual(Documented[listed].Order()), $"{service}/{method} answers {string.Join(", ", reached)}");
                 walked.Add(listed);
             }
@@ -80,7 +86,8 @@ public class AccessTests(Lab lab)
         foreach (var token in new[] { new Keys(lab.Home).Token("eve", Roles.OfPeople, TimeSpan.FromSeconds(-5)), others.OwnersToken(), unsigned })
         {
             using var lims = lab.Connect(token);
-            Assert.Equal(StatusCode.Unauthenticated, (await Assert.ThrowsAsync<RpcException>(async () => await lims.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel))).StatusCode);
+            Assert.Equal(StatusCode.Unauthenticated,
+                (await Assert.ThrowsAsync<RpcException>(async () => await lims.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel))).StatusCode);
         }
     }
 
@@ -89,6 +96,7 @@ public class AccessTests(Lab lab)
     {
         Assert.Equal("olga", (await lab.As("olga", Roles.Operator).Json("study", "create", "whose"))["events"]![0]!["actor"].Text());
         Assert.Contains("no role", await lab.As("bob", Roles.Auditor).Refused("study", "create", "bobs"));
-        Assert.All(Directory.GetFiles(lab.Home["keys"]), key => Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(key) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
+        Assert.All(Directory.GetFiles(lab.Home["keys"]),
+            key => Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(key) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
     }
 }

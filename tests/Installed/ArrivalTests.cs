@@ -22,7 +22,8 @@ public class ArrivalTests(Lab lab)
         {
             await slow.WriteAsync(bytes.AsMemory(0, 100_000), Cancel);
             await slow.FlushAsync(Cancel);
-            await Eventually(() => Task.FromResult(Directory.GetFiles(early).Length == 2 && File.Exists(Path.Combine(early, "letter.txt.refused.txt"))), "the early files");
+            await Eventually(
+                () => Task.FromResult(Directory.GetFiles(early).Length == 2 && File.Exists(Path.Combine(early, "letter.txt.refused.txt"))), "the early files");
             Assert.Single(Directory.GetFileSystemEntries(late));
             await slow.WriteAsync(bytes.AsMemory(100_000), Cancel);
         }
@@ -38,7 +39,8 @@ public class ArrivalTests(Lab lab)
     [Fact]
     public async Task A_missing_unit_is_answered_by_importing_the_same_file_again()
     {
-        string[] import = ["import", Recordings.Patch(lab.NewRecording(), 256 + (7 * 96), "  "), "--study", "units", "--subject", "S1", "--protocol", "electric-2009", "--create", "--wait"];
+        string[] import = ["import", Recordings.Patch(lab.NewRecording(), 256 + (7 * 96), "  "), "--study", "units", "--subject", "S1", "--protocol",
+            "electric-2009", "--create", "--wait"];
         Assert.Contains("--unit", await lab.Refused(import));
         var result = await lab.Json([.. import, "--unit", "uV"]);
         Assert.Equal((false, 2), ((bool)result["postHoc"]!, (int)result["analysesOfRecording"]!));
@@ -53,13 +55,17 @@ public class ArrivalTests(Lab lab)
         var (table, _) = FormatWriters.Small.Write("csv", lab.Folder.Path);
         await lab.Refused("import", table, "--study", "bids", "--subject", "S2", "--protocol", "electric-2009", "--create", "--wait");
         await lab.Json("study", "export", "bids", "--bids", "--out", lab.Folder["dataset"]);
-        Assert.DoesNotContain(Directory.GetFiles(lab.Folder["dataset"], "*.tsv", SearchOption.AllDirectories).SelectMany(File.ReadLines), line => line.Contains("\t="));
+        Assert.DoesNotContain(
+            Directory.GetFiles(lab.Folder["dataset"], "*.tsv", SearchOption.AllDirectories).SelectMany(File.ReadLines), line => line.Contains("\t="));
 
-        var back = (await lab.Run("import", lab.Folder["dataset"], "--study", "again", "--protocol", "electric-2009", "--create", "--wait", "--json")).Json["recordings"].Items().ToList();
+        var back =
+            (await lab.Run("import", lab.Folder["dataset"], "--study", "again", "--protocol", "electric-2009", "--create", "--wait",
+                "--json")).Json["recordings"].Items().ToList();
         Assert.Equal([("=S 1", true), ("S2", false)], back.Select(one => (one["subject"].Text(), (bool)one["ok"]!)));
         Assert.True(JsonNode.DeepEquals(first["blocks"], (await lab.Json("result", back[0]["id"].Text()))["blocks"]));
         var study = await lab.Json("study", "show", "again");
-        Assert.Equal((34, 2, "500 V/m"), ((int)study["subjects"]![0]!["ageYears"]!, (int)study["recordings"]![0]!["visit"]!, study["recordings"]![0]!["condition"].Text()));
+        Assert.Equal((34, 2, "500 V/m"),
+            ((int)study["subjects"]![0]!["ageYears"]!, (int)study["recordings"]![0]!["visit"]!, study["recordings"]![0]!["condition"].Text()));
 
         var (code, report) = await new Launch(await Npm("bids-validator"), lab.Folder["dataset"]).Run(Cancel);
         Assert.True(code == 0, report);

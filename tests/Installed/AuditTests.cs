@@ -13,8 +13,10 @@ public class AuditTests(Lab lab)
     private async Task<(string Id, string Recording)> Analysed(string study)
     {
         using var lims = lab.Connect();
-        var reply = await lims.Import(new() { Study = study, Subject = "S1", Create = true, Protocol = new() { Name = "electric-2009" } }, [lab.NewRecording(true)], Cancel);
-        await Eventually(async () => await Sql($"select count(*) from reporting_views.mt_doc_ledger where covers = 'reporting.analysis.{reply.AnalysisId}/1'") is 1L, "the checkpoint");
+        var reply = await lims.Import(
+            new() { Study = study, Subject = "S1", Create = true, Protocol = new() { Name = "electric-2009" } }, [lab.NewRecording(true)], Cancel);
+        await Eventually(async () =>
+            await Sql($"select count(*) from reporting_views.mt_doc_ledger where covers = 'reporting.analysis.{reply.AnalysisId}/1'") is 1L, "the checkpoint");
         await Eventually(async () => await lims.Audit.VerifyAsync(new() { Id = study }) is { Ok: true, Notes.Count: 0 }, "a clean trail");
         return (reply.AnalysisId, reply.RecordingId);
     }
@@ -81,7 +83,8 @@ public class AuditTests(Lab lab)
     {
         var (id, _) = await Analysed("ledger");
         var result = await lab.Json("result", id);
-        await Sql("update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event,data,response}', 'false') where analysis = $1 and type = 'verdict-reached'", id);
+        await Sql(
+            "update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event,data,response}', 'false') where analysis = $1 and type = 'verdict-reached'", id);
         Assert.Contains(await FlawsOf(id), flaw => flaw.StartsWith($"statistics.analysis.{id}", StringComparison.Ordinal));
         await Sql("drop table reporting_views.mt_doc_ledger");
         await lab.Json("rebuild");

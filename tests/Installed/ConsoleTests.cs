@@ -158,8 +158,10 @@ public class ConsoleTests(Lab lab)
         var key = (await page.Content.ReadAsStringAsync(Cancel)).Split("name=\"formKey\" value=\"")[1].Split('"')[0];
 
         async Task<HttpStatusCode> Post(string formKey, string origin) => (await http.SendAsync(
-            new(HttpMethod.Post, "/stop") { Content = new FormUrlEncodedContent([new("formKey", formKey)]), Headers = { { "Origin", origin } } }, Cancel)).StatusCode;
+            new(HttpMethod.Post, "/stop") { Content = new FormUrlEncodedContent([new("formKey", formKey)]), Headers = { { "Origin", origin } } },
+            Cancel)).StatusCode;
         var own = address.GetLeftPart(UriPartial.Authority);
-        Assert.Equal([HttpStatusCode.Forbidden, HttpStatusCode.Forbidden, HttpStatusCode.OK], [await Post("", own), await Post(key, "http://127.0.0.1:1"), await Post(key, own)]);
+        Assert.Equal([HttpStatusCode.Forbidden, HttpStatusCode.Forbidden, HttpStatusCode.OK],
+            [await Post("", own), await Post(key, "http://127.0.0.1:1"), await Post(key, own)]);
     }
 }

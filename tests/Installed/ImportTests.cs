@@ -34,7 +34,8 @@ public class ImportTests(Lab lab)
         var replies = await Task.WhenAll(lab.Import(file, "twice", "S1", "--wait"), lab.Import(file, "Twice", "s1", "--wait"));
         Assert.Equal(replies[0]["id"].Text(), replies[1]["id"].Text());
         Assert.Single(await lab.Log("twice"), e => e["type"].Text() == "analysis-requested");
-        Assert.Contains("already in study", await lab.Refused("import", file, "--study", "twice", "--subject", "S2", "--protocol", "electric-2009", "--create"));
+        Assert.Contains(
+            "already in study", await lab.Refused("import", file, "--study", "twice", "--subject", "S2", "--protocol", "electric-2009", "--create"));
     }
 
     [Fact]
@@ -55,7 +56,8 @@ public class ImportTests(Lab lab)
         var recording = (await lab.Import(file, "names", "S1", "--wait"))["recording"].Text();
         var original = await File.ReadAllBytesAsync(file, Cancel);
         var elsewhere = Directory.GetFiles(lab.Home["blobs", recording]).Concat(Directory.GetFiles(lab.Home.Logs)).Select(File.ReadAllText);
-        Assert.All([(await lab.Json("audit", "log", "names")).ToJsonString(), .. elsewhere], text => Assert.DoesNotMatch($"Named_Person|{Hashes.Of(original)}", text));
+        Assert.All(
+            [(await lab.Json("audit", "log", "names")).ToJsonString(), .. elsewhere], text => Assert.DoesNotMatch($"Named_Person|{Hashes.Of(original)}", text));
 
         using var lims = lab.Connect();
         using var download = lims.Recordings.GetOriginal(new() { RecordingId = recording }, cancellationToken: Cancel);

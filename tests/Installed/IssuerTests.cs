@@ -45,7 +45,8 @@ public class IssuerTests(Lab lab)
 
             var service = new ServiceSettings { Auth = { Authority = issuer.Address, ClientId = "lims-reporting", ClientSecret = "secret" } };
             using var asService = new Connection(new(_ => gateway, "", await new ServiceToken(service, TimeProvider.System).Get(Cancel)), Cancel);
-            using var read = new EventStore.EventStoreClient(asService.To(Services.Reporting)).ReadEvents(new() { Streams = { Streams.Checkpoints("remote") } }, cancellationToken: Cancel);
+            using var read = new EventStore.EventStoreClient(asService.To(Services.Reporting))
+                .ReadEvents(new() { Streams = { Streams.Checkpoints("remote") } }, cancellationToken: Cancel);
             Assert.NotEmpty(await read.ResponseStream.ReadAllAsync(Cancel).ToListAsync(Cancel));
         }
         finally

@@ -13,7 +13,8 @@ namespace Lims.Tests.Installed;
 [Collection<InTheLab>]
 public class OperationsTests(Lab lab)
 {
-    private static readonly string[] Chain = [Services.Acquisition, Services.Preprocessing, Services.RecurrenceAnalysis, Services.Statistics, Services.Reporting];
+    private static readonly string[] Chain =
+        [Services.Acquisition, Services.Preprocessing, Services.RecurrenceAnalysis, Services.Statistics, Services.Reporting];
 
     private async Task Restart(IEnumerable<string> names, Dictionary<string, string?>? settings = null)
     {
@@ -27,9 +28,12 @@ public class OperationsTests(Lab lab)
     [Fact]
     public async Task Killed_parts_and_repeated_messages_lose_and_double_nothing()
     {
-        string[] victims = lab.Setup.Servers == ServerKind.Private ? ["preprocessing-2", Servers.Postgres, Servers.Rabbit] : ["preprocessing-2", "acquisition", "reporting"];
+        string[] victims = lab.Setup.Servers == ServerKind.Private
+            ? ["preprocessing-2", Servers.Postgres, Servers.Rabbit]
+            : ["preprocessing-2", "acquisition", "reporting"];
         var counts = await new FaultRun(lab.Home, lab.Broker, seed: 1, Cancel).Run(15, victims);
-        Assert.Equal((15, 15, 15, 15, true, 0), (counts.Accepted, counts.ExactlyOneResult, counts.EqualToOffline, counts.Verified, counts.StudyVerified, counts.FailedMessages));
+        Assert.Equal((15, 15, 15, 15, true, 0),
+            (counts.Accepted, counts.ExactlyOneResult, counts.EqualToOffline, counts.Verified, counts.StudyVerified, counts.FailedMessages));
         Assert.True(counts.Repeated > 0);
     }
 
@@ -42,7 +46,8 @@ public class OperationsTests(Lab lab)
         var id = Acquisition.Core.Recordings.Sealing.RecordingId("full", recording.Hash);
         // A folder in the last channel's place stops the store, even for root, after the other blobs have been written.
         Directory.CreateDirectory(lab.Home["blobs", id, recording.Signals.Channels[^1].Data.Blob]);
-        Assert.Contains("full or cannot be written", await lab.Refused("import", file, "--study", "full", "--subject", "S1", "--protocol", "electric-2009", "--create"));
+        Assert.Contains(
+            "full or cannot be written", await lab.Refused("import", file, "--study", "full", "--subject", "S1", "--protocol", "electric-2009", "--create"));
         Assert.False(Directory.Exists(lab.Home["blobs", id]));
         Assert.Contains("no analysis", await lab.Refused("result", id));
         Assert.Equal(id, (await lab.Import(file, "full", "S1", "--wait"))["recording"].Text());
@@ -66,7 +71,8 @@ public class OperationsTests(Lab lab)
         Directory.Move(away, folder);
         await Eventually(async () => (await lab.Json("failed", "retry"))["messages"]!.AsArray().Count == 1, "the message to be sent again");
         Assert.Equal("done", (await lab.Json("result", stuck["id"].Text(), "--wait"))["state"].Text());
-        await Eventually(async () => await VitalsOf(Services.Preprocessing) is var v && ((int)v["failed"]!, (int)v["relayLag"]!, (int)v["analyses"]!) == (0, 0, 2), "calm");
+        await Eventually(
+            async () => await VitalsOf(Services.Preprocessing) is var v && ((int)v["failed"]!, (int)v["relayLag"]!, (int)v["analyses"]!) == (0, 0, 2), "calm");
     }
 
     [Fact]
@@ -90,20 +96,24 @@ public class OperationsTests(Lab lab)
         {
             using var lims = lab.Connect();
             var trace = Guid.NewGuid().ToByteArray();
-            var traced = lims.To(Services.Acquisition).Intercept(headers => [.. headers, new("traceparent", $"00-{Convert.ToHexStringLower(trace)}-00000000000000a1-01")]);
+            var traced = lims.To(Services.Acquisition)
+                .Intercept(headers => [.. headers, new("traceparent", $"00-{Convert.ToHexStringLower(trace)}-00000000000000a1-01")]);
             using var upload = new V1.Recordings.RecordingsClient(traced).Import(cancellationToken: Cancel);
             await upload.RequestStream.WriteAsync(new() { Details = Workload.Into("traced") }, Cancel);
-            await upload.RequestStream.WriteAsync(new() { Piece = new() { Data = Google.Protobuf.ByteString.CopyFrom(File.ReadAllBytes(lab.NewRecording(response: true))) } }, Cancel);
+            await upload.RequestStream.WriteAsync(
+                new() { Piece = new() { Data = Google.Protobuf.ByteString.CopyFrom(File.ReadAllBytes(lab.NewRecording(response: true))) } }, Cancel);
             await upload.RequestStream.CompleteAsync();
             Assert.True((await lims.Await((await upload).AnalysisId, Cancel)).Response);
             await lab.Json("audit", "verify", "traced");
             Assert.False(Directory.Exists(lab.Home["blobs", (await upload).RecordingId]));
 
             Task Arrives(string service, byte[] sought) => Eventually(
-                () => Task.FromResult(received.Any(body => body.AsSpan().IndexOf(Encoding.UTF8.GetBytes($"lims-{service}")) >= 0 && body.AsSpan().IndexOf(sought) >= 0)),
+                () => Task.FromResult(
+                    received.Any(body => body.AsSpan().IndexOf(Encoding.UTF8.GetBytes($"lims-{service}")) >= 0 && body.AsSpan().IndexOf(sought) >= 0)),
                 $"{service} to export {Encoding.UTF8.GetString(sought)}");
             foreach (var service in Chain) await Arrives(service, trace);
-            foreach (var metric in new[] { "stage.duration", "queue.depth", "queue.failed", "relay.lag" }) await Arrives(Services.Statistics, Encoding.UTF8.GetBytes($"lims.{metric}"));
+            foreach (var metric in new[] { "stage.duration", "queue.depth", "queue.failed", "relay.lag" })
+                await Arrives(Services.Statistics, Encoding.UTF8.GetBytes($"lims.{metric}"));
         }
         finally
         {

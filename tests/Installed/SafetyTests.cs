@@ -66,7 +66,8 @@ public class SafetyTests(Lab lab)
         Assert.True((await booth.Trail(session)).Latest<SessionEnded>() is { Outcome: SessionOutcome.Faulted } ended && ended.Reason!.Contains(reason));
     }
 
-    [Theory, InlineData(Services.Acquisition, "KILL", "aborted"), InlineData(Services.RigControl, "KILL", "crashed"), InlineData(Services.RigControl, "STOP", "faulted")]
+    [Theory, InlineData(Services.Acquisition, "KILL", "aborted"), InlineData(Services.RigControl, "KILL", "crashed"),
+        InlineData(Services.RigControl, "STOP", "faulted")]
     public async Task A_service_that_dies_or_hangs_leaves_the_output_off_and_the_samples_safe(string service, string signal, string outcome)
     {
         var (booth, session) = await Exposed();

@@ -36,7 +36,8 @@ public class SessionTests(Lab lab)
         var file = Inspection.Of(RecordingFiles.Open(await booth.Download(ended.Recording, lab.Folder["session.bdf"])));
         AssertClose(emitted.Select(e => e.On), file.Markers.Where(m => m.Duration > 1).Select(m => m.Time), 1 / 500.0);
         Assert.True(file.Simulated);
-        Assert.True((await booth.Lims.Await(ended.Analysis, Cancel)) is { Response: true, Simulated: true, Warnings: var warnings } && warnings.All(w => w.Kind == "sham-significant"));
+        Assert.True((await booth.Lims.Await(ended.Analysis, Cancel)) is { Response: true, Simulated: true, Warnings: var warnings }
+            && warnings.All(w => w.Kind == "sham-significant"));
 
         var trail = await booth.Trail(ended.Session);
         var revealed = trail.Latest<AllocationRevealed>()!;
@@ -52,7 +53,8 @@ public class SessionTests(Lab lab)
         var first = await booth.Ended(await booth.Start(protocol));
         var emitted = booth.Emitted;
         var file = Inspection.Of(RecordingFiles.Open(await booth.Download(first.Recording, lab.Folder["visit.bdf"])));
-        Assert.Equal(["commanded/cue", "commanded/cue-end", "cue", "cue-end"], file.Markers.Select(m => m.Label).Distinct().Where(label => label != "BAD_ACQ_SKIP").Order());
+        Assert.Equal(["commanded/cue", "commanded/cue-end", "cue", "cue-end"],
+            file.Markers.Select(m => m.Label).Distinct().Where(label => label != "BAD_ACQ_SKIP").Order());
         Assert.DoesNotContain(file.Channels, channel => channel.Name == "Monitor");
         Assert.Null((await booth.Trail(first.Session)).Latest<AllocationRevealed>());
 
@@ -62,7 +64,8 @@ public class SessionTests(Lab lab)
         await booth.Lims.Laboratory.RecordImpedancesAsync(new() { Key = booth.Key, Kilohms = { ["all"] = 3 } }, cancellationToken: Cancel);
         var second = await booth.Ended(await booth.Start(protocol));
         var radio = new[] { emitted, booth.Emitted }.Select(visit => visit.Where(e => e.What == "radio").Sum(e => Math.Round(e.Off - e.On))).ToList();
-        var told = new[] { await booth.Trail(first.Session), await booth.Trail(second.Session) }.Select(t => t.Latest<AllocationRevealed>()!.Presented.Single().ExposureSeconds);
+        var told = new[] { await booth.Trail(first.Session), await booth.Trail(second.Session) }
+            .Select(t => t.Latest<AllocationRevealed>()!.Presented.Single().ExposureSeconds);
         Assert.Equal([0, 52 * 12], radio.Order());
         Assert.Equal(radio, told);
     }
@@ -78,7 +81,8 @@ public class SessionTests(Lab lab)
 
         await Eventually(async () => (await booth.Trail(session)).Any(e => e.Is<SessionPaused>()), "the trail");
         var trail = await booth.Trail(session);
-        string[] reachable = [status.ToString(), .. trail.Skip(1).Select(Json.Write), .. Services.All.Select(service => File.ReadAllText(lab.Home["logs", $"{service}.log"]))];
+        string[] reachable =
+            [status.ToString(), .. trail.Skip(1).Select(Json.Write), .. Services.All.Select(service => File.ReadAllText(lab.Home["logs", $"{service}.log"]))];
         Assert.All(reachable, text => Assert.DoesNotMatch("sham|field-on", text));
         var shapes = trail.All<CueCommanded>().Where(cue => cue.Trial <= 3).GroupBy(cue => cue.Block, cue => (cue.Trial, cue.Cue)).ToList();
         Assert.Equal(shapes[0].ToList(), shapes[1].ToList());
@@ -111,8 +115,10 @@ public class SessionTests(Lab lab)
         Assert.StartsWith("completed ", printed.Split('\n')[^1]);
 
         var path = await booth.Download((await booth.Lims.Await(printed.Split(' ')[^1], Cancel)).Recording, lab.Folder["mne.bdf"]);
-        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(path)), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), path))!);
-        AssertClose(mne["channels"].Items().SelectMany(c => new[] { (double)c["mean"]!, (double)c["sd"]! }), ours.Channels.SelectMany(c => new[] { c.Mean, c.Sd }.Select(value => c.Unit == "µV" ? value : 1e6 * value)), 1e-6);
+        var (ours, mne) =
+            (Inspection.Of(RecordingFiles.Open(path)), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), path))!);
+        AssertClose(mne["channels"].Items().SelectMany(c => new[] { (double)c["mean"]!, (double)c["sd"]! }),
+            ours.Channels.SelectMany(c => new[] { c.Mean, c.Sd }.Select(value => c.Unit == "µV" ? value : 1e6 * value)), 1e-6);
         Assert.Equal(mne["markers"].Items().Select(m => m["label"].Text()).Order(), ours.Markers.Select(m => m.Label).Order());
         AssertClose(mne["markers"].Items().Select(m => (double)m["time"]!), ours.Markers.Select(m => m.Time), 2e-6);
     }
@@ -120,7 +126,8 @@ public class SessionTests(Lab lab)
     [Fact]
     public async Task A_dc_session_shows_offsets_warns_of_a_lead_takes_marks_and_joins_a_reset()
     {
-        await using var booth = await Booth.Seat(lab, new() { Speed = 150, Head = HeadSettings.DcCoupled with { Slow = new() { SkinLead = "F4", SkinFromSeconds = 0, Skin = 40 } } });
+        await using var booth = await Booth.Seat(
+            lab, new() { Speed = 150, Head = HeadSettings.DcCoupled with { Slow = new() { SkinLead = "F4", SkinFromSeconds = 0, Skin = 40 } } });
         await lab.Json("subject", "electrodes", "S1", "--study", booth.Key.Study, "--material", "tin", "--chloride", "yes", "--skin", "punctured");
         var session = await booth.Start(BuiltInProtocols.Named("dc-eeg"));
         var status = await booth.Until(session, now => now.Warnings.Count > 0);

@@ -45,7 +45,8 @@ public class StudyResultTests(Lab lab)
         for (var visit = 0; visit < 4; visit++)
         {
             await using (var file = File.Create(lab.Folder["erp.edf"]))
-                SimulatedRecording.Write(file, BuiltInProtocols.Named("rf-erp-2010").Settings(), new() { Seed = (ulong)visit }, trialsPerBlock: 20, rateHz: 100);
+                SimulatedRecording.Write(
+                    file, BuiltInProtocols.Named("rf-erp-2010").Settings(), new() { Seed = (ulong)visit }, trialsPerBlock: 20, rateHz: 100);
             await Import("radio", $"S{visit / 2}", "rf-erp-2010", lab.Folder["erp.edf"], visit % 2 == 0 ? "Sham" : "900MHz");
         }
         var groups = (await lab.Json("study", "analyze", "radio"))["factors"]!["groups"].Items();

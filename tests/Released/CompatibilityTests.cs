@@ -20,7 +20,8 @@ public class CompatibilityTests(Lab lab)
     public async Task This_version_has_left_its_snapshot()
     {
         var version = typeof(Json).Assembly.GetName().Version!.ToString(2);
-        if (Environment.GetEnvironmentVariable("LIMS_RECORD_RELEASE") == version && !Directory.Exists(Path.Combine(Releases.Root, version))) await Releases.Record(lab, version);
+        if (Environment.GetEnvironmentVariable("LIMS_RECORD_RELEASE") == version && !Directory.Exists(Path.Combine(Releases.Root, version)))
+            await Releases.Record(lab, version);
         Assert.True(File.Exists(Releases.File(version, "store.tar.gz")), "See docs/contributing.md.");
     }
 
@@ -31,8 +32,11 @@ public class CompatibilityTests(Lab lab)
     [Theory, MemberData(nameof(Versions))]
     public async Task A_released_bundle_verifies_and_replays(string version)
     {
-        Assert.Equal(3, (int)(await new Terminal().Json("audit", "verify", Releases.File(version, "bundle.zip"), "--key", Releases.File(version, "seal.public.pem")))["analyses"]!);
-        Assert.Equal(4, (await new Terminal().Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
+        Assert.Equal(
+            3, (int)(await new Terminal()
+                .Json("audit", "verify", Releases.File(version, "bundle.zip"), "--key", Releases.File(version, "seal.public.pem")))["analyses"]!);
+        Assert.Equal(4,
+            (await new Terminal().Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
     }
 
     [Fact]

@@ -26,8 +26,11 @@ internal static class Releases
         {
             await System.IO.File.WriteAllTextAsync(lab.Folder["p.yaml"], protocol.Source);
             var head = index == 2 ? Simulators.Heads.HeadSettings.DcCoupled : new() { FieldResponse = 60 };
-            await using (var file = System.IO.File.Create(lab.Folder["a"])) SimulatedRecording.Write(file, protocol.Settings(), head, index == 2 ? 2 : 12, rateHz: 80);
-            ids.Add((await analyst.Json("import", lab.Folder["a"], "--study", Study, "--subject", $"S{index}", "--protocol", lab.Folder["p.yaml"], "--create", "--wait"))["id"].Text());
+            await using (var file = System.IO.File.Create(lab.Folder["a"])) SimulatedRecording.Write(
+                file, protocol.Settings(), head, index == 2 ? 2 : 12, rateHz: 80);
+            ids.Add(
+                (await analyst.Json("import", lab.Folder["a"], "--study", Study, "--subject", $"S{index}", "--protocol", lab.Folder["p.yaml"], "--create",
+                    "--wait"))["id"].Text());
         }
         await analyst.Json("study", "analyze", Study, "--protocol", "electric-2009");
         await lab.As("auditor", Roles.Auditor).Json("audit", "sign", ids[0], "--meaning", "approved");
@@ -35,7 +38,8 @@ internal static class Releases
         [
             .. ids.Select(id => new[] { "result", id }), ["study", "show", Study], ["study", "list"], ["audit", "verify", Study], ["audit", "replay", Study],
             ["audit", "log", ids[0]], ["audit", "show", ids[0]], ["compare", ids[0], ids[1]], ["study", "analyze", Study, "--protocol", "electric-2009"],
-            ["status"], ["failed", "list"], ["rig", "list"], ["session", "plan", "--protocol", "electric-2009"], ["protocol", "list"], ["field", "coil"], ["field", "channel"],
+            ["status"], ["failed", "list"], ["rig", "list"], ["session", "plan", "--protocol", "electric-2009"], ["protocol", "list"], ["field", "coil"],
+            ["field", "channel"],
         ];
         var printed = new List<Printed>();
         foreach (var command in commands)
@@ -54,7 +58,8 @@ internal static class Releases
 
     private static Lims.Contracts.Protocols.FrozenProtocol[] SmallProtocols() =>
     [
-        Edited("electric-2009", ("[O1, O2, C3, C4, P3, P4]", "[O1]"), ("effectsNeeded: 3", "effectsNeeded: 1"), ("[9, 12]", "[8, 11]"), ("lengthSeconds: 1", "lengthSeconds: 0.6")),
+        Edited("electric-2009", ("[O1, O2, C3, C4, P3, P4]", "[O1]"), ("effectsNeeded: 3", "effectsNeeded: 1"), ("[9, 12]", "[8, 11]"),
+            ("lengthSeconds: 1", "lengthSeconds: 0.6")),
         Edited("rf-erp-2010"),
         Edited("dc-eeg", ("[all]", "[Cz, O1]")),
     ];
@@ -65,7 +70,8 @@ internal static class Releases
         using var to = new TarWriter(new GZipStream(System.IO.File.Create(path), CompressionLevel.SmallestSize));
         while (from.GetNextEntry(copyData: true) is { } entry)
         {
-            if (!entry.Name.StartsWith("keys/", StringComparison.Ordinal) || entry.Name.EndsWith("seal.public.pem", StringComparison.Ordinal)) to.WriteEntry(entry);
+            if (!entry.Name.StartsWith("keys/", StringComparison.Ordinal) || entry.Name.EndsWith("seal.public.pem", StringComparison.Ordinal))
+                to.WriteEntry(entry);
         }
     }
 

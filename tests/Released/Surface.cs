@@ -34,7 +34,8 @@ internal static class Surface
 
     private static IEnumerable<string> Protos()
     {
-        IEnumerable<string> Fields(MessageDescriptor message) => message.NestedTypes.SelectMany(Fields).Concat(message.Fields.InFieldNumberOrder().Select(field =>
+        IEnumerable<string> Fields(MessageDescriptor message) =>
+            message.NestedTypes.SelectMany(Fields).Concat(message.Fields.InFieldNumberOrder().Select(field =>
             $"proto {field.FullName} = {field.FieldNumber} {field.ToProto().Label} {(field.FieldType == FieldType.Message ? field.MessageType.Name : field.FieldType)}"));
         return Exported.Select(type => type.GetProperty("Descriptor", Declared)?.GetValue(null)).OfType<FileDescriptor>().SelectMany(file =>
             file.MessageTypes.SelectMany(Fields).Concat(file.Services.SelectMany(service => service.Methods).Select(rpc =>

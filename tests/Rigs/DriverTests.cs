@@ -11,7 +11,8 @@ namespace Lims.Tests.Rigs;
 public class DriverTests : WithScratch
 {
     private static byte[] Rda(int type, params byte[][] fields) =>
-        [.. Convert.FromHexString("8E45584396C9864CAF4A98BBF6C91450"), .. BitConverter.GetBytes(24 + fields.Sum(f => f.Length)), .. BitConverter.GetBytes(type), .. fields.SelectMany(f => f)];
+        [.. Convert.FromHexString("8E45584396C9864CAF4A98BBF6C91450"), .. BitConverter.GetBytes(24 + fields.Sum(f => f.Length)), .. BitConverter.GetBytes(type),
+            .. fields.SelectMany(f => f)];
 
     private static byte[] Shorts(int block) => Rda(2, BitConverter.GetBytes(block), [1, 0, 0, 0], [1, 0, 0, 0], [10, 0, 0xFF, 0xFF], [6, 0, 0, 0, 0, 0]);
 
@@ -71,7 +72,8 @@ public class DriverTests : WithScratch
     public void The_daqmx_driver_sets_up_a_continuous_task_undoes_the_gain_and_clears_up()
     {
         var card = new FakeCard();
-        using (var amplifier = new DaqmxAmplifier(card, new(AmplifierDriver.Daqmx, "Dev1/ai0:1", ["O1", "O2"], RateHz: 100, Gain: 10_000), TimeSpan.FromSeconds(1)))
+        using (var amplifier =
+            new DaqmxAmplifier(card, new(AmplifierDriver.Daqmx, "Dev1/ai0:1", ["O1", "O2"], RateHz: 100, Gain: 10_000), TimeSpan.FromSeconds(1)))
         {
             Assert.Equal([0f, 50, 100, 150], amplifier.Read().Frames);
             card.ReadStatus = -200279;
@@ -96,7 +98,8 @@ public class DriverTests : WithScratch
 
         public int CreateTask(out nint task) => (int)(task = 0);
 
-        public int CreateAIVoltageChan(nint task, string channels, int terminal, double lowest, double highest, int units) => Note($"channels {channels} {terminal} {lowest} {highest} {units}");
+        public int CreateAIVoltageChan(nint task, string channels, int terminal, double lowest, double highest, int units) =>
+            Note($"channels {channels} {terminal} {lowest} {highest} {units}");
 
         public int CfgSampClkTiming(nint task, double rate, int edge, int mode, ulong buffer) => Note($"clock {rate} {edge} {mode}");
 

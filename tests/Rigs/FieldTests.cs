@@ -65,14 +65,16 @@ public class FieldTests : WithScratch
     public void The_channel_estimate_is_the_papers()
     {
         var gate = ChannelGate.For(Level.Parse("0.1 G"));
-        Assert.Equal((0.1, "100 V/m rms", 1.4, 9), (gate.BrainMillivoltsPerMetre, gate.SameAsElectric, Math.Round(gate.MassKg * 1e14, 1), Math.Round(gate.RadiusMicrometres)));
+        Assert.Equal((0.1, "100 V/m rms", 1.4, 9),
+            (gate.BrainMillivoltsPerMetre, gate.SameAsElectric, Math.Round(gate.MassKg * 1e14, 1), Math.Round(gate.RadiusMicrometres)));
     }
 
     [Theory]
     [InlineData(OutputKind.Coils, 1, "44 uT", false), InlineData(OutputKind.Coils, 1, "44 mG", true)]
     [InlineData(OutputKind.Plates, 225, "1100 V/m", false), InlineData(OutputKind.Plates, 225, "346 V/m", true)]
     public void A_measurement_far_from_the_model_is_a_warning(OutputKind output, double drive, string measured, bool warns) => Assert.Equal(
-        warns, new ModelCheck(RigFile.Parse(Rig + "  coils: { amperesPerVolt: 0.5 }\n  plates: {}").Model).Warning(new OutputCalibrated(output, drive, 60, Level.Parse(measured), "")) is not null);
+        warns, new ModelCheck(RigFile.Parse(Rig + "  coils: { amperesPerVolt: 0.5 }\n  plates: {}").Model)
+            .Warning(new OutputCalibrated(output, drive, 60, Level.Parse(measured), "")) is not null);
 
     [Theory]
     [InlineData("coils: { windings: [{ atCm: 0.3, turns: 1, radiusCm: 0.2 }] }", "through the head")]

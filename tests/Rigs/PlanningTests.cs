@@ -17,7 +17,8 @@ public class PlanningTests
 
     private static Calibrations Calibrated(string measuredAtOneVolt, int daysAgo) => new(
         Rig,
-        Chain.Extend("rigcontrol.rig.x", null, new("tester", new()), DateTimeOffset.UnixEpoch, [new Calibrations(Rig, [], default).Record(OutputKind.Coils, 1, 60, measuredAtOneVolt)]),
+        Chain.Extend("rigcontrol.rig.x", null, new("tester", new()), DateTimeOffset.UnixEpoch,
+            [new Calibrations(Rig, [], default).Record(OutputKind.Coils, 1, 60, measuredAtOneVolt)]),
         DateTimeOffset.UnixEpoch.AddDays(daysAgo));
 
     [Theory]
@@ -58,7 +59,8 @@ public class PlanningTests
     [Fact]
     public void The_2010_sham_stays_in_the_middle_unless_the_protocol_draws_its_place()
     {
-        static IEnumerable<int> ShamPlaces(FrozenProtocol p) => SessionDesign.Of(p.Settings(), null).Orders().Select(order => Array.IndexOf(order, 1)).Distinct().Order();
+        static IEnumerable<int> ShamPlaces(FrozenProtocol p) =>
+            SessionDesign.Of(p.Settings(), null).Orders().Select(order => Array.IndexOf(order, 1)).Distinct().Order();
         Assert.Equal([1], ShamPlaces(BuiltInProtocols.Named("magnetic-2010")));
         Assert.Equal([0, 1, 2], ShamPlaces(Edited("magnetic-2010", ("order: forward-or-reversed", "order: any"))));
     }
@@ -72,7 +74,8 @@ public class PlanningTests
         (rate, fraction, midCycle) =>
         {
             var (noise, step, onset) = (new Random(rate), Math.Tau * 60 / rate, (rate / 2) + fraction);
-            var monitor = Enumerable.Range(0, rate).Select(i => 40 + noise.NextDouble() + (i < onset ? 0 : 1000 * Math.Sin((step * (i - onset)) + (midCycle ? 1 : 0))));
+            var monitor = Enumerable.Range(0, rate)
+                .Select(i => 40 + noise.NextDouble() + (i < onset ? 0 : 1000 * Math.Sin((step * (i - onset)) + (midCycle ? 1 : 0))));
             Assert.Equal(onset, MonitorEdges.Find([.. monitor], rate / 3, step)!.Value.On, 1.0);
         },
         iter: 200, threads: 1);

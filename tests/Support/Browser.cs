@@ -13,7 +13,8 @@ public sealed class Browser(IPlaywright playwright, IBrowser browser) : IAsyncDi
         if (Launch.Find("chromium") is null) await Install("chromium");
         Assertions.SetDefaultExpectTimeout(90_000);
         var playwright = await Playwright.CreateAsync();
-        return new(playwright, await playwright.Chromium.LaunchAsync(new() { ExecutablePath = Launch.Find("chromium"), Args = ["--disable-gpu", "--disable-quic", "--no-proxy-server"] }));
+        return new(playwright, await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = Launch.Find("chromium"), Args = ["--disable-gpu", "--disable-quic", "--no-proxy-server"] }));
     }
 
     public async Task<IPage> Open(string address)
@@ -56,7 +57,8 @@ public static class Pages
         {
             await page.SetViewportSizeAsync(width, height);
             await Eventually(() => page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{name} to fit in {width} pixels");
-            if (Environment.GetEnvironmentVariable("LIMS_SCREENSHOTS") is { } folder) await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}-{width}.png") });
+            if (Environment.GetEnvironmentVariable("LIMS_SCREENSHOTS") is { } folder)
+                await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}-{width}.png") });
         }
     }
 }

@@ -15,7 +15,8 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
     private int Samples => Values[0].Length;
 
     public static FormatWriters Small { get; } = new(
-        ["C3", "C4"], [[.. Enumerable.Range(0, 200).Select(i => i / 10.0)], [.. Enumerable.Range(0, 200).Select(i => -(i % 7) * 30.1)]], 100, [new(0.5, "1"), new(1.25, "2")]);
+        ["C3", "C4"], [[.. Enumerable.Range(0, 200).Select(i => i / 10.0)], [.. Enumerable.Range(0, 200).Select(i => -(i % 7) * 30.1)]], 100,
+        [new(0.5, "1"), new(1.25, "2")]);
 
     /// <summary>The file to open, and what a user must say about it.</summary>
     public (string Path, Reading Options) Write(string format, string folder)
@@ -26,10 +27,15 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
             case "edf" or "bdf": Edf(path, format == "bdf"); break;
             case "vhdr": BrainVision(path, format); break;
             case "xdf": Xdf(path); break;
-            case "csv": Table(path, $"{Person};\nTime (ms);{string.Join(';', Leads.Select(lead => $"{lead} [µV]"))};Marker", i => $"{1000.0 * i / RateHz};{Row(i, ';')};{Label(i)}".Replace('.', ',')); break;
-            case "tsv": Table(path, $"{string.Join('\t', Leads)}\tevent", i => $"{Row(i, '\t')}\t{Label(i) ?? "0"}"); return (path, new(Unit: "uV", RateHz: RateHz));
+            case "csv":
+                Table(path, $"{Person};\nTime (ms);{string.Join(';', Leads.Select(lead => $"{lead} [µV]"))};Marker",
+                i => $"{1000.0 * i / RateHz};{Row(i, ';')};{Label(i)}".Replace('.', ',')); break;
+            case "tsv":
+                Table(
+                path, $"{string.Join('\t', Leads)}\tevent", i => $"{Row(i, '\t')}\t{Label(i) ?? "0"}"); return (path, new(Unit: "uV", RateHz: RateHz));
             default:
-                Table(path, $"%OpenBCI Raw EXG Data\n%Number of channels = {Leads.Length}\n%Sample Rate = {RateHz} Hz\nSample Index, {string.Join(", ", Leads.Select((_, i) => $"EXG Channel {i}"))}, Marker Channel",
+                Table(path,
+                    $"%OpenBCI Raw EXG Data\n%Number of channels = {Leads.Length}\n%Sample Rate = {RateHz} Hz\nSample Index, {string.Join(", ", Leads.Select((_, i) => $"EXG Channel {i}"))}, Marker Channel",
                     i => $"{i % 256}, {Row(i, ',')}, {Label(i) ?? "0.0"}");
                 return (path, new(Map: Leads.Index().ToDictionary(lead => $"EXG Channel {lead.Index}", lead => lead.Item)));
         }
@@ -46,7 +52,9 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
     {
         using (var file = File.Create(path))
         {
-            new EdfWriter([.. Leads.Select(lead => new EdfChannel(lead, "µV", bdf ? 838_860.7 / 1000 : 3276.7))], RateHz, Samples / RateHz, Markers) { Bdf = bdf }
+            new EdfWriter(
+                [.. Leads.Select(lead => new EdfChannel(lead, "µV", bdf ? 838_860.7 / 1000 : 3276.7))], RateHz, Samples / RateHz, Markers)
+            { Bdf = bdf }
                 .Write(file, (lead, first, values) => Values[lead].AsSpan((int)first, values.Length).CopyTo(values));
         }
         Recordings.Patch(path, 8, $"X X X {Person}");
@@ -62,7 +70,9 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
             "int32" => ("INT_32", value => BitConverter.GetBytes((int)Math.Round(10 * value))),
             _ => ("IEEE_FLOAT_32", value => BitConverter.GetBytes((float)(10 * value))),
         };
-        if (ascii) File.WriteAllLines(Path.ChangeExtension(path, "eeg"), rows.Select(row => "x " + string.Join(' ', row.Select(value => $"{10 * value:0.0}".Replace('.', ',')))));
+        if (ascii)
+            File.WriteAllLines(
+                Path.ChangeExtension(path, "eeg"), rows.Select(row => "x " + string.Join(' ', row.Select(value => $"{10 * value:0.0}".Replace('.', ',')))));
         else File.WriteAllBytes(Path.ChangeExtension(path, "eeg"), [.. rows.SelectMany(row => row).SelectMany(bytes)]);
         File.WriteAllText(path, $"""
             Brain Vision Data Exchange Header File Version 1.0
@@ -95,7 +105,8 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
     private void Xdf(string path)
     {
         using var file = File.Create(path);
-        void Chunk(short tag, int stream, byte[] body) => file.Write([4, .. BitConverter.GetBytes(body.Length + 6), .. BitConverter.GetBytes(tag), .. BitConverter.GetBytes(stream), .. body]);
+        void Chunk(short tag, int stream, byte[] body) =>
+            file.Write([4, .. BitConverter.GetBytes(body.Length + 6), .. BitConverter.GetBytes(tag), .. BitConverter.GetBytes(stream), .. body]);
         static byte[] Header(string type, int count, int rate, string format, string description) => Encoding.UTF8.GetBytes(
             $"<info><name>{type}</name><type>{type}</type><channel_count>{count}</channel_count><nominal_srate>{rate}</nominal_srate><channel_format>{format}</channel_format><desc>{description}</desc></info>");
         static double Theirs(double ours) => 5000 + (1.001 * ours);
@@ -104,12 +115,15 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
         var channels = string.Concat(Leads.Select(lead => $"<channel><label>{lead}</label><unit>microvolts</unit></channel>"));
         Chunk(2, 1, Header("EEG", Leads.Length, RateHz, "double64", $"<subject><name>{Person}</name></subject><channels>{channels}</channels>"));
         Chunk(2, 2, Header("Markers", 1, 0, "string", ""));
-        for (var ours = 95.0; ours < 110 + (Samples / RateHz); ours += 5) Chunk(4, 2, [.. BitConverter.GetBytes(Theirs(ours)), .. BitConverter.GetBytes(ours - Theirs(ours))]);
+        for (var ours = 95.0; ours < 110 + (Samples / RateHz); ours += 5)
+            Chunk(4, 2, [.. BitConverter.GetBytes(Theirs(ours)), .. BitConverter.GetBytes(ours - Theirs(ours))]);
         foreach (var chunk in Enumerable.Range(0, Samples).Chunk(50))
         {
             Chunk(3, 1, [1, (byte)chunk.Length, .. chunk.SelectMany(i =>
-                (byte[])[.. i == chunk[0] ? [8, .. BitConverter.GetBytes(100 + ((double)i / RateHz))] : new byte[1], .. Values.SelectMany(lead => BitConverter.GetBytes(lead[i]))])]);
+                (byte[])[.. i == chunk[0] ? [8, .. BitConverter.GetBytes(100 + ((double)i / RateHz))] : new byte[1],
+                    .. Values.SelectMany(lead => BitConverter.GetBytes(lead[i]))])]);
         }
-        foreach (var marker in Markers) Chunk(3, 2, [1, 1, 8, .. BitConverter.GetBytes(Theirs(100 + marker.Time)), 1, (byte)marker.Label.Length, .. Encoding.UTF8.GetBytes(marker.Label)]);
+        foreach (var marker in Markers)
+            Chunk(3, 2, [1, 1, 8, .. BitConverter.GetBytes(Theirs(100 + marker.Time)), 1, (byte)marker.Label.Length, .. Encoding.UTF8.GetBytes(marker.Label)]);
     }
 }

@@ -15,7 +15,8 @@ public sealed class Outsider(Process process, int port) : IDisposable
     public static async Task<Outsider> S3(string folder)
     {
         var (program, port) = (await Npm("s3rver"), FreePort());
-        return await Start(port, program, "-d", Directory.CreateDirectory(folder).FullName, "-a", "127.0.0.1", "-p", $"{port}", "--silent", "--configure-bucket", "lims");
+        return await Start(
+            port, program, "-d", Directory.CreateDirectory(folder).FullName, "-a", "127.0.0.1", "-p", $"{port}", "--silent", "--configure-bucket", "lims");
     }
 
     public static async Task<Outsider> Issuer(string console)

@@ -29,7 +29,8 @@ public static class Shorthand
 
     /// <summary>A built-in protocol with pieces of its text replaced.</summary>
     public static FrozenProtocol Edited(string name, params (string Old, string New)[] edits) => FrozenProtocol.From(edits.Aggregate(
-        BuiltInProtocols.Named(name).Source, (text, edit) => text.Contains(edit.Old) ? text.Replace(edit.Old, edit.New) : throw new ArgumentException(edit.Old)));
+        BuiltInProtocols.Named(name).Source, (text, edit) =>
+            text.Contains(edit.Old) ? text.Replace(edit.Old, edit.New) : throw new ArgumentException(edit.Old)));
 
     public static string Refusal(Action action) => Assert.ThrowsAny<RefusedException>(action).Message;
 
@@ -62,5 +63,6 @@ public static class Shorthand
 
     public static Task<string> Python(params string[] arguments) => new Launch(["/usr/bin/python3", .. arguments]).Must("Python", Cancel);
 
-    private static string FindRepository(DirectoryInfo folder) => File.Exists(Path.Combine(folder.FullName, "Lims.sln")) ? folder.FullName : FindRepository(folder.Parent!);
+    private static string FindRepository(DirectoryInfo folder) =>
+        File.Exists(Path.Combine(folder.FullName, "Lims.sln")) ? folder.FullName : FindRepository(folder.Parent!);
 }

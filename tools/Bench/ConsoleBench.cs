@@ -25,12 +25,15 @@ internal static class ConsoleBench
         async Task<object> Time(string path, Func<int, string>? query = null)
         {
             var times = new List<double>();
-            for (var run = 0; run < 11; run++) times.Add(1000 * await ScratchLab.SecondsOf(() => http.GetByteArrayAsync(path + query?.Invoke(run), lab.Cancel)));
+            for (var run = 0; run < 11; run++)
+                times.Add(1000 * await ScratchLab.SecondsOf(() => http.GetByteArrayAsync(path + query?.Invoke(run), lab.Cancel)));
             return new { Path = path + query?.Invoke(0), FirstMs = times[0], MedianMs = Sums.Median(times[1..]), SlowestMs = times[1..].Max() };
         }
         var found = new List<object>();
-        foreach (var path in new[] { "/", "/subjects", "/subjects?q=S77", "/recordings", $"/recordings?page={recordings / 25}", "/recordings?q=S77" }) found.Add(await Time(path));
-        foreach (var (montage, width) in new[] { ("recorded", 10), ("recorded", 500), ("recorded", 3600), ("recorded", EightHours), ("average", 500), ("average", 3600) })
+        foreach (var path in new[] { "/", "/subjects", "/subjects?q=S77", "/recordings", $"/recordings?page={recordings / 25}", "/recordings?q=S77" })
+            found.Add(await Time(path));
+        foreach (var (montage,
+            width) in new[] { ("recorded", 10), ("recorded", 500), ("recorded", 3600), ("recorded", EightHours), ("average", 500), ("average", 3600) })
             found.Add(await Time($"/results/{night}/traces?montage={montage}", run => $"&from={100 * run}&to={(100 * run) + width}"));
         return new { LedgerRows = rows, Pages = found };
     }

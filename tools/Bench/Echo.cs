@@ -53,7 +53,8 @@ internal sealed class Echo : IAsyncDisposable
                 while (await channel.BasicGetAsync(Queue, autoAck: true, stop.Token) is { } message)
                 {
                     if (message.BasicProperties.AppId == Queue || random.Next(3) != 0) continue;
-                    await channel.BasicPublishAsync(Topology.Exchange, message.RoutingKey, false, new BasicProperties(message.BasicProperties) { AppId = Queue }, message.Body);
+                    await channel.BasicPublishAsync(
+                        Topology.Exchange, message.RoutingKey, false, new BasicProperties(message.BasicProperties) { AppId = Queue }, message.Body);
                     Repeated++;
                 }
             }

@@ -10,14 +10,18 @@ using Lims.V1;
 
 namespace Lims.Bench;
 
-internal sealed record FaultCounts(int Accepted, int ExactlyOneResult, int EqualToOffline, int Verified, bool StudyVerified, int FailedMessages, int Repeated, Dictionary<string, int> Faults);
+internal sealed record FaultCounts(
+    int Accepted, int ExactlyOneResult, int EqualToOffline, int Verified, bool StudyVerified, int FailedMessages, int Repeated, Dictionary<string, int> Faults);
 
-/// <summary>Imports recordings into an installation with two replicas of each analysis service, while parts are killed. The seed fixes the order of the victims.</summary>
+/// <summary>
+/// Imports recordings into an installation with two replicas of each analysis service, while parts are killed. The seed fixes the order of the victims.
+/// </summary>
 internal sealed class FaultRun(Home home, string broker, int seed, CancellationToken cancel)
 {
     private const int ImportsPerFault = 5;
 
-    private static readonly string[] Doubled = [Services.Preprocessing, Services.RecurrenceAnalysis, Services.Statistics, Services.Cointegration, Services.Reporting];
+    private static readonly string[] Doubled =
+        [Services.Preprocessing, Services.RecurrenceAnalysis, Services.Statistics, Services.Cointegration, Services.Reporting];
 
     private readonly Random random = new(seed);
     private readonly Setup setup = Setup.Need(home);
@@ -96,11 +100,13 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
             if (Json.Write((await lims.Await(reply.AnalysisId, cancel)).Blocks) == Json.Write(Workload.Analyse(file).Blocks)) equal++;
             using var log = lims.Audit.GetLog(new() { Id = reply.RecordingId });
             var types = await log.ResponseStream.ReadAllAsync(cancel).Select(e => e.Type).ToListAsync(cancel);
-            if (new[] { typeof(AnalysisRequested), typeof(VerdictReached), typeof(AnalysisSealed) }.All(once => types.Count(type => type == EventTypes.NameOf(once)) == 1)) single++;
+            if (new[] { typeof(AnalysisRequested), typeof(VerdictReached), typeof(AnalysisSealed) }
+                .All(once => types.Count(type => type == EventTypes.NameOf(once)) == 1)) single++;
             if ((await lims.Audit.VerifyAsync(new() { Id = reply.RecordingId })).Ok) verified++;
         }
         foreach (var service in Services.All) failed += (await lims.Operations(service).GetVitalsAsync(new())).Failed;
         var whole = await lims.Audit.VerifyAsync(new() { Id = study });
-        return new(accepted.Count, single, equal, verified, whole.Ok && whole.Analyses == accepted.Count, failed, echo.Repeated, struck.CountBy(kind => kind).ToDictionary());
+        return new(accepted.Count, single, equal, verified, whole.Ok && whole.Analyses == accepted.Count, failed, echo.Repeated,
+            struck.CountBy(kind => kind).ToDictionary());
     }
 }

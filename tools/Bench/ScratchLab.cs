@@ -33,7 +33,8 @@ internal sealed class ScratchLab(CancellationToken cancel) : IAsyncDisposable
         var parts = Directory.GetFiles(Home["run"], "*.pid").Select(path => new Daemon(Home, Path.GetFileNameWithoutExtension(path)).Pid).OfType<int>();
         var costs = parts.SelectMany(WithChildren).Select(pid => (
             Cpu: Read($"/proc/{pid}/stat").Split(") ")[^1].Split(' ').Skip(11).Take(4).Sum(double.Parse) / 100,
-            Kilobytes: Read($"/proc/{pid}/smaps_rollup").Split('\n').Where(line => line.StartsWith("Pss:", StringComparison.Ordinal)).Sum(line => double.Parse(line[4..^2])))).ToList();
+            Kilobytes: Read($"/proc/{pid}/smaps_rollup").Split('\n').Where(line => line.StartsWith("Pss:", StringComparison.Ordinal))
+                .Sum(line => double.Parse(line[4..^2])))).ToList();
         return (costs.Sum(cost => cost.Cpu), Math.Round(costs.Sum(cost => cost.Kilobytes) / 1024));
     }
 
@@ -43,7 +44,8 @@ internal sealed class ScratchLab(CancellationToken cancel) : IAsyncDisposable
         Folder.Dispose();
     }
 
-    private static IEnumerable<int> WithChildren(int pid) => Directory.GetDirectories("/proc").Select(folder => Path.GetFileName(folder)).Where(name => char.IsDigit(name[0]))
+    private static IEnumerable<int> WithChildren(int pid) =>
+        Directory.GetDirectories("/proc").Select(folder => Path.GetFileName(folder)).Where(name => char.IsDigit(name[0]))
         .Where(name => Read($"/proc/{name}/stat").Split(") ")[^1].Split(' ').ElementAtOrDefault(1) == $"{pid}").Select(int.Parse).Prepend(pid);
 
     private static string Read(string path)

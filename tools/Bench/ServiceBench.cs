@@ -28,7 +28,8 @@ internal static class ServiceBench
         for (var run = 0; run < WarmUps + 5; run++)
         {
             var id = "";
-            runs.Add((await SecondsOf(async () => id = (await lims.Import(Workload.Into($"run-{run}"), [file], lab.Cancel)).AnalysisId), await SecondsOf(async () =>
+            runs.Add(
+                (await SecondsOf(async () => id = (await lims.Import(Workload.Into($"run-{run}"), [file], lab.Cancel)).AnalysisId), await SecondsOf(async () =>
             {
                 await lims.Await(id, lab.Cancel);
                 using var report = lims.Results.GetReport(new() { Id = id });
@@ -36,7 +37,12 @@ internal static class ServiceBench
             })));
         }
         var warm = runs[WarmUps..];
-        return new { UploadSeconds = Sums.Median(warm.Select(run => run.Upload)), SealedToReportSeconds = Sums.Median(warm.Select(run => run.Report)), FirstSeconds = runs[0].Report };
+        return new
+        {
+            UploadSeconds = Sums.Median(warm.Select(run => run.Upload)),
+            SealedToReportSeconds = Sums.Median(warm.Select(run => run.Report)),
+            FirstSeconds = runs[0].Report
+        };
     }
 
     // One file goes to many studies, which share neither blobs nor work.

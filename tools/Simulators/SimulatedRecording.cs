@@ -24,7 +24,8 @@ internal static class SimulatedRecording
             _ => FieldAndSham((EvokedProtocol)protocol, trialsPerBlock),
         };
         var (head, leads) = (new Head(settings, script.Leads, rateHz), script.Leads.Count);
-        var channels = script.Leads.Select(lead => new EdfChannel(lead, ChannelInfo.Microvolts, settings.Slow is null ? 2000 : 200_000, settings.HighPassHz)).ToList();
+        var channels =
+            script.Leads.Select(lead => new EdfChannel(lead, ChannelInfo.Microvolts, settings.Slow is null ? 2000 : 200_000, settings.HighPassHz)).ToList();
         if (settings.Slow is not null) channels.Add(new("CO2", "kPa", 10));
         var second = new double[rateHz * channels.Count];
         var writer = new EdfWriter(channels, rateHz, (long)Math.Ceiling(script.Seconds), script.Markers) { Simulated = true, Bdf = settings.Slow is not null };
@@ -45,9 +46,12 @@ internal static class SimulatedRecording
     private static Script Manoeuvres(DcProtocol protocol, int minutes)
     {
         string[] cap = ["Fp1", "Fp2", "F3", "Fz", "F4", "T3", "C3", "Cz", "C4", "T4", "P3", "Pz", "P4", "O1", "Oz", "O2"];
-        List<Marker> markers = [.. new Marker[] { new(240, "hyperventilation", 180), new(720, "seizure", 60) }.Where(marker => marker.Time + marker.Duration < 60 * minutes)];
-        bool During(int marker, double time) => marker < markers.Count && time >= markers[marker].Time && time < markers[marker].Time + markers[marker].Duration;
-        return new(protocol.TakesAllLeads ? cap : protocol.Leads, markers, 60 * minutes, time => new(Hyperventilation: During(0, time), Seizure: During(1, time)));
+        List<Marker> markers =
+            [.. new Marker[] { new(240, "hyperventilation", 180), new(720, "seizure", 60) }.Where(marker => marker.Time + marker.Duration < 60 * minutes)];
+        bool During(int marker, double time) =>
+            marker < markers.Count && time >= markers[marker].Time && time < markers[marker].Time + markers[marker].Duration;
+        return new(
+            protocol.TakesAllLeads ? cap : protocol.Leads, markers, 60 * minutes, time => new(Hyperventilation: During(0, time), Seizure: During(1, time)));
     }
 
     private static Script FieldAndSham(EvokedProtocol protocol, int trials)
@@ -55,7 +59,8 @@ internal static class SimulatedRecording
         var (epochs, every) = (protocol.Epochs, protocol.TrialSeconds);
         var first = LeadInSeconds + Math.Ceiling(Math.Max(0, -epochs.All.Min(epochs.StartOf)));
         var onSeconds = (epochs.OffsetSeconds ?? (epochs.OnsetSeconds + epochs.LengthSeconds)) - epochs.OnsetSeconds;
-        string[] blocks = [protocol.Markers.Field, protocol.Markers.Sham, .. protocol.Session?.Blocks?.Any(b => b.Kind == BlockKind.Tone) == true ? [protocol.Markers.Tone] : Array.Empty<string>()];
+        string[] blocks = [protocol.Markers.Field, protocol.Markers.Sham,
+            .. protocol.Session?.Blocks?.Any(b => b.Kind == BlockKind.Tone) == true ? [protocol.Markers.Tone] : Array.Empty<string>()];
         return new(
             protocol.Leads, [.. Enumerable.Range(0, blocks.Length * trials).Select(trial => new Marker(first + (trial * every), blocks[trial / trials]))],
             first + (blocks.Length * trials * every),
@@ -67,9 +72,11 @@ internal static class SimulatedRecording
     /// <summary>The radio is on throughout, which does nothing unless a response is planted.</summary>
     private static Script Cues(ErpProtocol protocol, int trials)
     {
-        var (first, every) = (LeadInSeconds + Math.Ceiling(-protocol.Average.FromSeconds), Math.Ceiling(protocol.Average.ToSeconds - protocol.Average.FromSeconds) + 1);
+        var (first, every) =
+            (LeadInSeconds + Math.Ceiling(-protocol.Average.FromSeconds), Math.Ceiling(protocol.Average.ToSeconds - protocol.Average.FromSeconds) + 1);
         return new(
-            [.. protocol.Leads, .. protocol.Average.EogLeads.Take(1)], [.. Enumerable.Range(0, trials).Select(trial => new Marker(first + (trial * every), protocol.Average.Marker))],
+            [.. protocol.Leads, .. protocol.Average.EogLeads.Take(1)],
+            [.. Enumerable.Range(0, trials).Select(trial => new Marker(first + (trial * every), protocol.Average.Marker))],
             first + (trials * every), time => new(Radio: true, Sound: time >= first && (time - first) % every < 0.1));
     }
 }

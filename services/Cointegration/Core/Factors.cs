@@ -23,7 +23,8 @@ internal static class Factors
     {
         if (leads.Count < 2) throw new RefusedException($"Cointegration needs at least two leads, and there {(leads.Count == 1 ? "is one" : "are none")}.");
         if (averages.Shape[1] < FewestSamples)
-            throw new RefusedException($"The series are too short for the KPSS test: {Words.Count(averages.Shape[1], "sample")}, where {FewestSamples} are needed.");
+            throw new RefusedException(
+                $"The series are too short for the KPSS test: {Words.Count(averages.Shape[1], "sample")}, where {FewestSamples} are needed.");
 
         double[][] series = [.. averages.Values.Chunk(averages.Shape[1])];
         var sizes = Array.ConvertAll(series, values => Sums.Rms(values));
@@ -31,7 +32,8 @@ internal static class Factors
         foreach (var (lead, found) in leads.Zip(own))
         {
             yield return new OrderFound(lead, found.Statistics, settings.CriticalValue, found.Order, found.Note);
-            if (found.Order is null) yield return new WarningRaised(new("no-order", $"{lead} has no order of integration, since {found.Note}; it is cointegrated with no lead."));
+            if (found.Order is null)
+                yield return new WarningRaised(new("no-order", $"{lead} has no order of integration, since {found.Note}; it is cointegrated with no lead."));
         }
 
         var matrix = leads.Select(_ => new int[leads.Count]).ToArray();
@@ -44,7 +46,8 @@ internal static class Factors
                 matrix[i][j] = left.Order < order ? 1 : 0;
                 yield return new PairTested(leads[i], leads[j], order, left.Statistics, left.Order, matrix[i][j] == 1);
                 if (left.Statistics.Count == 0 && i < j)
-                    yield return new WarningRaised(new("same-lead", $"{leads[i]} and {leads[j]} are copies of one signal, so the pair is not counted; the electrodes may be bridged."));
+                    yield return new WarningRaised(
+                        new("same-lead", $"{leads[i]} and {leads[j]} are copies of one signal, so the pair is not counted; the electrodes may be bridged."));
             }
         }
         double[] factors = [.. leads.Select((_, j) => matrix.Sum(row => row[j]) / (leads.Count - 1.0))];

@@ -34,7 +34,8 @@ internal static class Kpss
         var statistics = new List<double>();
         for (var order = 0; order <= settings.HighestOrder; order++, series = [.. series.Zip(series.Skip(1), (before, after) => after - before)])
         {
-            if (Statistic(series, settings.LagFactor, size) is not { } statistic) return new(statistics, null, "it is an exact line or polynomial, with nothing to test");
+            if (Statistic(series, settings.LagFactor, size) is not { } statistic)
+                return new(statistics, null, "it is an exact line or polynomial, with nothing to test");
             statistics.Add(statistic);
             if (statistic <= settings.CriticalValue) return new(statistics, order, null);
         }

@@ -21,7 +21,8 @@ internal static class Preparation
         {
             yield return new LeadMatched(lead, channel.Name, channel.RateHz);
             if (LeadNames.UnusualReference(channel.Name) is { } reference && LeadNames.UnusualReference(lead) is null)
-                yield return new WarningRaised(new("reference", $"Lead {lead} is channel {Words.Quote(channel.Name)}, which seems measured against {reference}."));
+                yield return new WarningRaised(
+                    new("reference", $"Lead {lead} is channel {Words.Quote(channel.Name)}, which seems measured against {reference}."));
         }
         var decisions = protocol switch
         {

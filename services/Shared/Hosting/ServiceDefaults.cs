@@ -23,7 +23,8 @@ internal static class ServiceDefaults
         });
         var settings = ServiceSettings.Read(builder.Configuration, service);
         builder.Logging.SetMinimumLevel(LogLevel.Warning).AddFilter("Lims", LogLevel.Information)
-            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error).AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None).ClearProviders().AddJsonConsole(log => (log.TimestampFormat, log.IncludeScopes) = ("O", true));
+            .AddFilter("Microsoft.AspNetCore.DataProtection", LogLevel.Error).AddFilter("Microsoft.Extensions.Diagnostics.HealthChecks", LogLevel.None)
+            .ClearProviders().AddJsonConsole(log => (log.TimestampFormat, log.IncludeScopes) = ("O", true));
 
         // Without TLS a port cannot negotiate its HTTP version, so gRPC has one of its own.
         builder.WebHost.ConfigureKestrel(kestrel =>

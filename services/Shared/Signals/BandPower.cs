@@ -12,7 +12,8 @@ internal sealed class BandPower
         double[] hann = [.. Enumerable.Range(0, window).Select(i => Math.Pow(Math.Sin(Math.PI * i / window), 2))];
         var bins = Enumerable.Range(1, (window - 1) / 2).Where(bin => bin * rateHz / window is var hz && hz >= bandHz[0] - 1e-9 && hz <= bandHz[1] + 1e-9);
         // Only the band's few bins are wanted, which costs less than a whole transform.
-        waves = [.. bins.SelectMany(bin => new[] { 0, Math.PI / 2 }.Select(phase => hann.Select((weight, i) => weight * Math.Cos((Math.Tau * bin * i / window) + phase)).ToArray()))];
+        waves = [.. bins.SelectMany(
+            bin => new[] { 0, Math.PI / 2 }.Select(phase => hann.Select((weight, i) => weight * Math.Cos((Math.Tau * bin * i / window) + phase)).ToArray()))];
         scale = 2 / (window * Sums.Dot(hann, hann));
     }
 

@@ -29,7 +29,8 @@ internal sealed class ChannelReader(StoredChannel channel, IBlobs blobs) : IDisp
             values = values[count..];
         }
         if (!AllowsMissing && !(Sums.Dot(all, all) < 1e100))
-            throw new RefusedException($"Channel {Words.Quote(channel.Info.Name)} holds a value that is not a number, after {first / RateHz:0.#} s; mend or cut the file there.");
+            throw new RefusedException(
+                $"Channel {Words.Quote(channel.Info.Name)} holds a value that is not a number, after {first / RateHz:0.#} s; mend or cut the file there.");
     }
 
     /// <summary>The whole channel, piece by piece, in one buffer that each piece overwrites.</summary>

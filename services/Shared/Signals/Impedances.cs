@@ -10,7 +10,8 @@ internal static class Impedances
     public static string? Problem(Protocol protocol, IReadOnlyList<ImpedancesMeasured> measured)
     {
         double? Of(string lead) => measured
-            .Select(m => m.Leads.LastOrDefault(l => LeadNames.Site(l.Lead) == LeadNames.Site(lead)) ?? m.Leads.LastOrDefault(l => LeadNames.Site(l.Lead) == "ALL"))
+            .Select(
+                m => m.Leads.LastOrDefault(l => LeadNames.Site(l.Lead) == LeadNames.Site(lead)) ?? m.Leads.LastOrDefault(l => LeadNames.Site(l.Lead) == "ALL"))
             .LastOrDefault(found => found is not null)?.Kilohms;
 
         var limit = protocol.Session!.ImpedanceLimitKilohms;

@@ -23,14 +23,18 @@ internal static class LeadNames
     /// <summary>What the name says the electrode was measured against, unless that is one of the usual references.</summary>
     public static string? UnusualReference(string name) => Split(name).Reference is var reference && !References.Contains(reference) ? reference : null;
 
-    /// <summary>The protocol's leads. "All" are the channels in µV but for a monitor, a trigger or an auxiliary one; a channel without a unit must get one first.</summary>
+    /// <summary>
+    /// The protocol's leads. "All" are the channels in µV but for a monitor, a trigger or an auxiliary one; a channel without a unit must get one first.
+    /// </summary>
     public static IReadOnlyList<string> Of(Protocol protocol, IReadOnlyList<StoredChannel> channels)
     {
         if (!protocol.TakesAllLeads) return protocol.Leads;
         string[] others = ["MONITOR", "TRIGGER", "STATUS", .. ((DcProtocol)protocol).Shifts.Auxiliary.Select(Site)];
         var candidates = channels.Select(channel => channel.Info).Where(channel => !others.Contains(Site(channel.Name))).ToList();
         var unit = candidates.Exists(channel => channel.Unit == ChannelInfo.Microvolts) ? ChannelInfo.Microvolts : "";
-        return candidates.FindAll(channel => channel.Unit == unit) is [_, ..] leads ? leads.ConvertAll(lead => lead.Name) : throw new RefusedException("The recording has no channel of voltages.");
+        return candidates.FindAll(channel => channel.Unit == unit) is [_, ..] leads
+            ? leads.ConvertAll(lead => lead.Name)
+            : throw new RefusedException("The recording has no channel of voltages.");
     }
 
     public static StoredChannel? TryFind(IReadOnlyList<StoredChannel> channels, string lead)

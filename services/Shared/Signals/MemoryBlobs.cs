@@ -8,7 +8,9 @@ internal sealed class MemoryBlobs : IBlobs
     private readonly ConcurrentDictionary<string, byte[]> blobs = new();
 
     public Stream Open(BlobRef blob) =>
-        blobs.TryGetValue(blob.Blob, out var bytes) ? new MemoryStream(bytes, writable: false) : throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
+        blobs.TryGetValue(blob.Blob, out var bytes)
+            ? new MemoryStream(bytes, writable: false)
+            : throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
 
     public BlobWriter Create()
     {

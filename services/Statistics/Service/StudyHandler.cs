@@ -14,7 +14,8 @@ internal sealed class StudyHandler(EventLog log) : IHearsEvents
         foreach (var (cause, request) in events.WithEnvelopes<StudyAnalysisRequested>())
         {
             var origin = new Origin(Services.ActorOf(Services.Statistics), cause.About, cause.Link);
-            await log.Append(Streams.StudyAnalysis(Services.Statistics, Streams.IdOf(cause.Stream)), origin, history => history.Count > 0 ? [] : [StudyAnalysis.Run(request)], cancel);
+            await log.Append(Streams.StudyAnalysis(Services.Statistics, Streams.IdOf(cause.Stream)), origin,
+                history => history.Count > 0 ? [] : [StudyAnalysis.Run(request)], cancel);
         }
     }
 }

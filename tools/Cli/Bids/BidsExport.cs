@@ -30,7 +30,8 @@ internal sealed class BidsExport(Evidence evidence, string root)
         Save("README", $"EEG recordings of a study in Lims, with names and birth dates blanked.{simulated}\n\n"
             + "The protocols are in code/, and the results and reports in derivatives/lims/. The column 'subject' of participants.tsv gives each id as Lims knows it.\n");
         Tsv("participants.tsv", subjects.Select(s => new { participant_id = $"sub-{labels[s.Subject]}", s.Subject, Age = s.AgeYears, s.Sex }));
-        Sidecar("participants.json", new() { ["subject"] = Column("The subject's pseudonym in Lims"), ["age"] = Column("Age in years"), ["sex"] = Column("Sex") });
+        Sidecar(
+            "participants.json", new() { ["subject"] = Column("The subject's pseudonym in Lims"), ["age"] = Column("Age in years"), ["sex"] = Column("Sex") });
         foreach (var visit in recordings.GroupBy(history => (Subject: labels[history.About.Subject!], Session: history.Recording.Visit ?? 1)))
         {
             var (folder, prefix) = ($"sub-{visit.Key.Subject}/ses-{visit.Key.Session}", $"sub-{visit.Key.Subject}_ses-{visit.Key.Session}");
@@ -38,13 +39,22 @@ internal sealed class BidsExport(Evidence evidence, string root)
             {
                 Filename = "eeg/" + Recording(history, $"{folder}/eeg/{prefix}_task-{Label(history.Request.Plan.Protocol.Name)}_run-{run + 1}"),
                 history.About.Recording,
-                Condition = history.Recording.Condition ?? (history.Request.Plan.Protocol.Settings().Session?.Visits > 1 ? StudyInputs.Exposure(history) : null),
+                Condition = history.Recording.Condition
+                    ?? (history.Request.Plan.Protocol.Settings().Session?.Visits > 1 ? StudyInputs.Exposure(history) : null),
                 history.Recording.Signals.Simulated,
             });
             Tsv($"{folder}/{prefix}_scans.tsv", [.. scans]);
-            Sidecar($"{folder}/{prefix}_scans.json", new() { ["recording"] = Column("The recording's id in Lims"), ["condition"] = Column("The exposure"), ["simulated"] = Column("Whether no person was recorded") });
+            Sidecar(
+                $"{folder}/{prefix}_scans.json",
+                new()
+                {
+                    ["recording"] = Column("The recording's id in Lims"),
+                    ["condition"] = Column("The exposure"),
+                    ["simulated"] = Column("Whether no person was recorded")
+                });
         }
-        foreach (var protocol in analyses.Select(history => history.Request.Plan.Protocol)) Save($"code/{Label(protocol.Name)}-{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
+        foreach (var protocol in analyses.Select(history => history.Request.Plan.Protocol))
+            Save($"code/{Label(protocol.Name)}-{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
         Derivatives(analyses, labels);
         return recordings.Count;
     }
@@ -53,7 +63,8 @@ internal sealed class BidsExport(Evidence evidence, string root)
 
     /// <summary>BIDS allows only letters and digits, so ids that would collide get a part of their hash.</summary>
     private static Dictionary<string, string> Labels(List<string> subjects) => subjects.ToDictionary(
-        subject => subject, subject => Label(subject) + (subjects.Count(other => Streams.Fold(Label(other)) == Streams.Fold(Label(subject))) > 1 ? Hashes.IdFrom(subject)[..6] : ""));
+        subject => subject, subject =>
+            Label(subject) + (subjects.Count(other => Streams.Fold(Label(other)) == Streams.Fold(Label(subject))) > 1 ? Hashes.IdFrom(subject)[..6] : ""));
 
     private static JsonObject Column(string description) => new() { ["Description"] = description };
 
@@ -62,7 +73,8 @@ internal sealed class BidsExport(Evidence evidence, string root)
         Describe("derivatives/lims/", $"Results of {study.Name}", "derivative");
         var kept = evidence.Events.Where(e => e.About.Subject is null || labels.ContainsKey(e.About.Subject)).ToList();
         foreach (var table in TidyTables.Of(kept)) Save($"derivatives/lims/{table.Name}.tsv", table.ToText('\t', "n/a"));
-        foreach (var (history, result) in analyses.Select(history => (history, AnalysisResult.From(history))).Where(one => one.Item2.State == AnalysisState.Done))
+        foreach (var (history, result) in analyses.Select(history => (history, AnalysisResult.From(history)))
+            .Where(one => one.Item2.State == AnalysisState.Done))
         {
             var stem = $"derivatives/lims/sub-{labels[result.Subject!]}/sub-{labels[result.Subject!]}_desc-{result.Id}";
             Save($"{stem}_result.json", Json.Write(result));
@@ -86,8 +98,10 @@ internal sealed class BidsExport(Evidence evidence, string root)
             ["PowerLineFrequency"] = "n/a",
             ["SoftwareFilters"] = "n/a",
         });
-        Tsv($"{stem}_channels.tsv", signals.Channels.Select(c => c.Info).Select(c => new { c.Name, Type = TypeOf(c), Units = c.Unit == "" ? null : c.Unit, sampling_frequency = c.RateHz }));
-        var events = markers.Select(m => new { Onset = asItIs ? m.Time : signals.Gaps.StoredTime(m.Time), Duration = m.Duration ?? 0, trial_type = m.Label }).ToList();
+        Tsv($"{stem}_channels.tsv", signals.Channels.Select(c => c.Info)
+            .Select(c => new { c.Name, Type = TypeOf(c), Units = c.Unit == "" ? null : c.Unit, sampling_frequency = c.RateHz }));
+        var events =
+            markers.Select(m => new { Onset = asItIs ? m.Time : signals.Gaps.StoredTime(m.Time), Duration = m.Duration ?? 0, trial_type = m.Label }).ToList();
         if (events.Count > 0) Tsv($"{stem}_events.tsv", events);
 
         using var scratch = new ScratchFolder();

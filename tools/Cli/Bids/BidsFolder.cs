@@ -11,7 +11,8 @@ internal static class BidsFolder
 {
     public static List<BidsRecording> Read(string root)
     {
-        if (!File.Exists(Path.Combine(root, "dataset_description.json"))) throw new RefusedException($"{root} is a folder, but no BIDS dataset: it has no dataset_description.json.");
+        if (!File.Exists(Path.Combine(root, "dataset_description.json")))
+            throw new RefusedException($"{root} is a folder, but no BIDS dataset: it has no dataset_description.json.");
         var people = Participants(Path.Combine(root, "participants.tsv"));
         var found = new List<BidsRecording>();
         foreach (var folder in Directory.GetDirectories(root, "sub-*").Order(StringComparer.Ordinal))
@@ -22,9 +23,12 @@ internal static class BidsFolder
             foreach (var (index, session) in sessions.DefaultIfEmpty(folder).Index().Where(session => Directory.Exists(Path.Combine(session.Item, "eeg"))))
             {
                 int? visit = sessions.Count == 0 ? null : numbered ? int.Parse(Path.GetFileName(session)[4..]) : index + 1;
-                var conditions = Directory.GetFiles(session, "*_scans.tsv").SelectMany(scans => Pairs(scans, "filename", "condition")).ToLookup(pair => Path.GetFileName(pair.Key), pair => pair.Value);
-                found.AddRange(Directory.GetFiles(Path.Combine(session, "eeg"), "*_eeg.*").Where(file => Path.GetExtension(file) is ".edf" or ".bdf" or ".vhdr" or ".set").Order(StringComparer.Ordinal)
-                    .Select(file => new BidsRecording(file, people.GetValueOrDefault(label) ?? new(label, null, null), visit, conditions[Path.GetFileName(file)].FirstOrDefault(), Events(root, file))));
+                var conditions = Directory.GetFiles(session, "*_scans.tsv").SelectMany(scans => Pairs(scans, "filename", "condition"))
+                    .ToLookup(pair => Path.GetFileName(pair.Key), pair => pair.Value);
+                found.AddRange(Directory.GetFiles(Path.Combine(session, "eeg"), "*_eeg.*")
+                    .Where(file => Path.GetExtension(file) is ".edf" or ".bdf" or ".vhdr" or ".set").Order(StringComparer.Ordinal)
+                    .Select(file => new BidsRecording(file, people.GetValueOrDefault(label) ?? new(label, null, null), visit,
+                        conditions[Path.GetFileName(file)].FirstOrDefault(), Events(root, file))));
             }
         }
         return found.Count > 0 ? found : throw new RefusedException($"The BIDS dataset {root} has no EEG recording.");
@@ -34,9 +38,11 @@ internal static class BidsFolder
     private static string? Events(string root, string recording)
     {
         var entities = Path.GetFileNameWithoutExtension(recording).Split('_');
-        for (var folder = Directory.GetParent(recording); folder is not null && folder.FullName.Length >= Path.TrimEndingDirectorySeparator(Path.GetFullPath(root)).Length; folder = folder.Parent)
+        for (var folder = Directory.GetParent(recording); folder is not null
+            && folder.FullName.Length >= Path.TrimEndingDirectorySeparator(Path.GetFullPath(root)).Length; folder = folder.Parent)
         {
-            if (folder.GetFiles("*events.tsv").Where(table => table.Name.Split('_')[..^1].All(entities.Contains)).MaxBy(table => table.Name.Length) is { } nearest) return nearest.FullName;
+            if (folder.GetFiles("*events.tsv").Where(table => table.Name.Split('_')[..^1].All(entities.Contains))
+                .MaxBy(table => table.Name.Length) is { } nearest) return nearest.FullName;
         }
         return null;
     }
@@ -45,9 +51,11 @@ internal static class BidsFolder
     private static Dictionary<string, SubjectRegistered> Participants(string path)
     {
         if (!File.Exists(path)) return [];
-        var (subjects, ids) = (Commands.Common.Naming(path, () => SubjectList.Read(path)).Subjects, Pairs(path, "participantid", "participantid").Select(pair => pair.Key).Distinct());
+        var (subjects, ids) = (Commands.Common.Naming(path, () => SubjectList.Read(path)).Subjects,
+            Pairs(path, "participantid", "participantid").Select(pair => pair.Key).Distinct());
         static string Bare(string id) => id.StartsWith("sub-", StringComparison.Ordinal) ? id[4..] : id;
-        return ids.Zip(subjects).ToDictionary(pair => Bare(pair.First), pair => pair.Second.Subject == pair.First ? pair.Second with { Subject = Bare(pair.First) } : pair.Second);
+        return ids.Zip(subjects)
+            .ToDictionary(pair => Bare(pair.First), pair => pair.Second.Subject == pair.First ? pair.Second with { Subject = Bare(pair.First) } : pair.Second);
     }
 
     private static IEnumerable<KeyValuePair<string, string>> Pairs(string path, string key, string value)

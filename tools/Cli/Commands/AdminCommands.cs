@@ -8,8 +8,10 @@ namespace Lims.Cli.Commands;
 
 internal static class AdminCommands
 {
-    private static readonly Option<string> User = new("--user") { Description = "The name that the trail will show", DefaultValueFactory = _ => Environment.UserName };
-    private static readonly Option<string[]> Role = new Option<string[]>("--role") { Description = "May be given several times", Required = true }.AcceptOnlyFromAmong([.. Roles.OfPeople]);
+    private static readonly Option<string> User =
+        new("--user") { Description = "The name that the trail will show", DefaultValueFactory = _ => Environment.UserName };
+    private static readonly Option<string[]> Role = new Option<string[]>("--role") { Description = "May be given several times", Required = true }
+        .AcceptOnlyFromAmong([.. Roles.OfPeople]);
     private static readonly Option<double> Hours = new("--hours") { Description = "How long the token holds", DefaultValueFactory = _ => 12 };
     private static readonly Option<string> Out = new("--out") { Description = "The file to write", Required = true };
     private static readonly Argument<string> Archive = new("FILE") { Description = "A file that `lims backup` wrote" };

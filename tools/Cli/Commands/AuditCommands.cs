@@ -21,7 +21,8 @@ internal static class AuditCommands
     private static readonly Option<string> Meaning = new("--meaning") { Description = "reviewed, approved or retracted", Required = true };
     private static readonly Option<string> Reason = new("--reason") { Description = "Needed for a retraction" };
 
-    public static Argument<string> Target { get; } = new("ID") { Description = "An analysis, a recording, a session or a study; or a bundle's path, which needs no server" };
+    public static Argument<string> Target { get; } =
+        new("ID") { Description = "An analysis, a recording, a session or a study; or a bundle's path, which needs no server" };
 
     public static Command Create() => new("audit", "Read, check and sign the trail")
     {
@@ -30,7 +31,8 @@ internal static class AuditCommands
         new Command("show", "Show the state as it was known at a moment") { Target, At }.Does(Show, "audit show 3f9c0a51d2e47b68 --at 12"),
         CheckCommands.Verify(),
         CheckCommands.Replay(),
-        new Command("export", "Write one zip with raw data, protocols, events, results and public keys") { Target, Out }.Asks(Export, "audit export pilot --out pilot.zip"),
+        new Command("export", "Write one zip with raw data, protocols, events, results and public keys") { Target, Out }
+            .Asks(Export, "audit export pilot --out pilot.zip"),
         new Command("sign", "Review, approve or retract an analysis") { Common.Id, Meaning, Reason }.Adds(
             (call, lims) => lims.Audit.SignAsync(new() { Id = call.Need(Common.Id), Meaning = call.Need(Meaning), Reason = call.Get(Reason) ?? "" }),
             "audit sign 3f9c0a51d2e47b68 --meaning approved"),
@@ -56,7 +58,8 @@ internal static class AuditCommands
     private static async Task Log(Call call)
     {
         DateTimeOffset? Time(Option<string> option) => call.Get(option) is { } text ? Moments.Time(text) : null;
-        bool Among(Option<string[]> option, Func<string, bool> fits) => call.Get(option) is not [_, ..] wanted || wanted.Any(text => fits(text.ToLowerInvariant()));
+        bool Among(Option<string[]> option, Func<string, bool> fits) =>
+            call.Get(option) is not [_, ..] wanted || wanted.Any(text => fits(text.ToLowerInvariant()));
         var (since, until) = (Time(Since), Time(Until));
         var shown = (await History(call)).Index()
             .Where(e => Among(Service, e.Item.Service.Equals) && Among(Type, e.Item.Type.Contains) && !(e.Item.At < since) && !(e.Item.At > until))
@@ -74,10 +77,12 @@ internal static class AuditCommands
         {
             call.Output.Line($"At {state.At}, after {Words.Count(state.Events, "event")}. The last: {state.LastSentence}");
             foreach (var protocol in state.Study?.Protocols ?? []) call.Output.Line($"Protocol {protocol.Name}, version {protocol.Version}, was frozen.");
-            foreach (var subject in state.Study?.Subjects ?? []) call.Output.Line($"Subject {subject.Subject}: consent {subject.Consent}, {Words.Count(subject.Visits, "visit")}.");
+            foreach (var subject in state.Study?.Subjects ?? [])
+                call.Output.Line($"Subject {subject.Subject}: consent {subject.Consent}, {Words.Count(subject.Visits, "visit")}.");
             foreach (var session in state.Sessions) call.Output.Line($"Session {session.Session}: {session.State}");
             foreach (var recording in state.Study?.Recordings ?? []) call.Output.Line($"Recording {recording.Recording} of {recording.Subject} was sealed.");
-            foreach (var result in state.Analyses) call.Output.Line($"Analysis {result.Id} ({result.Standing}{(result.PostHoc ? ", post hoc" : "")}): {result.Summary}");
+            foreach (var result in state.Analyses)
+                call.Output.Line($"Analysis {result.Id} ({result.Standing}{(result.PostHoc ? ", post hoc" : "")}): {result.Summary}");
         });
     }
 

@@ -15,15 +15,20 @@ internal static class CalibrateCommand
     private const int MostFlips = 999;
 
     private static readonly int[] TrialCounts = [10, 20, 30, 40, 60, 80, 120, 160, 240];
-    private static readonly Argument<string[]> Files = new("FILE") { Description = "Resting EEG with no stimulus, one file for each person", Arity = ArgumentArity.OneOrMore };
-    private static readonly Option<int> Placements = new("--placements") { Description = "How many offsets of the trial grid to try", DefaultValueFactory = _ => 20 };
-    private static readonly Option<double[]> Size = new("--size") { Description = "The planted burst's rms as a share of the EEG's", DefaultValueFactory = _ => [0.5, 1] };
-    private static readonly Option<string> Out = new("--out") { Description = "A folder for the report and its plot", DefaultValueFactory = _ => "calibration" };
+    private static readonly Argument<string[]> Files =
+        new("FILE") { Description = "Resting EEG with no stimulus, one file for each person", Arity = ArgumentArity.OneOrMore };
+    private static readonly Option<int> Placements =
+        new("--placements") { Description = "How many offsets of the trial grid to try", DefaultValueFactory = _ => 20 };
+    private static readonly Option<double[]> Size =
+        new("--size") { Description = "The planted burst's rms as a share of the EEG's", DefaultValueFactory = _ => [0.5, 1] };
+    private static readonly Option<string> Out =
+        new("--out") { Description = "A folder for the report and its plot", DefaultValueFactory = _ => "calibration" };
 
     private sealed record Tried(int Person, double Size, int Trials, List<TrialDecision> Decisions);
 
     public static Command Create() =>
-        new Command("calibrate", "Measure a protocol's false alarms and power on your own resting EEG (no server needed)") { Files, Common.Protocol, Placements, Size, Out }
+        new Command("calibrate",
+            "Measure a protocol's false alarms and power on your own resting EEG (no server needed)") { Files, Common.Protocol, Placements, Size, Out }
             .WithReading().Does(Run, "calibrate rest/*.edf --protocol electric-2009");
 
     private static async Task Run(Call call)
@@ -60,13 +65,16 @@ internal static class CalibrateCommand
                 call.Cancel.ThrowIfCancellationRequested();
                 report((person + ((double)placement / placements)) / files.Length);
                 // The first seconds are left to the filters.
-                if (resting.Lay(every, 2 - Math.Min(0, protocol.Epochs.All.Min(protocol.Epochs.StartOf)) + (every * placement / placements), size) is not var (clean, decide)) skipped++;
-                else tried.AddRange((size == 0 ? [clean] : TrialCounts.Where(count => count <= clean)).Select(trials => new Tried(person, size, trials, decide(trials, flips))));
+                if (resting.Lay(every, 2 - Math.Min(0, protocol.Epochs.All.Min(protocol.Epochs.StartOf)) + (every * placement / placements),
+                    size) is not var (clean, decide)) skipped++;
+                else tried.AddRange((size == 0 ? [clean] : TrialCounts.Where(count => count <= clean))
+                    .Select(trials => new Tried(person, size, trials, decide(trials, flips))));
             }
         }
 
         var idle = tried.FindAll(one => one.Size == 0);
-        if (idle.Count == 0) throw new RefusedException($"No file has the {protocol.Rejection.TrialsNeeded} clean trials that the protocol needs; give longer recordings.");
+        if (idle.Count == 0)
+            throw new RefusedException($"No file has the {protocol.Rejection.TrialsNeeded} clean trials that the protocol needs; give longer recordings.");
         var power = tried.Where(one => one.Size > 0).GroupBy(one => (one.Size, one.Trials)).OrderBy(same => same.Key).Select(same => new Power(
             same.Key.Size, same.Key.Trials, RateOf(same, d => [RestingTrials.IsResponse(d, alpha, stimulus: 0)]), RateOf(same, d => [d[0].RuleMet])));
         List<string> notes =
@@ -77,7 +85,8 @@ internal static class CalibrateCommand
             .. skipped > 0 ? [$"{Words.Count(skipped, "placement")} had too few clean trials."] : Array.Empty<string>(),
         ];
         return new(
-            protocol.Name, files.Length, placements, flips, alpha, simulated, RateOf(idle, d => d.Select(one => one.RuleMet)), RateOf(idle, d => d.SelectMany(one => one.Tests)),
+            protocol.Name, files.Length, placements, flips, alpha, simulated, RateOf(idle, d => d.Select(one => one.RuleMet)),
+            RateOf(idle, d => d.SelectMany(one => one.Tests)),
             RateOf(idle, d => d.Select(one => one.P <= alpha)), RateOf(idle, d => [RestingTrials.IsResponse(d, alpha)]), [.. power], notes);
     }
 

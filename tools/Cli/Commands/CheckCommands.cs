@@ -21,7 +21,8 @@ internal static class CheckCommands
         DefaultValueFactory = _ => Bundle.DefaultMostBytes >> 30,
     };
 
-    public static Command Verify() => new Command("verify", "Check chains, links between services, signatures and blobs") { AuditCommands.Target, Key, MostGib }.Does(
+    public static Command Verify() =>
+        new Command("verify", "Check chains, links between services, signatures and blobs") { AuditCommands.Target, Key, MostGib }.Does(
         RunVerify, "audit verify pilot.zip --key lab.pem", "audit verify pilot");
 
     public static Command Replay() => new Command("replay", "Recompute from the raw bytes, and compare every decision") { AuditCommands.Target, MostGib }.Does(
@@ -40,7 +41,8 @@ internal static class CheckCommands
             foreach (var flaw in found.Flaws.Take(MostShown)) call.Output.Line($"{flaw.Where}: {flaw.What}");
             foreach (var note in found.Notes) call.Output.Line($"Note: {note}");
             if (!found.Ok) return;
-            call.Output.Line($"Verified {Words.Count(found.Events, "event")} and {Words.Count(found.Blobs, "blob")} of {Words.Count(found.Recordings, "recording")} "
+            call.Output.Line(
+                $"Verified {Words.Count(found.Events, "event")} and {Words.Count(found.Blobs, "blob")} of {Words.Count(found.Recordings, "recording")} "
                 + $"and {found.Analyses} {(found.Analyses == 1 ? "analysis" : "analyses")}, signed by key {Words.List(found.Keys)}.");
         });
         if (!found.Ok) throw new RefusedException($"The trail does not verify: {Words.Count(found.Flaws.Count, "flaw")}, the first at {found.Flaws[0].Where}.");
@@ -81,6 +83,8 @@ internal static class CheckCommands
                     : $"all {analysis.Decisions} decisions are the same. {analysis.Summary}"));
             }
         });
-        if (!ok) throw new RefusedException(differing is null ? "There is nothing that can be replayed." : $"The replay differs, first at {differing.Difference!.Where}.");
+        if (!ok)
+            throw new RefusedException(
+                differing is null ? "There is nothing that can be replayed." : $"The replay differs, first at {differing.Difference!.Where}.");
     }
 }

@@ -14,12 +14,14 @@ internal static class CointegrateCommand
     private static readonly Argument<string> File = new("AVERAGES") { Description = "A table with a header of lead names, then one row for each sample" };
 
     public static Command Create() =>
-        new Command("cointegrate", "Find orders of integration and cointegration factors of averages (no server needed)") { File, Common.OptionalProtocol }.Does(Run, "cointegrate averages.csv");
+        new Command("cointegrate", "Find orders of integration and cointegration factors of averages (no server needed)") { File, Common.OptionalProtocol }
+            .Does(Run, "cointegrate averages.csv");
 
     private static void Run(Call call)
     {
         var protocol = Common.LocalProtocol(call.Get(Common.OptionalProtocol) ?? "rf-erp-2010");
-        var settings = (protocol.Settings() as ErpProtocol)?.Cointegration ?? throw new RefusedException($"Protocol {protocol.Name} is not one of cointegration.");
+        var settings = (protocol.Settings() as ErpProtocol)?.Cointegration
+            ?? throw new RefusedException($"Protocol {protocol.Name} is not one of cointegration.");
         var (leads, averages) = Averages.Read(Common.Existing(call.Need(File)));
         var decisions = Factors.Decide(leads, averages, settings).ToList();
         var found = CointegrationResult.From(decisions)! with { Warnings = [.. decisions.OfType<WarningRaised>().Select(raised => raised.Warning)] };

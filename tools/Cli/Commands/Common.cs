@@ -69,7 +69,9 @@ internal static class Common
     }
 
     public static string Existing(string path) =>
-        System.IO.File.Exists(path) ? path : throw new RefusedException(Directory.Exists(path) ? $"{path} is a folder, not a file." : $"There is no file {path}.");
+        System.IO.File.Exists(path)
+            ? path
+            : throw new RefusedException(Directory.Exists(path) ? $"{path} is a folder, not a file." : $"There is no file {path}.");
 
     /// <summary>The text of the protocol's file, or null where a name was given.</summary>
     public static string? ProtocolText(string nameOrPath) =>
@@ -77,5 +79,6 @@ internal static class Common
             ? TextFile.Read(Existing(nameOrPath))
             : null;
 
-    public static FrozenProtocol LocalProtocol(string nameOrPath) => ProtocolText(nameOrPath) is { } text ? FrozenProtocol.From(text) : BuiltInProtocols.Named(nameOrPath);
+    public static FrozenProtocol LocalProtocol(string nameOrPath) =>
+        ProtocolText(nameOrPath) is { } text ? FrozenProtocol.From(text) : BuiltInProtocols.Named(nameOrPath);
 }

@@ -12,10 +12,14 @@ internal static class ContextCommands
     private static readonly Argument<string> Address = new("ADDRESS") { Description = "The installation's gateway, such as https://lims.example.org" };
     private static readonly Argument<string> Which = new("NAME") { Description = "A context's name, or local" };
     private static readonly Option<string> Name = new("--name") { Description = "The context's name; by default the address's host" };
-    private static readonly Option<string> IssuerAddress = new("--issuer") { Description = "The OpenID Connect issuer; without one, tokens come from the keys in $LIMS_HOME" };
-    private static readonly Option<string> Client = new("--client") { Description = "The command line's client at the issuer", DefaultValueFactory = _ => "lims-cli" };
-    private static readonly Option<string> Scope = new("--scope") { Description = "What to ask the issuer for", DefaultValueFactory = _ => "openid offline_access" };
-    private static readonly Option<string[]> Route = new("--route") { Description = "SERVICE=ADDRESS, for a service (or the console) that is not behind the gateway" };
+    private static readonly Option<string> IssuerAddress =
+        new("--issuer") { Description = "The OpenID Connect issuer; without one, tokens come from the keys in $LIMS_HOME" };
+    private static readonly Option<string> Client =
+        new("--client") { Description = "The command line's client at the issuer", DefaultValueFactory = _ => "lims-cli" };
+    private static readonly Option<string> Scope =
+        new("--scope") { Description = "What to ask the issuer for", DefaultValueFactory = _ => "openid offline_access" };
+    private static readonly Option<string[]> Route =
+        new("--route") { Description = "SERVICE=ADDRESS, for a service (or the console) that is not behind the gateway" };
 
     public static IEnumerable<Command> Create() =>
     [
@@ -42,13 +46,15 @@ internal static class ContextCommands
         var before = Contexts.Load(home);
         var contexts = change(before);
         if (contexts != before) contexts.Save(home);
-        var rows = contexts.Remote.Select(context => new { Name = context.Key, context.Value.Address }).Prepend(new { Name = Contexts.Local, Address = home.Root }).ToList();
+        var rows = contexts.Remote.Select(context => new { Name = context.Key, context.Value.Address })
+            .Prepend(new { Name = Contexts.Local, Address = home.Root }).ToList();
         call.Output.Answer(
             new { Current = contexts.Chosen, Contexts = rows },
             () => call.Output.Table(["", "Context", "Where"], rows.Select(row => new[] { row.Name == contexts.Chosen ? "*" : "", row.Name, row.Address })));
     }
 
-    private static string Safe(string address) => Uri.TryCreate(address, UriKind.Absolute, out var uri) && (uri.Scheme == "https" || uri is { Scheme: "http", IsLoopback: true })
+    private static string Safe(string address) =>
+        Uri.TryCreate(address, UriKind.Absolute, out var uri) && (uri.Scheme == "https" || uri is { Scheme: "http", IsLoopback: true })
         ? address.TrimEnd('/')
         : throw new UsageException($"{Words.Quote(address)} must begin with https://, unless it is on this computer: a token travels there.");
 
@@ -64,7 +70,8 @@ internal static class ContextCommands
         var context = new Context(Safe(call.Need(Address)), routes);
         var name = call.Get(Name) ?? new Uri(context.Address).Host;
         if (name == Contexts.Local) throw new UsageException("The name local is that of this computer's own installation.");
-        if (call.Get(IssuerAddress) is { } issuer) context = context with { Issuer = Safe(issuer), ClientId = call.Get(Client), Grant = await ByDeviceCode(call, Safe(issuer)) };
+        if (call.Get(IssuerAddress) is { } issuer)
+            context = context with { Issuer = Safe(issuer), ClientId = call.Get(Client), Grant = await ByDeviceCode(call, Safe(issuer)) };
         Change(call, contexts => new(name, new(contexts.Remote) { [name] = context }));
     }
 

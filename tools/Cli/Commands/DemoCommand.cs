@@ -26,7 +26,8 @@ internal static class DemoCommand
     private static async Task Run(Call call)
     {
         var home = Home.FromEnvironment();
-        if (File.Exists(home["rig.yaml"])) throw new RefusedException($"{home.Root} has a rig of its own, which the demo must not drive; set LIMS_HOME to another folder.");
+        if (File.Exists(home["rig.yaml"]))
+            throw new RefusedException($"{home.Root} has a rig of its own, which the demo must not drive; set LIMS_HOME to another folder.");
         try
         {
             await new Installation(home).Up(call.Cancel);
@@ -58,7 +59,8 @@ internal static class DemoCommand
     {
         using var scratch = new ScratchFolder();
         var protocol = BuiltInProtocols.Named(Protocol);
-        using (var file = File.Create(scratch["demo.edf"])) SimulatedRecording.Write(file, EvokedProtocol.Of(protocol), Responder, trialsPerBlock: 70, rateHz: 500);
+        using (var file = File.Create(scratch["demo.edf"])) SimulatedRecording.Write(
+            file, EvokedProtocol.Of(protocol), Responder, trialsPerBlock: 70, rateHz: 500);
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(scratch["demo.edf"]), protocol, new());
         var report = AnalyzeCommand.Save(analysis, home.Folder("reports", "demo"));
         call.Output.Show(AnalysisResult.From(analysis.History) with { Report = report });

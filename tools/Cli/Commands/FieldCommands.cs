@@ -14,7 +14,8 @@ internal static class FieldCommands
     private static readonly Option<string> Target = new("--target") { Description = "The field wanted at the head, such as \"50 mG\" or \"700 V/m peak\"" };
     private static readonly Option<string> Map = new("--map") { Description = "Write a map to this SVG file" };
     private static readonly Option<double?> Volts = new("--volts") { Description = "The plates' voltage, rms; by default 225" };
-    private static readonly Option<double> Step = new("--step") { Description = "The grid's step at the head, in cm", DefaultValueFactory = _ => PlateField.DefaultStepCm };
+    private static readonly Option<double> Step =
+        new("--step") { Description = "The grid's step at the head, in cm", DefaultValueFactory = _ => PlateField.DefaultStepCm };
 
     public static Command Create() => new("field", "Model the field at the head (no server needed)")
     {
@@ -22,7 +23,8 @@ internal static class FieldCommands
             .Does(Coil, "field coil --target \"5 uT\" --map coils.svg"),
         new Command("plates", "The field around a seated subject between plates") { Rig, Target, Volts, Step, Map }
             .Does(Plates, "field plates --target \"500 V/m\" --map plates.svg"),
-        new Command("channel", "The field in the brain, and the gel that could gate a channel with it") { Target }.Does(Channel, "field channel --target \"100 V/m\""),
+        new Command("channel", "The field in the brain, and the gel that could gate a channel with it") { Target }
+            .Does(Channel, "field channel --target \"100 V/m\""),
     };
 
     private static FieldModels Models(Call call)
@@ -79,7 +81,8 @@ internal static class FieldCommands
     {
         var target = call.Get(Target) is { } text ? Level.Parse(text, Quantity.Electric) : null;
         if (target is not null && call.Get(Volts) is not null) throw new UsageException("Give --target or --volts, not both.");
-        if (!((target?.Value ?? call.Get(Volts) ?? 1) is > 0 and <= 1e6)) throw new UsageException("The voltage or target must be above 0, and at most a million.");
+        if (!((target?.Value ?? call.Get(Volts) ?? 1) is > 0 and <= 1e6))
+            throw new UsageException("The voltage or target must be above 0, and at most a million.");
         var own = Models(call).Plates;
         var (model, geometry) = (own ?? new(), own is null ? "the study's plates, and an assumed room and body" : "the rig's plates");
         var field = await Output.WithBar("Solving", progress => Task.Run(() => new PlateField(model, call.Get(Step), progress)).WaitAsync(call.Cancel));
@@ -112,7 +115,8 @@ internal static class FieldCommands
             () =>
             {
                 call.Output.Line($"With {geometry}, at {volts:0.#} V rms ({volts * Math.Sqrt(2):0.#} V peak):");
-                call.Output.Line($"on the head, the field reaches {volts * field.Peak:0.#} V/m rms, and averages {volts * field.Mean:0.#} ± {volts * field.Spread:0.#} (SD).");
+                call.Output.Line(
+                    $"on the head, the field reaches {volts * field.Peak:0.#} V/m rms, and averages {volts * field.Mean:0.#} ± {volts * field.Spread:0.#} (SD).");
                 call.Output.Line($"The body floats at {volts * field.BodyVolts:0.#} V.{(map is null ? "" : $" Map: {map}")}");
             });
     }

@@ -22,7 +22,8 @@ internal static class ImportCommand
     private sealed record Taken(string File, string Subject, string? Id, string Summary, bool Ok);
 
     public static Command Create() =>
-        new Command("import", "Take a file into a study and analyse it") { Source, Common.Study, Subject, Common.Protocol, Visit, Condition, Register, Wait }.WithLayout().WithReading().Asks(
+        new Command("import", "Take a file into a study and analyse it") { Source, Common.Study, Subject, Common.Protocol, Visit, Condition, Register, Wait }
+            .WithLayout().WithReading().Asks(
             (call, lims) => Directory.Exists(call.Need(Source)) ? Dataset(call, lims) : One(call, lims),
             "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait",
             "import muse.csv --study pilot --subject S2 --protocol mine.yaml --unit uV --map TP9=T7,TP10=T8 --onset 1",
@@ -43,7 +44,8 @@ internal static class ImportCommand
     private static async Task One(Call call, Connection lims)
     {
         var subject = call.Get(Subject) ?? throw new UsageException("Option '--subject' is required; see `lims import --help`.");
-        await Finish(call, lims, await Send(call, lims, new(Common.Existing(call.Need(Source)), new(subject, null, null), null, null, call.EventsPath())), call.Get(Wait));
+        await Finish(call, lims, await Send(call, lims, new(Common.Existing(call.Need(Source)), new(subject, null, null), null, null, call.EventsPath())),
+            call.Get(Wait));
     }
 
     private static Task<ImportReply> Send(Call call, Connection lims, BidsRecording recording)
@@ -83,7 +85,9 @@ internal static class ImportCommand
                 taken.Add(new(name, subject.Subject, null, (refusal as RpcException)?.Status.Detail ?? refusal.Message, false));
             }
         }
-        call.Output.Answer(new { Recordings = taken }, () => call.Output.Table(["File", "Subject", "Analysis", ""], taken.Select(one => new[] { one.File, one.Subject, one.Id, one.Summary })));
-        if (taken.Count(one => !one.Ok) is > 0 and var refused) throw new RefusedException($"{refused} of {Words.Count(taken.Count, "recording")} were refused or failed.");
+        call.Output.Answer(new { Recordings = taken },
+            () => call.Output.Table(["File", "Subject", "Analysis", ""], taken.Select(one => new[] { one.File, one.Subject, one.Id, one.Summary })));
+        if (taken.Count(one => !one.Ok) is > 0 and var refused)
+            throw new RefusedException($"{refused} of {Words.Count(taken.Count, "recording")} were refused or failed.");
     }
 }

@@ -7,7 +7,8 @@ namespace Lims.Cli.Commands;
 
 internal static class InspectCommand
 {
-    public static Command Create() => new Command("inspect", "Show a file's channels, markers and warnings (no server needed)") { Common.File }.WithReading().Does(
+    public static Command Create() =>
+        new Command("inspect", "Show a file's channels, markers and warnings (no server needed)") { Common.File }.WithReading().Does(
         call =>
         {
             var found = Inspection.Of(call.OpenRecording(call.Need(Common.File)));
@@ -26,7 +27,8 @@ internal static class InspectCommand
         {
             output.Table(
                 ["Marker", "Count", "First (s)", "Last (s)"],
-                found.Markers.GroupBy(m => m.Label).Take(200).Select(same => new object[] { same.Key, same.Count(), $"{same.First().Time:0.###}", $"{same.Last().Time:0.###}" }));
+                found.Markers.GroupBy(m => m.Label).Take(200)
+                    .Select(same => new object[] { same.Key, same.Count(), $"{same.First().Time:0.###}", $"{same.Last().Time:0.###}" }));
         }
         if (found.Gaps.Count > 0) output.Line($"Gaps: {Words.List(found.Gaps.Select(gap => $"{gap.Duration:0.###} s at {gap.Time:0.###} s"))}.");
         output.Warnings(found.Warnings);

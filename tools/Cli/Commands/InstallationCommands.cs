@@ -27,8 +27,10 @@ internal static class InstallationCommands
         var parts = remote ? [] : await new Installation(home).Status(call.Cancel);
         var target = remote ? await Target.Current(home, call.Cancel) : Target.Local(home, new Keys(home).OwnersToken());
         using var lims = new Connection(target, call.Cancel);
-        var vitals = await OperatingCommands.VitalsOf(lims, Services.All.Where(service => remote || parts.Any(part => (part.Name, part.State) == (service, PartState.Ready))));
-        Part Remote(string service) => new(service, vitals.Exists(v => v.Service == service) ? PartState.Ready : PartState.NotReady, target.AddressOf(service), null, null);
+        var vitals = await OperatingCommands.VitalsOf(
+            lims, Services.All.Where(service => remote || parts.Any(part => (part.Name, part.State) == (service, PartState.Ready))));
+        Part Remote(string service) =>
+            new(service, vitals.Exists(v => v.Service == service) ? PartState.Ready : PartState.NotReady, target.AddressOf(service), null, null);
         if (remote) parts = [.. Services.All.Select(Remote)];
 
         var ready = parts.All(part => part.State == PartState.Ready);
@@ -39,12 +41,16 @@ internal static class InstallationCommands
                 let v = vitals.Find(found => found.Service == part.Name)
                 select new object?[]
                 {
-                    part.Name, part.State.Name(), part.Address, part.Pid, v?.Queued, v?.Failed, v?.RelayLag, v?.Analyses > 0 ? $"{v.Analyses}, {v.MeanSeconds:0.00} s each" : null,
+                    part.Name, part.State.Name(), part.Address, part.Pid, v?.Queued, v?.Failed, v?.RelayLag, v?.Analyses > 0
+                        ? $"{v.Analyses}, {v.MeanSeconds:0.00} s each"
+                        : null,
                 });
             call.Output.Line($"The console is at {target.Console}.{(remote ? "" : $" Data are in {home.Root}, with the folders logs and inbox.")}");
             if (vitals.Exists(v => v.Failed > 0)) call.Output.Line("Some messages have failed; see `lims failed list`.");
         });
-        if (!ready) throw new RefusedException($"Not ready: {Words.List(parts.Where(p => p.State != PartState.Ready).Select(p => p.Name))}{(remote ? "" : "; run `lims up`")}.");
+        if (!ready)
+            throw new RefusedException(
+                $"Not ready: {Words.List(parts.Where(p => p.State != PartState.Ready).Select(p => p.Name))}{(remote ? "" : "; run `lims up`")}.");
     }
 
     private static async Task Down(Call call)

@@ -18,7 +18,8 @@ internal static class OpenCommand
         var home = Home.FromEnvironment();
         var target = await Target.Current(home, call.Cancel);
         var link = $"{target.Console}/sign-in#{target.Token}";
-        var hasDisplay = OperatingSystem.IsMacOS() || $"{Environment.GetEnvironmentVariable("DISPLAY")}{Environment.GetEnvironmentVariable("WAYLAND_DISPLAY")}" != "";
+        var hasDisplay = OperatingSystem.IsMacOS()
+            || $"{Environment.GetEnvironmentVariable("DISPLAY")}{Environment.GetEnvironmentVariable("WAYLAND_DISPLAY")}" != "";
         if (call.Get(Print) || !hasDisplay || Launch.Find(OperatingSystem.IsMacOS() ? "open" : "xdg-open") is not { } opener)
         {
             Output.Progress("Open this link in a browser. It signs in as you, so give it to nobody.");

@@ -17,7 +17,8 @@ internal static class OperatingCommands
         new Command("failed", "Messages that a service could not handle")
         {
             new Command("list", "Show them, with the reason").Asks((call, lims) => Failed(call, lims, to => to.ListFailedAsync(new()), "wait")),
-            new Command("retry", "Send them all again, once the cause is mended").Asks((call, lims) => Failed(call, lims, to => to.RetryFailedAsync(new()), "sent again")),
+            new Command("retry", "Send them all again, once the cause is mended")
+                .Asks((call, lims) => Failed(call, lims, to => to.RetryFailedAsync(new()), "sent again")),
         },
         new Command("migrate", "Prepare the database in $LIMS_DATABASE, and a role for each service with the password in $LIMS_PASSWORD_service").Does(Migrate),
         new Command("keys", "Make the keys and service tokens of a trial installation in $LIMS_HOME/keys, and start nothing").Does(MakeKeys),
@@ -42,14 +43,17 @@ internal static class OperatingCommands
         foreach (var service in Services.All.Where(service => service != Services.RigControl)) all.MergeFrom(await ask(lims.Operations(service)));
         call.Output.Reply(all, () =>
         {
-            if (all.Messages.Count > 0) call.Output.Table(["Service", "Event", "Time", "Reason"], all.Messages.Select(m => new[] { m.Service, m.Event, m.Time, m.Reason }));
+            if (all.Messages.Count > 0)
+                call.Output.Table(["Service", "Event", "Time", "Reason"], all.Messages.Select(m => new[] { m.Service, m.Event, m.Time, m.Reason }));
             call.Output.Line($"Failed messages {(fate == "wait" ? "that wait" : fate)}: {all.Messages.Count}.");
         });
     }
 
     private static async Task Migrate(Call call)
     {
-        var database = Environment.GetEnvironmentVariable("LIMS_DATABASE") is { Length: > 0 } given ? given : throw new UsageException("Set LIMS_DATABASE to the owner's connection string.");
+        var database = Environment.GetEnvironmentVariable("LIMS_DATABASE") is { Length: > 0 } given
+            ? given
+            : throw new UsageException("Set LIMS_DATABASE to the owner's connection string.");
         try
         {
             await Migration.Run(database, service => Environment.GetEnvironmentVariable($"LIMS_PASSWORD_{service}"), call.Cancel);

@@ -13,7 +13,8 @@ internal static class ReadingOptions
     private static readonly Option<double?> Rate = new("--rate") { Description = "Samples a second, for a table without times" };
     private static readonly Option<string[]> Map = new("--map") { Description = "Rename channels: OLD=NEW, several with commas between" };
     private static readonly Option<string> Trigger = new("--trigger") { Description = "A channel whose pulses or codes become markers" };
-    private static readonly Option<double?> Threshold = new("--threshold") { Description = "With --trigger: the level that a pulse rises past; by default half its swing" };
+    private static readonly Option<double?> Threshold =
+        new("--threshold") { Description = "With --trigger: the level that a pulse rises past; by default half its swing" };
     private static readonly Option<string> Time = new("--time") { Description = "A table's column of times, if it has an unusual name" };
     private static readonly Option<string> Markers = new("--markers") { Description = "A table's column of markers, if it has an unusual name" };
     private static readonly Option<string> Stream = new("--stream") { Description = "The stream of an XDF file that has several" };
@@ -24,7 +25,8 @@ internal static class ReadingOptions
     public static Command WithReading(this Command command) => command.With(Map, Unit, Rate, Events, Trigger, Threshold, Time, Markers, Stream, Encoding);
 
     public static Reading Reading(this Call call) => new(
-        call.Get(Unit), call.Get(Rate), Readings.Map(call.Get(Map) ?? []), call.Get(Trigger), call.Get(Threshold), call.Get(Time), call.Get(Markers), call.Get(Stream), call.Get(Encoding));
+        call.Get(Unit), call.Get(Rate), Readings.Map(call.Get(Map) ?? []), call.Get(Trigger), call.Get(Threshold), call.Get(Time), call.Get(Markers),
+        call.Get(Stream), call.Get(Encoding));
 
     public static string? EventsPath(this Call call) => call.Get(Events) is { } path ? Common.Existing(path) : null;
 

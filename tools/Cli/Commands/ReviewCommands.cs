@@ -26,9 +26,11 @@ internal static class ReviewCommands
         {
             new Command("exclude", "Leave a trial out") { Common.Id, At, Trial, Block, Reason }.Asks(
                 (call, lims) => Rule(call, lims, restore: false), "trial exclude 3f9c0a51d2e47b68 --block field-on --trial 7 --reason \"a cough\""),
-            new Command("restore", "Take back an exclusion, or keep a rejected trial") { Common.Id, At, Trial, Block, Reason }.Asks((call, lims) => Rule(call, lims, restore: true)),
+            new Command("restore", "Take back an exclusion, or keep a rejected trial") { Common.Id, At, Trial, Block, Reason }
+                .Asks((call, lims) => Rule(call, lims, restore: true)),
         },
-        new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Wait }.WithLayout().Asks(
+        new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Wait }
+            .WithLayout().Asks(
             Reanalyze, "reanalyze 3f9c0a51d2e47b68 --protocol wider.yaml --reason \"a reviewer asked\" --wait"),
         new Command("compare", "Set two analyses side by side") { Common.Id, Other }.Asks(Compare),
     ];
@@ -51,7 +53,8 @@ internal static class ReviewCommands
             : block.Times.Where((_, i) => i + 1 == call.Get(Trial));
         if (times.ToList() is not [var time, ..]) throw new RefusedException($"The analysis has no such trial; {block.Block} has {block.Times.Count}.");
 
-        var added = await lims.Recordings.RuleOnTrialAsync(new() { RecordingId = history.About.Recording, Time = time, Restore = restore, Reason = call.Need(Reason) });
+        var added =
+            await lims.Recordings.RuleOnTrialAsync(new() { RecordingId = history.About.Recording, Time = time, Restore = restore, Reason = call.Need(Reason) });
         call.Output.Added(added.Events);
         Output.Progress($"It takes effect with `lims reanalyze {history.About.Recording} --reason …`.");
     }
@@ -73,6 +76,7 @@ internal static class ReviewCommands
     {
         var both = AnalysisComparison.Of(await Find(lims, call.Need(Common.Id), call.Cancel), await Find(lims, call.Need(Other), call.Cancel));
         call.Output.Answer(both, () => call.Output.Table(
-            ["", "", both.First, both.Second], both.Settings.Concat(both.Results).Select(row => new[] { row.Differs ? "≠" : "", row.What, row.First ?? "–", row.Second ?? "–" })));
+            ["", "", both.First, both.Second],
+            both.Settings.Concat(both.Results).Select(row => new[] { row.Differs ? "≠" : "", row.What, row.First ?? "–", row.Second ?? "–" })));
     }
 }

@@ -11,7 +11,8 @@ namespace Lims.Cli.Commands;
 internal static class RigCommands
 {
     private static readonly Argument<string> Which = new("OUTPUT") { Description = "coils, plates, radio or sound" };
-    private static readonly Option<double> Drive = new("--drive") { Description = "V rms for coils and plates, mW for the radio, a share of full scale for sound", Required = true };
+    private static readonly Option<double> Drive =
+        new("--drive") { Description = "V rms for coils and plates, mW for the radio, a share of full scale for sound", Required = true };
     private static readonly Option<string> Measured = new("--measured") { Description = "What the meter showed at the place of the head, such as \"4.4 uT\"" };
     private static readonly Option<double?> Hz = new("--hz") { Description = "By default 60 Hz; 900 MHz for the radio; 424 Hz for sound" };
     private static readonly Option<double?> Seconds = new("--seconds") { Description = "How long to drive the output; by default 10" };
@@ -33,13 +34,16 @@ internal static class RigCommands
         var list = await lims.Rig.ListRigsAsync(new());
         call.Output.Reply(list, () => call.Output.Table(["Rig", "Outputs", "State", ""], list.Rigs.Select(rig => new[]
         {
-            rig.Name, string.Join(' ', rig.Outputs), !rig.Answering ? "elsewhere" : rig.Session == "" ? "idle" : $"in session {rig.Session}", rig.Simulated ? "simulated" : "",
+            rig.Name, string.Join(' ', rig.Outputs), !rig.Answering ? "elsewhere" : rig.Session == "" ? "idle" : $"in session {rig.Session}", rig.Simulated
+                ? "simulated"
+                : "",
         })));
     }
 
     private static void Show(Call call, CheckReply reply)
     {
-        call.Output.Reply(reply, () => call.Output.Table(["Part", "", "Detail"], reply.Parts.Select(part => new[] { part.Name, part.Ok ? "ok" : "FAILED", part.Detail })));
+        call.Output.Reply(
+            reply, () => call.Output.Table(["Part", "", "Detail"], reply.Parts.Select(part => new[] { part.Name, part.Ok ? "ok" : "FAILED", part.Detail })));
         if (!reply.Ok) throw new RefusedException($"Not in order: {Words.List(reply.Parts.Where(part => !part.Ok).Select(part => part.Name))}.");
     }
 

@@ -3,7 +3,6 @@ using Grpc.Core;
 using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
-using Lims.Contracts;
 using Lims.RigControl.Core.Sessions;
 using Lims.V1;
 
@@ -11,9 +10,11 @@ namespace Lims.Cli.Commands;
 
 internal static class SessionCommands
 {
-    private static readonly Option<string> Level = new("--level") { Description = "One of the protocol's exposures, such as \"500 V/m\"; by default its first" };
+    private static readonly Option<string> Level =
+        new("--level") { Description = "One of the protocol's exposures, such as \"500 V/m\"; by default its first" };
     private static readonly Option<string> InStudy = new("--study") { Description = "Take the protocol as this study has frozen it" };
-    private static readonly Option<string> Override = new("--override-impedance") { Description = "The reason to start though impedances are missing or too high" };
+    private static readonly Option<string> Override =
+        new("--override-impedance") { Description = "The reason to start though impedances are missing or too high" };
     private static readonly Option<bool> Detach = new("--detach") { Description = "Return at once; `lims session watch` follows it" };
     private static readonly Option<string> Reason = new("--reason") { Description = "Why, for the trail" };
     private static readonly Argument<string> Label = new("LABEL") { Description = "Such as hyperventilation, seizure or offset-reset" };
@@ -24,18 +25,23 @@ internal static class SessionCommands
     {
         new Command("plan", "Show a session's timeline, duration and exposure; touches no hardware") { Common.Protocol, Level, InStudy }.Does(
             Plan, "session plan --protocol electric-2009 --level \"500 V/m\""),
-        new Command("start", "Start a session, and follow it to its report") { Common.Study, Common.Subject, Common.OptionalProtocol, Level, Override, Detach }.Asks(
+        new Command(
+            "start", "Start a session, and follow it to its report") { Common.Study, Common.Subject, Common.OptionalProtocol, Level, Override, Detach }.Asks(
             Start, "session start --study pilot --subject S1 --protocol magnetic-2010"),
-        new Command("watch", "Follow a session: progress, signal quality and clean trials") { Id }.Asks((call, lims) => SessionView.Follow(call, lims, call.Need(Id))),
-        Steers(new("note", "Note something at this moment of the session") { Common.Text }, (call, to) => to.NoteAsync(new() { Text = call.Need(Common.Text) })),
-        Steers(new("mark", "In a continuous session: mark a manoeuvre, a seizure or an offset-reset") { Label, End }, (call, to) => to.MarkAsync(new() { Label = call.Need(Label), Ends = call.Get(End) })),
+        new Command("watch", "Follow a session: progress, signal quality and clean trials") { Id }
+            .Asks((call, lims) => SessionView.Follow(call, lims, call.Need(Id))),
+        Steers(new("note", "Note something at this moment of the session") { Common.Text },
+            (call, to) => to.NoteAsync(new() { Text = call.Need(Common.Text) })),
+        Steers(new("mark", "In a continuous session: mark a manoeuvre, a seizure or an offset-reset") { Label, End },
+            (call, to) => to.MarkAsync(new() { Label = call.Need(Label), Ends = call.Get(End) })),
         Steers(new("finish", "Complete a continuous session") { Id }, (call, to) => to.FinishAsync(new() { Session = call.Need(Id) })),
         Steers(new("pause", "Switch the output off and hold; the recording goes on") { Id, Reason }, (call, to) => to.PauseAsync(Text(call))),
         Steers(new("resume", "Go on with the next trial") { Id }, (call, to) => to.ResumeAsync(new() { Session = call.Need(Id) })),
         Steers(new("abort", "Switch the output off and end the session; its samples are kept") { Id, Reason }, (call, to) => to.AbortAsync(Text(call))),
     };
 
-    public static Command Steers(Command command, Func<Call, Sessions.SessionsClient, AsyncUnaryCall<SessionStatus>> steer) => command.Asks(async (call, lims) =>
+    public static Command Steers(Command command, Func<Call, Sessions.SessionsClient, AsyncUnaryCall<SessionStatus>> steer) =>
+        command.Asks(async (call, lims) =>
     {
         var status = await steer(call, lims.Sessions);
         call.Output.Reply(status, () => call.Output.Line($"Done. Session {status.Session}: {SessionView.Describe(status)}"));
@@ -63,10 +69,12 @@ internal static class SessionCommands
             ?? Replies.As<SessionPlan>(SessionOutline.Of(SessionDesign.Of(Common.LocalProtocol(call.Need(Common.Protocol)).Settings(), call.Get(Level)), null));
         call.Output.Reply(plan, () =>
         {
-            call.Output.Table(["Visit", "Starts", "Lasts", "What"], plan.Timeline.Select(s => new object[] { s.Visit, Replies.Clock(s.StartSeconds), Replies.Clock(s.Seconds), s.What }));
+            call.Output.Table(["Visit", "Starts", "Lasts", "What"],
+                plan.Timeline.Select(s => new object[] { s.Visit, Replies.Clock(s.StartSeconds), Replies.Clock(s.Seconds), s.What }));
             call.Output.Table(
                 ["Exposure", "Frequency (Hz)", "In all (s)", "Drive"],
-                plan.Exposures.Select(e => new[] { e.Level, $"{e.FrequencyHz:#,0.###}", $"{e.Seconds:0.#}", e.HasDrive ? $"{e.Drive:G4} {e.DriveUnit}" : "not known" }));
+                plan.Exposures.Select(
+                    e => new[] { e.Level, $"{e.FrequencyHz:#,0.###}", $"{e.Seconds:0.#}", e.HasDrive ? $"{e.Drive:G4} {e.DriveUnit}" : "not known" }));
             foreach (var warning in plan.Warnings) call.Output.Line($"Warning: {warning}");
             call.Output.Line($"A session of {plan.Protocol} lasts {Replies.Clock(plan.Seconds)} (minutes and seconds).");
         });
@@ -80,7 +88,8 @@ internal static class SessionCommands
         using var lims = await Connection.Open(call.Cancel);
         try
         {
-            return await lims.Sessions.PlanAsync(new() { Protocol = Common.Choice(call.Need(Common.Protocol)), Level = call.Get(Level) ?? "", Study = call.Get(InStudy) ?? "" });
+            return await lims.Sessions.PlanAsync(
+                new() { Protocol = Common.Choice(call.Need(Common.Protocol)), Level = call.Get(Level) ?? "", Study = call.Get(InStudy) ?? "" });
         }
         catch (RpcException error) when (error.StatusCode == StatusCode.Unavailable && !needsServer)
         {

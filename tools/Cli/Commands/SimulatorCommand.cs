@@ -16,7 +16,8 @@ internal static class SimulatorCommand
         Description = $"Inject a fault now, and change nothing else: {Words.List(Enum.GetValues<Fault>().Select(fault => fault.Name()), "or")}",
     };
 
-    public static Command Create() => new Command("simulate", "Set who sits in the simulated rig for the next session, or inject a fault") { Speed, Play, Fault }
+    public static Command Create() =>
+        new Command("simulate", "Set who sits in the simulated rig for the next session, or inject a fault") { Speed, Play, Fault }
         .With(HeadOptions.All).Does(Run, "rig simulate --response --speed 20", "rig simulate --phantom", "rig simulate --fault cut-amplifier");
 
     private static async Task Run(Call call)
@@ -29,9 +30,15 @@ internal static class SimulatorCommand
             return;
         }
         if (call.Get(Speed) is not (null or (>= 1 and <= 100_000))) throw new UsageException("--speed must lie between 1 and 100,000.");
-        var scenario = new Scenario { Head = HeadOptions.Read(call, (ulong)Random.Shared.NextInt64(1L << 40)), Playback = call.Get(Play) is { } file ? Path.GetFullPath(file) : null };
+        var scenario =
+            new Scenario
+            {
+                Head = HeadOptions.Read(call, (ulong)Random.Shared.NextInt64(1L << 40)),
+                Playback = call.Get(Play) is { } file ? Path.GetFullPath(file) : null
+            };
         await simulator.Set(scenario = scenario with { Speed = call.Get(Speed) ?? scenario.Speed }, call.Cancel);
-        call.Output.Answer(scenario, $"The next session runs at {scenario.Speed} times real time, with {(scenario.Head.FieldResponse > 0 ? "a" : "no")} planted response.");
+        call.Output.Answer(
+            scenario, $"The next session runs at {scenario.Speed} times real time, with {(scenario.Head.FieldResponse > 0 ? "a" : "no")} planted response.");
     }
 }
 
@@ -49,5 +56,6 @@ internal static class HeadOptions
 
     public static HeadSettings Read(Call call, ulong defaultSeed, bool dc = false) =>
         (call.Get(Phantom) ? HeadSettings.Phantom : dc || call.Get(Dc) ? HeadSettings.DcCoupled : new())
-        with { Seed = call.Get(Seed) ?? defaultSeed, FieldResponse = call.Get(Response) ? PlantedMicrovolts : 0 };
+        with
+        { Seed = call.Get(Seed) ?? defaultSeed, FieldResponse = call.Get(Response) ? PlantedMicrovolts : 0 };
 }

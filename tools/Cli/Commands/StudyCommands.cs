@@ -13,7 +13,8 @@ internal static class StudyCommands
 
     public static Command Create() => new("study", "Studies, their protocols and their results")
     {
-        new Command("create", "Register a study, and freeze its protocol") { Name, Title, Common.OptionalProtocol }.Asks(Register, "study create pilot --protocol magnetic-2010"),
+        new Command("create", "Register a study, and freeze its protocol") { Name, Title, Common.OptionalProtocol }
+            .Asks(Register, "study create pilot --protocol magnetic-2010"),
         new Command("freeze", "Freeze a protocol, or its next version, in a study") { Name, Common.Protocol }.Adds(
             (call, lims) => lims.Laboratory.FreezeProtocolAsync(new() { Study = call.Need(Name), Protocol = Common.Choice(call.Need(Common.Protocol)) }),
             "study freeze pilot --protocol mine.yaml"),
@@ -28,7 +29,8 @@ internal static class StudyCommands
     {
         var protocol = call.Get(Common.OptionalProtocol) is { } named ? Common.LocalProtocol(named) : null;
         var added = await lims.Laboratory.RegisterStudyAsync(new() { Study = call.Need(Name), Title = call.Get(Title) ?? "" });
-        if (protocol is not null) added.MergeFrom(await lims.Laboratory.FreezeProtocolAsync(new() { Study = call.Need(Name), Protocol = new() { Yaml = protocol.Source } }));
+        if (protocol is not null)
+            added.MergeFrom(await lims.Laboratory.FreezeProtocolAsync(new() { Study = call.Need(Name), Protocol = new() { Yaml = protocol.Source } }));
         call.Output.Added(added.Events);
     }
 
@@ -43,11 +45,14 @@ internal static class StudyCommands
         var study = await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(Name) });
         call.Output.Reply(study, () =>
         {
-            call.Output.Line($"{study.Name}: {Words.Count(study.Subjects.Count, "subject")}, {Words.Count(study.Recordings.Count, "recording")}. {study.Title}");
+            call.Output.Line(
+                $"{study.Name}: {Words.Count(study.Subjects.Count, "subject")}, {Words.Count(study.Recordings.Count, "recording")}. {study.Title}");
             call.Output.Table(["Protocol", "Version", "Hash"], study.Protocols.Select(p => new object[] { p.Name, p.Version, Words.Abridged(p.Hash) }));
             call.Output.Table(
                 ["Recording", "Subject", "Visit", "Condition", "Analyses", ""],
-                study.Recordings.Select(r => new object[] { r.Recording, r.Subject, r.HasVisit ? r.Visit : "", r.Condition, string.Join(' ', r.Analyses), r.Simulated ? "simulated" : "" }));
+                study.Recordings.Select(
+                    r => new object[] { r.Recording, r.Subject, r.HasVisit ? r.Visit : "", r.Condition, string.Join(' ', r.Analyses),
+                        r.Simulated ? "simulated" : "" }));
         });
     }
 }

@@ -19,10 +19,12 @@ internal static class StudyResultCommands
     private static readonly Option<bool> AsBids = new("--bids") { Description = "Recordings too, as BIDS-EEG, with the results as derivatives" };
     private static readonly Option<string> Folder = new("--out") { Description = "The folder to write", Required = true };
 
-    public static Command Analyze() => new Command("analyze", "Pool a study's analyses, and record which went in") { StudyCommands.Name, Protocol, Latest }.Asks(
+    public static Command Analyze() =>
+        new Command("analyze", "Pool a study's analyses, and record which went in") { StudyCommands.Name, Protocol, Latest }.Asks(
         async (call, lims) =>
         {
-            var reply = await lims.Studies.AnalyzeAsync(new() { Study = call.Need(StudyCommands.Name), Protocol = call.Get(Protocol) ?? "", Latest = call.Get(Latest) });
+            var reply = await lims.Studies.AnalyzeAsync(
+                new() { Study = call.Need(StudyCommands.Name), Protocol = call.Get(Protocol) ?? "", Latest = call.Get(Latest) });
             var result = Json.Read<StudyResult>(reply.Json);
             call.Output.Answer(result, () => Describe(call.Output, result));
         },
@@ -37,7 +39,8 @@ internal static class StudyResultCommands
         },
         "study report pilot --out pilot.html");
 
-    public static Command Export() => new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS") { StudyCommands.Name, Folder, AsBids }.Asks(
+    public static Command Export() =>
+        new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS") { StudyCommands.Name, Folder, AsBids }.Asks(
         async (call, lims) =>
         {
             var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name) })).Name;
@@ -61,24 +64,29 @@ internal static class StudyResultCommands
     private static async Task Dataset(Call call, Connection lims, string study, string folder)
     {
         // Files of an earlier export could be those of a subject who has withdrawn since.
-        if (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any()) throw new RefusedException($"{folder} is not empty; a dataset needs a folder of its own.");
+        if (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
+            throw new RefusedException($"{folder} is not empty; a dataset needs a folder of its own.");
         using var scratch = new ScratchFolder();
         using var bundle = Bundle.Open(await lims.Audit.Export(new() { Id = study }).SaveTo(scratch[Bundle.DefaultName], call.Cancel), long.MaxValue);
-        if (bundle.Manifest.Flaws is [var flaw, ..]) throw new RefusedException($"The study's trail does not verify, first at {flaw.Where}; see `lims audit verify`.");
+        if (bundle.Manifest.Flaws is [var flaw, ..])
+            throw new RefusedException($"The study's trail does not verify, first at {flaw.Where}; see `lims audit verify`.");
         var count = new BidsExport(bundle.Evidence, folder).Write();
         call.Output.Answer(new { Folder = folder, Recordings = count }, $"Wrote {Words.Count(count, "recording")} to {folder}.");
     }
 
     private static void Describe(Output output, StudyResult result)
     {
-        output.Line($"Results {result.Id} of {result.Study} under {result.Protocol}, from {Words.Count(result.Entries.Count, "recording")}{(result.Simulated ? " (simulated data)" : "")}");
+        output.Line(
+            $"Results {result.Id} of {result.Study} under {result.Protocol}, from {Words.Count(result.Entries.Count, "recording")}{(result.Simulated ? " (simulated data)" : "")}");
         if (result.Evoked is { } evoked)
         {
             output.Table(
                 ["Strength", "Blocks", "Responders", "By chance", "p", "Published rule", "By chance"],
-                evoked.Responders.Select(r => new object[] { r.Strength, r.Blocks, r.Calibrated, $"{r.CalibratedByChance:0.0}", Words.P(r.P), r.ByRule, $"{r.ByRuleByChance:0.0}" }));
+                evoked.Responders.Select(r =>
+                    new object[] { r.Strength, r.Blocks, r.Calibrated, $"{r.CalibratedByChance:0.0}", Words.P(r.P), r.ByRule, $"{r.ByRuleByChance:0.0}" }));
         }
-        if (result.Factors?.Anova is [_, ..] anova) output.Table(["ANOVA", "df", "F", "p"], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));
+        if (result.Factors?.Anova is [_, ..] anova)
+            output.Table(["ANOVA", "df", "F", "p"], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));
         foreach (var left in result.LeftOut) output.Line($"Left out: recording {left.Recording} of {left.Subject}, since {left.Reason}.");
         foreach (var note in result.Notes) output.Line($"Note: {note}");
         output.Warnings(result.Warnings);

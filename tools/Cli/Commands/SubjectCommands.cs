@@ -18,9 +18,11 @@ internal static class SubjectCommands
     private static readonly Option<string> Form = new("--form") { Description = "The consent form's name or version" };
     private static readonly Option<string> Reason = new("--reason") { Description = "If the subject gave one" };
     private static readonly Option<bool> Yes = new("--yes") { Description = "Confirm that the subject's signals are to be erased for good" };
-    private static readonly Argument<string[]> Kilohms = new("LEAD=KILOHMS") { Description = "all=5 stands for every lead that is not named", Arity = ArgumentArity.OneOrMore };
+    private static readonly Argument<string[]> Kilohms =
+        new("LEAD=KILOHMS") { Description = "all=5 stands for every lead that is not named", Arity = ArgumentArity.OneOrMore };
     private static readonly Option<bool> After = new("--after") { Description = "Measured after the session, not before" };
-    private static readonly Option<string> Sensed = new Option<string>("--sensed") { Description = "Did the subject sense anything?", Required = true }.AcceptOnlyFromAmong("yes", "no");
+    private static readonly Option<string> Sensed = new Option<string>("--sensed") { Description = "Did the subject sense anything?", Required = true }
+        .AcceptOnlyFromAmong("yes", "no");
     private static readonly Option<string> Remark = new("--remark") { Description = "What the subject said" };
     private static readonly Option<string> Magnetic = new("--magnetic") { Description = "The room's field at mains frequency, such as \"0.1 mG\"" };
     private static readonly Option<string> Electric = new("--electric") { Description = "The same, such as \"1 V/m\"" };
@@ -28,30 +30,37 @@ internal static class SubjectCommands
     private static readonly Option<double?> Inclination = new("--inclination") { Description = "Of the geomagnetic field, in degrees below the horizontal" };
     private static readonly Option<string> Material = new("--material") { Description = "Such as Ag/AgCl or tin", Required = true };
     private static readonly Option<string> Gel = new("--gel") { Description = "The gel's name" };
-    private static readonly Option<string> Chloride = new Option<string>("--chloride") { Description = "Does the gel hold chloride?", Required = true }.AcceptOnlyFromAmong("yes", "no");
+    private static readonly Option<string> Chloride = new Option<string>("--chloride") { Description = "Does the gel hold chloride?", Required = true }
+        .AcceptOnlyFromAmong("yes", "no");
     private static readonly Option<string> Skin = new("--skin") { Description = "none, abraded or punctured", Required = true };
 
     public static Command Create() => new("subject", "Subjects, their consent and their visits")
     {
         Of("add", "Register a subject, or correct age and sex", Age, Sex).Adds(Add, "subject add S1 --study pilot --age 34 --sex female"),
-        new Command("import", "Register the subjects of a CSV, TSV or xlsx list with columns subject, age and sex") { Table, Common.Study, ReadingOptions.Encoding }.Asks(
+        new Command("import",
+            "Register the subjects of a CSV, TSV or xlsx list with columns subject, age and sex") { Table, Common.Study, ReadingOptions.Encoding }.Asks(
             Import, "subject import subjects.xlsx --study pilot"),
         new Command("list", "List a study's subjects") { Common.Study }.Asks(List),
         Of("consent", "Record the subject's consent", Form).Adds(
-            (call, lims) => lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" }), "subject consent S1 --study pilot --form v2"),
-        Of("withdraw", "Record that consent is withdrawn, and erase the subject's signals", Reason, Yes).Adds(Withdraw, "subject withdraw S1 --study pilot --yes"),
+            (call, lims) =>
+                lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" }), "subject consent S1 --study pilot --form v2"),
+        Of("withdraw", "Record that consent is withdrawn, and erase the subject's signals", Reason, Yes)
+            .Adds(Withdraw, "subject withdraw S1 --study pilot --yes"),
         Of("visit", "Open the subject's next visit").Adds((call, lims) => lims.Laboratory.OpenVisitAsync(Key(call))),
         Of("impedance", "Record impedances, before a session or after it", Kilohms, After).Adds(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5"),
         Of("interview", "Record the closing interview", Sensed, Remark).Adds(
-            (call, lims) => lims.Laboratory.RecordInterviewAsync(new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "" }),
+            (call, lims) =>
+                lims.Laboratory.RecordInterviewAsync(new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "" }),
             "subject interview S1 --study pilot --sensed no"),
         Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
             Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
         Of("electrodes", "Record the visit's electrodes, gel and skin preparation", Material, Gel, Chloride, Skin).Adds(
             (call, lims) => lims.Laboratory.RecordElectrodesAsync(
-                new() { Key = Key(call), Material = call.Need(Material), Gel = call.Get(Gel) ?? "", GelHasChloride = call.Need(Chloride) == "yes", Skin = call.Need(Skin) }),
+                new() { Key = Key(call), Material = call.Need(Material), Gel = call.Get(Gel) ?? "", GelHasChloride = call.Need(Chloride) == "yes",
+                    Skin = call.Need(Skin) }),
             "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
-        Of("note", "Add a note to the visit", Common.Text).Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
+        Of("note", "Add a note to the visit", Common.Text)
+            .Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
     };
 
     public static Command Of(string name, string description, params Symbol[] more) => new Command(name, description) { Id, Common.Study }.With(more);
@@ -69,7 +78,8 @@ internal static class SubjectCommands
     {
         var (list, added) = (SubjectList.Read(Common.Existing(call.Need(Table)), call.Get(ReadingOptions.Encoding)), 0);
         foreach (var subject in list.Subjects) added += (await Register(lims, call.Need(Common.Study), subject)).Events.Count;
-        call.Output.Answer(new { list.Subjects, Added = added, list.Notes }, $"Read {Words.Count(list.Subjects.Count, "subject")}, of which {added} were new or changed. {string.Join(' ', list.Notes)}");
+        call.Output.Answer(new { list.Subjects, Added = added, list.Notes },
+            $"Read {Words.Count(list.Subjects.Count, "subject")}, of which {added} were new or changed. {string.Join(' ', list.Notes)}");
     }
 
     private static AsyncUnaryCall<Added> Withdraw(Call call, Connection lims) => call.Get(Yes)
@@ -90,7 +100,14 @@ internal static class SubjectCommands
 
     private static AsyncUnaryCall<Added> Ambient(Call call, Connection lims)
     {
-        var request = new AmbientRequest { Key = Key(call), Magnetic = call.Get(Magnetic) ?? "", Electric = call.Get(Electric) ?? "", Geomagnetic = call.Get(Geomagnetic) ?? "" };
+        var request =
+            new AmbientRequest
+            {
+                Key = Key(call),
+                Magnetic = call.Get(Magnetic) ?? "",
+                Electric = call.Get(Electric) ?? "",
+                Geomagnetic = call.Get(Geomagnetic) ?? ""
+            };
         if (call.Get(Inclination) is { } degrees) request.InclinationDegrees = degrees;
         return lims.Laboratory.RecordAmbientAsync(request);
     }
@@ -99,6 +116,7 @@ internal static class SubjectCommands
     {
         var subjects = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(Common.Study) })).Subjects;
         call.Output.Reply(new StudyDetails { Name = call.Need(Common.Study), Subjects = { subjects } }, () => call.Output.Table(
-            ["Subject", "Age", "Sex", "Consent", "Visits"], subjects.Select(s => new object[] { s.Subject, s.HasAgeYears ? s.AgeYears : "", s.Sex, s.Consent, s.Visits })));
+            ["Subject", "Age", "Sex", "Consent", "Visits"],
+            subjects.Select(s => new object[] { s.Subject, s.HasAgeYears ? s.AgeYears : "", s.Sex, s.Consent, s.Visits })));
     }
 }

@@ -108,7 +108,8 @@ internal sealed class Backup(Home home)
             await using (var copy = File.Create(scratch["table"])) await rows.CopyToAsync(copy, cancel);
             await tar.WriteEntryAsync(scratch["table"], $"tables/{number}", cancel);
         }
-        await Add(tar, Files("blobs").Where(file => !file.StartsWith(Path.Combine("blobs", BlobStore.Notes), StringComparison.Ordinal)).Concat(Files("keys")).Append("rig.yaml"), cancel);
+        await Add(tar, Files("blobs").Where(file => !file.StartsWith(Path.Combine("blobs", BlobStore.Notes), StringComparison.Ordinal)).Concat(Files("keys"))
+            .Append("rig.yaml"), cancel);
         await File.WriteAllTextAsync(scratch[IndexName], Json.Write(new Index(Format, tables)), cancel);
         await tar.WriteEntryAsync(scratch[IndexName], IndexName, cancel);
     }
@@ -125,7 +126,8 @@ internal sealed class Backup(Home home)
         }
     }
 
-    private IEnumerable<string> Files(string folder) => !Directory.Exists(home[folder]) ? [] : Directory.EnumerateFiles(home[folder], "*", SearchOption.AllDirectories)
+    private IEnumerable<string> Files(string folder) =>
+        !Directory.Exists(home[folder]) ? [] : Directory.EnumerateFiles(home[folder], "*", SearchOption.AllDirectories)
         .Where(file => !file.EndsWith(".partial", StringComparison.Ordinal)).Select(file => Path.GetRelativePath(home.Root, file));
 
     private async Task Add(TarWriter tar, IEnumerable<string> files, CancellationToken cancel)
@@ -159,7 +161,8 @@ internal sealed class Backup(Home home)
         }
         foreach (var service in Services.All)
         {
-            await using var resume = new NpgsqlCommand($"select setval('{service}.mt_events_sequence', max(seq_id)) from {service}.mt_events having count(*) > 0", database);
+            await using var resume =
+                new NpgsqlCommand($"select setval('{service}.mt_events_sequence', max(seq_id)) from {service}.mt_events having count(*) > 0", database);
             await resume.ExecuteNonQueryAsync(cancel);
         }
         await all.CommitAsync(cancel);

@@ -29,7 +29,8 @@ internal sealed class Daemon(Home home, string name)
     {
         home.Folder("logs");
         // A session of its own keeps Ctrl-C in this terminal from reaching it.
-        string[] words = ["/bin/sh", "-c", """log=$1; shift; umask 077; exec "$@" >>"$log" 2>&1 </dev/null""", "sh", Log, Launch.Find("setsid") ?? "nohup", .. launch.Words];
+        string[] words =
+            ["/bin/sh", "-c", """log=$1; shift; umask 077; exec "$@" >>"$log" 2>&1 </dev/null""", "sh", Log, Launch.Find("setsid") ?? "nohup", .. launch.Words];
         using var process = Process.Start((launch with { Words = words }).StartInfo())!;
         File.WriteAllText(PidFile, $"{process.Id} {BirthOf(process.Id)}");
     }

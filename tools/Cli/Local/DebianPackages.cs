@@ -23,7 +23,8 @@ internal static class DebianPackages
 
     public static async Task EnsureServers(CancellationToken cancel)
     {
-        string[] missing = [.. PrivatePostgres.Find("initdb") is null ? ["postgresql"] : Array.Empty<string>(), .. PrivateRabbit.Program is null ? ["rabbitmq-server"] : Array.Empty<string>()];
+        string[] missing = [.. PrivatePostgres.Find("initdb") is null ? ["postgresql"] : Array.Empty<string>(),
+            .. PrivateRabbit.Program is null ? ["rabbitmq-server"] : Array.Empty<string>()];
         if (missing.Length == 0 || await TryInstall(missing, cancel) is not { } obstacle) return;
         throw new ServersUnavailableException(
             $"Lims needs a running Docker engine, or the packages {Words.List(missing)}, and could not install them ({obstacle}); "

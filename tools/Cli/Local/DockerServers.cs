@@ -11,7 +11,8 @@ internal sealed class DockerServers(Home home, Setup setup) : Servers(setup)
         patience.CancelAfter(TimeSpan.FromSeconds(10));
         try
         {
-            return (await new Launch("docker", "version").Run(patience.Token)).Code == 0 && (await new Launch("docker", "compose", "version").Run(patience.Token)).Code == 0;
+            return (await new Launch("docker", "version").Run(patience.Token)).Code == 0
+                && (await new Launch("docker", "compose", "version").Run(patience.Token)).Code == 0;
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
@@ -21,7 +22,8 @@ internal sealed class DockerServers(Home home, Setup setup) : Servers(setup)
 
     public override async Task Start(CancellationToken cancel)
     {
-        if (!await EngineAnswers(cancel)) throw new ServersUnavailableException("This installation keeps its data in Docker, and no engine answers; start Docker.");
+        if (!await EngineAnswers(cancel))
+            throw new ServersUnavailableException("This installation keeps its data in Docker, and no engine answers; start Docker.");
         if (!Setup.Ports.ContainsKey(Postgres)) _ = (Setup.Claim(Postgres), Setup.Claim(Rabbit), Database, Broker);
         Setup.Save(home);
         await Compose(cancel, "up", "--detach", "--wait");

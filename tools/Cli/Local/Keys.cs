@@ -22,7 +22,8 @@ internal sealed class Keys(Home home)
     public void Ensure()
     {
         home.Folder("keys");
-        foreach (var (secret, known, keepsEarlier) in new[] { (IssuerPrivate, IssuerPublic, false), (SealPrivate, SealPublic, true) }.Where(pair => !File.Exists(pair.Item1)))
+        foreach (var (secret, known, keepsEarlier) in new[] { (IssuerPrivate, IssuerPublic, false), (SealPrivate, SealPublic, true) }
+            .Where(pair => !File.Exists(pair.Item1)))
         {
             using var key = new SigningKey();
             Home.WritePrivate(known, (keepsEarlier && File.Exists(known) ? File.ReadAllText(known) : "") + key.PublicPem);
@@ -35,7 +36,9 @@ internal sealed class Keys(Home home)
         if (!File.Exists(IssuerPrivate)) throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
         using var key = ECDsa.Create();
         key.ImportFromPem(File.ReadAllText(IssuerPrivate));
-        var signing = new SigningCredentials(new ECDsaSecurityKey(key), SecurityAlgorithms.EcdsaSha256) { CryptoProviderFactory = new() { CacheSignatureProviders = false } };
+        var signing = new SigningCredentials(
+            new ECDsaSecurityKey(key), SecurityAlgorithms.EcdsaSha256)
+        { CryptoProviderFactory = new() { CacheSignatureProviders = false } };
         return new JsonWebTokenHandler { SetDefaultTimesOnTokenCreation = false }.CreateToken(new SecurityTokenDescriptor
         {
             Issuer = AuthSettings.LocalIssuer,

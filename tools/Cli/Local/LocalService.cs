@@ -19,7 +19,8 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
     {
         var database = new DbConnectionStringBuilder { ConnectionString = servers.Database };
         (database["Username"], database["Password"], database["Maximum Pool Size"]) = (Migration.RoleOf(Service), Setup.Password(Service), 20);
-        var assembly = Directory.GetFiles(AppContext.BaseDirectory, $"Lims.{Service}.Service.dll", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
+        var assembly =
+            Directory.GetFiles(AppContext.BaseDirectory, $"Lims.{Service}.Service.dll", new EnumerationOptions { MatchCasing = MatchCasing.CaseInsensitive });
         var keys = new Keys(Home);
         Dictionary<string, string> settings = new()
         {

@@ -35,5 +35,6 @@ internal sealed class LocalSimulator(Home home, Setup setup)
         ? ControlPort.Ask(Rig.ControlPort, line, cancel)
         : throw new RefusedException($"The simulator is not running; `lims up` starts it, unless {home["rig.yaml"]} describes a real rig.");
 
-    private SimulatedRig Describe(Func<string, int> port) => new(home[Name], port(Name), port($"{Name}-amplifier"), port($"{Name}-coils"), port($"{Name}-radio"));
+    private SimulatedRig Describe(Func<string, int> port) =>
+        new(home[Name], port(Name), port($"{Name}-amplifier"), port($"{Name}-coils"), port($"{Name}-radio"));
 }

@@ -29,7 +29,8 @@ internal sealed class PrivatePostgres(Home home, Setup setup)
             // After a kill, this names a process that may linger unreaped, and PostgreSQL would take it for a running server.
             File.Delete(home[Servers.Postgres, "data", "postmaster.pid"]);
             daemon.Start(AsOwner(
-                "postgres", "-D", $"{Folder}/data", "-p", $"{port}", "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c", "max_connections=300"));
+                "postgres", "-D", $"{Folder}/data", "-p", $"{port}", "-c", "listen_addresses=127.0.0.1", "-c", "unix_socket_directories=", "-c",
+                "max_connections=300"));
         }
         var probe = new Launch(Find("pg_isready")!, "-q", "-h", "127.0.0.1", "-p", $"{setup.Ports[Servers.Postgres]}", "-U", Servers.User, "-d", "postgres");
         await daemon.WaitUntil(async () => (await probe.Run(cancel)).Code == 0, cancel);
@@ -44,7 +45,8 @@ internal sealed class PrivatePostgres(Home home, Setup setup)
         if (Directory.Exists(fresh)) Directory.Delete(fresh, recursive: true);
         Directory.CreateDirectory(fresh);
         Home.WritePrivate(passwordFile, password);
-        if (Environment.IsPrivilegedProcess) await new Launch("chown", "-R", "postgres:", folder).Must("Handing the database's folder to the postgres account", cancel);
+        if (Environment.IsPrivilegedProcess)
+            await new Launch("chown", "-R", "postgres:", folder).Must("Handing the database's folder to the postgres account", cancel);
         await AsOwner("initdb", "-D", $"{Folder}/fresh", "-E", "UTF8", "--locale=C", "-U", Servers.User, "-A", "scram-sha-256", $"--pwfile={Folder}/password")
             .Must("Creating the database", cancel);
         File.Delete(passwordFile);
@@ -55,7 +57,8 @@ internal sealed class PrivatePostgres(Home home, Setup setup)
     {
         var versionFile = home[Servers.Postgres, "data", "PG_VERSION"];
         string[] words = [Find(program, File.Exists(versionFile) ? File.ReadAllText(versionFile).Trim() : null)!, .. arguments];
-        string[] dropRoot = ["/bin/sh", "-c", """exec 9<"$1"; shift; exec setpriv --reuid=postgres --regid=postgres --clear-groups "$@" """, "sh", home[Servers.Postgres]];
+        string[] dropRoot =
+            ["/bin/sh", "-c", """exec 9<"$1"; shift; exec setpriv --reuid=postgres --regid=postgres --clear-groups "$@" """, "sh", home[Servers.Postgres]];
         return new(Environment.IsPrivilegedProcess ? [.. dropRoot, .. words] : words) { Environment = { ["LC_ALL"] = "C" } };
     }
 }

@@ -15,7 +15,8 @@ internal abstract class Servers(Setup setup)
     protected Setup Setup => setup;
 
     /// <summary>The connection string of the database's owner.</summary>
-    public virtual string Database => $"Host=127.0.0.1;Port={setup.Ports[Postgres]};Database=postgres;Username={User};Password={setup.Password(Postgres)};Gss Encryption Mode=Disable";
+    public virtual string Database =>
+        $"Host=127.0.0.1;Port={setup.Ports[Postgres]};Database=postgres;Username={User};Password={setup.Password(Postgres)};Gss Encryption Mode=Disable";
 
     public virtual string Broker => $"amqp://{User}:{setup.Password(Rabbit)}@127.0.0.1:{setup.Ports[Rabbit]}/";
 

@@ -20,7 +20,8 @@ internal static class Replay
 {
     public static IEnumerable<Replayed> Of(Evidence evidence, string? only)
     {
-        foreach (var analyses in evidence.Analyses().Where(history => only is null || history.Id == only).GroupBy(history => (Recording: history.About.Recording!, Json.Write(history.Recording.Reading))))
+        foreach (var analyses in evidence.Analyses().Where(history => only is null || history.Id == only)
+            .GroupBy(history => (Recording: history.About.Recording!, Json.Write(history.Recording.Reading))))
         {
             using var scratch = new ScratchFolder();
             var blobs = new FolderBlobs(scratch["blobs"], durable: false);
@@ -42,9 +43,12 @@ internal static class Replay
     // Sex can be corrected later, and a later failure can lift a post hoc mark, so those two are taken as they were then.
     private static Replayed OfStudy(Evidence evidence, TrailEvent requested, StudyResult result)
     {
-        var (compare, request, analyses) = (new Differences((_, _) => false), requested.As<StudyAnalysisRequested>(), evidence.Analyses().ToDictionary(history => history.Id));
+        var (compare, request, analyses) =
+            (new Differences((_, _) => false), requested.As<StudyAnalysisRequested>(), evidence.Analyses().ToDictionary(history => history.Id));
         var entries = request.Entries.Select(entry =>
-            analyses.GetValueOrDefault(entry.Analysis) is { Seal: not null } history ? StudyInputs.Entry(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc } : null);
+            analyses.GetValueOrDefault(entry.Analysis) is { Seal: not null } history
+                ? StudyInputs.Entry(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc }
+                : null);
         if (compare.First(Json.ToElement(request.Entries), Json.ToElement(entries.ToList())) is { } input)
             return new(result.Id, 0, null, new(requested.Id, $"An entry does not follow from its analysis: {input}."));
 
@@ -54,14 +58,16 @@ internal static class Replay
         return new(result.Id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."));
     }
 
-    private static (SignalSet? Signals, Flaw? Difference) Reread(AnalysisHistory history, IBlobs stored, ScratchFolder scratch, IBlobs blobs, Differences compare)
+    private static (SignalSet? Signals, Flaw? Difference) Reread(
+        AnalysisHistory history, IBlobs stored, ScratchFolder scratch, IBlobs blobs, Differences compare)
     {
         var (recording, where) = (history.Recording, history.OfRecording[0].Id);
         try
         {
             var now = Sealing.Seal(Sealing.Restore(recording, recording.Reading, stored, scratch.Path), blobs);
             // A session adds warnings and a visit that the file itself does not hold.
-            var difference = compare.First(Json.ToElement(recording with { Warnings = [], Visit = null, Condition = null }), Json.ToElement(now with { Warnings = [] }));
+            var difference =
+                compare.First(Json.ToElement(recording with { Warnings = [], Visit = null, Condition = null }), Json.ToElement(now with { Warnings = [] }));
             return (now.Signals, difference is null ? null : new(where, $"The raw file reads differently: {difference}."));
         }
         catch (Exception unreadable) when (unreadable is RefusedException or FileNotFoundException or InvalidDataException)
@@ -74,17 +80,26 @@ internal static class Replay
     {
         var (plan, request) = (history.Request.Plan, history.RequestEvent);
         var rulings = Recording.Rulings(history.OfRecording.Where(e => e.Position < request.Position));
-        var due = history.Request with { Signals = signals, Plan = new(history.Recording.Hash, FrozenProtocol.From(plan.Protocol.Source), plan.Layout) { Rulings = rulings } };
-        if (compare.First(request.Data, Json.ToElement(due)) is { } asked) return new(history.Id, 0, null, new(request.Id, $"The request does not follow from the trail: {asked}."));
+        var due =
+            history.Request with
+            {
+                Signals = signals,
+                Plan = new(history.Recording.Hash, FrozenProtocol.From(plan.Protocol.Source), plan.Layout) { Rulings = rulings }
+            };
+        if (compare.First(request.Data, Json.ToElement(due)) is { } asked)
+            return new(history.Id, 0, null, new(request.Id, $"The request does not follow from the trail: {asked}."));
 
         var recorded = history.Own.Where(e => e.Service is not (Services.Acquisition or Services.Reporting)).ToList();
         var replayed = Pipeline.Run(request with { Data = Json.ToElement(due) }, blobs);
         for (var i = 0; i < Math.Max(recorded.Count, replayed.Count); i++)
         {
             var (was, now) = (recorded.ElementAtOrDefault(i), replayed.ElementAtOrDefault(i));
-            var difference = was?.Type != now?.Type || was?.Id != now?.Id ? "another event comes here" : was!.Is<AnalysisFailed>() ? null : compare.First(was.Data, now!.Data);
+            var difference = was?.Type != now?.Type || was?.Id != now?.Id ? "another event comes here" : was!.Is<AnalysisFailed>()
+                ? null
+                : compare.First(was.Data, now!.Data);
             if (difference is not null)
-                return new(history.Id, i, null, new((was ?? now)!.Id, $"{difference}. On record: {was?.Sentence() ?? "nothing."} Recomputed: {now?.Sentence() ?? "nothing."}"));
+                return new(history.Id, i, null,
+                    new((was ?? now)!.Id, $"{difference}. On record: {was?.Sentence() ?? "nothing."} Recomputed: {now?.Sentence() ?? "nothing."}"));
         }
         return new(history.Id, replayed.Count, replayed[^1].Sentence(), null);
     }

@@ -33,7 +33,8 @@ internal sealed class RestingTrials
             var values = new double[channel.Samples];
             reader.Read(0, values);
             // The median second stands for the EEG, so that a few artifacts do not inflate what is planted.
-            var seconds = Butterworth.BandPass(protocol.Conditioning.FilterOrder, protocol.Conditioning.BandPassHz, reader.RateHz).ZeroPhase(values).Chunk((int)reader.RateHz);
+            var seconds = Butterworth.BandPass(protocol.Conditioning.FilterOrder, protocol.Conditioning.BandPassHz, reader.RateHz).ZeroPhase(values)
+                .Chunk((int)reader.RateHz);
             var sizes = seconds.Select(second => Sums.Rms(second)).Order().ToList();
             return (channel.Info with { Format = SampleFormat.F64, Scale = 1, Offset = 0 }, values, sizes[sizes.Count / 2]);
         })];
@@ -68,9 +69,11 @@ internal sealed class RestingTrials
     /// <summary>A Hann-windowed burst over the tested points after each onset, of random phase, and of the given rms over its length.</summary>
     private double[] Planted(double[] values, double rateHz, double rms, double every, double first, SplitMix64 phases)
     {
-        var (from, length) = (protocol.Epochs.OnsetSeconds + (protocol.Rule.FirstPoint / protocol.Conditioning.RateHz), protocol.Rule.Points / protocol.Conditioning.RateHz);
+        var (from, length) =
+            (protocol.Epochs.OnsetSeconds + (protocol.Rule.FirstPoint / protocol.Conditioning.RateHz), protocol.Rule.Points / protocol.Conditioning.RateHz);
         var (planted, peak, samples) = ((double[])values.Clone(), rms * 4 / Math.Sqrt(3), Sampling.Nearest(length, rateHz));
-        for (var onset = first; Sampling.At(recording.Signals.Gaps.StoredTime(onset) + from, rateHz) is var start && start + samples <= planted.Length; onset += every)
+        for (var onset = first; Sampling.At(recording.Signals.Gaps.StoredTime(onset) + from, rateHz) is var start
+            && start + samples <= planted.Length; onset += every)
         {
             var phase = Math.Tau * phases.Uniform();
             for (var i = (int)Math.Max(0, -start); i < samples; i++)

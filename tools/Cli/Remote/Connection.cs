@@ -43,7 +43,8 @@ internal sealed class Connection(Target target, CancellationToken cancel) : IDis
             var address = target.AddressOf(service);
             var handler = new SocketsHttpHandler { UseProxy = !new Uri(address).IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
             channels[service] = channel = GrpcChannel.ForAddress(
-                address, new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20, MaxReconnectBackoff = TimeSpan.FromSeconds(1) });
+                address,
+                new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20, MaxReconnectBackoff = TimeSpan.FromSeconds(1) });
             cancel.Register(channel.Dispose);
         }
         return channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {target.Token}"), new("lims-service", service)]);

@@ -61,8 +61,10 @@ internal sealed record Target(Func<string, string> AddressOf, string Console, st
         if (context.Grant is { } grant && DateTimeOffset.UtcNow < grant.RenewAt) return grant.AccessToken;
         using var issuer = new Issuer(context.Issuer!);
         var renewed = context.Grant?.RefreshToken is not { } refresh ? null : Grant.From(
-            await issuer.Post("token_endpoint", new() { ["grant_type"] = "refresh_token", ["refresh_token"] = refresh, ["client_id"] = context.ClientId! }, cancel), refresh);
-        contexts.Remote[contexts.Chosen] = context with { Grant = renewed ?? throw new RefusedException($"Your login to {contexts.Chosen} has run out; run `lims login` again.") };
+            await issuer.Post(
+                "token_endpoint", new() { ["grant_type"] = "refresh_token", ["refresh_token"] = refresh, ["client_id"] = context.ClientId! }, cancel), refresh);
+        contexts.Remote[contexts.Chosen] =
+            context with { Grant = renewed ?? throw new RefusedException($"Your login to {contexts.Chosen} has run out; run `lims login` again.") };
         contexts.Save(home);
         return renewed.AccessToken;
     }

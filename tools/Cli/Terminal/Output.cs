@@ -32,7 +32,8 @@ internal sealed class Output(bool json)
     /// <summary>On a terminal, one line that is redrawn, and kept where it is news. Elsewhere, only the news.</summary>
     public static void StatusLine(string text, bool isNews)
     {
-        if (!Console.IsErrorRedirected) Console.Error.Write($"\r\e[K{(isNews ? "" : Words.Printable(text[..Math.Min(text.Length, Math.Max(40, Console.WindowWidth - 1))]))}");
+        if (!Console.IsErrorRedirected)
+            Console.Error.Write($"\r\e[K{(isNews ? "" : Words.Printable(text[..Math.Min(text.Length, Math.Max(40, Console.WindowWidth - 1))]))}");
         if (isNews) Progress(text);
     }
 

@@ -32,8 +32,10 @@ internal static class ResultView
         if (result.Cointegration is { } found) output.Describe(found);
         if (result.Dc is { } dc)
         {
-            output.Table(["Lead", "Offset (µV)", "Drift (µV/h)"], dc.Channels.Select(lead => new[] { lead.Name, $"{lead.Offset:#,0.0}", $"{lead.DriftPerHour:#,0.0}" }));
-            foreach (var sentence in dc.Shifts.Select(shift => shift.Sentence()).Concat(dc.Seizures.Select(seizure => seizure.Sentence()))) output.Line(sentence);
+            output.Table(
+                ["Lead", "Offset (µV)", "Drift (µV/h)"], dc.Channels.Select(lead => new[] { lead.Name, $"{lead.Offset:#,0.0}", $"{lead.DriftPerHour:#,0.0}" }));
+            foreach (var sentence in dc.Shifts.Select(shift => shift.Sentence()).Concat(dc.Seizures.Select(seizure => seizure.Sentence())))
+                output.Line(sentence);
         }
         output.Warnings(result.Warnings);
         output.Line(result.Summary);
@@ -42,7 +44,10 @@ internal static class ResultView
 
     public static void Describe(this Output output, CointegrationResult found) => output.Table(
         ["Lead", "KPSS", "Order", "Factor"],
-        found.Leads.Select((lead, i) => new[] { lead, string.Join(' ', found.Kpss[i].Select(value => $"{value:0.000}")), found.Orders[i]?.ToString() ?? "none", $"{found.Factors[i]:0.000}" }));
+        found.Leads.Select(
+            (lead, i) =>
+                new[] { lead, string.Join(' ', found.Kpss[i].Select(value => $"{value:0.000}")), found.Orders[i]?.ToString() ?? "none",
+                    $"{found.Factors[i]:0.000}" }));
 
     public static void Warnings(this Output output, IEnumerable<Warning> warnings)
     {

@@ -56,7 +56,8 @@ internal static class Runner
         if (parsed.Action is not ParseErrorAction)
             return await parsed.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(5) });
 
-        var path = string.Join(' ', parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => token.Value).Prepend("lims"));
+        var path = string.Join(
+            ' ', parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => token.Value).Prepend("lims"));
         var cause = parsed.UnmatchedTokens is [var stray, ..] ? $"{Words.Quote(stray)} is not understood here" : parsed.Errors[0].Message.TrimEnd('.');
         new Output(args.Contains("--json")).Fail($"{cause}; see `{path} --help`.");
         return 2;

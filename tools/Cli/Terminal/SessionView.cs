@@ -27,10 +27,12 @@ internal static class SessionView
         if (last.Recording == "") throw new RefusedException($"The session left no recording: {last.Reason}");
         var result = await lims.Await(last.Analysis, call.Cancel);
         var report = result.State == AnalysisState.Done
-            ? await lims.Results.GetReport(new() { Id = result.Id }).SaveTo(Path.Combine(Home.FromEnvironment().Folder("reports"), $"report-{result.Id}.html"), call.Cancel)
+            ? await lims.Results.GetReport(new() { Id = result.Id })
+                .SaveTo(Path.Combine(Home.FromEnvironment().Folder("reports"), $"report-{result.Id}.html"), call.Cancel)
             : null;
         call.Output.Answer(result with { Report = report }, () => call.Output.Describe(result with { Report = report }));
-        if (last.Outcome != "completed") throw new RefusedException($"Session {last.Session} {Describe(last)} Its samples are kept as recording {last.Recording}.");
+        if (last.Outcome != "completed")
+            throw new RefusedException($"Session {last.Session} {Describe(last)} Its samples are kept as recording {last.Recording}.");
         if (report is null) throw new RefusedException(result.Summary);
     }
 
@@ -46,9 +48,11 @@ internal static class SessionView
                     + "Ctrl-C only stops watching; `lims rig stop` switches off.");
             }
             foreach (var warning in status.Warnings.Where(warned.Add)) Output.StatusLine($"Warning: {warning}", isNews: true);
-            foreach (var lead in status.Leads.Where(lead => lead.State == "saturated" && !last.Leads.Any(was => was.Lead == lead.Lead && was.State == lead.State)))
+            foreach (var lead in status.Leads.Where(
+                lead => lead.State == "saturated" && !last.Leads.Any(was => was.Lead == lead.Lead && was.State == lead.State)))
                 Output.StatusLine($"Warning: {lead.Lead} is saturated at {Replies.Clock(status.Seconds)}.", isNews: true);
-            var isNews = (status.Outcome, status.Reason, status.Block, (int)(5 * status.ShareDone)) != (last.Outcome, last.Reason, last.Block, (int)(5 * last.ShareDone));
+            var isNews = (status.Outcome, status.Reason, status.Block, (int)(5 * status.ShareDone)) != (last.Outcome, last.Reason, last.Block,
+                (int)(5 * last.ShareDone));
             if (status.State != "ended" || isNews) Output.StatusLine($"{status.ShareDone,4:0%} {Describe(status)}", isNews);
             last = status;
         }

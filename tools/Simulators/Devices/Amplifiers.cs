@@ -36,7 +36,8 @@ internal sealed class RdaServer : IAmplifierWire
     {
         foreach (ref var value in frames.AsSpan()) value /= (float)MicrovoltsPerCount;
         byte[] marker = reset ? [.. MemoryMarshal.AsBytes<int>([31, 0, 1, -1]), .. "DC Correction\0\0"u8] : [];
-        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, frames.Length / (Leads.Count + 2), reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames), .. marker], garbled);
+        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, frames.Length / (Leads.Count + 2), reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames),
+            .. marker], garbled);
     }
 
     public void Dispose() => client.Dispose();
@@ -76,7 +77,8 @@ internal sealed class CytonBoard(Stream port, Room room) : IAmplifierWire
         foreach (var frame in frames.Chunk(9))
         {
             var counts = frame.Take(8).Select(microvolts => (int)Math.Clamp(Math.Round(microvolts * 24 * 8_388_607 / 4.5e6), -8_388_607, 8_388_607));
-            byte[] packet = [0xA0, counter++, .. counts.SelectMany(count => new[] { (byte)(count >> 16), (byte)(count >> 8), (byte)count }), 0, 0, 0, 0, 0, 0, 0xC0];
+            byte[] packet =
+                [0xA0, counter++, .. counts.SelectMany(count => new[] { (byte)(count >> 16), (byte)(count >> 8), (byte)count }), 0, 0, 0, 0, 0, 0, 0xC0];
             port.Write(garbled ? packet.AsSpan(1) : packet);
         }
     }

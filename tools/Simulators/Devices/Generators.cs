@@ -60,7 +60,8 @@ internal sealed class SimulatedFunctionGenerator(Room room) : ScpiDevice(room, O
     private bool WaitsForTrigger => Number("SOUR1:BURS:STAT") == 1 && Word("TRIG:SOUR") == "BUS";
 
     private Level Field => new(
-        MicroteslaPerVolt * Number("SOUR1:VOLT") * (Word("SOUR1:VOLT:UNIT") == "VRMS" ? 1 : 1 / Math.Sqrt(8)) * (Number("OUTP1:LOAD") > 1e6 ? 1 : 2), Quantity.Magnetic);
+        MicroteslaPerVolt * Number("SOUR1:VOLT") * (Word("SOUR1:VOLT:UNIT") == "VRMS" ? 1 : 1 / Math.Sqrt(8)) * (Number("OUTP1:LOAD") > 1e6 ? 1 : 2),
+        Quantity.Magnetic);
 
     protected override void SwitchedOn()
     {

@@ -65,7 +65,8 @@ internal sealed class Head
         }
     }
 
-    private static double Bump(double time, double from, double to) => time > from && time < to ? Math.Pow(Math.Sin(Math.PI * (time - from) / (to - from)), 2) : 0;
+    private static double Bump(double time, double from, double to) =>
+        time > from && time < to ? Math.Pow(Math.Sin(Math.PI * (time - from) / (to - from)), 2) : 0;
 
     private void React(Exposure now, double time)
     {

@@ -44,7 +44,8 @@ internal sealed class SlowSignals
         (this.settings, step, random) = (settings, 1 / rateHz, new SplitMix64(~seed));
         skin = new Rhythm(random, 0.15, rateHz, widthHz: 0.05);
         sites = [.. leads.Select(lead => (Place: Scalp.Place(lead) ?? (0, 1), Site: LeadNames.Site(lead))).Select(lead => (
-            settings.Offset * ((2 * random.Uniform()) - 1), settings.DriftPerHour / 3600 * ((2 * random.Uniform()) - 1), lead.Site == LeadNames.Site(settings.SkinLead ?? "") ? 1.0 : 0,
+            settings.Offset * ((2 * random.Uniform()) - 1), settings.DriftPerHour / 3600 * ((2 * random.Uniform()) - 1),
+            lead.Site == LeadNames.Site(settings.SkinLead ?? "") ? 1.0 : 0,
             1 - (0.8 * double.Hypot(lead.Place.X, lead.Place.Y)), lead.Place.X < -0.62 ? settings.SeizureLeft : lead.Place.X > 0.62 ? settings.SeizureRight : 0,
             lead.Site[0] == 'O' ? 1 : lead.Site[0] == 'P' ? 0.4 : 0))];
     }
@@ -70,7 +71,8 @@ internal sealed class SlowSignals
         for (var lead = 0; lead < sites.Length; lead++)
         {
             var site = sites[lead];
-            microvolts[lead] += site.Offset + (site.Drift * time) + (site.Skin * sweat) + (site.Vertex * settings.Hyperventilation * hypocapnia) + (site.Seizure * seizure) + (site.Occipital * transient);
+            microvolts[lead] += site.Offset + (site.Drift * time) + (site.Skin * sweat) + (site.Vertex * settings.Hyperventilation * hypocapnia)
+                + (site.Seizure * seizure) + (site.Occipital * transient);
         }
     }
 
@@ -78,7 +80,8 @@ internal sealed class SlowSignals
     private double Transient(double time)
     {
         var (start, seconds, depth) = Transients.Count > 0 ? Transients[^1] : (0, 0, 0);
-        if (time > start + seconds + 5 && random.Uniform() < settings.TransientsPerMinute / 60 * step) Transients.Add((time, 1 + (4 * random.Uniform()), 200 + (500 * random.Uniform())));
+        if (time > start + seconds + 5 && random.Uniform() < settings.TransientsPerMinute / 60 * step)
+            Transients.Add((time, 1 + (4 * random.Uniform()), 200 + (500 * random.Uniform())));
         return time < start + seconds ? Math.Sin(Math.PI * (time - start) / seconds) * ((0.1 * depth * Math.Sin(Math.Tau * 3 * time)) - depth) : 0;
     }
 }

@@ -51,7 +51,8 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
     public void Run(CancellationToken stop)
     {
         // Each digit is a beep of its own pitch, by which the log tells them apart.
-        for (var digit = 0; digit < 10; digit++) File.WriteAllBytes(Path.Combine(Folder, $"{digit}.wav"), Wave.Tone(1000 + (100 * digit), 0.4, 0.01, 0.5).ToFile());
+        for (var digit = 0; digit < 10; digit++)
+            File.WriteAllBytes(Path.Combine(Folder, $"{digit}.wav"), Wave.Tone(1000 + (100 * digit), 0.4, 0.01, 0.5).ToFile());
 
         var room = new Room(Log);
         var (plates, cyton) = (PseudoTerminal.Open(PlatesPort), PseudoTerminal.Open(CytonPort));

@@ -19,16 +19,20 @@ internal sealed class AdjustedFile : RecordingFile
             throw new RefusedException($"The file states its own rate of {file.Channels[0].RateHz:0.###} Hz; leave --rate out.");
 
         var names = Distinct([.. file.Channels.Select((channel, index) => channel.Name == "" ? $"{index + 1}" : channel.Name)]);
-        var renamed = (options.Map ?? new Dictionary<string, string>()).Select(pair => (Index: IndexOf(names, pair.Key, "--map"), Name: pair.Value.Trim())).ToList();
+        var renamed = (options.Map ?? new Dictionary<string, string>())
+            .Select(pair => (Index: IndexOf(names, pair.Key, "--map"), Name: pair.Value.Trim())).ToList();
         foreach (var (index, name) in renamed) names[index] = Laboratory.Names.Check(name, "A channel's new name");
         if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
             throw new RefusedException($"--map would leave two channels named {Words.Quote(twice)}.");
 
-        Channels = [.. file.Channels.Zip(names, (channel, name) => (channel with { Name = name, Unit = channel.Unit == "" ? options.Unit ?? "" : channel.Unit }).InMicrovolts())];
+        Channels =
+            [.. file.Channels.Zip(
+                names, (channel, name) => (channel with { Name = name, Unit = channel.Unit == "" ? options.Unit ?? "" : channel.Unit }).InMicrovolts())];
         trigger = options.Trigger is null ? null : IndexOf(names, options.Trigger, "--trigger");
         if (Channels.Where(channel => channel.Unit == "").Select(channel => channel.Name).ToList() is [_, ..] unitless)
             warnings.Add(new("no-unit", $"The file gives no unit for {Words.List(unitless, most: 8)}; if it is EEG, say which with --unit."));
-        if (options.Unit is not null && file.Channels.All(channel => channel.Unit != "")) warnings.Add(new("unit", "The file states its own units, so --unit was not used."));
+        if (options.Unit is not null && file.Channels.All(channel => channel.Unit != ""))
+            warnings.Add(new("unit", "The file states its own units, so --unit was not used."));
     }
 
     public override string Format => file.Format;
@@ -44,11 +48,13 @@ internal sealed class AdjustedFile : RecordingFile
     public override Annotations Read(SampleSink sink)
     {
         var read = file.Read(sink);
-        List<Marker> markers = [.. read.Markers, .. trigger is { } channel ? Triggers.Analogue(file, channel, Channels[channel], Told.Options.Threshold, read.Gaps) : []];
+        List<Marker> markers =
+            [.. read.Markers, .. trigger is { } channel ? Triggers.Analogue(file, channel, Channels[channel], Told.Options.Threshold, read.Gaps) : []];
 
         // An events table often repeats the file's own markers, with fewer digits.
         var (known, rateHz) = (markers.ToLookup(m => (MarkerLabel.Bare(m.Label), Math.Round(m.Time))), Channels.Max(c => c.RateHz));
-        bool IsKnown(Marker e) => new[] { -1, 0, 1 }.Any(second => known[(MarkerLabel.Bare(e.Label), Math.Round(e.Time) + second)].Any(m => Math.Abs(m.Time - e.Time) <= 1 / rateHz));
+        bool IsKnown(Marker e) =>
+            new[] { -1, 0, 1 }.Any(second => known[(MarkerLabel.Bare(e.Label), Math.Round(e.Time) + second)].Any(m => Math.Abs(m.Time - e.Time) <= 1 / rateHz));
         markers.AddRange(Told.Events?.Where(e => !IsKnown(e)) ?? []);
         Limits.CheckCounts(markers.Count, read.Gaps.Count);
         return new([.. markers.OrderBy(marker => marker.Time)], read.Gaps, [.. read.Warnings, .. warnings]);

@@ -10,7 +10,8 @@ namespace Lims.Acquisition.Core.Formats;
 internal static partial class HeaderText
 {
     /// <summary>UTF-8 where the bytes are that, else Latin-1 as Windows extends it.</summary>
-    public static string Decode(ReadOnlySpan<byte> bytes) => Words.Printable((Utf8.IsValid(bytes) ? Encoding.UTF8 : TextFile.Windows1252).GetString(bytes)).Trim();
+    public static string Decode(ReadOnlySpan<byte> bytes) =>
+        Words.Printable((Utf8.IsValid(bytes) ? Encoding.UTF8 : TextFile.Windows1252).GetString(bytes)).Trim();
 
     /// <summary>A number with a decimal point or comma. Headers have no thousands separators.</summary>
     public static double? Number(string text) =>

@@ -15,7 +15,8 @@ internal static class RecordingFiles
     public static RecordingFile Open(string path, Reading? options = null, string? eventsPath = null)
     {
         var file = Plain(path, options ??= new());
-        return new AdjustedFile(file, options, eventsPath is null ? null : EventsTable.Read(eventsPath, file.Channels.Max(channel => channel.RateHz), options.Encoding));
+        return new AdjustedFile(
+            file, options, eventsPath is null ? null : EventsTable.Read(eventsPath, file.Channels.Max(channel => channel.RateHz), options.Encoding));
     }
 
     /// <summary>The same, with markers that were read from their table before.</summary>

@@ -87,7 +87,8 @@ internal sealed class SampleClock(double shortestGap)
 
     private void Place(double time)
     {
-        if (count > 0 && last - time > Math.Max(longestStep, 0.5)) throw new RefusedException($"Time runs backward at sample {count + 1}; split the file there, or give --rate.");
+        if (count > 0 && last - time > Math.Max(longestStep, 0.5))
+            throw new RefusedException($"Time runs backward at sample {count + 1}; split the file there, or give --rate.");
         if (count == 0 || time - last > longestStep) stretches.Add(new(time));
         Limits.CheckCounts(0, stretches.Count);
         stretches[^1].Add(time);

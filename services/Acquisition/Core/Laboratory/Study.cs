@@ -19,8 +19,10 @@ internal sealed record Study(string Name, IReadOnlyList<ProtocolFrozen> Protocol
     public IEnumerable<IEvent> Freeze(FrozenProtocol protocol)
     {
         if (Protocols.Any(frozen => frozen.Protocol.Hash == protocol.Hash)) yield break;
-        yield return new ProtocolFrozen(protocol, 1 + Protocols.Count(frozen => frozen.Protocol.Name.Equals(protocol.Name, StringComparison.OrdinalIgnoreCase)));
+        yield return new ProtocolFrozen(
+            protocol, 1 + Protocols.Count(frozen => frozen.Protocol.Name.Equals(protocol.Name, StringComparison.OrdinalIgnoreCase)));
     }
 
-    public static NotOnRecordException Unknown(string name) => new($"There is no study {Words.Quote(name)}; check the name, or register it with `lims study create` (on import, --create).");
+    public static NotOnRecordException Unknown(string name) =>
+        new($"There is no study {Words.Quote(name)}; check the name, or register it with `lims study create` (on import, --create).");
 }

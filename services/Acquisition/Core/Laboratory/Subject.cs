@@ -53,7 +53,9 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         return [new VisitOpened(Visit + 1)];
     }
 
-    /// <summary>Adds to the latest visit, and opens one if there is none. What belongs before a session opens the next, once this one has had its session.</summary>
+    /// <summary>
+    /// Adds to the latest visit, and opens one if there is none. What belongs before a session opens the next, once this one has had its session.
+    /// </summary>
     public IEnumerable<IEvent> AtVisit(Func<int, IEvent> record, bool beforeSession = false)
     {
         CheckNotWithdrawn();
@@ -64,7 +66,8 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
     public IEnumerable<IEvent> Measure(Moment when, IReadOnlyList<Impedance> leads)
     {
         if (leads.Count is 0 or > 1024) throw new RefusedException("Give the impedance of each lead, as in O1=4.5, or all=5.");
-        if (leads.FirstOrDefault(lead => !(lead.Kilohms is > 0 and < 1e6)) is { } odd) throw new RefusedException($"The impedance of {Words.Quote(odd.Lead)} must be above 0 kΩ.");
+        if (leads.FirstOrDefault(lead => !(lead.Kilohms is > 0 and < 1e6)) is { } odd)
+            throw new RefusedException($"The impedance of {Words.Quote(odd.Lead)} must be above 0 kΩ.");
         List<Impedance> checkedLeads = [.. leads.Select(lead => lead with { Lead = Names.Check(lead.Lead, "A lead's name") })];
         return AtVisit(visit => new ImpedancesMeasured(visit, when, checkedLeads), when == Moment.Before);
     }
@@ -72,9 +75,11 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
     public IEnumerable<IEvent> Admit(Protocol protocol, string session, string? overrideReason, DateTimeOffset now)
     {
         CheckNotWithdrawn();
-        if (!history.Any(e => e.Is<ConsentGiven>())) throw new RefusedException($"Subject {Id} has no consent on record; record it with `lims subject consent`.");
+        if (!history.Any(e => e.Is<ConsentGiven>()))
+            throw new RefusedException($"Subject {Id} has no consent on record; record it with `lims subject consent`.");
 
-        var fresh = history.WithEnvelopes<ImpedancesMeasured>().Where(m => m.Data.Visit == Visit && m.Data.When == Moment.Before && now - m.Envelope.At < ImpedancesHold);
+        var fresh = history.WithEnvelopes<ImpedancesMeasured>()
+            .Where(m => m.Data.Visit == Visit && m.Data.When == Moment.Before && now - m.Envelope.At < ImpedancesHold);
         var problem = Impedances.Problem(protocol, [.. fresh.Select(m => m.Data)]);
         var reason = Names.Text(overrideReason, "The reason");
         if (problem is not null && reason is null)

@@ -7,7 +7,8 @@ namespace Lims.Acquisition.Core.Recordings;
 internal static class AnalysisRequests
 {
     public static string IdOf(string recordingId, AnalysisPlan plan, Reading reading) =>
-        Hashes.IdFrom([recordingId, plan.Protocol.Hash, .. new object[] { plan.Layout, plan.Rulings, reading }.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);
+        Hashes.IdFrom(
+            [recordingId, plan.Protocol.Hash, .. new object[] { plan.Layout, plan.Rulings, reading }.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);
 
     /// <summary>The layout in the one form that gives equal requests equal ids.</summary>
     public static TrialLayout Check(TrialLayout layout) => layout switch

@@ -23,10 +23,14 @@ internal sealed record Inspection(
             Samples.Decode(file.Channels[channel], stored, values);
             moments[channel].Add(values.AsSpan(0, count));
         });
-        var channels = file.Channels.Zip(moments, (c, m) => new ChannelSummary(c.Name, c.Unit, c.RateHz, m.Count + m.Missing, m.Mean, m.Sd, c.HighPassHz)).ToList();
+        var channels =
+            file.Channels.Zip(moments, (c, m) => new ChannelSummary(c.Name, c.Unit, c.RateHz, m.Count + m.Missing, m.Mean, m.Sd, c.HighPassHz)).ToList();
         var holed = file.Channels.Where((_, channel) => moments[channel].Missing > 0).Select(channel => channel.Name).ToList();
-        Warning[] missing = holed.Count == 0 ? [] : [new("missing-values", $"Some values of {Words.List(holed, most: 8)} are missing; such a lead cannot be analysed.")];
-        return new(file.Format, file.Simulated, channels.Max(c => c.Samples / c.Rate), channels, annotations.Markers, annotations.Gaps, [.. annotations.Warnings, .. missing]);
+        Warning[] missing = holed.Count == 0
+            ? []
+            : [new("missing-values", $"Some values of {Words.List(holed, most: 8)} are missing; such a lead cannot be analysed.")];
+        return new(file.Format, file.Simulated, channels.Max(c => c.Samples / c.Rate), channels, annotations.Markers, annotations.Gaps,
+            [.. annotations.Warnings, .. missing]);
     }
 
     /// <summary>Merges each piece's mean and spread into the whole, which stays exact beside a large offset.</summary>

@@ -27,7 +27,9 @@ internal sealed class LiveRecording(string spoolPath, IReadOnlyList<LiveChannel>
         spool.Write(bytes);
     }
 
-    /// <summary>Each channel's 24 bits span what it really held, which keeps small steps beside large offsets. The last second is filled up, as a marked gap.</summary>
+    /// <summary>
+    /// Each channel's 24 bits span what it really held, which keeps small steps beside large offsets. The last second is filled up, as a marked gap.
+    /// </summary>
     public void WriteBdf(Stream file, IReadOnlyList<Marker> markers, bool simulated, DateTimeOffset start)
     {
         var (samples, seconds) = (Samples, (Samples + rateHz - 1) / rateHz);
@@ -37,7 +39,8 @@ internal sealed class LiveRecording(string spoolPath, IReadOnlyList<LiveChannel>
 
         var (second, points) = (new float[rateHz * channels.Count], 0);
         spool.Position = 0;
-        new EdfWriter([.. described], rateHz, seconds, [.. markers, .. filling]) { Bdf = true, Simulated = simulated, Start = start }.Write(file, (index, first, values) =>
+        new EdfWriter([.. described], rateHz, seconds, [.. markers, .. filling]) { Bdf = true, Simulated = simulated, Start = start }
+            .Write(file, (index, first, values) =>
         {
             if (index == 0) spool.ReadExactly(MemoryMarshal.AsBytes(second.AsSpan(0, (points = (int)Math.Min(rateHz, samples - first)) * channels.Count)));
             var (channel, scale) = (kept[index], channels[kept[index]].Scale);

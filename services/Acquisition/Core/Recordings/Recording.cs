@@ -23,7 +23,9 @@ internal static class Recording
     public static IEnumerable<IEvent> Take(IReadOnlyList<TrailEvent> history, string subject, RecordingSealed read)
     {
         CheckSameOwner(history, subject, read);
-        return history.Count == 0 ? [read] : IsSame(Usable(history).Reading, read.Reading) ? [] : [new RecordingReread(read.Reading, read.Signals, read.Warnings)];
+        return history.Count == 0 ? [read] : IsSame(Usable(history).Reading, read.Reading)
+            ? []
+            : [new RecordingReread(read.Reading, read.Signals, read.Warnings)];
     }
 
     public static bool IsSame(Reading a, Reading b) => CanonicalJson.Hash(Json.ToElement(a)) == CanonicalJson.Hash(Json.ToElement(b));
@@ -44,13 +46,15 @@ internal static class Recording
     public static IEnumerable<IEvent> Rule(IReadOnlyList<TrailEvent> history, double time, bool restore, string reason)
     {
         var recording = Usable(history);
-        if (!(time >= 0 && time <= recording.Seconds + recording.Signals.Gaps.Sum(gap => gap.Duration))) throw new RefusedException($"The recording has no trial at {time} s.");
+        if (!(time >= 0 && time <= recording.Seconds + recording.Signals.Gaps.Sum(gap => gap.Duration)))
+            throw new RefusedException($"The recording has no trial at {time} s.");
         var ruled = new TrialRuled(time, restore, Names.Text(reason, "The reason") ?? throw new RefusedException("A ruling on a trial needs a reason."));
         return Rulings(history).Any(ruling => ruling.Concerns(time) && ruling.Keep == restore) ? [] : [ruled];
     }
 
     /// <summary>The analysis that these settings and the rulings in force name, and the request for it unless it was made before.</summary>
-    public static (string Id, AnalysisRequested? Request) Analyse(IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason)
+    public static (string Id, AnalysisRequested? Request) Analyse(
+        IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason)
     {
         var recording = Usable(history);
         var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout)) { Rulings = Rulings(history) };

@@ -45,7 +45,9 @@ internal static class Sealing
             return path;
         }).ToList();
         return RecordingFiles.Reopen(
-            paths.FirstOrDefault() ?? throw new RefusedException("The recording names no file."), reading, reading.Events is { } events ? blobs.ReadJson<List<Marker>>(events) : null);
+            paths.FirstOrDefault() ?? throw new RefusedException("The recording names no file."), reading, reading.Events is { } events
+                ? blobs.ReadJson<List<Marker>>(events)
+                : null);
     }
 
     private static string Combine(string[] hashes) => hashes is [var only] ? only : Hashes.OfLines(hashes);

@@ -21,7 +21,8 @@ internal sealed class SplicedStream : Stream
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
-    public static Stream Blanked(FilePart part) => new SplicedStream(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Original.Length, field.Blank)));
+    public static Stream Blanked(FilePart part) =>
+        new SplicedStream(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Original.Length, field.Blank)));
 
     public static Stream Restored(Stream blanked, IReadOnlyList<IdentityField> fields) => new SplicedStream(blanked, fields.Select((field, index) =>
         (field.Offset + fields.Take(index).Sum(before => before.Blank.Length - before.Original.Length), field.Blank.Length, field.Original)));

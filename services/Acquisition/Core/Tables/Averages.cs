@@ -19,7 +19,8 @@ internal static class Averages
         if (columns.CountBy(column => column.Item, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
             throw new RefusedException($"Line {header.Line}: lead {Words.Quote(twice)} is named twice.");
 
-        var rows = table.Rows.Take(MostSamples + 1).Select(row => Columns.Fitting(row, header)).Select(row => columns.ConvertAll(column => table.Number(row, column.Index))).ToList();
+        var rows = table.Rows.Take(MostSamples + 1).Select(row => Columns.Fitting(row, header))
+            .Select(row => columns.ConvertAll(column => table.Number(row, column.Index))).ToList();
         if (rows.Count > MostSamples) throw new RefusedException($"The table has more than the limit of {MostSamples:N0} rows.");
         var values = new Tensor(columns.Count, rows.Count);
         for (var i = 0; i < values.Values.Length; i++) values.Values[i] = rows[i % rows.Count][i / rows.Count];

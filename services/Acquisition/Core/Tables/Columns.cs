@@ -6,7 +6,8 @@ namespace Lims.Acquisition.Core.Tables;
 internal static class Columns
 {
     public static bool IsTime(string name) =>
-        Table.Key(name) is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";
+        Table.Key(
+            name) is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";
 
     public static bool IsCounter(string name) => Table.Key(name) is "" or "sample" or "samples" or "index" or "sampleindex" or "n" or "unnamed0";
 
@@ -35,5 +36,6 @@ internal static class Columns
     /// <summary>More cells than the header has mean that a separator stands inside a value, and every later cell has shifted.</summary>
     public static Row Fitting(Row row, Row header) => row.Cells.Length <= header.Cells.Length || row.Cells.Skip(header.Cells.Length).All(cell => cell == "")
         ? row
-        : throw new RefusedException($"Line {row.Line} has {row.Cells.Length} cells, but the header has {header.Cells.Length}; a decimal comma may have split a number.");
+        : throw new RefusedException(
+            $"Line {row.Line} has {row.Cells.Length} cells, but the header has {header.Cells.Length}; a decimal comma may have split a number.");
 }

@@ -27,7 +27,8 @@ internal sealed class Table
         var sample = read().Where(row => !row.IsEmpty).Take(RowsSniffed).ToList();
         var firstData = isHeader is null ? FirstNumbers(sample) : sample.FindIndex(row => isHeader(row)) + 1;
         var above = sample[..Math.Max(firstData, 0)];
-        if (isHeader is null && above is [.., _, var last] && last.Cells.Any(IsVoltage) && last.Cells.All(cell => cell.Length <= 12)) (Units, above) = (last, above[..^1]);
+        if (isHeader is null && above is [.., _, var last] && last.Cells.Any(IsVoltage) && last.Cells.All(cell => cell.Length <= 12))
+            (Units, above) = (last, above[..^1]);
         Header = above is [.., var header] && !IsComment(header) ? header : null;
         Preamble = Header is null ? above : above[..^1];
         firstLine = firstData >= 0 && firstData < sample.Count ? sample[firstData].Line : long.MaxValue;
@@ -91,11 +92,14 @@ internal sealed class Table
         var start = new string(text, 0, reader.ReadBlock(text));
         if (start.Contains('\0')) throw new RefusedException("The file is not a table of text.");
         if (start is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared and (',' or ';' or '\t' or '|'), ..]) return declared;
-        var lines = start.Split(['\r', '\n'], RowsSniffed + 1, StringSplitOptions.RemoveEmptyEntries).Take(RowsSniffed).Where(line => line[0] is not ('%' or '#'))
+        var lines = start.Split(['\r', '\n'], RowsSniffed + 1, StringSplitOptions.RemoveEmptyEntries).Take(RowsSniffed)
+            .Where(line => line[0] is not ('%' or '#'))
             .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).Where(line => line.Trim().Length > 0).ToList();
         // A comma comes last, since beside any other separator it is a decimal mark. So it is where the header has none.
         var separator = "\t;|,".FirstOrDefault(candidate => 2 * lines.Count(line => line.Contains(candidate)) > lines.Count, ';');
-        return separator == ',' && lines.Count > 2 && lines.Skip(1).All(NumberStyle.LooksNumeric) && lines[0].Any(char.IsLetter) && !lines[0].Contains(',') ? ';' : separator;
+        return separator == ',' && lines.Count > 2 && lines.Skip(1).All(NumberStyle.LooksNumeric) && lines[0].Any(char.IsLetter) && !lines[0].Contains(',')
+            ? ';'
+            : separator;
     }
 
     private static IEnumerable<Row> Split(string path, Encoding encoding, char separator)
@@ -113,7 +117,8 @@ internal sealed class Table
     private static Row Current(SepReader reader, long line)
     {
         var row = reader.Current;
-        if (row.ColCount > 4 * Formats.Limits.Channels) throw new RefusedException($"Line {line} has more than the limit of {4 * Formats.Limits.Channels:N0} cells.");
+        if (row.ColCount > 4 * Formats.Limits.Channels)
+            throw new RefusedException($"Line {line} has more than the limit of {4 * Formats.Limits.Channels:N0} cells.");
         var cells = new string[row.ColCount];
         for (var i = 0; i < cells.Length; i++) cells[i] = row[i].Span.Trim().TrimEnd('\x1A').ToString();
         return new(line, cells);

@@ -28,7 +28,8 @@ internal static class Workbook
         {
             for (long line = 1; book.VisibleState == "visible" && Guarded(book.Read); line++)
             {
-                var row = new Row(line, [.. Enumerable.Range(0, Math.Min(book.FieldCount, 4 * Formats.Limits.Channels)).Select(column => Text(book.GetValue(column)))]);
+                var row = new Row(
+                    line, [.. Enumerable.Range(0, Math.Min(book.FieldCount, 4 * Formats.Limits.Channels)).Select(column => Text(book.GetValue(column)))]);
                 found |= !row.IsEmpty;
                 yield return row;
             }
@@ -40,7 +41,8 @@ internal static class Workbook
     {
         using (var zip = new ZipArchive(file, ZipArchiveMode.Read, leaveOpen: true))
         {
-            if (zip.Entries.Sum(entry => (double)entry.Length) > MostBytes) throw new RefusedException($"The workbook unpacks to more than the limit of {MostBytes >> 20} MiB; save it as CSV.");
+            if (zip.Entries.Sum(entry => (double)entry.Length) > MostBytes)
+                throw new RefusedException($"The workbook unpacks to more than the limit of {MostBytes >> 20} MiB; save it as CSV.");
         }
         file.Position = 0;
         return ExcelReaderFactory.CreateOpenXmlReader(file);

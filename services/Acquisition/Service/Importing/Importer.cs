@@ -31,7 +31,8 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         return registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
     }
 
-    public async Task<ImportReply> Import(ImportDetails details, string path, string actor, CancellationToken cancel, string? eventsPath = null, SessionSource? source = null)
+    public async Task<ImportReply> Import(
+        ImportDetails details, string path, string actor, CancellationToken cancel, string? eventsPath = null, SessionSource? source = null)
     {
         var protocol = await Check(details, cancel);
         await Readers.WaitAsync(cancel);

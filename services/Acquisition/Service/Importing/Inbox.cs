@@ -23,7 +23,8 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
     /// <summary>Removes what was taken for a subject who has withdrawn.</summary>
     public void Erase(About subject)
     {
-        foreach (var folder in SubjectFolders().Where(folder => Streams.Subject(folder.Parent!.Name, folder.Name) == Streams.Subject(subject.Study!, subject.Subject!)))
+        foreach (var folder in SubjectFolders()
+            .Where(folder => Streams.Subject(folder.Parent!.Name, folder.Name) == Streams.Subject(subject.Study!, subject.Subject!)))
         {
             foreach (var taken in folder.GetDirectories(Taken, Plain)) taken.Delete(recursive: true);
         }
@@ -37,7 +38,8 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
             {
                 try
                 {
-                    if (HasSettled(folder) && await TakeAll(folder, stoppingToken)) folders[folder.FullName] = folders[folder.FullName] with { State = StateOf(folder), Tried = true };
+                    if (HasSettled(folder) && await TakeAll(folder, stoppingToken))
+                        folders[folder.FullName] = folders[folder.FullName] with { State = StateOf(folder), Tried = true };
                 }
                 catch (Exception error) when (!stoppingToken.IsCancellationRequested)
                 {
@@ -49,14 +51,16 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
         }
     }
 
-    private static List<FileInfo> Files(DirectoryInfo folder) => [.. folder.EnumerateFiles("*", Plain).Where(file => file.Name[0] != '~').OrderBy(file => file.Name, StringComparer.Ordinal)];
+    private static List<FileInfo> Files(DirectoryInfo folder) =>
+        [.. folder.EnumerateFiles("*", Plain).Where(file => file.Name[0] != '~').OrderBy(file => file.Name, StringComparer.Ordinal)];
 
     // A note counts by its presence alone, so that removing it asks for another try.
     private static string StateOf(DirectoryInfo folder) => string.Join('\n', Files(folder).Concat(Files(folder.Parent!))
         .Select(file => file.Name.EndsWith(RefusedNote, StringComparison.Ordinal) ? file.Name : $"{file.Name} {file.Length} {file.LastWriteTimeUtc.Ticks}"));
 
     /// <summary>Whether a program on this computer still has the file open.</summary>
-    private static bool IsOpen(IEnumerable<string> paths) => OperatingSystem.IsLinux() && Directory.EnumerateDirectories("/proc").Where(folder => char.IsDigit(Path.GetFileName(folder)[0])).Any(process =>
+    private static bool IsOpen(IEnumerable<string> paths) =>
+        OperatingSystem.IsLinux() && Directory.EnumerateDirectories("/proc").Where(folder => char.IsDigit(Path.GetFileName(folder)[0])).Any(process =>
     {
         try
         {
@@ -72,7 +76,9 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
     {
         try
         {
-            return root is null ? [] : [.. new DirectoryInfo(root).EnumerateDirectories("*", Plain).SelectMany(study => study.EnumerateDirectories("*", Plain))];
+            return root is null
+                ? []
+                : [.. new DirectoryInfo(root).EnumerateDirectories("*", Plain).SelectMany(study => study.EnumerateDirectories("*", Plain))];
         }
         catch (IOException)
         {
@@ -84,7 +90,8 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
     private bool HasSettled(DirectoryInfo folder)
     {
         var state = StateOf(folder);
-        if (!folders.TryGetValue(folder.FullName, out var known) || known.State != state) folders[folder.FullName] = known = (state, clock.GetTimestamp(), false);
+        if (!folders.TryGetValue(folder.FullName, out var known) || known.State != state)
+            folders[folder.FullName] = known = (state, clock.GetTimestamp(), false);
         return !known.Tried && clock.GetElapsedTime(known.Since) >= settle;
     }
 
@@ -92,10 +99,12 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
     private async Task<bool> TakeAll(DirectoryInfo folder, CancellationToken cancel)
     {
         var files = Files(folder).ConvertAll(file => file.FullName);
-        var recordings = files.FindAll(file => !NeverARecording.Any(ending => file.EndsWith(ending, StringComparison.OrdinalIgnoreCase)) && InboxSettings.EventsStem(file) is null);
+        var recordings = files.FindAll(
+            file => !NeverARecording.Any(ending => file.EndsWith(ending, StringComparison.OrdinalIgnoreCase)) && InboxSettings.EventsStem(file) is null);
         if (recordings.Count > 0 && IsOpen(files)) return false;
         var handled = new HashSet<string>();
-        foreach (var file in recordings.OrderBy(file => !file.EndsWith(".vhdr", StringComparison.OrdinalIgnoreCase)).Where(file => !handled.Contains(file) && File.Exists(file)))
+        foreach (var file in recordings.OrderBy(file => !file.EndsWith(".vhdr", StringComparison.OrdinalIgnoreCase))
+            .Where(file => !handled.Contains(file) && File.Exists(file)))
             await Take(folder, file, files, handled, cancel);
         // A file that came meanwhile has not been tried, and must not count as such.
         if (Files(folder).Select(file => file.FullName).Except(files).All(file => file.EndsWith(RefusedNote, StringComparison.Ordinal))) return true;
@@ -113,7 +122,8 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
             var reply = await importer.Import(InboxSettings.DetailsFor(folder), parts[0], Services.ActorOf(Services.Acquisition), cancel, events);
 
             var taken = folder.CreateSubdirectory(Path.Combine(Taken, reply.RecordingId)).FullName;
-            await File.WriteAllTextAsync(Path.Combine(taken, "result.txt"), $"Taken as recording {reply.RecordingId}; see `lims result {reply.AnalysisId}`.\n", cancel);
+            await File.WriteAllTextAsync(
+                Path.Combine(taken, "result.txt"), $"Taken as recording {reply.RecordingId}; see `lims result {reply.AnalysisId}`.\n", cancel);
             foreach (var part in parts.Append(events).OfType<string>())
             {
                 File.Move(part, Path.Combine(taken, Path.GetFileName(part)), overwrite: true);

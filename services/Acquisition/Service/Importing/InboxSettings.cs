@@ -16,7 +16,8 @@ internal sealed record InboxSettings(
 
     public static ImportDetails DetailsFor(DirectoryInfo subject)
     {
-        var file = new[] { subject, subject.Parent! }.Select(folder => new FileInfo(Path.Combine(folder.FullName, FileName))).FirstOrDefault(found => found is { Exists: true, LinkTarget: null });
+        var file = new[] { subject, subject.Parent! }.Select(folder => new FileInfo(Path.Combine(folder.FullName, FileName)))
+            .FirstOrDefault(found => found is { Exists: true, LinkTarget: null });
         var told = file is null ? new() : new YamlSettings(TextFile.Read(file.FullName), FileName).Read<InboxSettings>(_ => []).Value;
         var details = new ImportDetails
         {
@@ -26,7 +27,8 @@ internal sealed record InboxSettings(
             Protocol = told.Protocol is null ? null : new() { Name = told.Protocol },
             Layout = Calls.ToMessage<TrialLayout>(Json.Write(new Contracts.Events.TrialLayout(told.Onset, told.Sham, told.Every, told.First))),
             Reading = Calls.ToMessage<ReadOptions>(Json.Write(
-                new Contracts.Events.Reading(told.Unit, told.Rate, Readings.Map(told.Map ?? []), told.Trigger, told.Threshold, told.Time, told.Markers, told.Stream, told.Encoding))),
+                new Contracts.Events.Reading(
+                    told.Unit, told.Rate, Readings.Map(told.Map ?? []), told.Trigger, told.Threshold, told.Time, told.Markers, told.Stream, told.Encoding))),
         };
         if (told.Visit is { } visit) details.Visit = visit;
         if (told.Condition is { } condition) details.Condition = condition;
@@ -38,5 +40,6 @@ internal sealed record InboxSettings(
         Path.ChangeExtension(path, null) is var stem && stem.ToLowerInvariant() is [.., '_' or '.' or '-', 'e', 'v', 'e', 'n', 't', 's'] ? stem[..^7] : null;
 
     public static string? EventsOf(string recording, IEnumerable<string> beside) => beside.FirstOrDefault(file =>
-        !file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && EventsStem(file) is { } stem && Path.ChangeExtension(recording, null) is var own && (own == stem || own == stem + "_eeg"));
+        !file.EndsWith(".json", StringComparison.OrdinalIgnoreCase) && EventsStem(file) is { } stem && Path.ChangeExtension(recording, null) is var own
+            && (own == stem || own == stem + "_eeg"));
 }

@@ -31,7 +31,8 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         var known = await registry.NeedSubject(request.Key, cancel);
         _ = Decide(known);
         var enrolment = await registry.Enrol(request.Key.Study, request.Key.Subject, protocol, context.Actor(), cancel);
-        var stream = await log.Append(known[0].Stream, new(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen), Decide, cancel);
+        var stream =
+            await log.Append(known[0].Stream, new(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen), Decide, cancel);
         return new() { Event = Json.Write(stream[^1]) };
     }
 
@@ -39,14 +40,16 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
     public override async Task<ImportReply> Record(IAsyncStreamReader<RecordRequest> requestStream, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var opening = (await requestStream.MoveNext(cancel) ? requestStream.Current.Opening : null) ?? throw new RefusedException("A recording starts with its opening.");
+        var opening = (await requestStream.MoveNext(cancel) ? requestStream.Current.Opening : null)
+            ?? throw new RefusedException("A recording starts with its opening.");
         if (opening.Channels.Count is < 1 or > Limits.Channels || !(opening.RateHz is >= 1 and <= Limits.HighestRateHz))
             throw new RefusedException("The recording's channels or rate are past the limits.");
         await CheckAdmitted(opening, cancel);
         await context.WriteResponseHeadersAsync([]);
 
         using var folder = new ScratchFolder();
-        var channels = opening.Channels.Select(c => new LiveChannel(c.Name, c.Unit, c.Scale, c.HasHighPassHz ? c.HighPassHz : null, c.HasLimit ? c.Limit : null, c.Withheld));
+        var channels = opening.Channels.Select(
+            c => new LiveChannel(c.Name, c.Unit, c.Scale, c.HasHighPassHz ? c.HighPassHz : null, c.HasLimit ? c.Limit : null, c.Withheld));
         using var live = new LiveRecording(folder["samples"], [.. channels], (int)Math.Round(opening.RateHz));
         for (var checkedAt = clock.GetTimestamp(); await requestStream.MoveNext(cancel) && requestStream.Current.Closing is null;)
         {
@@ -65,8 +68,16 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
             var markers = closing.Markers.Select(m => new Marker(m.Time, m.Label, m.Duration > 0 ? m.Duration : null));
             await Task.Run(() => live.WriteBdf(file, [.. markers], opening.Simulated, DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds)), cancel);
         }
-        var details = new ImportDetails { Study = opening.Key.Study, Subject = opening.Key.Subject, Protocol = new() { Yaml = opening.ProtocolYaml }, Visit = opening.Visit };
-        var source = new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning("timing", text))]);
+        var details =
+            new ImportDetails
+            {
+                Study = opening.Key.Study,
+                Subject = opening.Key.Subject,
+                Protocol = new() { Yaml = opening.ProtocolYaml },
+                Visit = opening.Visit
+            };
+        var source =
+            new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning("timing", text))]);
         return await importer.Import(details, path, context.Actor(), cancel, source: source);
     }
 

@@ -17,7 +17,8 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
     public override async Task<ImportReply> Import(IAsyncStreamReader<ImportRequest> requestStream, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var details = (await requestStream.MoveNext(cancel) ? requestStream.Current.Details : null) ?? throw new RefusedException("An import starts with its details.");
+        var details = (await requestStream.MoveNext(cancel) ? requestStream.Current.Details : null)
+            ?? throw new RefusedException("An import starts with its details.");
         await importer.Check(details, cancel);
 
         using var upload = new Upload();
@@ -30,18 +31,23 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
     {
         var first = (await Find(request.RecordingId, context.CancellationToken))[0];
         var origin = new Origin(context.Actor(), first.About);
-        return (await log.Add(first.Stream, origin, history => Recording.Rule(history, request.Time, request.Restore, request.Reason), context.CancellationToken)).ToAdded();
+        return (await log.Add(
+            first.Stream, origin, history => Recording.Rule(history, request.Time, request.Restore, request.Reason), context.CancellationToken)).ToAdded();
     }
 
     public override async Task<ImportReply> Reanalyze(ReanalyzeRequest request, ServerCallContext context)
     {
-        var (cancel, reason) = (context.CancellationToken, Names.Text(request.Reason, "The reason") ?? throw new RefusedException("A further analysis needs a reason."));
+        var (cancel, reason) =
+            (context.CancellationToken, Names.Text(request.Reason, "The reason") ?? throw new RefusedException("A further analysis needs a reason."));
         var history = await Find(request.RecordingId, cancel);
         var (about, last) = (history[0].About, history.Latest<AnalysisRequested>()?.Plan);
-        var protocol = request.Protocol is null && last is not null ? last.Protocol : await registry.Check(about.Study!, about.Subject!, request.Protocol, create: false, cancel);
+        var protocol = request.Protocol is null && last is not null
+            ? last.Protocol
+            : await registry.Check(about.Study!, about.Subject!, request.Protocol, create: false, cancel);
         var layout = request.Layout is null && last is not null ? last.Layout : Importer.Layout(request.Layout);
         _ = Recording.Analyse(history, protocol, layout, reason);
-        return await importer.Analyse(about, await registry.Enrol(about.Study!, about.Subject!, protocol, context.Actor(), cancel), layout, reason, context.Actor(), cancel);
+        return await importer.Analyse(
+            about, await registry.Enrol(about.Study!, about.Subject!, protocol, context.Actor(), cancel), layout, reason, context.Actor(), cancel);
     }
 
     public override async Task GetOriginal(GetOriginalRequest request, IServerStreamWriter<FilePiece> responseStream, ServerCallContext context)
@@ -49,7 +55,8 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
         var (id, cancel) = (request.RecordingId, context.CancellationToken);
         var recording = (await Find(id, cancel))[0].As<RecordingSealed>();
         await using var session = views.QuerySession();
-        var identity = await session.LoadAsync<FileIdentity>(id, cancel) ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
+        var identity = await session.LoadAsync<FileIdentity>(id, cancel)
+            ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
         foreach (var (raw, part) in recording.Files.Zip(identity.Parts))
         {
             await using var original = SplicedStream.Restored(blobs.Of(id).Open(raw.Data), part.Fields);

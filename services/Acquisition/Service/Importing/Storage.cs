@@ -9,5 +9,6 @@ internal static class Storage
     public static bool HasFailed(Exception error) => error is IOException or UnauthorizedAccessException && !Outages.IsOutage(error);
 
     public static RpcException Failure(Exception error) => new(new Status(
-        StatusCode.ResourceExhausted, $"The store for signals is full or cannot be written, so the file was not taken; send it again once that is mended. {error.Message}"));
+        StatusCode.ResourceExhausted,
+        $"The store for signals is full or cannot be written, so the file was not taken; send it again once that is mended. {error.Message}"));
 }

@@ -40,7 +40,8 @@ internal sealed class Upload : IDisposable
     public void Dispose() => folder.Dispose();
 
     private static string SafeName(string name) =>
-        Words.Printable(name[(name.LastIndexOfAny(['/', '\\']) + 1)..]) is { Length: > 0 } last and not ("." or "..") && System.Text.Encoding.UTF8.GetByteCount(last) < 250
+        Words.Printable(name[(name.LastIndexOfAny(['/', '\\']) + 1)..]) is { Length: > 0 } last and not ("." or "..")
+            && System.Text.Encoding.UTF8.GetByteCount(last) < 250
             ? last
             : "recording";
 }

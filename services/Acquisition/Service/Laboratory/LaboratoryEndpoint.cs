@@ -22,7 +22,8 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
     {
         var study = await registry.NeedStudy(request.Study, context.CancellationToken);
         var protocol = Registry.Choose(Study.From(study), request.Protocol);
-        return (await log.Add(study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Freeze(protocol), context.CancellationToken)).ToAdded();
+        return (await log.Add(
+            study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Freeze(protocol), context.CancellationToken)).ToAdded();
     }
 
     public override async Task<Added> RegisterSubject(RegisterSubjectRequest request, ServerCallContext context)
@@ -33,7 +34,8 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
         return (await registry.Register((await registry.NeedStudy(key.Study, cancel))[0], subject, context.Actor(), cancel)).ToAdded();
     }
 
-    public override Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context) => Record(request.Key, context, subject => subject.Consent(request.Form));
+    public override Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context) =>
+        Record(request.Key, context, subject => subject.Consent(request.Form));
 
     public override async Task<Added> WithdrawConsent(WithdrawRequest request, ServerCallContext context)
     {
@@ -48,10 +50,13 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
         subject.Measure(request.After ? Moment.After : Moment.Before, [.. request.Kilohms.Select(lead => new Impedance(lead.Key, lead.Value))]));
 
     public override Task<Added> RecordInterview(InterviewRequest request, ServerCallContext context) =>
-        Record(request.Key, context, subject => subject.AtVisit(visit => new InterviewRecorded(visit, request.Sensed, Names.Text(request.Remark, "The remark"))));
+        Record(request.Key, context,
+            subject => subject.AtVisit(visit => new InterviewRecorded(visit, request.Sensed, Names.Text(request.Remark, "The remark"))));
 
-    public override Task<Added> RecordElectrodes(ElectrodesRequest request, ServerCallContext context) => Record(request.Key, context, subject => subject.AtVisit(visit =>
-        new ElectrodesRecorded(visit, Names.Check(request.Material, "The material"), Names.Text(request.Gel, "The gel"), request.GelHasChloride, Json.Choice<SkinPreparation>(request.Skin, "The skin's preparation"))));
+    public override Task<Added> RecordElectrodes(ElectrodesRequest request, ServerCallContext context) =>
+        Record(request.Key, context, subject => subject.AtVisit(visit =>
+        new ElectrodesRecorded(visit, Names.Check(request.Material, "The material"), Names.Text(request.Gel, "The gel"), request.GelHasChloride,
+            Json.Choice<SkinPreparation>(request.Skin, "The skin's preparation"))));
 
     public override Task<Added> AddNote(VisitNoteRequest request, ServerCallContext context) => Record(request.Key, context, subject =>
         subject.AtVisit(visit => new NoteAdded(Names.Text(request.Text, "The note") ?? throw new RefusedException("A note needs some text."), visit)));

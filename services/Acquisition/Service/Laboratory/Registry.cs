@@ -54,7 +54,8 @@ internal sealed class Registry(EventLog log)
 
     public async Task<Enrolment> Enrol(string study, string subject, FrozenProtocol protocol, string actor, CancellationToken cancel)
     {
-        var ofStudy = await log.Append(Streams.Study(study), new(actor, new(study.Trim())), history => history.Count > 0 ? [] : [Study.Register(study, null)], cancel);
+        var ofStudy =
+            await log.Append(Streams.Study(study), new(actor, new(study.Trim())), history => history.Count > 0 ? [] : [Study.Register(study, null)], cancel);
         var about = ofStudy[0].About;
         ofStudy = await log.Append(Streams.Study(study), new(actor, about), history => Study.From(history)!.Freeze(protocol), cancel);
         var frozen = ofStudy.First(e => e.Is<ProtocolFrozen>() && e.As<ProtocolFrozen>().Protocol.Hash == protocol.Hash);

@@ -37,17 +37,21 @@ internal sealed class BenchTests
 
     public static BenchTested Run(BenchKind kind, DcProtocol protocol, RecordingSealed recording, IBlobs blobs)
     {
-        var markers = blobs.ReadJson<List<Marker>>(recording.Signals.Markers).Select(m => m with { Label = MarkerLabel.Bare(m.Label).ToLowerInvariant() }).Where(m => Parts.Contains(m.Label)).ToList();
+        var markers = blobs.ReadJson<List<Marker>>(recording.Signals.Markers).Select(m => m with { Label = MarkerLabel.Bare(m.Label).ToLowerInvariant() })
+            .Where(m => Parts.Contains(m.Label)).ToList();
         if (markers.Find(marker => marker.Duration is null) is { } open) throw new RefusedException($"The marker '{open.Label}' needs a duration.");
         if (recording.Signals.Gaps.Any(gap => !gap.Filled)) throw new RefusedException("A bench recording must have no gaps.");
-        var tests = LeadNames.Find(recording.Signals.Channels, LeadNames.Of(protocol, recording.Signals.Channels)).Select(channel => new BenchTests(channel, markers, blobs));
-        return new(kind, recording.Hash, recording.Signals.Simulated, [.. tests.SelectMany(test => kind == BenchKind.Electrodes ? test.Electrodes(protocol.Bench) : test.Amplifier(protocol.Amplifier))]);
+        var tests = LeadNames.Find(recording.Signals.Channels, LeadNames.Of(protocol, recording.Signals.Channels))
+            .Select(channel => new BenchTests(channel, markers, blobs));
+        return new(kind, recording.Hash, recording.Signals.Simulated,
+            [.. tests.SelectMany(test => kind == BenchKind.Electrodes ? test.Electrodes(protocol.Bench) : test.Amplifier(protocol.Amplifier))]);
     }
 
     private BenchFigure[] Electrodes(BenchSettings settings)
     {
         // Polarisation builds up, so it is read in the last fifth of each current, against the rest's own line.
-        double? Polarised(string part) => Part(part) is var (first, values) ? Sums.Mean(values.AsSpan(values.Length * 4 / 5)) - line.At(first + (0.9 * values.Length)) : null;
+        double? Polarised(string part) =>
+            Part(part) is var (first, values) ? Sums.Mean(values.AsSpan(values.Length * 4 / 5)) - line.At(first + (0.9 * values.Length)) : null;
         var slow = rest.Chunk((int)Math.Round(RateHz / 5)).SkipLast(1).Select(piece => piece.Average()).ToArray();
         var (slowHz, longEnough) = (RateHz / Math.Round(RateHz / 5), rest.Length / RateHz >= 1 / settings.NoiseBandHz[0]);
         return
@@ -55,7 +59,8 @@ internal sealed class BenchTests
             Figure("offset", line.MeanY, "µV"),
             Figure("drift", DriftPerHour, "µV/h"),
             Figure($"noise at {1000 * settings.NoiseBandHz[0]}–{1000 * settings.NoiseBandHz[1]} mHz",
-                longEnough ? Math.Sqrt(new BandPower(settings.NoiseBandHz, slowHz, (int)(slowHz / settings.NoiseBandHz[0]) - 1).Of(LineFit.Detrended(slow))) : null, "µV rms"),
+                longEnough ? Math.Sqrt(new BandPower(settings.NoiseBandHz, slowHz, (int)(slowHz / settings.NoiseBandHz[0]) - 1).Of(LineFit.Detrended(slow)))
+                    : null, "µV rms"),
             Figure("polarisation", (Polarised("current+") - Polarised("current-")) / 2, "µV"),
             Figure("impedance", SineRms("impedance", settings.ImpedanceHz) / settings.ImpedanceMicroamperesRms / 1000, "kΩ"),
         ];
@@ -63,7 +68,8 @@ internal sealed class BenchTests
 
     private BenchFigure[] Amplifier(AmplifierLimits limits)
     {
-        BenchFigure Near(string what, double? value, string unit, double due) => Figure(what, value, unit, due, Math.Abs((value ?? 0) - due) <= limits.Tolerance * Math.Abs(due));
+        BenchFigure Near(string what, double? value, string unit, double due) =>
+            Figure(what, value, unit, due, Math.Abs((value ?? 0) - due) <= limits.Tolerance * Math.Abs(due));
         BenchFigure Under(string what, double? value, string unit, double most) => Figure(what, value, unit, most, value < most);
         double? Level(string part) => Part(part) is var (_, values) ? (Sums.Median(values) - line.MeanY) / 1000 : null;
 
@@ -72,14 +78,17 @@ internal sealed class BenchTests
         var step = channel.Info.Format is SampleFormat.F32 or SampleFormat.F64
             ? rest.Zip(rest.Skip(1), (a, b) => (double?)Math.Abs(a - b)).Where(change => change > 0).Min()
             : Math.Abs(channel.Info.Scale);
-        var rejection = SineRms("common-mode", limits.CommonModeHz) is { } leak ? 20 * Math.Log10(1e6 * limits.CommonModeVoltsRms / Math.Max(leak, 1e-6)) : (double?)null;
+        var rejection = SineRms("common-mode", limits.CommonModeHz) is { } leak
+            ? 20 * Math.Log10(1e6 * limits.CommonModeVoltsRms / Math.Max(leak, 1e-6))
+            : (double?)null;
         return
         [
             Near("calibration signal", SquareWave(), "µV", limits.CalibrationMicrovolts),
             Near("positive range", Level("range+"), "mV", limits.RangeMillivolts),
             Near("negative range", Level("range-"), "mV", -limits.RangeMillivolts),
             Under("smallest step", step, "µV", limits.StepMicrovolts),
-            Under($"noise at {band[0]}–{band[1]:0.#} Hz", Sums.Median(seconds.Select(second => second.Highest - second.Lowest)), "µV peak to peak", limits.NoiseMicrovolts),
+            Under($"noise at {band[0]}–{band[1]:0.#} Hz", Sums.Median(seconds.Select(second => second.Highest - second.Lowest)), "µV peak to peak",
+                limits.NoiseMicrovolts),
             Under("drift", Math.Abs(DriftPerHour), "µV/h", limits.DriftMicrovoltsPerHour),
             Figure("common-mode rejection", rejection, "dB", limits.RejectionDecibels, rejection > limits.RejectionDecibels),
         ];
@@ -92,10 +101,13 @@ internal sealed class BenchTests
         ? Sums.Median(values.Where(value => value > mean)) - Sums.Median(values.Where(value => value <= mean))
         : Part("calibration") is null ? null : 0;
 
-    private double? SineRms(string part, double hz) => Part(part) is var (_, values) && RateHz > 2 * hz ? new SineFit(hz, RateHz, values.Length).Amplitude(values) / Math.Sqrt(2) : null;
+    private double? SineRms(string part, double hz) =>
+        Part(part) is var (_, values) && RateHz > 2 * hz ? new SineFit(hz, RateHz, values.Length).Amplitude(values) / Math.Sqrt(2) : null;
 
     private (long First, double[] Values)? Part(string label) =>
-        markers.Find(marker => marker.Label == label) is { } part && Read(part.Time, part.Time + part.Duration!.Value) is { Length: >= 5 } values ? (Sampling.At(part.Time, RateHz), values) : null;
+        markers.Find(marker => marker.Label == label) is { } part && Read(part.Time, part.Time + part.Duration!.Value) is { Length: >= 5 } values
+            ? (Sampling.At(part.Time, RateHz), values)
+            : null;
 
     private double[] Read(double from, double to)
     {

@@ -15,7 +15,8 @@ internal static class DcAnalysis
     /// <summary>DC-coupled electrodes differ by millivolts, and drift. Leads that all stay closer to 0 than this have lost both.</summary>
     private const double CoupledMicrovolts = 100;
 
-    public static IEnumerable<IEvent> Run(DcProtocol protocol, SignalSet signals, IReadOnlyList<string> names, IReadOnlyList<StoredChannel> channels, IBlobs blobs)
+    public static IEnumerable<IEvent> Run(
+        DcProtocol protocol, SignalSet signals, IReadOnlyList<string> names, IReadOnlyList<StoredChannel> channels, IBlobs blobs)
     {
         var recording = new DcRecording(protocol, signals, names, channels, blobs);
         var traces = new Traces(recording, protocol.Conditioning);
@@ -33,12 +34,14 @@ internal static class DcAnalysis
             .. occipital.Count > 0 ? Transients.Find(recording, occipital, protocol.Transients) : [],
         ];
         found.AddRange([.. Warnings(protocol, recording, found, auxiliary is not null, occipital.Count > 0).Select(warning => new WarningRaised(warning))]);
-        return [.. found, new DcAnalyzed(traces.Rows, [.. Views(recording, traces, found, blobs)], contact?.Store(blobs), Summary(recording, found, occipital.Count > 0))];
+        return [.. found,
+            new DcAnalyzed(traces.Rows, [.. Views(recording, traces, found, blobs)], contact?.Store(blobs), Summary(recording, found, occipital.Count > 0))];
     }
 
     private static IEnumerable<IEvent> Conditioning(DcRecording recording)
     {
-        foreach (var (index, reset) in recording.Resets.Index()) yield return new ResetJoined(reset.ClockTime, [.. recording.Leads.Select(lead => lead.Steps[index])]);
+        foreach (var (index, reset) in recording.Resets.Index())
+            yield return new ResetJoined(reset.ClockTime, [.. recording.Leads.Select(lead => lead.Steps[index])]);
         foreach (var (name, lead, removed) in recording.Names.Zip(recording.Leads, recording.Removed))
         {
             yield return new LeadMeasured(name, lead.Offset, 3600 * lead.DriftPerSecond, 3600 * removed.Slope);
@@ -57,13 +60,15 @@ internal static class DcAnalysis
         var powers = new Tensor(recording.Names.Count, windows);
         AllCores.For(recording.Names.Count, lead =>
         {
-            for (var window = 0; window < windows; window++) powers.Row(lead)[window] = monitor.Power(recording.Leads[lead].Slow.AsSpan(window * monitor.Window, monitor.Window));
+            for (var window = 0; window < windows; window++)
+                powers.Row(lead)[window] = monitor.Power(recording.Leads[lead].Slow.AsSpan(window * monitor.Window, monitor.Window));
         });
         // A seizure's shift, and its decay, lie in few leads too, and are no fault of their electrodes.
         bool HoldsSeizure(int window) =>
             recording.Seizures.Any(seizure => seizure.Start < (window + 1) * settings.WindowSeconds && (window - 1) * settings.WindowSeconds < seizure.End);
         foreach (var flag in Enumerable.Range(0, windows).Where(window => !HoldsSeizure(window)).SelectMany(window =>
-            monitor.Flags(recording.Names, [.. recording.Names.Select((_, lead) => powers.Row(lead)[window])], recording.Gaps.ClockTime(window * settings.WindowSeconds))))
+            monitor.Flags(recording.Names, [.. recording.Names.Select((_, lead) => powers.Row(lead)[window])],
+                recording.Gaps.ClockTime(window * settings.WindowSeconds))))
         {
             var open = flags.FindLastIndex(earlier => earlier.Lead == flag.Lead && Math.Abs(earlier.To - flag.From) < 1e-6);
             if (open < 0) flags.Add(flag);
@@ -75,12 +80,19 @@ internal static class DcAnalysis
     private static IEnumerable<Warning> Warnings(DcProtocol protocol, DcRecording recording, List<IEvent> found, bool hasAuxiliary, bool hasOccipital)
     {
         var (leads, highPass) = (recording.Leads, recording.Leads.Max(lead => lead.Channel.Info.HighPassHz));
-        if (highPass > 0) yield return new("ac-coupled", $"The file states a high-pass of {highPass:0.###} Hz: it is AC-coupled, and its slow signals are lost.");
-        else if (highPass is null && Sums.Median(leads.Select(lead => Math.Abs(lead.Offset) + Math.Abs(lead.DriftPerSecond * recording.Seconds))) < CoupledMicrovolts)
-            yield return new("ac-coupled", "The leads have almost no offset or drift, so the file seems AC-coupled or high-passed; if so, its slow signals are lost.");
+        if (highPass > 0)
+            yield return new("ac-coupled", $"The file states a high-pass of {highPass:0.###} Hz: it is AC-coupled, and its slow signals are lost.");
+        else if (highPass is null
+            && Sums.Median(leads.Select(lead => Math.Abs(lead.Offset) + Math.Abs(lead.DriftPerSecond * recording.Seconds))) < CoupledMicrovolts)
+            yield return new(
+                "ac-coupled", "The leads have almost no offset or drift, so the file seems AC-coupled or high-passed; if so, its slow signals are lost.");
 
-        if (!hasAuxiliary) yield return new("breathing", $"Breathing was not monitored (no channel {Words.List(protocol.Shifts.Auxiliary, "or")}), and it alone can shift the potential.");
-        if (!hasOccipital) yield return new("no-transient-leads", $"Slow transients were not looked for, since the recording has no {Words.List(protocol.Transients.Leads, "or")}.");
+        if (!hasAuxiliary)
+            yield return new(
+                "breathing", $"Breathing was not monitored (no channel {Words.List(protocol.Shifts.Auxiliary, "or")}), and it alone can shift the potential.");
+        if (!hasOccipital)
+            yield return new(
+                "no-transient-leads", $"Slow transients were not looked for, since the recording has no {Words.List(protocol.Transients.Leads, "or")}.");
         if (found.OfType<SaturationMarked>().Select(run => run.Lead).Distinct().ToList() is [_, ..] saturated)
             yield return new("saturation", $"{Words.List(saturated)} saturated; no event is measured in a lead while it is.");
         if (found.OfType<ContactFlagged>().Select(flag => flag.Lead).Distinct().ToList() is [_, ..] poor)
@@ -92,12 +104,16 @@ internal static class DcAnalysis
     private static IEnumerable<TraceView> Views(DcRecording recording, Traces traces, List<IEvent> found, IBlobs blobs)
     {
         yield return traces.View("The whole recording", 0, recording.Seconds, blobs);
-        foreach (var episode in recording.Manoeuvres.Concat(recording.Seizures).Where(e => e.Start >= 0 && e.Start + 1 < recording.Seconds).OrderBy(e => e.Start).Take(MostCloseViews))
-            yield return traces.View($"Around the {episode.Label} at {episode.ClockTime:0} s", episode.Start - (episode.Seconds / 2), episode.End + (episode.Seconds / 2), blobs);
+        foreach (var episode in recording.Manoeuvres.Concat(recording.Seizures).Where(e => e.Start >= 0 && e.Start + 1 < recording.Seconds)
+            .OrderBy(e => e.Start).Take(MostCloseViews))
+            yield return traces.View(
+                $"Around the {episode.Label} at {episode.ClockTime:0} s", episode.Start - (episode.Seconds / 2), episode.End + (episode.Seconds / 2), blobs);
 
         var transient = found.OfType<TransientFound>().FirstOrDefault();
         var middle = transient is null ? recording.Seconds / 2 : recording.Gaps.StoredTime(transient.Time) + (transient.Seconds / 2);
-        if (recording.Seconds > 20) yield return traces.View(transient is null ? "Ten seconds from the middle" : "Ten seconds around the first slow transient", middle - 5, middle + 5, blobs);
+        if (recording.Seconds > 20)
+            yield return traces.View(
+                transient is null ? "Ten seconds from the middle" : "Ten seconds around the first slow transient", middle - 5, middle + 5, blobs);
     }
 
     private static string Summary(DcRecording recording, List<IEvent> found, bool soughtTransients)
@@ -107,7 +123,8 @@ internal static class DcAnalysis
         [
             Words.Count(found.OfType<ShiftMeasured>().Count(), "shift"),
             soughtTransients ? Words.Count(found.OfType<TransientFound>().Count(), "slow transient") : null,
-            sides.Count == 0 ? null : $"{Words.Count(sides.Sum(side => side.Value), "seizure")} ({string.Join(", ", sides.Select(side => $"{side.Value} {side.Key.Name()}"))})",
+            sides.Count == 0 ? null
+                : $"{Words.Count(sides.Sum(side => side.Value), "seizure")} ({string.Join(", ", sides.Select(side => $"{side.Value} {side.Key.Name()}"))})",
         ];
         return $"In {Words.Count(leads.Count, "lead")} over {recording.Seconds / 60:0.#} min, offsets reach {leads.Max(lead => Math.Abs(lead.Offset)) / 1000:0.###} mV and drift "
             + $"{leads.Max(lead => Math.Abs(lead.DriftPerHour)) / 1000:0.###} mV/h; {Words.List(parts.OfType<string>())} were measured.";

@@ -11,7 +11,9 @@ internal sealed record Episode(string Label, double ClockTime, double Start, dou
     public double End => Start + Seconds;
 }
 
-/// <summary>A DC recording after conditioning: joined, less its drift and baseline, and re-referenced. Only its means at the slow rate are held in memory.</summary>
+/// <summary>
+/// A DC recording after conditioning: joined, less its drift and baseline, and re-referenced. Only its means at the slow rate are held in memory.
+/// </summary>
 internal sealed class DcRecording
 {
     public const int Rate = DcProtocol.SlowRateHz;
@@ -28,7 +30,8 @@ internal sealed class DcRecording
         Length = Leads.Min(lead => lead.Slow.Length);
         if (Length < 2) throw new RefusedException("The recording is too short: it needs a tenth of a second at least.");
 
-        (Manoeuvres, Seizures) = (Episodes(protocol.Shifts.Markers, protocol.Shifts.Seconds), Episodes(protocol.Lateralisation.Markers, protocol.Lateralisation.Seconds));
+        (Manoeuvres, Seizures) =
+            (Episodes(protocol.Shifts.Markers, protocol.Shifts.Seconds), Episodes(protocol.Lateralisation.Markers, protocol.Lateralisation.Seconds));
         busy = new bool[Length];
         foreach (var episode in Manoeuvres) Mark(busy, episode.Start, episode.End + protocol.Shifts.RecoverySeconds);
         foreach (var episode in Seizures) Mark(busy, episode.Start, episode.End + Math.Min(episode.Seconds / 2, protocol.Shifts.RecoverySeconds));
@@ -36,7 +39,9 @@ internal sealed class DcRecording
 
         ReferenceWeights = Weights(protocol.Conditioning.Reference);
         double[] reference = [.. Enumerable.Range(0, Length).Select(i => ReferenceWeights.Sum(weight => weight.Share * Leads[weight.Lead].Slow[i]))];
-        Slow = ReferenceWeights.Count == 0 ? [.. Leads.Select(lead => lead.Slow)] : [.. Leads.Select(lead => reference.Select((common, i) => lead.Slow[i] - common).ToArray())];
+        Slow = ReferenceWeights.Count == 0
+            ? [.. Leads.Select(lead => lead.Slow)]
+            : [.. Leads.Select(lead => reference.Select((common, i) => lead.Slow[i] - common).ToArray())];
     }
 
     public IReadOnlyList<string> Names { get; }
@@ -69,7 +74,8 @@ internal sealed class DcRecording
     public int? IndexOf(string lead) =>
         LeadNames.TryFind([.. Leads.Select(joined => joined.Channel)], lead) is { } found ? Array.FindIndex(Leads, joined => joined.Channel == found) : null;
 
-    public int Need(string lead, string setting) => IndexOf(lead) ?? throw new RefusedException($"{setting} names {lead}, which is not among the leads ({Words.List(Names)}).");
+    public int Need(string lead, string setting) =>
+        IndexOf(lead) ?? throw new RefusedException($"{setting} names {lead}, which is not among the leads ({Words.List(Names)}).");
 
     public bool IsSaturated(int lead, double from, double to) =>
         ReferenceWeights.Select(weight => weight.Lead).Append(lead).Any(used => Leads[used].Saturated.Exists(run => run.From < to && run.To > from));
@@ -81,14 +87,18 @@ internal sealed class DcRecording
     {
         var step = Math.Max((before + after) / 16, Seconds / 200);
         return [.. Enumerable.Range(0, Math.Max(0, (int)((Seconds - before - after) / step) + 1)).Select(i => before + (i * step))
-            .Where(start => At(start + after) <= Length && !busy.AsSpan(At(start - before)..At(start + after)).Contains(true) && !HasGap(start - before, start + after))];
+            .Where(start => At(start + after) <= Length && !busy.AsSpan(At(start - before)..At(start + after)).Contains(true)
+                && !HasGap(start - before, start + after))];
     }
 
-    private static void Mark(bool[] marks, double from, double to) => marks.AsSpan(Math.Clamp(At(from), 0, marks.Length)..Math.Clamp(At(to), 0, marks.Length)).Fill(true);
+    private static void Mark(bool[] marks, double from, double to) =>
+        marks.AsSpan(Math.Clamp(At(from), 0, marks.Length)..Math.Clamp(At(to), 0, marks.Length)).Fill(true);
 
     private List<Episode> Episodes(IReadOnlyList<string> labels, double usualSeconds) => [.. markers
-        .Where(marker => Math.Abs(marker.Time) < 1e7 && labels.Any(label => MarkerLabel.Matches(marker.Label, label) || MarkerLabel.Matches(MarkerLabel.Bare(marker.Label), label)))
-        .Select(marker => new Episode(MarkerLabel.Bare(marker.Label), marker.Time, Gaps.StoredTime(marker.Time), marker.Duration is >= 1 and < 1e7 ? marker.Duration.Value : usualSeconds))];
+        .Where(marker => Math.Abs(marker.Time) < 1e7
+            && labels.Any(label => MarkerLabel.Matches(marker.Label, label) || MarkerLabel.Matches(MarkerLabel.Bare(marker.Label), label)))
+        .Select(marker => new Episode(MarkerLabel.Bare(marker.Label), marker.Time, Gaps.StoredTime(marker.Time),
+            marker.Duration is >= 1 and < 1e7 ? marker.Duration.Value : usualSeconds))];
 
     // A line through the whole recording would take part of each shift for drift, so the events and any saturation are left out of it.
     private (double, double) RemoveDrift(JoinedLead lead)

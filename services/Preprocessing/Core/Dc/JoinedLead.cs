@@ -52,9 +52,11 @@ internal sealed class JoinedLead
     private double Join(ChannelReader reader, double reset, double settleSeconds)
     {
         // The marker may be a sample early or late.
-        var (from, to) = (Math.Clamp(Sampling.At(reset, RateHz) - 1, 0, reader.Length), Math.Clamp(Sampling.At(reset + settleSeconds, RateHz) + 1, 0, reader.Length));
+        var (from, to) =
+            (Math.Clamp(Sampling.At(reset, RateHz) - 1, 0, reader.Length), Math.Clamp(Sampling.At(reset + settleSeconds, RateHz) + 1, 0, reader.Length));
         var length = Math.Max(1, Sampling.Nearest(LevelSeconds, RateHz));
-        var (before, after) = (new double[Math.Min(length, from - (joins.Count > 0 ? Math.Min(from, joins[^1].To) : 0))], new double[Math.Min(length, reader.Length - to)]);
+        var (before, after) =
+            (new double[Math.Min(length, from - (joins.Count > 0 ? Math.Min(from, joins[^1].To) : 0))], new double[Math.Min(length, reader.Length - to)]);
         if (from == 0 || after.Length == 0) return 0;
         reader.Read(from - before.Length, before);
         reader.Read(to, after);

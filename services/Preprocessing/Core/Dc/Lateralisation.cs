@@ -18,7 +18,8 @@ internal static class Lateralisation
 
         // A lead counts only together with its fellow on the other side, so that both sides are measured alike.
         int? Usable(string lead) => recording.IndexOf(lead) is { } index && !recording.IsSaturated(index, start - baseline, start + seconds) ? index : null;
-        var pairs = settings.Left.Zip(settings.Right, (left, right) => (Left: Usable(left), Right: Usable(right))).Where(pair => pair is (not null, not null)).ToList();
+        var pairs = settings.Left.Zip(settings.Right, (left, right) => (Left: Usable(left), Right: Usable(right)))
+            .Where(pair => pair is (not null, not null)).ToList();
         if (pairs.Count == 0 || Usable(settings.Vertex) is not { } vertex)
         {
             return new EventSkipped(seizure.Label, seizure.ClockTime,
@@ -33,7 +34,8 @@ internal static class Lateralisation
 
         double Shift(int lead, double onset) => Mean(recording.Slow[lead], onset + skip, onset + length) - Mean(recording.Slow[lead], onset - baseline, onset);
         (double Left, double Right) Sides(double onset) =>
-            (pairs.Average(pair => Shift(pair.Left!.Value, onset)) - Shift(vertex, onset), pairs.Average(pair => Shift(pair.Right!.Value, onset)) - Shift(vertex, onset));
+            (pairs.Average(pair => Shift(pair.Left!.Value, onset)) - Shift(vertex, onset),
+                pairs.Average(pair => Shift(pair.Right!.Value, onset)) - Shift(vertex, onset));
         var (left, right) = Sides(start);
         if (!IsEnough(quiet, baseline + length)) return new SideDecided(seizure.Label, seizure.ClockTime, length, left, right, null, Side.Undetermined);
 

@@ -20,7 +20,8 @@ internal static class Shifts
     public static EventSkipped? Obstacle(DcRecording recording, Episode episode, double baseline) =>
         episode.Start < ShortestBaselineSeconds ? new(episode.Label, episode.ClockTime, "there is no baseline before it")
         : episode.Start + 1 > recording.Seconds ? new(episode.Label, episode.ClockTime, "the recording ends there")
-        : recording.HasGap(episode.Start - baseline, Math.Min(episode.End, recording.Seconds)) ? new(episode.Label, episode.ClockTime, "it or its baseline spans a gap")
+        : recording.HasGap(episode.Start - baseline, Math.Min(episode.End, recording.Seconds))
+            ? new(episode.Label, episode.ClockTime, "it or its baseline spans a gap")
         : null;
 
     public static IEvent Measure(DcRecording recording, Episode episode, ShiftSettings settings, JoinedLead? auxiliary)
@@ -33,14 +34,20 @@ internal static class Shifts
 
         // All leads are read at one latency, where they are largest together, so that no lead's own noise picks its peak.
         var width = Math.Min(settings.PeakSeconds, seconds / 3);
-        double Shift(int lead, double onset, double delay) => Mean(recording.Slow[lead], onset + delay, onset + delay + width) - Mean(recording.Slow[lead], onset - baseline, onset);
-        var delay = Enumerable.Range(0, 41).Select(step => (seconds - width) * step / 40).MaxBy(candidate => leads.Sum(lead => Math.Abs(Shift(lead, start, candidate))));
+        double Shift(int lead, double onset, double delay) =>
+            Mean(recording.Slow[lead], onset + delay, onset + delay + width) - Mean(recording.Slow[lead], onset - baseline, onset);
+        var delay = Enumerable.Range(0, 41).Select(step => (seconds - width) * step / 40)
+            .MaxBy(candidate => leads.Sum(lead => Math.Abs(Shift(lead, start, candidate))));
 
-        var (quiet, from, to) = (recording.QuietStarts(baseline, delay + width), start - baseline, Math.Min(recording.Seconds, episode.End + settings.RecoverySeconds));
+        var (quiet, from, to) =
+            (recording.QuietStarts(baseline, delay + width), start - baseline, Math.Min(recording.Seconds, episode.End + settings.RecoverySeconds));
         var shifts = leads.ConvertAll(lead => new LeadShift(
-            recording.Names[lead], Shift(lead, start, delay), quiet.Count >= FewestQuietPlaces ? Sums.Rms([.. quiet.Select(onset => Shift(lead, onset, delay))]) : null,
+            recording.Names[lead], Shift(lead, start, delay), quiet.Count >= FewestQuietPlaces
+                ? Sums.Rms([.. quiet.Select(onset => Shift(lead, onset, delay))])
+                : null,
             auxiliary is null ? null : Correlate(recording.Slow[lead], auxiliary.Slow, from, to)));
-        return new ShiftMeasured(episode.Label, episode.ClockTime, seconds, delay + (width / 2), shifts, Steepest(shifts, settings.HeadRadiusCm), auxiliary?.Channel.Info.Name);
+        return new ShiftMeasured(
+            episode.Label, episode.ClockTime, seconds, delay + (width / 2), shifts, Steepest(shifts, settings.HeadRadiusCm), auxiliary?.Channel.Info.Name);
     }
 
     // On means of 5 s, which span a breath.

@@ -33,10 +33,12 @@ internal static class Transients
             at = last;
 
             var (from, seconds) = ((double)first / Rate, (last - first + 1.0) / Rate);
-            if (peak > high * settings.Microvolts[1] || seconds < low * settings.Seconds[0] || seconds > high * settings.Seconds[1] || first == 0 || last == depth.Length - 1) continue;
+            if (peak > high * settings.Microvolts[1] || seconds < low * settings.Seconds[0] || seconds > high * settings.Seconds[1] || first == 0
+                || last == depth.Length - 1) continue;
             if (recording.HasGap(from, from + seconds) || leads.Any(lead => recording.IsSaturated(lead, from, from + seconds))) continue;
             double[] around = [.. delta[Math.Max(0, first - At(10))..first], .. delta[(last + 1)..Math.Min(delta.Length, last + At(10))]];
-            yield return new(recording.Gaps.ClockTime(from), seconds, -peak, Math.Pow(Sums.Rms(delta.AsSpan(first..(last + 1))), 2), Math.Pow(Sums.Rms(around), 2));
+            yield return new(
+                recording.Gaps.ClockTime(from), seconds, -peak, Math.Pow(Sums.Rms(delta.AsSpan(first..(last + 1))), 2), Math.Pow(Sums.Rms(around), 2));
         }
     }
 
@@ -51,6 +53,7 @@ internal static class Transients
             var at = Math.Min(second * Rate, signal.Length - 1);
             return Sums.Median(Around(at, Math.Min(reach, Math.Min(at, signal.Length - 1 - at))));
         });
-        return [.. signal.Select((_, at) => double.Lerp(medians[at / Rate], medians[(at / Rate) + 1], (double)(at % Rate) / Rate) - Sums.Mean(Around(at, half)))];
+        return [.. signal.Select(
+            (_, at) => double.Lerp(medians[at / Rate], medians[(at / Rate) + 1], (double)(at % Rate) / Rate) - Sums.Mean(Around(at, half)))];
     }
 }

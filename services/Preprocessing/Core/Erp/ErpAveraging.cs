@@ -17,18 +17,23 @@ internal static class ErpAveraging
     {
         var (settings, signals) = (protocol.Average, request.Signals);
         List<string> eog = [.. settings.EogLeads.Where(name => LeadNames.TryFind(signals.Channels, name) is { } found && !leads.Contains(found))];
-        if (eog.Count == 0 && settings.EogLeads.Count > 0) yield return new WarningRaised(new("no-eog", "The recording has no EOG lead, so trials are judged by the EEG alone."));
+        if (eog.Count == 0 && settings.EogLeads.Count > 0)
+            yield return new WarningRaised(new("no-eog", "The recording has no EOG lead, so trials are judged by the EEG alone."));
         List<StoredChannel> channels = [.. leads, .. LeadNames.Find(signals.Channels, eog)];
         Preparation.CheckRate(channels, settings.BandPassHz);
 
         var shape = new TrialShape([(settings.Marker, BlockKind.Task)], settings.FromSeconds, settings.ToSeconds, settings.RateHz);
-        var blocks = Trials.Lay(shape, request.Plan.Layout, blobs.ReadJson<List<Marker>>(signals.Markers), signals.Gaps, channels.Min(c => c.Samples / c.Info.RateHz));
-        var block = blocks is [var only] ? only : throw new RefusedException($"One average needs one block, not {Words.List(blocks.Select(b => b.Label))}; name one with --onset.");
+        var blocks =
+            Trials.Lay(shape, request.Plan.Layout, blobs.ReadJson<List<Marker>>(signals.Markers), signals.Gaps, channels.Min(c => c.Samples / c.Info.RateHz));
+        var block = blocks is [var only]
+            ? only
+            : throw new RefusedException($"One average needs one block, not {Words.List(blocks.Select(b => b.Label))}; name one with --onset.");
         foreach (var found in block.Told()) yield return found;
         Selection.CheckEnough(block, settings.TrialsNeeded);
 
         var length = Sampling.Nearest(settings.ToSeconds - settings.FromSeconds, settings.RateHz);
-        if ((long)length * block.Trials.Count * channels.Count > MostValues) throw new RefusedException($"The epochs would take more than the limit of {MostValues:N0} values.");
+        if ((long)length * block.Trials.Count * channels.Count > MostValues)
+            throw new RefusedException($"The epochs would take more than the limit of {MostValues:N0} values.");
         var epochs = AllCores.Map(channels.Count, index => Cut(channels[index], block, settings, length, blobs));
 
         EpochRejected? Reject(int number, Trial trial) => (
@@ -39,7 +44,8 @@ internal static class ErpAveraging
             where peak > limit
             select new EpochRejected(block.Label, number, trial.Time, channel.Item, peak, limit)).FirstOrDefault();
         var selection = new Selection(block, request.Plan.Rulings, Reject);
-        foreach (var decision in Selection.UnusedRulings(blocks, request.Plan.Rulings).Concat(selection.Decisions(settings.TrialsWanted, settings.TrialsNeeded))) yield return decision;
+        foreach (var decision in Selection.UnusedRulings(blocks, request.Plan.Rulings)
+            .Concat(selection.Decisions(settings.TrialsWanted, settings.TrialsNeeded))) yield return decision;
 
         var averages = new Tensor(leads.Count, length);
         for (var lead = 0; lead < leads.Count; lead++)

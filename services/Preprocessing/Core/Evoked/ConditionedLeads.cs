@@ -20,7 +20,8 @@ internal sealed class ConditionedLeads
         var settings = protocol.Conditioning;
         bridged = Sampling.Covering(settings.BridgeSeconds, settings.RateHz);
         starts = [.. trials.SelectMany(trial => protocol.Epochs.All.Select(epoch => StartOf(trial, epoch))).Order()];
-        var filters = channels.Select(c => c.Info.RateHz).Distinct().ToDictionary(hz => hz, hz => new PolyphaseFilter(hz, settings.RateHz, settings.KaiserBeta));
+        var filters = channels.Select(c => c.Info.RateHz).Distinct()
+            .ToDictionary(hz => hz, hz => new PolyphaseFilter(hz, settings.RateHz, settings.KaiserBeta));
         leads = AllCores.Map(channels.Count, lead =>
         {
             using var reader = new ChannelReader(channels[lead], blobs);
@@ -38,7 +39,8 @@ internal sealed class ConditionedLeads
             {
                 var (lowest, highest) = Sums.Extremes(Cut(leads[lead].Signal, trial, epoch)[bridged..]);
                 var span = highest - lowest;
-                if (span > largest || span < smallest) return new(block, number, trial.Time, protocol.Leads[lead], epoch, span, span > largest ? largest : smallest);
+                if (span > largest || span < smallest)
+                    return new(block, number, trial.Time, protocol.Leads[lead], epoch, span, span > largest ? largest : smallest);
             }
         }
         return null;

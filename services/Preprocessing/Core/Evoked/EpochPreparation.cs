@@ -42,7 +42,8 @@ internal static class EpochPreparation
         foreach (var measured in alpha) yield return measured;
 
         var epochs = leads.CutEpochs([.. kept.Select(block => block.Trials)]);
-        var prepared = AllCores.Map(kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, epochs[i].Store(blobs), kept[i].Artifacts));
+        var prepared = AllCores.Map(
+            kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, epochs[i].Store(blobs), kept[i].Artifacts));
         yield return new EpochsPrepared(request.Plan, prepared, [.. alpha.Where(lead => lead.Removed).Select(lead => lead.Lead)]);
     }
 
@@ -59,6 +60,7 @@ internal static class EpochPreparation
         Selection.CheckEnough(block, protocol.Rejection.TrialsNeeded);
         var copies = Math.Max(protocol.Bands.Count, protocol.Rule.Conditions.Count);
         if ((long)copies * protocol.Leads.Count * block.Trials.Count * protocol.Epochs.All.Count * protocol.EpochSamples > MostValuesPerBlock)
-            throw new RefusedException($"Block {block.Label} would take more than the limit of {MostValuesPerBlock:N0} values; use fewer leads or shorter epochs.");
+            throw new RefusedException(
+                $"Block {block.Label} would take more than the limit of {MostValuesPerBlock:N0} values; use fewer leads or shorter epochs.");
     }
 }

@@ -28,7 +28,8 @@ internal sealed class Selection
     {
         if (block.Trials.Count >= needed) return;
         var commonest = block.Dropped.GroupBy(dropped => dropped.Why).MaxBy(same => same.Count());
-        throw TooFew(block, block.Trials.Count, needed, commonest is null ? "it has no more markers" : $"{commonest.Count()} dropped, each because {commonest.Key}");
+        throw TooFew(
+            block, block.Trials.Count, needed, commonest is null ? "it has no more markers" : $"{commonest.Count()} dropped, each because {commonest.Key}");
     }
 
     public static IEnumerable<WarningRaised> UnusedRulings(IReadOnlyList<Block> blocks, IReadOnlyList<TrialRuling> rulings) => rulings
@@ -39,8 +40,10 @@ internal sealed class Selection
     {
         foreach (var decision in decisions) yield return decision;
         if (Kept.Count < needed)
-            throw TooFew(block, Kept.Count, needed, decisions.OfType<IRejection>().FirstOrDefault() is { } first ? $"in the first rejected one, {first.Why}" : "too many are excluded");
-        if (Kept.Count < wanted) yield return new WarningRaised(new("few-trials", $"{block.Label} has {Kept.Count} clean trials; the protocol asks for {wanted}."));
+            throw TooFew(block, Kept.Count, needed,
+                decisions.OfType<IRejection>().FirstOrDefault() is { } first ? $"in the first rejected one, {first.Why}" : "too many are excluded");
+        if (Kept.Count < wanted)
+            yield return new WarningRaised(new("few-trials", $"{block.Label} has {Kept.Count} clean trials; the protocol asks for {wanted}."));
     }
 
     private static RefusedException TooFew(Block block, int count, int needed, string why) =>

@@ -26,7 +26,8 @@ internal sealed class SineFit
         var to = stretch.Length;
         if (to - from < terms.Length) return (0, 0);
         if (!inverses.TryGetValue((from, to), out var inverse))
-            inverses[(from, to)] = inverse = Matrix<double>.Build.Dense(4, 4, (i, j) => Sums.Dot(terms[i].AsSpan(from..to), terms[j].AsSpan(from..to))).PseudoInverse();
+            inverses[(from, to)] = inverse = Matrix<double>.Build.Dense(4, 4, (i, j) => Sums.Dot(terms[i].AsSpan(from..to), terms[j].AsSpan(from..to)))
+                .PseudoInverse();
 
         double sine = 0, cosine = 0;
         for (var term = 0; term < terms.Length; term++)

@@ -55,7 +55,8 @@ internal static class Trials
                 block.Key.Label,
                 block.Key.Kind,
                 [.. block.Where(s => s.Fault is null).Select(s => new Trial(s.Time, gaps.StoredTime(s.Time + begins) - begins))],
-                [.. block.Index().Where(s => s.Item.Fault is not null).Select(s => new TrialDropped(block.Key.Label, s.Index + 1, s.Item.Time, s.Item.Fault!.Value))]))
+                [.. block.Index().Where(s => s.Item.Fault is not null)
+                    .Select(s => new TrialDropped(block.Key.Label, s.Index + 1, s.Item.Time, s.Item.Fault!.Value))]))
             .ToList();
         return blocks.Count <= MostBlocks ? blocks : throw new RefusedException($"The markers form {blocks.Count} blocks, over the limit of {MostBlocks}.");
     }
@@ -71,20 +72,24 @@ internal static class Trials
 
     private static List<(string Label, BlockKind Kind, double Time)> AtMarkers(TrialShape shape, TrialLayout layout, IReadOnlyList<Marker> markers)
     {
-        var wanted = shape.Labels.Select((own, i) => own with { Label = (i == 0 ? layout.Onset : own.Kind == BlockKind.Sham ? layout.Sham : null) ?? own.Label }).ToList();
+        var wanted = shape.Labels.Select(
+            (own, i) => own with { Label = (i == 0 ? layout.Onset : own.Kind == BlockKind.Sham ? layout.Sham : null) ?? own.Label }).ToList();
         var found = new List<(string Label, BlockKind Kind, double Time)>();
         foreach (var sameLabel in markers.GroupBy(marker => MarkerLabel.Tidy(marker.Label), StringComparer.OrdinalIgnoreCase))
         {
             // A label that the user gave outranks the protocol's own.
             var (label, bare) = (sameLabel.Key, MarkerLabel.Bare(sameLabel.Key));
-            var kinds = wanted.Where(w => MarkerLabel.Matches(label, w.Label) || MarkerLabel.Matches(bare, w.Label)).OrderByDescending(w => w.Label == layout.Sham).ToList();
-            if (kinds.Count > 0) found.AddRange(sameLabel.Select(marker => (MarkerLabel.Matches(label, kinds[0].Label) ? label : bare, kinds[0].Kind, marker.Time)));
+            var kinds = wanted.Where(w => MarkerLabel.Matches(label, w.Label) || MarkerLabel.Matches(bare, w.Label))
+                .OrderByDescending(w => w.Label == layout.Sham).ToList();
+            if (kinds.Count > 0)
+                found.AddRange(sameLabel.Select(marker => (MarkerLabel.Matches(label, kinds[0].Label) ? label : bare, kinds[0].Kind, marker.Time)));
         }
 
         var present = Words.List(markers.Select(marker => marker.Label).Distinct().Select(Words.Quote), most: 12);
         if (markers.Count == 0) throw new RefusedException("The recording has no markers; lay the trials on a grid with --every SECONDS and --first SECONDS.");
         if (!found.Any(start => start.Kind == wanted[0].Kind))
-            throw new RefusedException($"The recording has no marker {Words.Quote(wanted[0].Label)} (it has {present}); name the stimulus marker with --onset LABEL.");
+            throw new RefusedException(
+                $"The recording has no marker {Words.Quote(wanted[0].Label)} (it has {present}); name the stimulus marker with --onset LABEL.");
         if (layout.Sham is { } sham && !found.Any(start => start.Kind == BlockKind.Sham))
             throw new RefusedException($"The recording has no marker {Words.Quote(sham)} (it has {present}); check --sham.");
         return found;

@@ -10,7 +10,8 @@ internal static class CausalOrder
         var waiting = events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
         var ordered = new List<TrailEvent>(waiting.Count);
         var path = new Stack<TrailEvent>();
-        foreach (var next in waiting.Values.OrderBy(e => e.Time, StringComparer.Ordinal).ThenBy(e => e.Stream, StringComparer.Ordinal).ThenBy(e => e.Position).ToList())
+        foreach (var next in waiting.Values.OrderBy(e => e.Time, StringComparer.Ordinal).ThenBy(e => e.Stream, StringComparer.Ordinal)
+            .ThenBy(e => e.Position).ToList())
         {
             if (waiting.Remove(next.Id)) path.Push(next);
             while (path.TryPeek(out var last))

@@ -6,7 +6,8 @@ namespace Lims.Reporting.Core.Audit;
 /// <summary>Events reach the ledger in any order; an analysis is closed once its last event and all that led to it are there.</summary>
 internal static class Closing
 {
-    public static IReadOnlyList<string> EndTypes { get; } = [.. new[] { typeof(VerdictReached), typeof(FactorsComputed), typeof(DcAnalyzed), typeof(AnalysisFailed) }.Select(EventTypes.NameOf)];
+    public static IReadOnlyList<string> EndTypes { get; } =
+        [.. new[] { typeof(VerdictReached), typeof(FactorsComputed), typeof(DcAnalyzed), typeof(AnalysisFailed) }.Select(EventTypes.NameOf)];
 
     public static bool Ends(TrailEvent e) => EndTypes.Contains(e.Type);
 
@@ -23,6 +24,7 @@ internal static class Closing
             if (found.Position > 1) wanted.Push($"{found.Stream}/{found.Position - 1}");
             if (found.Cause is { } cause) wanted.Push(cause.Id);
         }
-        return [.. reached.Values.GroupBy(e => e.Stream).Select(stream => stream.MaxBy(e => e.Position)!.Link).OrderBy(head => head.Id, StringComparer.Ordinal)];
+        return [.. reached.Values.GroupBy(e => e.Stream).Select(stream => stream.MaxBy(e => e.Position)!.Link)
+            .OrderBy(head => head.Id, StringComparer.Ordinal)];
     }
 }

@@ -13,7 +13,8 @@ internal sealed class Differences(Func<BlobRef, BlobRef, bool> sameBlob)
     /// <summary>Sentences for people, which a later version may word differently.</summary>
     private static readonly string[] Wording = ["message", "summary"];
 
-    public static bool AreClose(double a, double b) => a.Equals(b) || (Math.Abs(a - b) <= 1e-9 + (Tolerance * Math.Abs(a)) && !(double.IsInteger(a) && double.IsInteger(b)));
+    public static bool AreClose(double a, double b) =>
+        a.Equals(b) || (Math.Abs(a - b) <= 1e-9 + (Tolerance * Math.Abs(a)) && !(double.IsInteger(a) && double.IsInteger(b)));
 
     /// <summary>The first difference, as a path with both values, or null.</summary>
     public string? First(JsonElement stored, JsonElement now, string path = "")
@@ -27,10 +28,12 @@ internal sealed class Differences(Func<BlobRef, BlobRef, bool> sameBlob)
                 return a == b || sameBlob(a, b) ? null : $"the blob at {path.TrimStart('.')} holds other values than are recomputed";
             case JsonValueKind.Object:
                 return stored.EnumerateObject().Where(field => !Wording.Contains(field.Name))
-                    .Select(field => First(field.Value, now.TryGetProperty(field.Name, out var other) ? other : default, $"{path}.{field.Name}")).FirstOrDefault(found => found is not null);
+                    .Select(field => First(field.Value, now.TryGetProperty(field.Name, out var other) ? other : default, $"{path}.{field.Name}"))
+                    .FirstOrDefault(found => found is not null);
             case JsonValueKind.Array:
                 return stored.GetArrayLength() != now.GetArrayLength() ? Differs()
-                    : stored.EnumerateArray().Zip(now.EnumerateArray()).Select((pair, i) => First(pair.First, pair.Second, $"{path}[{i}]")).FirstOrDefault(found => found is not null);
+                    : stored.EnumerateArray().Zip(now.EnumerateArray()).Select((pair, i) => First(pair.First, pair.Second, $"{path}[{i}]"))
+                        .FirstOrDefault(found => found is not null);
             case JsonValueKind.Number:
                 return AreClose(stored.GetDouble(), now.GetDouble()) ? null : Differs();
             default:
@@ -38,5 +41,6 @@ internal sealed class Differences(Func<BlobRef, BlobRef, bool> sameBlob)
         }
     }
 
-    private static string Brief(JsonElement value) => value.ValueKind == JsonValueKind.Undefined ? "absent" : value.GetRawText() is { Length: > 60 } text ? text[..60] + "…" : value.GetRawText();
+    private static string Brief(JsonElement value) =>
+        value.ValueKind == JsonValueKind.Undefined ? "absent" : value.GetRawText() is { Length: > 60 } text ? text[..60] + "…" : value.GetRawText();
 }

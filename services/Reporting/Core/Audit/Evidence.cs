@@ -20,7 +20,8 @@ internal sealed record Evidence(About Scope, IReadOnlyDictionary<string, IReadOn
     public IEnumerable<EventLink> LinksOf(TrailEvent e)
     {
         if (e.Is<StudyCheckpointed>() && !IsInScope(e.Data)) return [];
-        var inPayload = Objects(e.Data).Where(o => Text(o, "id") is not null && Text(o, "hash") is not null).Select(o => new EventLink(Text(o, "id")!, Text(o, "hash")!));
+        var inPayload = Objects(e.Data).Where(o => Text(o, "id") is not null && Text(o, "hash") is not null)
+            .Select(o => new EventLink(Text(o, "id")!, Text(o, "hash")!));
         return e.Cause is null ? inPayload : inPayload.Prepend(e.Cause);
     }
 
@@ -36,7 +37,8 @@ internal sealed record Evidence(About Scope, IReadOnlyDictionary<string, IReadOn
     {
         if (Scope is { Recording: null, Session: null }) return true;
         var (head, of) = (Objects(entry).FirstOrDefault(o => Text(o, "id") is not null), Objects(entry).FirstOrDefault(o => Text(o, "study") is not null));
-        return (Scope.Recording is not null && Text(of, "recording") == Scope.Recording) || Streams.ContainsKey(new EventLink(Text(head, "id") ?? "", "").Stream);
+        return (Scope.Recording is not null && Text(of, "recording") == Scope.Recording)
+            || Streams.ContainsKey(new EventLink(Text(head, "id") ?? "", "").Stream);
     }
 
     // Payloads are searched as JSON, so that an altered one, or one of a later version, is checked all the same.

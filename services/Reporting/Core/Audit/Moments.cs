@@ -10,7 +10,8 @@ internal sealed record SessionState(string Session, string State);
 
 /// <summary>What was known once a given event had happened.</summary>
 internal sealed record KnownState(
-    string At, string LastEvent, string LastSentence, int Events, StudyRegister? Study, IReadOnlyList<SessionState> Sessions, IReadOnlyList<AnalysisResult> Analyses);
+    string At, string LastEvent, string LastSentence, int Events, StudyRegister? Study, IReadOnlyList<SessionState> Sessions,
+    IReadOnlyList<AnalysisResult> Analyses);
 
 internal static class Moments
 {
@@ -24,7 +25,9 @@ internal static class Moments
     /// <param name="moment">A time, an event's id, or its number in the log; null for now.</param>
     public static KnownState At(IReadOnlyList<TrailEvent> log, string? moment)
     {
-        var count = moment is null ? log.Count : int.TryParse(moment, out var number) ? Math.Min(number, log.Count) : log.ToList().FindIndex(e => e.Id == moment) + 1;
+        var count = moment is null ? log.Count : int.TryParse(moment, out var number)
+            ? Math.Min(number, log.Count)
+            : log.ToList().FindIndex(e => e.Id == moment) + 1;
         if (count == 0 && !int.TryParse(moment, out _))
         {
             // The log prints whole seconds, so a time without a fraction means the end of its second.

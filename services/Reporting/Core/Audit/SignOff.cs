@@ -14,7 +14,8 @@ internal static class SignOff
         if (reason?.Length > 4000) throw new RefusedException("The reason is longer than the limit of 4,000 characters.");
         if (meaning == Meaning.Retracted && reason is null) throw new RefusedException("A retraction needs a reason.");
         if (ownStream.WithEnvelopes<AnalysisSigned>().Any(earlier => earlier.Data.Meaning == meaning && IsSame(earlier.Envelope.Actor, signer))) return [];
-        if (ownStream.All<AnalysisSigned>().Any(earlier => earlier.Meaning == Meaning.Retracted)) throw new RefusedException("The analysis was retracted, which is final.");
+        if (ownStream.All<AnalysisSigned>().Any(earlier => earlier.Meaning == Meaning.Retracted))
+            throw new RefusedException("The analysis was retracted, which is final.");
         if (meaning == Meaning.Approved && Work(history).FirstOrDefault(e => IsSame(e.Actor, signer)) is { } own)
             throw new RefusedException($"Nobody approves their own work, and {signer} took part in this one ({own.Type}); ask someone else.");
         return [new AnalysisSigned(meaning, reason)];

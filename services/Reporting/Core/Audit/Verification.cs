@@ -13,7 +13,8 @@ internal sealed record Verification(
     public static Verification Of(Evidence evidence, IReadOnlyCollection<string>? trustedKeys)
     {
         var blobs = evidence.Events.Where(e => e.About.Recording is not null)
-            .SelectMany(e => Evidence.BlobsIn(e).Select(blob => (Recording: e.About.Recording!, Blob: blob, Event: e))).DistinctBy(b => (b.Recording, b.Blob)).ToList();
+            .SelectMany(e => Evidence.BlobsIn(e).Select(blob => (Recording: e.About.Recording!, Blob: blob, Event: e)))
+            .DistinctBy(b => (b.Recording, b.Blob)).ToList();
         var erased = blobs.Select(b => b.Recording).Distinct().Where(evidence.IsErased).ToHashSet();
         blobs.RemoveAll(b => erased.Contains(b.Recording));
         List<Flaw> flaws =
@@ -28,20 +29,24 @@ internal sealed record Verification(
         List<string> notes =
         [
             .. erased.Select(recording => $"The signals of recording {recording} were erased on withdrawal of consent; its events are checked."),
-            .. requested.Except(evidence.Events.Where(e => e.Is<AnalysisSealed>()).Select(e => e.About.Analysis!)).Select(id => $"Analysis {id} has no seal yet."),
+            .. requested.Except(evidence.Events.Where(e => e.Is<AnalysisSealed>()).Select(e => e.About.Analysis!))
+                .Select(id => $"Analysis {id} has no seal yet."),
         ];
         if (Unvouched(evidence) is > 0 and var count) notes.Add($"No seal or checkpoint covers {Words.Count(count, "recent event")} yet.");
         var keys = evidence.Events.Select(e => e.Signature?.Fingerprint).OfType<string>().Distinct();
-        return new(flaws.Count == 0, flaws, evidence.Events.Count(), blobs.Count, evidence.Events.Count(e => e.Is<RecordingSealed>()), requested.Count, [.. keys], notes);
+        return new(flaws.Count == 0, flaws, evidence.Events.Count(), blobs.Count, evidence.Events.Count(e => e.Is<RecordingSealed>()), requested.Count,
+            [.. keys], notes);
     }
 
-    public Verification With(IEnumerable<Flaw> more) => Flaws.Concat(more).Distinct().ToList() is var all ? this with { Flaws = all, Ok = all.Count == 0 } : this;
+    public Verification With(IEnumerable<Flaw> more) =>
+        Flaws.Concat(more).Distinct().ToList() is var all ? this with { Flaws = all, Ok = all.Count == 0 } : this;
 
     public static IEnumerable<Flaw> SignatureFlaws(string where, string? hash, Signature? signature, IReadOnlyCollection<string>? trustedKeys)
     {
         if (signature is null) yield return new(where, "It has no signature.");
         else if (!signature.Covers(hash ?? "")) yield return new(where, "Its signature does not fit it.");
-        else if (trustedKeys?.Contains(signature.Key) == false) yield return new(where, $"It is signed by key {signature.Fingerprint}, which is not a trusted one.");
+        else if (trustedKeys?.Contains(signature.Key) == false)
+            yield return new(where, $"It is signed by key {signature.Fingerprint}, which is not a trusted one.");
     }
 
     /// <summary>What is wrong with the event that a link names, or null.</summary>
@@ -59,7 +64,8 @@ internal sealed record Verification(
         {
             var expected = $"{stream}/{(before?.Position ?? 0) + 1}";
             if (!MatchesItsHash(e)) yield return new(e.Id, "Its content does not match its hash.");
-            if (e.Id != expected) yield return new(expected, $"It is {(events.Any(other => other.Id == expected) ? "out of its place" : "missing")}: {e.Id} stands there.");
+            if (e.Id != expected)
+                yield return new(expected, $"It is {(events.Any(other => other.Id == expected) ? "out of its place" : "missing")}: {e.Id} stands there.");
             else if (e.Previous != before?.Hash) yield return new(e.Id, "It does not follow from the event before it.");
             before = e;
         }

@@ -29,7 +29,8 @@ internal sealed class Bundle : IBlobs, IDisposable
         if (zip.Entries.FirstOrDefault(entry => LeavesFolder(entry.FullName)) is { } stray)
             throw new RefusedException($"The bundle holds the path {Words.Quote(stray.FullName)}, which leaves its folder.");
         if (zip.Entries.Sum(entry => (double)(ulong)entry.Length) > mostBytes)
-            throw new RefusedException($"The bundle unpacks to more than the limit of {mostBytes / (double)(1 << 30):0.###} GiB; if that is expected, raise it with --most-gib.");
+            throw new RefusedException(
+                $"The bundle unpacks to more than the limit of {mostBytes / (double)(1 << 30):0.###} GiB; if that is expected, raise it with --most-gib.");
         entries = [];
         foreach (var entry in zip.Entries.Where(entry => !entry.FullName.EndsWith('/')))
         {
@@ -37,11 +38,13 @@ internal sealed class Bundle : IBlobs, IDisposable
         }
 
         Manifest = Json.Read<Manifest>(Text(Manifest.Name));
-        if (Manifest.Format != Manifest.CurrentFormat) throw new RefusedException($"The bundle's format, {Words.Quote(Manifest.Format ?? "")}, needs a later version of Lims.");
+        if (Manifest.Format != Manifest.CurrentFormat)
+            throw new RefusedException($"The bundle's format, {Words.Quote(Manifest.Format ?? "")}, needs a later version of Lims.");
         if (Manifest is { Files: null } or { Heads: null } or { Scope: null } or { Flaws: null }) throw new JsonException("Its manifest is incomplete.");
         pathOfBlob = Manifest.Files.DistinctBy(file => file.Value).ToDictionary(file => file.Value, file => file.Key);
         var events = Text(Manifest.EventsName).Split('\n').Select(ReadEvent).OfType<TrailEvent>();
-        Evidence = new(Manifest.Scope, events.GroupBy(e => e.Stream).ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]), _ => this);
+        Evidence =
+            new(Manifest.Scope, events.GroupBy(e => e.Stream).ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]), _ => this);
     }
 
     public Manifest Manifest { get; }
@@ -61,7 +64,8 @@ internal sealed class Bundle : IBlobs, IDisposable
         catch (Exception error)
         {
             file.Dispose();
-            if (error is InvalidDataException or JsonException or ArgumentException) throw new RefusedException($"{path} is not a readable bundle: {error.Message}");
+            if (error is InvalidDataException or JsonException or ArgumentException)
+                throw new RefusedException($"{path} is not a readable bundle: {error.Message}");
             throw;
         }
     }
@@ -83,7 +87,8 @@ internal sealed class Bundle : IBlobs, IDisposable
 
     /// <summary>A zip cannot seek, so its blobs serve readers that go from start to end.</summary>
     public Stream Open(BlobRef blob) =>
-        entries.GetValueOrDefault(pathOfBlob.GetValueOrDefault(blob.Blob, ""))?.Open() ?? throw new FileNotFoundException($"Blob {blob.Blob} is not in the bundle.");
+        entries.GetValueOrDefault(pathOfBlob.GetValueOrDefault(blob.Blob, ""))?.Open()
+            ?? throw new FileNotFoundException($"Blob {blob.Blob} is not in the bundle.");
 
     public BlobWriter Create() => throw new NotSupportedException("A bundle is never changed.");
 
@@ -119,7 +124,8 @@ internal sealed class Bundle : IBlobs, IDisposable
         {
             if (HashOf(path) != hash) yield return new(path, entries.ContainsKey(path) ? "It is not the file that the manifest lists." : "It is missing.");
         }
-        foreach (var path in entries.Keys.Except([.. Manifest.Files.Keys, Manifest.Name, Manifest.SignatureName])) yield return new(path, "The manifest does not list it.");
+        foreach (var path in entries.Keys.Except([.. Manifest.Files.Keys, Manifest.Name, Manifest.SignatureName]))
+            yield return new(path, "The manifest does not list it.");
     }
 
     private IEnumerable<Flaw> ResultFlaws() =>
@@ -139,7 +145,8 @@ internal sealed class Bundle : IBlobs, IDisposable
     private string Text(string path)
     {
         var entry = entries.GetValueOrDefault(path) ?? throw new InvalidDataException($"It has no {path}.");
-        using var reader = new StreamReader(entry.Length <= MostTextBytes ? entry.Open() : throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB."));
+        using var reader =
+            new StreamReader(entry.Length <= MostTextBytes ? entry.Open() : throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB."));
         return reader.ReadToEnd();
     }
 }

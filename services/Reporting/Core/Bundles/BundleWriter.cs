@@ -13,7 +13,8 @@ namespace Lims.Reporting.Core.Bundles;
 /// The flaws are those that only the exporting server could see.
 /// </summary>
 internal sealed record Manifest(
-    string Format, About Scope, string Software, DateTimeOffset Time, IReadOnlyDictionary<string, string> Files, IReadOnlyList<EventLink> Heads, IReadOnlyList<Flaw> Flaws)
+    string Format, About Scope, string Software, DateTimeOffset Time, IReadOnlyDictionary<string, string> Files, IReadOnlyList<EventLink> Heads,
+    IReadOnlyList<Flaw> Flaws)
 {
     public const string CurrentFormat = "lims-bundle/1";
     public const string Name = "manifest.json";
@@ -36,7 +37,8 @@ internal static class BundleWriter
         }
 
         AddText(Manifest.EventsName, string.Concat(evidence.Events.Select(e => Json.Write(e) + "\n")));
-        foreach (var signature in evidence.Events.Select(e => e.Signature).OfType<Signature>().Append(new(key.PublicKey, ""))) AddText($"keys/{signature.Fingerprint}.pem", signature.KeyPem);
+        foreach (var signature in evidence.Events.Select(e => e.Signature).OfType<Signature>().Append(new(key.PublicKey, "")))
+            AddText($"keys/{signature.Fingerprint}.pem", signature.KeyPem);
         foreach (var (path, recording, blob) in Blobs(evidence))
         {
             if (!Hashes.IsHex(blob.Blob, 64) || !Hashes.IsHex(recording, 16) || Open(evidence, recording, blob) is not { } bytes) continue;
@@ -50,7 +52,8 @@ internal static class BundleWriter
             var (result, protocol) = (AnalysisResult.From(history), history.Request.Plan.Protocol);
             AddText($"protocols/{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
             AddText($"results/{history.Id}.json", Json.Write(result));
-            if (result.State == AnalysisState.Done) AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence.BlobsOf(result.Recording)).Page);
+            if (result.State == AnalysisState.Done)
+                AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence.BlobsOf(result.Recording)).Page);
         }
 
         var heads = evidence.Streams.Values.Where(stream => stream.Count > 0).Select(stream => stream[^1].Link);
@@ -64,7 +67,8 @@ internal static class BundleWriter
     {
         var events = evidence.Events.Where(e => e.About.Recording is { } recording && !evidence.IsErased(recording)).ToList();
         var raw = events.Where(e => e.Is<RecordingSealed>() && e.Hash == e.ComputeHash()).SelectMany(e => e.As<RecordingSealed>().Files
-            .Where(file => file.Extension.All(char.IsAsciiLetterOrDigit)).Select(file => ($"raw/{e.About.Recording}/recording.{file.Extension}", e.About.Recording!, file.Data)));
+            .Where(file => file.Extension.All(char.IsAsciiLetterOrDigit))
+            .Select(file => ($"raw/{e.About.Recording}/recording.{file.Extension}", e.About.Recording!, file.Data)));
         var others = events.SelectMany(e => Evidence.BlobsIn(e).Select(blob => ($"blobs/{blob.Blob}", e.About.Recording!, blob)));
         var named = raw.DistinctBy(item => item.Item1).ToList();
         return named.Concat(others.ExceptBy(named.Select(item => item.Data.Blob), item => item.blob.Blob));

@@ -17,7 +17,8 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
     {
         var envelopes = Tensor.Load(blobs, view.Envelopes);
         var height = 70 + (24 * Math.Max(4, Math.Min(MostRows, analysed.Rows.Count)));
-        PlotModel[] plots = [Stack(view, envelopes, Envelope.DcLowest, "DC"), Stack(view, envelopes, Envelope.HighPassedLowest, $"High-passed at {protocol.Conditioning.ViewHighPassHz} Hz")];
+        PlotModel[] plots = [Stack(view, envelopes, Envelope.DcLowest, "DC"),
+            Stack(view, envelopes, Envelope.HighPassedLowest, $"High-passed at {protocol.Conditioning.ViewHighPassHz} Hz")];
         return new(
             view.Title,
             "Positive is up. Each column of the drawing spans its samples' extremes, so no peak is lost. Marked events are shaded, and saturation is in orange."
@@ -28,8 +29,10 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
     public Figure Map(ShiftMeasured shift)
     {
         var reach = Math.Max(1, Math.Abs(shift.Largest.Amplitude));
-        var map = ScalpMap.Of($"{shift.Marker} at {shift.Time:0} s", shift.Leads.Select(lead => (lead.Lead, lead.Amplitude)), -reach, reach, ScalpMap.Diverging, "Shift (µV)");
-        return new($"The shift with {shift.Marker} at {shift.Time:0} s", $"{shift.Latency:0} s after its start; the nose is up.", Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, simulated));
+        var map = ScalpMap.Of(
+            $"{shift.Marker} at {shift.Time:0} s", shift.Leads.Select(lead => (lead.Lead, lead.Amplitude)), -reach, reach, ScalpMap.Diverging, "Shift (µV)");
+        return new($"The shift with {shift.Marker} at {shift.Time:0} s", $"{shift.Latency:0} s after its start; the nose is up.",
+            Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, simulated));
     }
 
     public Figure Contact(BlobRef blob)
@@ -37,15 +40,24 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         var (powers, window) = (Tensor.Load(blobs, blob), protocol.Contact.WindowSeconds);
         var (unit, perUnit) = TimeUnit(powers.Shape[1] * window);
         double Shown(double power) => Math.Max(power, 1e-3);
-        var axis = new LogarithmicAxis { Minimum = Shown(powers.Values.Min()) / 3, Maximum = 20 * Math.Max(powers.Values.Max(), protocol.Contact.LeastPower), LabelFormatter = power => $"{power:0.###}" };
-        var plot = Plots.New(left: 90).X($"Time ({unit})", 0, powers.Shape[1] * window / perUnit).With(AxisPosition.Left, "Power (µV²)", axis).Level(protocol.Contact.LeastPower);
+        var axis =
+            new LogarithmicAxis
+            {
+                Minimum = Shown(powers.Values.Min()) / 3,
+                Maximum = 20 * Math.Max(powers.Values.Max(), protocol.Contact.LeastPower),
+                LabelFormatter = power => $"{power:0.###}"
+            };
+        var plot = Plots.New(left: 90).X($"Time ({unit})", 0, powers.Shape[1] * window / perUnit).With(AxisPosition.Left, "Power (µV²)", axis)
+            .Level(protocol.Contact.LeastPower);
         var flagged = result.Contact.Select(flag => flag.Lead).Distinct().ToList();
         OxyColor[] colours = [Plots.Vermilion, Plots.Blue, Plots.Green, OxyColors.Black];
         foreach (var (index, lead) in result.Channels.Index().OrderBy(lead => flagged.Contains(lead.Item.Name)))
         {
-            var steps = powers.Row(index).ToArray().SelectMany((power, i) => new DataPoint[] { new(i * window / perUnit, Shown(power)), new((i + 1) * window / perUnit, Shown(power)) });
+            var steps = powers.Row(index).ToArray()
+                .SelectMany((power, i) => new DataPoint[] { new(i * window / perUnit, Shown(power)), new((i + 1) * window / perUnit, Shown(power)) });
             var rank = flagged.IndexOf(lead.Name);
-            plot.Line(steps, rank < 0 ? OxyColor.FromRgb(175, 175, 175) : colours[rank % colours.Length], rank < 0 ? null : lead.Name, dashed: rank >= colours.Length, rank < 0 ? 0.7 : 1.4);
+            plot.Line(steps, rank < 0 ? OxyColor.FromRgb(175, 175, 175) : colours[rank % colours.Length], rank < 0 ? null : lead.Name,
+                dashed: rank >= colours.Length, rank < 0 ? 0.7 : 1.4);
         }
         return new(
             "The contact monitor",
@@ -66,7 +78,8 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
     {
         var (rows, columns) = (Math.Min(MostRows, analysed.Rows.Count), envelopes.Shape[2]);
         var (unit, perUnit) = TimeUnit(view.To - view.From);
-        var traces = Enumerable.Range(0, rows).Select(row => (Low: envelopes.Row(row, (int)lowest).ToArray(), High: envelopes.Row(row, (int)lowest + 1).ToArray())).ToList();
+        var traces = Enumerable.Range(0, rows)
+            .Select(row => (Low: envelopes.Row(row, (int)lowest).ToArray(), High: envelopes.Row(row, (int)lowest + 1).ToArray())).ToList();
         // The usual lead fills its row; a larger one reaches into its neighbours, and the axis grows to hold it.
         var spacing = Round(0.8 * Sums.Median(traces.Select(trace => trace.High.Max() - trace.Low.Min())));
         var lines = traces.Select((trace, row) =>
@@ -74,7 +87,8 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
             var middle = Sums.Median(trace.Low.Zip(trace.High, (low, high) => (low + high) / 2));
             double Time(int column) => (view.From + ((view.To - view.From) * (column + 0.5) / columns)) / perUnit;
             return trace.Low.Zip(trace.High).SelectMany((pair, column) =>
-                (column % 2 == 0 ? [pair.First, pair.Second] : new[] { pair.Second, pair.First }).Select(value => new DataPoint(Time(column), ((value - middle) / spacing) - row))).ToList();
+                (column % 2 == 0 ? [pair.First, pair.Second] : new[] { pair.Second, pair.First })
+                    .Select(value => new DataPoint(Time(column), ((value - middle) / spacing) - row))).ToList();
         }).ToList();
 
         var names = new LinearAxis
@@ -84,8 +98,10 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
             MajorStep = 1,
             LabelFormatter = place => analysed.Rows.Take(rows).ElementAtOrDefault((int)Math.Round(-place)) ?? "",
         };
-        var plot = Plots.New($"{title}: rows are {spacing:#,0.#} µV apart", left: 90).X($"Time ({unit})", view.From / perUnit, view.To / perUnit).With(AxisPosition.Left, null, names);
-        foreach (var (time, seconds) in result.Shifts.Select(s => (s.Time, s.Seconds)).Concat(result.Seizures.Select(s => (s.Time, s.Seconds)))) plot.Shade(time / perUnit, (time + seconds) / perUnit);
+        var plot = Plots.New($"{title}: rows are {spacing:#,0.#} µV apart", left: 90).X($"Time ({unit})", view.From / perUnit, view.To / perUnit)
+            .With(AxisPosition.Left, null, names);
+        foreach (var (time, seconds) in result.Shifts.Select(s => (s.Time, s.Seconds)).Concat(result.Seizures.Select(s => (s.Time, s.Seconds))))
+            plot.Shade(time / perUnit, (time + seconds) / perUnit);
         foreach (var run in result.Saturation)
         {
             var row = analysed.Rows.ToList().IndexOf(run.Lead);

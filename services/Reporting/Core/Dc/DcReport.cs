@@ -47,7 +47,8 @@ internal static class DcReport
     private static Html Section(string title, IEnumerable<Html> parts) => parts.ToList() is [_, ..] all ? Html.Of($"<h2>{title}</h2>{all}") : Html.Empty;
 
     private static Html Sentences(IReadOnlyList<IEvent> events) => events.Count == 0 ? Html.Empty
-        : Html.Of($"<details{(events.Count <= 8 ? " open" : "")}><summary>{Words.Count(events.Count, "finding")}</summary><ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
+        : Html.Of(
+            $"<details{(events.Count <= 8 ? " open" : "")}><summary>{Words.Count(events.Count, "finding")}</summary><ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
 
     private static string Methods(DcProtocol protocol)
     {

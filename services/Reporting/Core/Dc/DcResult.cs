@@ -17,7 +17,8 @@ internal sealed record DcResult(
     {
         if (electrodes is null)
         {
-            yield return new("electrodes", "Electrodes, gel and skin preparation are not on record; slow signals need Ag/AgCl, a gel with chloride, and short-circuited skin.");
+            yield return new("electrodes",
+                "Electrodes, gel and skin preparation are not on record; slow signals need Ag/AgCl, a gel with chloride, and short-circuited skin.");
             yield break;
         }
         if (!string.Concat(electrodes.Material.Where(char.IsLetter)).Contains("agagcl", StringComparison.OrdinalIgnoreCase))

@@ -12,7 +12,8 @@ namespace Lims.Reporting.Core.Erp;
 
 /// <summary>What cointegration found. Cell [i, j] of the matrix is lead i regressed on lead j.</summary>
 internal sealed record CointegrationResult(
-    IReadOnlyList<string> Leads, IReadOnlyList<IReadOnlyList<double>> Kpss, IReadOnlyList<int?> Orders, int[][] Matrix, IReadOnlyList<double> Factors, double AggregateFactor)
+    IReadOnlyList<string> Leads, IReadOnlyList<IReadOnlyList<double>> Kpss, IReadOnlyList<int?> Orders, int[][] Matrix, IReadOnlyList<double> Factors,
+    double AggregateFactor)
 {
     public int? Trials { get; init; }
 
@@ -65,8 +66,11 @@ internal static class ErpReport
         var (averaged, settings) = (history.Own.Latest<ErpAveraged>()!, protocol.Average);
         var values = Tensor.Load(blobs, averaged.Averages);
         var (from, to) = Plots.Around(values.Values);
-        var plots = protocol.Leads.Select((name, lead) => Plots.New(name).X("Time after the cue (ms)", 1000 * settings.FromSeconds, 1000 * settings.ToSeconds).Y("Voltage (µV)", from, to)
-            .Level(0).Line(values.Row(lead).ToArray().Select((value, i) => new DataPoint(1000 * (settings.FromSeconds + (i / settings.RateHz)), value)), Plots.Blue, thickness: 1.1));
-        return new("The event-related potential", $"The mean of {averaged.Trials.Count} trials.", Figure.Grid([.. plots], 3, 313, 160, history.Recording.Signals.Simulated));
+        var plots = protocol.Leads.Select(
+            (name, lead) => Plots.New(name).X("Time after the cue (ms)", 1000 * settings.FromSeconds, 1000 * settings.ToSeconds).Y("Voltage (µV)", from, to)
+            .Level(0).Line(values.Row(lead).ToArray().Select((value, i) => new DataPoint(1000 * (settings.FromSeconds + (i / settings.RateHz)), value)),
+                Plots.Blue, thickness: 1.1));
+        return new("The event-related potential", $"The mean of {averaged.Trials.Count} trials.",
+            Figure.Grid([.. plots], 3, 313, 160, history.Recording.Signals.Simulated));
     }
 }

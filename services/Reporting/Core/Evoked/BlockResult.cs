@@ -25,7 +25,8 @@ internal sealed record StimulusResult(
 internal sealed record DroppedTrial(int Marker, double Time, DropReason Reason);
 
 internal sealed record BlockResult(
-    string Label, BlockKind Kind, int Trials, IReadOnlyList<int> Rejected, IReadOnlyList<DroppedTrial> Dropped, IReadOnlyDictionary<string, StimulusResult> Stimuli)
+    string Label, BlockKind Kind, int Trials, IReadOnlyList<int> Rejected, IReadOnlyList<DroppedTrial> Dropped,
+    IReadOnlyDictionary<string, StimulusResult> Stimuli)
 {
     /// <summary>Trials that a person left out, numbered like the rejected ones.</summary>
     public IReadOnlyList<int> Excluded { get; init; } = [];
@@ -42,10 +43,12 @@ internal sealed record BlockResult(
                 from effect in decisions.OfType<EffectMeasured>().Where(e => e.In == points.In)
                 join test in decisions.OfType<LeadTested>() on (effect.In, effect.Condition, effect.Lead) equals (test.In, test.Condition, test.Lead)
                 select new EffectResult(
-                    effect.Lead, effect.Condition.Measure, effect.Condition.BandStopHz, test.Points, effect.MagnitudePercent, effect.LatencyMs, effect.DurationMs);
+                    effect.Lead, effect.Condition.Measure, effect.Condition.BandStopHz, test.Points, effect.MagnitudePercent, effect.LatencyMs,
+                    effect.DurationMs);
             return new(
                 cascade.RuleMet, cascade.Tests, [.. effects], permutation.P, permutation.RuleChanceRate, permutation.Mass, points.Scores,
-                permutation.Seed, finding?.AdjustedP, finding?.Response, finding?.Nonlinear, decisions.OfType<VoltageCompared>().Single(e => e.In == points.In).P);
+                permutation.Seed, finding?.AdjustedP, finding?.Response, finding?.Nonlinear,
+                decisions.OfType<VoltageCompared>().Single(e => e.In == points.In).P);
         }
 
         return [.. decisions.OfType<EpochsPrepared>().Single().Blocks.Select(block => new BlockResult(

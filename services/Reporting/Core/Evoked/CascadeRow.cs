@@ -7,7 +7,8 @@ namespace Lims.Reporting.Core.Evoked;
 /// <summary>A cascade as the papers print it.</summary>
 internal static class CascadeRow
 {
-    public const string Legend = "Each cell names the leads with an effect; X is none, and a dash is a condition that the cascade did not reach. Effects in %D are bold.";
+    public const string Legend =
+        "Each cell names the leads with an effect; X is none, and a dash is a condition that the cascade did not reach. Effects in %D are bold.";
 
     public static Html Head(Condition condition) => condition.BandStopHz is [var low, var high]
         ? Html.Of($"%{condition.Measure} without <span class=\"whole\">{low}–{high} Hz</span>")

@@ -40,9 +40,11 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
             foreach (var (column, test) in columns.Index())
             {
                 var title = $"{lead}, {test.In.Block}, {condition}: {Words.Count(test.Scores[c][l], "point")}{(protocol.Rule.InARow ? " in a row" : "")}";
-                var means = Plots.New(title, bottom: 4).With(AxisPosition.Bottom, null, new LinearAxis { Minimum = 0, Maximum = EpochMs, IsAxisVisible = false })
+                var means = Plots.New(title, bottom: 4)
+                    .With(AxisPosition.Bottom, null, new LinearAxis { Minimum = 0, Maximum = EpochMs, IsAxisVisible = false })
                     .Y($"%{condition.Measure}", from, to).Shade(Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint))
-                    .Line(Points(test, Curve.Control), Plots.Blue, "control", dashed: true).Line(Points(test, Curve.Stimulus), Plots.Vermilion, field.Stimulus.Name());
+                    .Line(Points(test, Curve.Control), Plots.Blue, "control", dashed: true)
+                    .Line(Points(test, Curve.Stimulus), Plots.Vermilion, field.Stimulus.Name());
                 var last = row == rows.Count - 1;
                 var p = Plots.New(bottom: last ? 42 : 22).X(last ? $"Time after {field.Stimulus.Name()} (ms)" : null, 0, EpochMs)
                     .With(AxisPosition.Left, "p", new LogarithmicAxis { Minimum = SmallestP / 1.5, Maximum = 1.2, MajorStep = 10, LabelFormatter = Decade })
@@ -65,10 +67,12 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         var first = protocol.Rule.FirstPoint - protocol.Recurrence.EarliestPoint;
         var last = first + protocol.Rule.Points + protocol.Recurrence.SamplesPerPoint - 2;
         List<DataPoint> Points(int lead, Curve curve) => Series(compared.Averages, 0, lead, curve, 0);
-        var (from, to) = Plots.Around(protocol.Leads.SelectMany((_, lead) => Points(lead, Curve.Stimulus).Concat(Points(lead, Curve.Control))).Select(p => p.Y));
+        var (from, to) =
+            Plots.Around(protocol.Leads.SelectMany((_, lead) => Points(lead, Curve.Stimulus).Concat(Points(lead, Curve.Control))).Select(p => p.Y));
         var plots = protocol.Leads.Select((name, lead) =>
         {
-            var significant = Points(lead, Curve.P)[first..(last + 1)].Where(p => p.Y < protocol.Rule.Alpha).Select(p => new DataPoint(p.X, from + ((to - from) * 0.025)));
+            var significant = Points(lead, Curve.P)[first..(last + 1)].Where(p => p.Y < protocol.Rule.Alpha)
+                .Select(p => new DataPoint(p.X, from + ((to - from) * 0.025)));
             var plot = Plots.New(name).X($"Time after {compared.In.Stimulus.Name()} (ms)", 0, EpochMs).Y("Voltage (µV)", from, to).Shade(Ms(first), Ms(last))
                 .Line(Points(lead, Curve.Control), Plots.Blue, "control", dashed: true, 1.1)
                 .Line(Points(lead, Curve.Stimulus), Plots.Vermilion, compared.In.Stimulus.Name(), thickness: 1.1)
@@ -86,7 +90,8 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
     {
         var scores = tested.First(test => test.In.Block == block).Scores[0];
         var lead = protocol.Leads[Array.IndexOf(scores, scores.Max())];
-        var shown = blobs.ReadJson<List<RecurrencePlot>>(history.Own.Latest<RecurrenceComputed>()!.Plots).Where(p => p.Block == block && p.Lead == lead).ToList();
+        var shown = blobs.ReadJson<List<RecurrencePlot>>(history.Own.Latest<RecurrenceComputed>()!.Plots)
+            .Where(p => p.Block == block && p.Lead == lead).ToList();
         var plots = shown.Select(plot =>
         {
             var lines = DiagonalLines(plot).ToList();

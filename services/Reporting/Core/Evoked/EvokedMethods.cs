@@ -18,7 +18,9 @@ internal static class EvokedMethods
                 ? $"Trials were laid every {every} s from {layout.FirstSeconds} s."
                 : $"Trials began at the marker '{layout.Onset ?? protocol.Markers.Field}'.",
             $"Epochs of {epochs.LengthSeconds} s started at {Words.List(epochs.All.Select(epoch => $"{epochs.StartOf(epoch)} s ({epoch.Name()})"))}.",
-            pickupRemoved ? $"From each epoch start to the next ({filter.PickupFitSeconds} s at most), a fitted {filter.PickupHz} Hz sinusoid was subtracted." : null,
+            pickupRemoved
+                ? $"From each epoch start to the next ({filter.PickupFitSeconds} s at most), a fitted {filter.PickupHz} Hz sinusoid was subtracted."
+                : null,
             filter.BridgeSeconds > 0 ? $"The first {1000 * filter.BridgeSeconds:0.#} ms of every epoch were replaced by a straight line." : null,
             $"The signal was resampled to {filter.RateHz} Hz (polyphase, Kaiser window, β = {filter.KaiserBeta}) and band-passed at "
                 + $"{filter.BandPassHz[0]}–{filter.BandPassHz[1]} Hz (Butterworth of order {filter.FilterOrder}, forward and backward).",

@@ -15,7 +15,8 @@ internal static class EvokedReport
         var tables = new EvokedTables(history, protocol, result);
         var figures = blobs is null ? null : new EvokedFigures(history, protocol, blobs);
         var sham = result.Blocks.FirstOrDefault(block => block.Kind == BlockKind.Sham)?.Label;
-        var shown = history.Own.All<VoltageCompared>().Where(c => result.Blocks.Any(block => block.Label == c.In.Block && block.Kind != BlockKind.Sham)).ToList();
+        var shown = history.Own.All<VoltageCompared>()
+            .Where(c => result.Blocks.Any(block => block.Label == c.In.Block && block.Kind != BlockKind.Sham)).ToList();
         var pickupRemoved = history.Own.All<ArtifactsMeasured>().Any(block => block.Leads.Any(lead => lead.PickupOnMicrovolts is not null));
         Html Place(Func<EvokedFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
 

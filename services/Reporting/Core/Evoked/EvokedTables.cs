@@ -23,7 +23,8 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
 
     public Html Cascade() => Html.Table(
         ["Block", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests"],
-        Comparisons.Select(c => (object[])[c.Block.Label, c.Stimulus, .. CascadeRow.Cells(protocol, [.. c.Result.Effects.Select(e => (e.Lead, e.Condition))]), c.Result.Tests]));
+        Comparisons.Select(c =>
+            (object[])[c.Block.Label, c.Stimulus, .. CascadeRow.Cells(protocol, [.. c.Result.Effects.Select(e => (e.Lead, e.Condition))]), c.Result.Tests]));
 
     public Html Effects() => !Comparisons.Any(c => c.Result.Effects.Count > 0) ? Html.Empty : Html.Table(
         ["Block", "Stimulus", "Lead", "Condition", "Points", "Magnitude (%)", "Latency (ms)", "Duration (ms)"],
@@ -57,6 +58,7 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         var lost = history.Own.Where(e => e.Is<TrialDropped>() || e.Is<TrialRejected>() || e.Is<EpochRejected>() || e.Is<TrialOverruled>()).ToList();
         return lost.Count == 0
             ? Html.Of($"<p>No trial was dropped or rejected.</p>")
-            : Html.Of($"<details><summary>{Words.Count(lost.Count, "trial")} dropped, rejected or ruled on</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
+            : Html.Of(
+                $"<details><summary>{Words.Count(lost.Count, "trial")} dropped, rejected or ruled on</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
     }
 }

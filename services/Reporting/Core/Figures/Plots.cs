@@ -46,7 +46,8 @@ internal static class Plots
     public static PlotModel Y(this PlotModel plot, string? title, double from = double.NaN, double to = double.NaN) =>
         plot.With(AxisPosition.Left, title, new LinearAxis { Minimum = from, Maximum = to });
 
-    public static PlotModel Line(this PlotModel plot, IEnumerable<DataPoint> points, OxyColor colour, string? name = null, bool dashed = false, double thickness = 1.4)
+    public static PlotModel Line(
+        this PlotModel plot, IEnumerable<DataPoint> points, OxyColor colour, string? name = null, bool dashed = false, double thickness = 1.4)
     {
         var line = new LineSeries { Title = name, Color = colour, StrokeThickness = thickness, Dashes = dashed ? [3, 1.5] : null, MinimumSegmentLength = 0.5 };
         line.EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy;
@@ -55,7 +56,8 @@ internal static class Plots
         return plot;
     }
 
-    public static PlotModel Dots(this PlotModel plot, IEnumerable<DataPoint> points, OxyColor colour, double size, string? name = null, MarkerType shape = MarkerType.Circle)
+    public static PlotModel Dots(
+        this PlotModel plot, IEnumerable<DataPoint> points, OxyColor colour, double size, string? name = null, MarkerType shape = MarkerType.Circle)
     {
         var dots = new ScatterSeries { Title = name, MarkerFill = colour, MarkerSize = size, MarkerType = shape, MarkerStrokeThickness = 0 };
         dots.Points.AddRange(points.Select(point => new ScatterPoint(point.X, point.Y)));
@@ -65,7 +67,8 @@ internal static class Plots
 
     public static PlotModel Shade(this PlotModel plot, double from, double to)
     {
-        plot.Annotations.Add(new RectangleAnnotation { MinimumX = from, MaximumX = to, Fill = OxyColor.FromRgb(234, 234, 234), Layer = AnnotationLayer.BelowAxes });
+        plot.Annotations.Add(
+            new RectangleAnnotation { MinimumX = from, MaximumX = to, Fill = OxyColor.FromRgb(234, 234, 234), Layer = AnnotationLayer.BelowAxes });
         return plot;
     }
 

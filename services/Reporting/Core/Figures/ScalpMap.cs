@@ -11,7 +11,8 @@ internal static class ScalpMap
 {
     public const double Width = 310, Height = 265;
 
-    public static OxyPalette Sequential { get; } = OxyPalette.Interpolate(32, OxyColor.FromRgb(255, 255, 229), OxyColor.FromRgb(127, 205, 187), OxyColor.FromRgb(50, 140, 200));
+    public static OxyPalette Sequential { get; } =
+        OxyPalette.Interpolate(32, OxyColor.FromRgb(255, 255, 229), OxyColor.FromRgb(127, 205, 187), OxyColor.FromRgb(50, 140, 200));
 
     public static OxyPalette Diverging { get; } = OxyPalette.Interpolate(33, OxyColor.FromRgb(70, 150, 210), OxyColors.White, OxyColor.FromRgb(235, 125, 50));
 
@@ -33,14 +34,23 @@ internal static class ScalpMap
             MinorTickSize = 0,
             IntervalLength = 35,
         });
-        plot.Line(Enumerable.Range(0, 121).Select(i => new DataPoint(Math.Sin(Math.Tau * i / 120), Math.Cos(Math.Tau * i / 120))), OxyColors.Black, thickness: 1)
+        plot.Line(
+            Enumerable.Range(0, 121).Select(i => new DataPoint(Math.Sin(Math.Tau * i / 120), Math.Cos(Math.Tau * i / 120))), OxyColors.Black, thickness: 1)
             .Line([new(-0.12, 0.993), new(0, 1.13), new(0.12, 0.993)], OxyColors.Black, thickness: 1);
         var discs = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 10.5, MarkerStroke = Plots.Grey, MarkerStrokeThickness = 0.6 };
         foreach (var (lead, value) in values)
         {
             if (Scalp.Place(lead) is not { } place) continue;
             discs.Points.Add(new(place.X, place.Y, value: value));
-            plot.Annotations.Add(new TextAnnotation { Text = lead, TextPosition = new(place.X, place.Y), FontSize = 8.5, StrokeThickness = 0, TextVerticalAlignment = VerticalAlignment.Middle });
+            plot.Annotations.Add(
+                new TextAnnotation
+                {
+                    Text = lead,
+                    TextPosition = new(place.X, place.Y),
+                    FontSize = 8.5,
+                    StrokeThickness = 0,
+                    TextVerticalAlignment = VerticalAlignment.Middle
+                });
         }
         plot.Series.Add(discs);
         return plot;

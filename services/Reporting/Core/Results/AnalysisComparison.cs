@@ -52,7 +52,8 @@ internal sealed record AnalysisComparison(string First, string Second, IReadOnly
             foreach (var (stimulus, found) in block.Stimuli)
             {
                 yield return ($"{block.Label} {stimulus}: calibrated p", Words.P(found.PermutationP));
-                yield return ($"{block.Label} {stimulus}: published rule", $"{(found.RuleMet ? "met" : "not met")}, effects at {Words.List(found.Effects.Select(e => e.Lead))}");
+                yield return ($"{block.Label} {stimulus}: published rule",
+                    $"{(found.RuleMet ? "met" : "not met")}, effects at {Words.List(found.Effects.Select(e => e.Lead))}");
             }
         }
     }

@@ -62,7 +62,9 @@ internal sealed record AnalysisResult(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
             history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))
         {
-            Cointegration = state == AnalysisState.Done && history.End!.Is<FactorsComputed>() ? CointegrationResult.From([.. own.Select(e => e.Payload())]) : null,
+            Cointegration = state == AnalysisState.Done && history.End!.Is<FactorsComputed>()
+                ? CointegrationResult.From([.. own.Select(e => e.Payload())])
+                : null,
             Dc = state == AnalysisState.Done && history.End!.Is<DcAnalyzed>() ? DcResult.From(own) : null,
             Session = history.About.Session,
             PostHoc = standing.PostHoc,

@@ -11,13 +11,15 @@ internal static class Progress
     public static string[] Milestones =>
     [
         .. Closing.EndTypes,
-        .. new[] { typeof(AnalysisRequested), typeof(EpochsPrepared), typeof(RecurrenceComputed), typeof(ErpAveraged), typeof(AnalysisSealed), typeof(AnalysisSigned), typeof(SignalsErased) }
+        .. new[] { typeof(AnalysisRequested), typeof(EpochsPrepared), typeof(RecurrenceComputed), typeof(ErpAveraged), typeof(AnalysisSealed),
+            typeof(AnalysisSigned), typeof(SignalsErased) }
             .Select(EventTypes.NameOf),
     ];
 
     /// <summary>The request of a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
     public static TrailEvent? First(IReadOnlyList<TrailEvent> events) => events.Where(e => e.Is<AnalysisRequested>())
-        .OrderBy(request => events.Any(e => e.Is<AnalysisFailed>() && e.About.Analysis == request.About.Analysis)).ThenBy(request => request.Position).FirstOrDefault();
+        .OrderBy(request => events.Any(e => e.Is<AnalysisFailed>() && e.About.Analysis == request.About.Analysis)).ThenBy(request => request.Position)
+        .FirstOrDefault();
 
     /// <summary>The stage is the service that works on the analysis, or in which it failed.</summary>
     public static (AnalysisState State, string Stage) Of(IReadOnlyList<TrailEvent> own)

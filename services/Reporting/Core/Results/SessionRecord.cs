@@ -12,7 +12,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
 {
     private readonly List<TrailEvent> session = [.. history.All.Where(e => e.Stream == Streams.Session(history.About.Session ?? ""))];
 
-    private readonly List<IEvent> visit = [.. history.All.Where(e => history.About.Subject is { } subject && e.Stream == Streams.Subject(history.About.Study!, subject))
+    private readonly List<IEvent> visit =
+        [.. history.All.Where(e => history.About.Subject is { } subject && e.Stream == Streams.Subject(history.About.Study!, subject))
         .Where(e => e.Data.TryGetProperty("visit", out var number) && number.GetInt32() == (history.Recording.Visit ?? 1))
         .Where(e => e.About.Session is null || e.About.Session == history.About.Session).Select(e => e.Payload()).OfType<IEvent>()];
 
@@ -25,16 +26,19 @@ internal sealed class SessionRecord(AnalysisHistory history)
         {
             foreach (var warning in started.Warnings) yield return warning;
             List<ImpedancesMeasured> after = [.. visit.OfType<ImpedancesMeasured>().Where(measured => measured.When == Moment.After)];
-            if (after.Count > 0 && Impedances.Problem(started.Protocol.Settings(), after) is { } problem) yield return new("impedance", $"{problem} after the session.");
+            if (after.Count > 0 && Impedances.Problem(started.Protocol.Settings(), after) is { } problem)
+                yield return new("impedance", $"{problem} after the session.");
         }
         if (visit.OfType<InterviewRecorded>().LastOrDefault() is { Sensed: true } interview) yield return new("sensed", interview.Sentence());
-        foreach (var warning in history.End?.Is<DcAnalyzed>() == true ? DcResult.SetupWarnings(visit.OfType<ElectrodesRecorded>().LastOrDefault()) : []) yield return warning;
+        foreach (var warning in history.End?.Is<DcAnalyzed>() == true ? DcResult.SetupWarnings(visit.OfType<ElectrodesRecorded>().LastOrDefault()) : [])
+            yield return warning;
     }
 
     public Html Section()
     {
         if (session.Latest<SessionStarted>() is not { } started) return visit.Count == 0 ? Html.Empty : Html.Of($"<h2>The visit</h2>{Sentences(visit)}");
-        var told = session.Select(e => e.Payload()).Where(e => e is SessionStarted or NoteAdded or ManoeuvreMarked or WarningRaised or SessionPaused or SessionResumed or SamplesLost or SessionEnded);
+        var told = session.Select(e => e.Payload())
+            .Where(e => e is SessionStarted or NoteAdded or ManoeuvreMarked or WarningRaised or SessionPaused or SessionResumed or SamplesLost or SessionEnded);
         var blocks = started.Doses.Count == 0 ? Html.Empty
             : session.Latest<AllocationRevealed>() is not { } revealed
             ? Html.Of($"<p>The exposure stays blind until all of the subject's visits are sealed.</p>")

@@ -33,7 +33,8 @@ internal sealed class Standing(AnalysisHistory history)
 
     public Html Section()
     {
-        var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>() || e.Is<RecordingReread>()).Concat(signatures.Select(signature => signature.Envelope));
+        var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>() || e.Is<RecordingReread>())
+            .Concat(signatures.Select(signature => signature.Envelope));
         return Html.Of($"""
             <h2>What people decided</h2>
             <p>This recording has had {Analyses} {(Analyses == 1 ? "analysis" : "analyses")}; this is number {history.Request.Number}.</p>

@@ -27,7 +27,8 @@ internal sealed record StudyRegister(
                 about.Recording!, about.Subject!, recording.Visit, recording.Condition, recording.Signals.Simulated,
                 [.. stream.Where(e => e.Is<AnalysisRequested>()).Select(e => e.About.Analysis!)]);
         var (name, title) = study.Latest<StudyRegistered>()!;
-        return new(name, title, [.. study.All<ProtocolFrozen>().Select(p => new FrozenVersion(p.Protocol.Name, p.Version, p.Protocol.Hash))], [.. subjects], [.. recordings]);
+        return new(name, title, [.. study.All<ProtocolFrozen>().Select(p => new FrozenVersion(p.Protocol.Name, p.Version, p.Protocol.Hash))], [.. subjects],
+            [.. recordings]);
     }
 
     /// <summary>Null where the stream is not a subject's.</summary>

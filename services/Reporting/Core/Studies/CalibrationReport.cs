@@ -19,10 +19,13 @@ internal sealed record ProtocolCalibration(
     IReadOnlyList<Power> Power, IReadOnlyList<string> Notes)
 {
     public IEnumerable<string[]> FalseAlarms() =>
-        new (string What, Rate Rate)[] { ("The published rule is met", PublishedRule), ("A single test passes", SingleTest), ($"The calibrated p is at most {Alpha}", CalibratedP), ("The verdict is a response", Verdict) }
+        new (string What,
+            Rate Rate)[] { ("The published rule is met", PublishedRule), ("A single test passes", SingleTest),
+            ($"The calibrated p is at most {Alpha}", CalibratedP), ("The verdict is a response", Verdict) }
             .Select(row => new[] { row.What, $"{row.Rate}", $"{row.Rate.Hits:N0} of {row.Rate.Decisions:N0}" });
 
-    public IEnumerable<string[]> PowerRows() => Power.Select(power => new[] { $"{power.Size}", $"{power.Trials}", $"{power.Verdict}", $"{power.PublishedRule}" });
+    public IEnumerable<string[]> PowerRows() =>
+        Power.Select(power => new[] { $"{power.Size}", $"{power.Trials}", $"{power.Verdict}", $"{power.PublishedRule}" });
 }
 
 internal static class CalibrationReport
@@ -45,14 +48,16 @@ internal static class CalibrationReport
 
     private static Figure Plot(ProtocolCalibration found)
     {
-        var plot = Plots.New().X("Clean trials", 0, 1.1 * found.Power.Select(power => power.Trials).DefaultIfEmpty(10).Max()).Y("Responses found (%)", 0, 112).Level(100 * found.Verdict.Share);
+        var plot = Plots.New().X("Clean trials", 0, 1.1 * found.Power.Select(power => power.Trials).DefaultIfEmpty(10).Max()).Y("Responses found (%)", 0, 112)
+            .Level(100 * found.Verdict.Share);
         OxyColor[] colours = [Plots.Blue, Plots.Vermilion, Plots.Green, Plots.Grey];
         foreach (var (index, size) in found.Power.GroupBy(power => power.Size).Index())
         {
             var colour = colours[index % colours.Length];
             DataPoint At(Power power, double? share) => new(power.Trials + (0.3 * index), 100 * (share ?? power.Verdict.Share));
             plot.Line(size.Select(power => At(power, null)), colour, $"{size.Key} × the EEG's rms").Dots(size.Select(power => At(power, null)), colour, 3)
-                .Line(size.SelectMany(power => new[] { At(power, power.Verdict.Low), At(power, power.Verdict.High), DataPoint.Undefined }), colour, thickness: 0.8);
+                .Line(size.SelectMany(power => new[] { At(power, power.Verdict.Low), At(power, power.Verdict.High), DataPoint.Undefined }), colour,
+                    thickness: 0.8);
         }
         return new("Power by number of trials", "With 95% intervals by person. The dotted line is the rate of false alarms.",
             Figure.Grid([plot.Key(OxyPlot.Legends.LegendPosition.TopLeft)], 1, 620, 340, found.Simulated));

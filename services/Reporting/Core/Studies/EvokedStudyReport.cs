@@ -31,7 +31,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
     private static string WithSd(double mean, double? sd) => sd is null ? $"{mean:0}" : $"{mean:0} ± {sd:0}";
 
     private Html Cascades() => Html.Table(
-        ["Subject", "Strength", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests", Html.Of($"P<sub>FW</sub>"), "Calibrated p"],
+        ["Subject", "Strength", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests", Html.Of($"P<sub>FW</sub>"),
+            "Calibrated p"],
         result.Entries.SelectMany(entry => entry.Cascades).Zip(Study.FamilyWise, (cascade, pooled) => (object[])
         [
             pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.In.Stimulus.Name(),
@@ -52,7 +53,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
     private Figure Magnitudes()
     {
         var subjects = result.Entries.Select(entry => entry.Subject).Distinct().ToList();
-        var effects = result.Entries.SelectMany(entry => entry.Cascades.SelectMany(c => c.Effects.Select(effect => (entry.Subject, c.In.Stimulus, Effect: effect)))).ToList();
+        var effects = result.Entries.SelectMany(
+            entry => entry.Cascades.SelectMany(c => c.Effects.Select(effect => (entry.Subject, c.In.Stimulus, Effect: effect)))).ToList();
         var reach = 1.3 * effects.Max(e => Math.Abs(e.Effect.MagnitudePercent));
         var plots = protocol.Epochs.Stimuli.Select(stimulus =>
         {
@@ -68,6 +70,7 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
             return Plots.New($"Field {stimulus.Name()}").With(AxisPosition.Bottom, "Subject", axis).Y("Magnitude (%)", -reach, reach).Level(0)
                 .Dots(Of(Measure.R), Plots.Vermilion, 3, "%R").Dots(Of(Measure.D), Plots.Blue, 3.5, "%D", MarkerType.Triangle).Key();
         });
-        return new("The magnitude of each effect", "100 (E − C) / ((E + C) / 2) over the effect's significant points.", Figure.Grid([.. plots], 1, 940, 250, result.Simulated));
+        return new("The magnitude of each effect", "100 (E − C) / ((E + C) / 2) over the effect's significant points.",
+            Figure.Grid([.. plots], 1, 940, 250, result.Simulated));
     }
 }

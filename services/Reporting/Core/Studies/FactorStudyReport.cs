@@ -37,25 +37,39 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
     private Figure Means()
     {
         var exposures = Study.Groups.Select(group => group.Exposure).Distinct().ToList();
-        var axis = new LinearAxis { Minimum = -0.5, Maximum = exposures.Count - 0.5, MajorStep = 1, LabelFormatter = place => exposures.ElementAtOrDefault((int)Math.Round(place)) ?? "" };
+        var axis =
+            new LinearAxis
+            {
+                Minimum = -0.5,
+                Maximum = exposures.Count - 0.5,
+                MajorStep = 1,
+                LabelFormatter = place => exposures.ElementAtOrDefault((int)Math.Round(place)) ?? ""
+            };
         double Error(GroupMean group) => (group.Sd ?? 0) / Math.Sqrt(group.Recordings);
         var (from, to) = Plots.Around(Study.Groups.SelectMany(group => new[] { group.Mean - Error(group), group.Mean + Error(group) }));
         var plot = Plots.New().With(AxisPosition.Bottom, "Exposure", axis).Y("Aggregate cointegration factor", from, to);
         var sexes = Study.Groups.GroupBy(group => group.Sex).ToList();
-        (OxyColor, MarkerType)[] looks = [(Plots.Vermilion, MarkerType.Circle), (Plots.Blue, MarkerType.Square), (Plots.Green, MarkerType.Triangle), (Plots.Grey, MarkerType.Diamond)];
+        (OxyColor, MarkerType)[] looks =
+            [(Plots.Vermilion, MarkerType.Circle), (Plots.Blue, MarkerType.Square), (Plots.Green, MarkerType.Triangle), (Plots.Grey, MarkerType.Diamond)];
         foreach (var (index, (sex, (colour, shape))) in sexes.Zip(looks).Index())
         {
-            DataPoint At(GroupMean group, int errors) => new(exposures.IndexOf(group.Exposure) + (0.14 * (index - ((sexes.Count - 1) / 2.0))), group.Mean + (errors * Error(group)));
-            plot.Line(sex.SelectMany(group => new[] { At(group, -1), At(group, 1), DataPoint.Undefined }), colour).Dots(sex.Select(group => At(group, 0)), colour, 4, sex.Key, shape);
+            DataPoint At(GroupMean group, int errors) =>
+                new(exposures.IndexOf(group.Exposure) + (0.14 * (index - ((sexes.Count - 1) / 2.0))), group.Mean + (errors * Error(group)));
+            plot.Line(sex.SelectMany(group => new[] { At(group, -1), At(group, 1), DataPoint.Undefined }), colour)
+                .Dots(sex.Select(group => At(group, 0)), colour, 4, sex.Key, shape);
         }
-        return new("Group means", "Mean and standard error, by exposure and sex.", Figure.Grid([plot.Key(OxyPlot.Legends.LegendPosition.TopLeft)], 1, 470, 300, result.Simulated));
+        return new("Group means", "Mean and standard error, by exposure and sex.",
+            Figure.Grid([plot.Key(OxyPlot.Legends.LegendPosition.TopLeft)], 1, 470, 300, result.Simulated));
     }
 
     private Figure Maps()
     {
-        var (from, to) = (Math.Floor(10 * Study.LeadMeans.Min(lead => lead.Mean)) / 10, Math.Max(0.1, Math.Ceiling(10 * Study.LeadMeans.Max(lead => lead.Mean)) / 10));
+        var (from, to) =
+            (Math.Floor(10 * Study.LeadMeans.Min(lead => lead.Mean)) / 10, Math.Max(0.1, Math.Ceiling(10 * Study.LeadMeans.Max(lead => lead.Mean)) / 10));
         var maps = Study.LeadMeans.GroupBy(lead => lead.Exposure)
-            .Select(exposure => ScalpMap.Of(exposure.Key, exposure.Select(lead => (lead.Lead, lead.Mean)), Math.Min(from, to - 0.1), to, ScalpMap.Sequential, "Mean factor"));
-        return new("Mean factors on the scalp", "By exposure, on one scale; the nose is up.", Figure.Grid([.. maps], 3, ScalpMap.Width, ScalpMap.Height, result.Simulated));
+            .Select(exposure =>
+                ScalpMap.Of(exposure.Key, exposure.Select(lead => (lead.Lead, lead.Mean)), Math.Min(from, to - 0.1), to, ScalpMap.Sequential, "Mean factor"));
+        return new("Mean factors on the scalp", "By exposure, on one scale; the nose is up.",
+            Figure.Grid([.. maps], 3, ScalpMap.Width, ScalpMap.Height, result.Simulated));
     }
 }

@@ -17,7 +17,9 @@ internal static class StudyReport
         if (result is null) throw StudyResult.NoneYet(study);
         var (page, request) = (new ReportPage(), requested.As<StudyAnalysisRequested>());
         var protocol = request.Protocol.Settings();
-        var body = protocol is EvokedProtocol evoked ? new EvokedStudyReport(page, evoked, result).Body() : new FactorStudyReport(page, protocol.Leads, result).Body();
+        var body = protocol is EvokedProtocol evoked
+            ? new EvokedStudyReport(page, evoked, result).Body()
+            : new FactorStudyReport(page, protocol.Leads, result).Body();
         return page.Finish($"Study {result.Study}", $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {ReportPage.SimulatedBanner(result.Simulated)}
             {(IsCurrent(study, events, request, result.Id) ? Html.Empty : ReportPage.Banner("The study has changed since these results; run `lims study analyze` again."))}

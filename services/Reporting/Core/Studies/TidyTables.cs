@@ -22,7 +22,8 @@ internal sealed record TidyTable(string Name, IReadOnlyList<JsonObject> Rows)
             JsonValueKind.String => Text(value.GetValue<string>(), separator),
             _ => value.ToJsonString(),
         };
-        return string.Concat(Rows.Select(row => columns.Select(column => Cell(row[column]))).Prepend(columns).Select(cells => string.Join(separator, cells) + "\n"));
+        return string.Concat(
+            Rows.Select(row => columns.Select(column => Cell(row[column]))).Prepend(columns).Select(cells => string.Join(separator, cells) + "\n"));
     }
 
     /// <summary>A spreadsheet would run text that begins like a formula, so an apostrophe goes before it.</summary>
@@ -64,13 +65,16 @@ internal static class TidyTables
         {
             var comparison = new { Block = block.Label, block.Kind, Stimulus = stimulus };
             yield return ("comparisons", Row(key, comparison, new { block.Trials, Rejected = block.Rejected.Count, Effects = found.Effects.Count }, found));
-            foreach (var effect in found.Effects) yield return ("effects", Row(key, comparison, new { BandStopLowHz = effect.BandStop?[0], BandStopHighHz = effect.BandStop?[1] }, effect));
+            foreach (var effect in found.Effects)
+                yield return ("effects", Row(key, comparison, new { BandStopLowHz = effect.BandStop?[0], BandStopHighHz = effect.BandStop?[1] }, effect));
         }
         foreach (var (index, lead) in (result.Cointegration?.Leads ?? []).Index())
-            yield return ("factors", Row(key, new { visit.Exposure, Lead = lead, Order = result.Cointegration!.Orders[index], Factor = result.Cointegration.Factors[index] }));
+            yield return ("factors",
+                Row(key, new { visit.Exposure, Lead = lead, Order = result.Cointegration!.Orders[index], Factor = result.Cointegration.Factors[index] }));
         if (result.Dc is not { } dc) yield break;
         foreach (var lead in dc.Channels) yield return ("dc-leads", Row(key, lead));
-        foreach (var (shift, lead) in dc.Shifts.SelectMany(shift => shift.Leads.Select(lead => (shift, lead)))) yield return ("dc-shifts", Row(key, shift, lead));
+        foreach (var (shift, lead) in dc.Shifts.SelectMany(shift => shift.Leads.Select(lead => (shift, lead))))
+            yield return ("dc-shifts", Row(key, shift, lead));
         foreach (var seizure in dc.Seizures) yield return ("dc-seizures", Row(key, seizure));
         foreach (var transient in dc.Transients) yield return ("dc-transients", Row(key, transient));
     }
@@ -83,7 +87,8 @@ internal static class TidyTables
             ("study", [Row(new { result.Protocol, result.Summary }, evoked)]), ("study-entries", result.Entries), ("study-left-out", result.LeftOut),
             ("study-family-wise", evoked?.FamilyWise), ("study-timing", evoked?.Timing), ("study-responders", evoked?.Responders),
             ("study-groups", factors?.Groups), ("study-anova", factors?.Anova.Concat(factors.ByLead)), ("study-comparisons", factors?.Comparisons),
-            ("study-manova", factors?.Manova), ("study-repeated-measures", [factors?.AcrossLeads]), ("study-paired", factors?.Paired), ("study-lead-means", factors?.LeadMeans),
+            ("study-manova", factors?.Manova), ("study-repeated-measures", [factors?.AcrossLeads]), ("study-paired", factors?.Paired),
+            ("study-lead-means", factors?.LeadMeans),
         ];
         return tables.SelectMany(table => (table.Rows ?? []).OfType<object>().Select(row => (table.Name, Row(key, row))));
     }

@@ -13,7 +13,8 @@ internal sealed class Montage
 
     private static readonly string[][] Chains =
     [
-        ["FP1", "F7", "T7", "P7", "O1"], ["FP1", "F3", "C3", "P3", "O1"], ["FZ", "CZ", "PZ", "OZ"], ["FP2", "F4", "C4", "P4", "O2"], ["FP2", "F8", "T8", "P8", "O2"],
+        ["FP1", "F7", "T7", "P7", "O1"], ["FP1", "F3", "C3", "P3", "O1"], ["FZ", "CZ", "PZ", "OZ"], ["FP2", "F4", "C4", "P4", "O2"],
+        ["FP2", "F8", "T8", "P8", "O2"],
     ];
 
     private readonly MontageKind kind;

@@ -36,7 +36,8 @@ internal sealed class TrialDeck
     public double TimeOf(int number) => Find(number).Time;
 
     public bool IsExcluded(int number) =>
-        history.OfRecording.All<TrialRuled>().LastOrDefault(ruled => new TrialRuling(ruled.Time, ruled.Restored).Concerns(TimeOf(number))) is { Restored: false };
+        history.OfRecording.All<TrialRuled>()
+            .LastOrDefault(ruled => new TrialRuling(ruled.Time, ruled.Restored).Concerns(TimeOf(number))) is { Restored: false };
 
     public TraceSet Traces(int number, IBlobs blobs)
     {

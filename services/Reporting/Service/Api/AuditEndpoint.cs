@@ -41,7 +41,8 @@ internal sealed class AuditEndpoint(Ledger ledger, Archive archive, Seals seals,
         var (meaning, signer, cancel) = (Json.Choice<Meaning>(request.Meaning, "The meaning"), context.Actor(), context.CancellationToken);
         var history = await ledger.Analysis(request.Id, cancel);
         var stream = Streams.Analysis(Services.Reporting, history.Id);
-        var added = await log.Add(stream, new(signer, history.About), signed => SignOff.Decide(history, signed, signer, meaning, request.Reason.Trim().OrNull()), cancel);
+        var added = await log.Add(
+            stream, new(signer, history.About), signed => SignOff.Decide(history, signed, signer, meaning, request.Reason.Trim().OrNull()), cancel);
         await ledger.Add(added, cancel);
         return added.ToAdded();
     }

@@ -22,6 +22,7 @@ internal sealed class CatalogueEndpoint(Ledger ledger) : Catalogue.CatalogueBase
     {
         var study = Streams.Fold(request.Study);
         var events = await ledger.Where(e => e.Study == study && e.Stream.StartsWith(Services.Acquisition), context.CancellationToken);
-        return Calls.ToMessage<StudyDetails>(Json.Write(StudyRegister.From(events) ?? throw new NotOnRecordException($"There is no study {Words.Quote(request.Study)}.")));
+        return Calls.ToMessage<StudyDetails>(
+            Json.Write(StudyRegister.From(events) ?? throw new NotOnRecordException($"There is no study {Words.Quote(request.Study)}.")));
     }
 }

@@ -35,5 +35,6 @@ internal sealed class StudiesEndpoint(Ledger ledger, EventLog log, TimeProvider 
 
     public override async Task GetReport(StudyReportRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context) =>
         await responseStream.WriteText(
-            StudyReport.Render(request.Study, await ledger.OfStudy(request.Study, context.CancellationToken), request.Id.OrNull()).Page, context.CancellationToken);
+            StudyReport.Render(request.Study, await ledger.OfStudy(request.Study, context.CancellationToken), request.Id.OrNull()).Page,
+            context.CancellationToken);
 }

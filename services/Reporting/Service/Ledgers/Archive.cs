@@ -41,9 +41,11 @@ internal sealed class Archive(Ledger ledger, Peers peers, BlobStore blobs)
 
         var stored = evidence.Events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
         var flaws = copies.Where(copy => stored.GetValueOrDefault(copy.Id)?.Hash != copy.Hash || copy.Hash != copy.ComputeHash())
-            .Select(copy => new Flaw(copy.Id, stored.ContainsKey(copy.Id) ? "The ledger's copy differs from the stored event." : "The ledger has it, but its service's store does not."));
+            .Select(copy => new Flaw(copy.Id,
+                stored.ContainsKey(copy.Id) ? "The ledger's copy differs from the stored event." : "The ledger has it, but its service's store does not."));
         var cutBack = note is null ? null : Core.Audit.Verification.LinkFlaw(note.Link, "the checkpoint kept outside the database", stored);
-        return (evidence, [.. flaws.DistinctBy(flaw => new EventLink(flaw.Where, "").Stream), .. await Dropped(evidence, cancel), .. cutBack is null ? [] : new[] { cutBack }]);
+        return (evidence, [.. flaws.DistinctBy(flaw => new EventLink(flaw.Where, "").Stream), .. await Dropped(evidence, cancel),
+            .. cutBack is null ? [] : new[] { cutBack }]);
     }
 
     public async Task<long> Rebuild(CancellationToken cancel)

@@ -40,7 +40,8 @@ internal sealed class Clerk(Ledger ledger, EventLog log, BlobStore blobs) : IHea
     {
         if (Closing.Heads(end, await ledger.Around(end.About, cancel)) is not { } heads) return;
         var stream = Streams.Analysis(Services.Reporting, end.About.Analysis!);
-        await ledger.Add(await log.Append(stream, new(Actor, end.About, end.Link), history => history.Count > 0 ? [] : [new AnalysisSealed(heads)], cancel), cancel);
+        await ledger.Add(
+            await log.Append(stream, new(Actor, end.About, end.Link), history => history.Count > 0 ? [] : [new AnalysisSealed(heads)], cancel), cancel);
     }
 
     private async Task Checkpoint(TrailEvent head, CancellationToken cancel)
@@ -51,6 +52,7 @@ internal sealed class Clerk(Ledger ledger, EventLog log, BlobStore blobs) : IHea
             entry = await log.AppendUnread(Streams.Checkpoints(study), new(Actor, new(study)), new StudyCheckpointed(head.Link, head.About), cancel);
             await ledger.Add([entry], cancel);
         }
-        if (blobs.ReadNote(NoteOf(study)) is not { } note || Json.Read<TrailEvent>(note).Position < entry.Position) blobs.WriteNote(NoteOf(study), Json.Write(entry));
+        if (blobs.ReadNote(NoteOf(study)) is not { } note || Json.Read<TrailEvent>(note).Position < entry.Position)
+            blobs.WriteNote(NoteOf(study), Json.Write(entry));
     }
 }

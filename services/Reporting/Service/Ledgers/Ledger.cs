@@ -103,9 +103,12 @@ internal sealed class Ledger(IViews views)
     public async Task<List<TrailEvent>> OfStudy(string name, CancellationToken cancel, string sought = "study")
     {
         var study = Streams.Fold(name);
-        return await Where(e => e.Study == study, cancel) is [_, ..] events ? events : throw new NotOnRecordException($"There is no {sought} {Words.Quote(name)}.");
+        return await Where(e => e.Study == study, cancel) is [_, ..] events
+            ? events
+            : throw new NotOnRecordException($"There is no {sought} {Words.Quote(name)}.");
     }
 
     private static string[] Surroundings(About about) =>
-        [Streams.Study(about.Study!), Streams.Subject(about.Study!, about.Subject!), Streams.Recording(about.Recording ?? ""), Streams.Session(about.Session ?? "")];
+        [Streams.Study(about.Study!), Streams.Subject(about.Study!, about.Subject!), Streams.Recording(about.Recording ?? ""),
+            Streams.Session(about.Session ?? "")];
 }

@@ -6,7 +6,8 @@ namespace Lims.Reporting.Service.Ledgers;
 
 /// <summary>Reporting's copy of one event of any service, with the fields by which it is found.</summary>
 internal sealed record LedgerEntry(
-    string Id, string Stream, string Type, string Happened, string? Study, string? Subject, string? Recording, string? Analysis, string? Session, string? Covers, TrailEvent Event)
+    string Id, string Stream, string Type, string Happened, string? Study, string? Subject, string? Recording, string? Analysis, string? Session,
+    string? Covers, TrailEvent Event)
 {
     public static LedgerEntry Of(TrailEvent e) => new(
         e.Id, e.Stream, e.Type, e.Time, e.About.Study is { } study ? Streams.Fold(study) : null, e.About.Subject is { } subject ? Streams.Fold(subject) : null,

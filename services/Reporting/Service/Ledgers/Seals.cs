@@ -7,7 +7,8 @@ internal sealed record Seals(SigningKey Key, IReadOnlyList<string> Trusted)
 {
     public static Seals Read(IConfiguration configuration)
     {
-        var key = new SigningKey(File.ReadAllText(configuration["Seal:KeyFile"] ?? throw new InvalidOperationException("The setting Seal__KeyFile is missing.")));
+        var key =
+            new SigningKey(File.ReadAllText(configuration["Seal:KeyFile"] ?? throw new InvalidOperationException("The setting Seal__KeyFile is missing.")));
         return new(key, [key.PublicKey, .. configuration["Seal:TrustedKeysFile"] is { } file ? Signature.KeysIn(File.ReadAllText(file)) : []]);
     }
 }

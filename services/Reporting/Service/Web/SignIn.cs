@@ -56,7 +56,8 @@ internal static class SignIn
 
     private static ConsoleSettings Settings(Visitor visitor) => visitor.Context.RequestServices.GetRequiredService<ConsoleSettings>();
 
-    private static Issuer IssuerOf(Visitor visitor, ServiceSettings service) => service.Auth.Authority is { } authority && Settings(visitor) is { ClientId: not null, Address: not null }
+    private static Issuer IssuerOf(Visitor visitor, ServiceSettings service) =>
+        service.Auth.Authority is { } authority && Settings(visitor) is { ClientId: not null, Address: not null }
         ? new(authority)
         : throw new RefusedException("This console has no issuer; sign in with `lims open`.");
 
@@ -83,7 +84,8 @@ internal static class SignIn
         visitor.Context.Response.Cookies.Append(VerifierCookie, verifier, Private(visitor));
         return Results.Redirect(Layout.Address(
             await issuer.Endpoint("authorization_endpoint", visitor.Cancel),
-            ("response_type", "code"), ("client_id", console.ClientId), ("redirect_uri", Return(visitor)), ("scope", console.Scope), ("state", Hashes.OfLines("state", verifier)),
+            ("response_type", "code"), ("client_id", console.ClientId), ("redirect_uri", Return(visitor)), ("scope", console.Scope),
+            ("state", Hashes.OfLines("state", verifier)),
             ("code_challenge", Base64Url.EncodeToString(SHA256.HashData(Encoding.ASCII.GetBytes(verifier)))), ("code_challenge_method", "S256")));
     }
 
@@ -105,6 +107,7 @@ internal static class SignIn
         var reply = await issuer.Post("token_endpoint", form, visitor.Cancel);
         return reply.TryGetProperty("access_token", out var token)
             ? Admit(visitor, token.GetString()!)
-            : throw new RefusedException($"The issuer did not sign you in: {(visitor.Field("error") is { Length: > 0 } error ? error : Issuer.ErrorOf(reply))}.");
+            : throw new RefusedException(
+                $"The issuer did not sign you in: {(visitor.Field("error") is { Length: > 0 } error ? error : Issuer.ErrorOf(reply))}.");
     }
 }

@@ -54,7 +54,8 @@ internal static class WebConsole
     private static async Task Guard(HttpContext context, RequestDelegate next)
     {
         var (headers, visitor) = (context.Response.Headers, new Visitor(context));
-        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "nosniff", "no-store", "same-origin");
+        (headers.ContentSecurityPolicy, headers.XContentTypeOptions, headers.CacheControl, headers["Referrer-Policy"]) =
+            (Policy, "nosniff", "no-store", "same-origin");
         try
         {
             if (HttpMethods.IsPost(context.Request.Method) && !await IsFromOwnPage(visitor))

@@ -35,7 +35,8 @@ internal sealed class CoilField(CoilModel model)
     {
         var off = double.Hypot(place.Y, place.Z);
         double Around(Func<double, double> part) => 2 * radius * GaussLegendreRule.Integrate(
-            angle => part(Math.Cos(angle)) / Math.Pow((place.X * place.X) + (off * off) + (radius * radius) - (2 * radius * off * Math.Cos(angle)), 1.5), 0, Math.PI, 64);
+            angle => part(Math.Cos(angle)) / Math.Pow((place.X * place.X) + (off * off) + (radius * radius) - (2 * radius * off * Math.Cos(angle)), 1.5),
+            0, Math.PI, 64);
         var radialPerCm = off > 0 ? Around(cosine => place.X * cosine) / off : 0;
         return new(Around(cosine => radius - (off * cosine)), radialPerCm * place.Y, radialPerCm * place.Z);
     }

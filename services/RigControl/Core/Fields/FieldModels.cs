@@ -86,7 +86,8 @@ internal sealed record FieldModels(CoilModel? Coils = null, PlateModel? Plates =
         var (room, head) = (plates.Room, plates.Head);
         if (room is not [> 0 and <= 2000, > 0 and <= 2000, > 0 and <= 2000] || head is not [>= 5 and <= 50, >= 5 and <= 50, >= 5 and <= 50])
             yield return new(Path, "roomCm (up to 2000) and headCm (5 to 50) each hold a width, a depth and a height");
-        if (plates.Boxes.Count > MostParts || plates.Boxes.Any(box => box is not { FromCm.Length: 3, ToCm.Length: 3 } || box.FromCm.Zip(box.ToCm).Any(e => e.First >= e.Second)))
+        if (plates.Boxes.Count > MostParts
+            || plates.Boxes.Any(box => box is not { FromCm.Length: 3, ToCm.Length: 3 } || box.FromCm.Zip(box.ToCm).Any(e => e.First >= e.Second)))
             yield return new($"{Path}.body", $"the body is up to {MostParts} boxes, each from a lower corner [x, y, z] to a higher one");
 
         bool InRoom(double[] corner) => Math.Abs(corner[0]) < room[0] / 2 && Math.Abs(corner[1]) < room[1] / 2

@@ -56,13 +56,15 @@ internal sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> histor
     private void CheckLevel(OutputKind output, Level level)
     {
         if (level.Linear > rig.CeilingOf(output).Linear * 1.000001)
-            throw new RefusedException($"{level} is over the ceiling of {rig.CeilingOf(output)} for the {output.Name()} of rig {rig.Name}; no session can raise it.");
+            throw new RefusedException(
+                $"{level} is over the ceiling of {rig.CeilingOf(output)} for the {output.Name()} of rig {rig.Name}; no session can raise it.");
     }
 
     private void CheckDrive(OutputKind output, double drive)
     {
         if (!(drive > 0)) throw new RefusedException($"The drive must be above 0; give it in {output.DriveUnit()}.");
         if (drive > rig.MostDriveOf(output) * 1.000001)
-            throw new RefusedException($"That takes {drive:G4} {output.DriveUnit()}, over the ceiling of {rig.MostDriveOf(output)} for the {output.Name()} of rig {rig.Name}.");
+            throw new RefusedException(
+                $"That takes {drive:G4} {output.DriveUnit()}, over the ceiling of {rig.MostDriveOf(output)} for the {output.Name()} of rig {rig.Name}.");
     }
 }

@@ -77,7 +77,8 @@ internal sealed partial record RigFile(
 
     private IEnumerable<Problem> Problems()
     {
-        if (Amplifier.Driver == AmplifierDriver.Rda && !IsNetwork(Amplifier.Address)) yield return new("amplifier.address", "amplifier.address must be host:port");
+        if (Amplifier.Driver == AmplifierDriver.Rda && !IsNetwork(Amplifier.Address))
+            yield return new("amplifier.address", "amplifier.address must be host:port");
         if (Amplifier.Driver != AmplifierDriver.Rda && Amplifier.Channels is not [_, ..])
             yield return new("amplifier.channels", "this amplifier does not name its channels, so amplifier.channels must");
         if (Amplifier is { Driver: AmplifierDriver.Cyton, Channels.Count: > 8 }) yield return new("amplifier.channels", "a Cyton has 8 channels");
@@ -95,7 +96,8 @@ internal sealed partial record RigFile(
                 OutputKind.Sound => [OutputDriver.Player, OutputDriver.FunctionGenerator],
                 _ => [OutputDriver.AcSource, OutputDriver.FunctionGenerator],
             };
-            if (!fitting.Contains(settings.Driver)) yield return new($"{path}.driver", $"{path}.driver must be {Words.List(fitting.Select(d => d.Name()), "or")}");
+            if (!fitting.Contains(settings.Driver))
+                yield return new($"{path}.driver", $"{path}.driver must be {Words.List(fitting.Select(d => d.Name()), "or")}");
             if (settings.Driver == OutputDriver.Player ? settings.Command is not [_, ..] : settings.Address is null)
                 yield return new(path, $"{path}.{(settings.Driver == OutputDriver.Player ? "command" : "address")} is missing");
             if (settings.Address is not null && Outputs.Any(other => other < output && this[other].Address == settings.Address))

@@ -54,7 +54,8 @@ internal static class Schedule
     {
         var backward = random.Uniform() < 0.5;
         var count = span.FewestDigits + (int)(random.Uniform() * (span.MostDigits - span.FewestDigits + 1));
-        var digits = Enumerable.Range(0, 10).Select(digit => (Digit: digit, Place: random.Next())).OrderBy(d => d.Place).Take(count).Select(d => d.Digit).ToList();
+        var digits = Enumerable.Range(0, 10).Select(digit => (Digit: digit, Place: random.Next())).OrderBy(d => d.Place).Take(count)
+            .Select(d => d.Digit).ToList();
         var cue = new PlayTone(0, backward ? span.BackwardHz : settings.Tone!.FrequencyHz, settings.StimulusSeconds, Cue.TaskCue);
 
         yield return cue with { Task = $"{string.Join(' ', digits)} {(backward ? "backward" : "forward")}" };

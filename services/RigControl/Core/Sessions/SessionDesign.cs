@@ -28,7 +28,8 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
             var strength = Level.Parse(exposure.Level);
             return block.Kind switch
             {
-                BlockKind.Field => new(block.Level is null ? labels.Field : $"{labels.Field}/{strength.Tag}", block.Kind, block.Trials, strength, exposure.FrequencyHz),
+                BlockKind.Field =>
+                    new(block.Level is null ? labels.Field : $"{labels.Field}/{strength.Tag}", block.Kind, block.Trials, strength, exposure.FrequencyHz),
                 _ => new(block.Kind == BlockKind.Sham ? labels.Sham : labels.Tone, block.Kind, block.Trials, null, exposure.FrequencyHz),
             };
         }
@@ -54,7 +55,8 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
     }
 
     /// <summary>The blocks of one visit, counted from 0, under a drawn order.</summary>
-    public List<DesignedBlock> BlocksOf(int[] order, int visit) => [.. (Settings.Visits > 1 ? order[visit..(visit + 1)] : order).Select(index => Blocks[index])];
+    public List<DesignedBlock> BlocksOf(int[] order, int visit) =>
+        [.. (Settings.Visits > 1 ? order[visit..(visit + 1)] : order).Select(index => Blocks[index])];
 
     public double ExposureSecondsPerTrial => OutputStaysOn ? Settings.TrialSeconds : Settings.StimulusSeconds;
 }

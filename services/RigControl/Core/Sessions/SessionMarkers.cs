@@ -30,7 +30,8 @@ internal sealed class SessionMarkers
         {
             var (label, kind) = (sameLabel.Key!, sameLabel.First().Cue == Cue.Stimulus ? blocks[sameLabel.First().Block - 1].Kind : BlockKind.Tone);
             double? step = kind == BlockKind.Tone ? null : Math.Tau * blocks[sameLabel.First().Block - 1].FrequencyHz / rateHz;
-            var cues = sameLabel.Select(cue => (Cue: cue, Edges: monitor is null ? null : Measure(monitor, rateHz, cue.AtSeconds, design.Settings.StimulusSeconds, step))).ToList();
+            var cues = sameLabel.Select(
+                cue => (Cue: cue, Edges: monitor is null ? null : Measure(monitor, rateHz, cue.AtSeconds, design.Settings.StimulusSeconds, step))).ToList();
             var seen = cues.Count(cue => cue.Edges is not null);
             foreach (var (cue, edges) in cues)
             {
@@ -40,8 +41,10 @@ internal sealed class SessionMarkers
                 markers.Add(new(edges?.On ?? cue.AtSeconds, prefix + label, edges?.Off - edges?.On));
             }
             if (monitor is not null) Warn(label, kind, seen, cues.Count);
-            var lengths = cues.Where(c => !interrupted.Contains(new(c.Cue.Block, c.Cue.Trial))).Select(c => c.Edges?.Off - c.Edges?.On - design.Settings.StimulusSeconds);
-            if (kind == BlockKind.Field && design.Protocol is EvokedProtocol evoked && lengths.DefaultIfEmpty().Max(late => Math.Abs(late ?? 0)) is var worst && worst > evoked.Conditioning.BridgeSeconds)
+            var lengths = cues.Where(c => !interrupted.Contains(new(c.Cue.Block, c.Cue.Trial)))
+                .Select(c => c.Edges?.Off - c.Edges?.On - design.Settings.StimulusSeconds);
+            if (kind == BlockKind.Field && design.Protocol is EvokedProtocol evoked && lengths.DefaultIfEmpty().Max(late => Math.Abs(late ?? 0)) is var worst
+                && worst > evoked.Conditioning.BridgeSeconds)
                 warnings.Add($"In {label} the stimulus ended up to {1000 * worst:0} ms off its time, so its spike can lie outside the bridge at offset.");
         }
         if (monitor is null && markers.Count > 0) warnings.Add("The rig has no monitor channel, so stimulus times are the commanded ones.");
@@ -50,7 +53,8 @@ internal sealed class SessionMarkers
         foreach (var marks in journal.OfType<ManoeuvreMarked>().GroupBy(mark => mark.Label).Select(same => same.ToList()))
         {
             markers.AddRange(marks.Index().Where(mark => !mark.Item.Ends).Select(mark =>
-                new Marker(mark.Item.AtSeconds, mark.Item.Label, marks.ElementAtOrDefault(mark.Index + 1) is { Ends: true } end ? end.AtSeconds - mark.Item.AtSeconds : null)));
+                new Marker(mark.Item.AtSeconds, mark.Item.Label,
+                    marks.ElementAtOrDefault(mark.Index + 1) is { Ends: true } end ? end.AtSeconds - mark.Item.AtSeconds : null)));
         }
     }
 
@@ -80,6 +84,7 @@ internal sealed class SessionMarkers
     {
         if (kind == BlockKind.Sham && seen > 0) warnings.Add($"The monitor shows output in {Words.Count(seen, "trial")} of {label}; they are left out.");
         else if (kind != BlockKind.Sham && seen == 0) warnings.Add($"The monitor shows nothing for {label}, so its times are the commanded ones.");
-        else if (kind != BlockKind.Sham && seen < commanded) warnings.Add($"The monitor shows nothing in {Words.Count(commanded - seen, "trial")} of {label}; they are left out.");
+        else if (kind != BlockKind.Sham && seen < commanded)
+            warnings.Add($"The monitor shows nothing in {Words.Count(commanded - seen, "trial")} of {label}; they are left out.");
     }
 }

@@ -10,7 +10,8 @@ internal sealed record Stretch(int Visit, double StartSeconds, double Seconds, s
 internal sealed record TotalExposure(string Level, double FrequencyHz, double Seconds, double? Drive, string DriveUnit);
 
 /// <summary>What a session will be, told so that it holds for every order of the blocks. The seconds are those of one visit.</summary>
-internal sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Timeline, double Seconds, IReadOnlyList<TotalExposure> Exposures, IReadOnlyList<string> Warnings)
+internal sealed record SessionOutline(
+    string Protocol, IReadOnlyList<Stretch> Timeline, double Seconds, IReadOnlyList<TotalExposure> Exposures, IReadOnlyList<string> Warnings)
 {
     /// <param name="calibrations">Null where no rig is at hand; the drives are then left out.</param>
     public static SessionOutline Of(SessionDesign design, Calibrations? calibrations)
@@ -39,7 +40,8 @@ internal sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Ti
     public static IEnumerable<(OutputKind Output, Level Level, double Hz, double Seconds)> Needs(SessionDesign design)
     {
         foreach (var same in design.Blocks.Where(block => block.Level is not null).GroupBy(block => (block.Level!, block.FrequencyHz)))
-            yield return (design.Settings.Output!.Value, same.Key.Item1, same.Key.FrequencyHz, same.Sum(block => block.Trials) * design.ExposureSecondsPerTrial);
+            yield return (design.Settings.Output!.Value, same.Key.Item1, same.Key.FrequencyHz,
+                same.Sum(block => block.Trials) * design.ExposureSecondsPerTrial);
         var sounding = Schedule.Of(design, design.Blocks, 0).SelectMany(trial => trial.Steps).OfType<PlayTone>().Sum(tone => tone.Seconds);
         if (sounding > 0) yield return (OutputKind.Sound, Level.Parse(design.Settings.Tone!.Level), design.Settings.Tone.FrequencyHz, Math.Round(sounding, 6));
     }
@@ -54,7 +56,8 @@ internal sealed record SessionOutline(string Protocol, IReadOnlyList<Stretch> Ti
             {
                 (0, _) => design.Blocks.Count > 0 ? "rest" : "continuous recording",
                 (_, false) => Words.Count(run.Count(), "alerting tone"),
-                var (block, _) => $"block {block}: {run.Count()} trials of {Words.List(possible.Select(blocks => Name(blocks[block - 1])).Distinct().Order(), "or")}",
+                var (block, _) =>
+                    $"block {block}: {run.Count()} trials of {Words.List(possible.Select(blocks => Name(blocks[block - 1])).Distinct().Order(), "or")}",
             };
             yield return new(visit + 1, start, run.Sum(trial => trial.Seconds), what);
             start += run.Sum(trial => trial.Seconds);

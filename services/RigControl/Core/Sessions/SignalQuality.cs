@@ -60,7 +60,8 @@ internal sealed class SignalQuality
                 lead.Smooth += fast * (value - lead.Offset - lead.Smooth);
                 lead.Smoother += fast * (lead.Smooth - lead.Smoother);
                 lead.Squares += lead.Smoother * lead.Smoother;
-                (lead.Lowest, lead.Highest, lead.Peak) = (Math.Min(lead.Lowest, lead.Smoother), Math.Max(lead.Highest, lead.Smoother), Math.Max(lead.Peak, Math.Abs(value)));
+                (lead.Lowest, lead.Highest, lead.Peak) =
+                    (Math.Min(lead.Lowest, lead.Smoother), Math.Max(lead.Highest, lead.Smoother), Math.Max(lead.Peak, Math.Abs(value)));
             }
             wasLooking = true;
             if (++looked == samplesPerReading) TakeReading();

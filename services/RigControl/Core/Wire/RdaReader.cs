@@ -3,7 +3,9 @@ using Lims.Contracts;
 
 namespace Lims.RigControl.Core.Wire;
 
-/// <summary>Samples in µV, the channel varying fastest, and how many of each channel were lost just before them, and where among them the offsets were reset.</summary>
+/// <summary>
+/// Samples in µV, the channel varying fastest, and how many of each channel were lost just before them, and where among them the offsets were reset.
+/// </summary>
 internal readonly record struct SampleBlock(float[] Frames, long LostBefore, int? ResetAt = null);
 
 /// <summary>Reads Brain Products' Remote Data Access stream. After damage it finds the next header, and the block numbers tell what was lost.</summary>
@@ -59,7 +61,9 @@ internal sealed class RdaReader
         var frames = new float[points * resolutions.Length];
         for (int i = 0, channel = 0; i < frames.Length; i++, channel = channel + 1 == resolutions.Length ? 0 : channel + 1)
         {
-            var count = floats ? BinaryPrimitives.ReadSingleLittleEndian(data[(12 + (4 * i))..]) : BinaryPrimitives.ReadInt16LittleEndian(data[(12 + (2 * i))..]);
+            var count = floats
+                ? BinaryPrimitives.ReadSingleLittleEndian(data[(12 + (4 * i))..])
+                : BinaryPrimitives.ReadInt16LittleEndian(data[(12 + (2 * i))..]);
             if (!float.IsFinite(frames[i] = (float)(count * resolutions[channel]))) return null;
         }
         var lost = unchecked(number - (expectedBlock ?? number)) * (long)lastPoints;
@@ -71,7 +75,8 @@ internal sealed class RdaReader
     /// <summary>Recorder tells of an offset reset by a marker. Servers differ in what follows a marker's type, so each is skipped by its size.</summary>
     private static int? Reset(ReadOnlySpan<byte> markers, int points)
     {
-        for (int size; markers.Length >= 16 && (size = BinaryPrimitives.ReadInt32LittleEndian(markers)) >= 16 && size <= markers.Length; markers = markers[size..])
+        for (int size; markers.Length >= 16 && (size = BinaryPrimitives.ReadInt32LittleEndian(markers)) >= 16
+            && size <= markers.Length; markers = markers[size..])
         {
             if (markers[16..size].StartsWith("DC Correction"u8)) return Math.Clamp(BinaryPrimitives.ReadInt32LittleEndian(markers[4..]), 0, points);
         }

@@ -13,7 +13,9 @@ internal sealed record Wave(double[] Samples, int RateHz)
     {
         const int rate = 48_000;
         double Envelope(double time) => rampSeconds > 0 ? Math.Min(1, Math.Min(time, seconds - time) / rampSeconds) : 1;
-        return new([.. Enumerable.Range(0, (int)Math.Round(seconds * rate)).Select(i => amplitude * Envelope((double)i / rate) * Math.Sin(Math.Tau * hz * i / rate))], rate);
+        return new(
+            [.. Enumerable.Range(0, (int)Math.Round(seconds * rate)).Select(i => amplitude * Envelope((double)i / rate) * Math.Sin(Math.Tau * hz * i / rate))],
+            rate);
     }
 
     /// <summary>The same sound with the given peak, which keeps a lab's own files no louder than the calibrated tone.</summary>
@@ -38,7 +40,8 @@ internal sealed record Wave(double[] Samples, int RateHz)
         var data = Chunk(file, "data"u8);
         var unreadable = new RefusedException($"{name} is not an uncompressed WAV file with sound in it.");
         if (!file.StartsWith("RIFF"u8) || format.Length < 16) throw unreadable;
-        var (kind, channels, rate, width) = (format[format[1] == 0xFF && format.Length > 24 ? 24 : 0], format[2], BinaryPrimitives.ReadInt32LittleEndian(format[4..]), format[14] / 8);
+        var (kind, channels, rate, width) =
+            (format[format[1] == 0xFF && format.Length > 24 ? 24 : 0], format[2], BinaryPrimitives.ReadInt32LittleEndian(format[4..]), format[14] / 8);
         if ((kind, width) is not ((1, >= 1 and <= 4) or (3, 4)) || channels == 0 || rate <= 0 || data.Length < width * channels) throw unreadable;
 
         var samples = new double[data.Length / width / channels];

@@ -27,7 +27,8 @@ internal sealed class DaqmxAmplifier : IAmplifier
             Check(daq.CreateAIVoltageChan(task, settings.Address, terminal, -settings.RangeVolts, settings.RangeVolts, Volts));
             Check(daq.CfgSampClkTiming(task, RateHz, Rising, Continuous, (ulong)(BufferSeconds * RateHz)));
             Check(daq.GetTaskNumChans(task, out var count));
-            if (count != Channels.Count) throw new DeviceException($"amplifier.address covers {count} channels, but amplifier.channels names {Channels.Count}.");
+            if (count != Channels.Count)
+                throw new DeviceException($"amplifier.address covers {count} channels, but amplifier.channels names {Channels.Count}.");
             // The card rounds to a rate that its clock can divide to.
             Check(daq.GetSampClkRate(task, out var rate));
             if (Math.Abs((rate / RateHz) - 1) > 1e-4) throw new DeviceException($"The card cannot sample at {RateHz} Hz; it offers {rate:0.###}.");

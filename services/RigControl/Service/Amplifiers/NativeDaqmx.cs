@@ -70,7 +70,8 @@ internal sealed partial class NativeDaqmx : IDaqmx
     private static partial int DAQmxCreateTask(string name, out nint task);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
-    private static partial int DAQmxCreateAIVoltageChan(nint task, string channels, string name, int terminal, double lowest, double highest, int units, string? scale);
+    private static partial int DAQmxCreateAIVoltageChan(
+        nint task, string channels, string name, int terminal, double lowest, double highest, int units, string? scale);
 
     [LibraryImport(Library, StringMarshalling = StringMarshalling.Utf8)]
     private static partial int DAQmxCfgSampClkTiming(nint task, string source, double rate, int edge, int mode, ulong buffer);
@@ -85,7 +86,8 @@ internal sealed partial class NativeDaqmx : IDaqmx
     private static partial int DAQmxStartTask(nint task);
 
     [LibraryImport(Library)]
-    private static partial int DAQmxReadAnalogF64(nint task, int perChannel, double timeout, int layout, [Out] double[] values, uint length, out int read, nint reserved);
+    private static partial int DAQmxReadAnalogF64(
+        nint task, int perChannel, double timeout, int layout, [Out] double[] values, uint length, out int read, nint reserved);
 
     [LibraryImport(Library)]
     private static partial int DAQmxStopTask(nint task);

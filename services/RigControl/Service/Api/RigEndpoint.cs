@@ -13,7 +13,8 @@ using Lims.V1;
 
 namespace Lims.RigControl.Service.Api;
 
-internal sealed class RigEndpoint(LoadedRig rig, SessionDesk desk, Bench bench, RigRecords records, EventLog log, IHostApplicationLifetime host, ILogger<RigEndpoint> logger)
+internal sealed class RigEndpoint(
+    LoadedRig rig, SessionDesk desk, Bench bench, RigRecords records, EventLog log, IHostApplicationLifetime host, ILogger<RigEndpoint> logger)
     : Rig.RigBase
 {
     public override async Task<RigList> ListRigs(ListRigsRequest request, ServerCallContext context)
@@ -36,7 +37,8 @@ internal sealed class RigEndpoint(LoadedRig rig, SessionDesk desk, Bench bench, 
         return list;
     }
 
-    public override async Task<CheckReply> Check(CheckRequest request, ServerCallContext context) => Reply(await desk.Use(bench.Check, context.CancellationToken));
+    public override async Task<CheckReply> Check(CheckRequest request, ServerCallContext context) =>
+        Reply(await desk.Use(bench.Check, context.CancellationToken));
 
     public override async Task<CalibrateReply> Calibrate(CalibrateRequest request, ServerCallContext context)
     {
@@ -57,7 +59,8 @@ internal sealed class RigEndpoint(LoadedRig rig, SessionDesk desk, Bench bench, 
     {
         if (!Hashes.IsHex(request.FileHash, 64) || !request.Figures.All(figure => double.IsFinite(figure.Value + figure.Limit)))
             throw new RefusedException("A bench test needs its file's hash, and figures that are numbers.");
-        var figures = request.Figures.Select(f => new BenchFigure(f.Channel, f.What, f.HasValue ? f.Value : null, f.Unit, f.HasLimit ? f.Limit : null, f.HasPassed ? f.Passed : null));
+        var figures = request.Figures.Select(
+            f => new BenchFigure(f.Channel, f.What, f.HasValue ? f.Value : null, f.Unit, f.HasLimit ? f.Limit : null, f.HasPassed ? f.Passed : null));
         var tested = new BenchTested(Json.Choice<BenchKind>(request.Kind, "The kind"), request.FileHash, request.Simulated, [.. figures]);
         return new[] { await records.Add(context.Actor(), tested, context.CancellationToken) }.ToAdded();
     }
@@ -68,8 +71,10 @@ internal sealed class RigEndpoint(LoadedRig rig, SessionDesk desk, Bench bench, 
         var outcomes = await desk.Stop("The rig was stopped.", actor);
         var stopped = new RigStopped([.. outcomes.Select(outcome => outcome.Trouble).OfType<string>()]);
         // The record follows when the database can take it; the answer does not wait for that.
-        _ = Task.Run(async () => await Outages.WaitOut(logger).ExecuteAsync(async cancel => await records.Add(actor, stopped, cancel), host.ApplicationStopping));
-        return Reply([.. outcomes.Select(outcome => new CheckedPart { Name = outcome.Output.Name(), Ok = outcome.Trouble is null, Detail = outcome.Trouble ?? "off" })]);
+        _ = Task.Run(
+            async () => await Outages.WaitOut(logger).ExecuteAsync(async cancel => await records.Add(actor, stopped, cancel), host.ApplicationStopping));
+        return Reply(
+            [.. outcomes.Select(outcome => new CheckedPart { Name = outcome.Output.Name(), Ok = outcome.Trouble is null, Detail = outcome.Trouble ?? "off" })]);
     }
 
     private static CheckReply Reply(List<CheckedPart> parts) => new() { Ok = parts.All(part => part.Ok), Parts = { parts } };

@@ -38,7 +38,8 @@ internal static class SessionStatuses
 
     public static SessionStatus Of(About about, IReadOnlyList<IEvent?> events, bool delivered)
     {
-        var (started, ended, sealedAs) = (events.OfType<SessionStarted>().First(), events.OfType<SessionEnded>().FirstOrDefault(), events.OfType<SamplesDelivered>().FirstOrDefault());
+        var (started, ended, sealedAs) =
+            (events.OfType<SessionStarted>().First(), events.OfType<SessionEnded>().FirstOrDefault(), events.OfType<SamplesDelivered>().FirstOrDefault());
         var design = SessionDesign.Of(started.Protocol.Settings(), null);
         var blocks = design.BlocksOf(design.Orders()[0], 0);
         return new()

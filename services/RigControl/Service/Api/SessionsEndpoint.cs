@@ -72,8 +72,11 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     {
         // In a session of trials, a marker could pass for a trial's.
         if (!live.IsContinuous) throw new RefusedException("Only a continuous session takes marks; in this one, use a note.");
-        var label = request.Label.Trim() is { Length: >= 1 and <= 80 } text && !text.Any(char.IsControl) ? text : throw new RefusedException("A mark must be one line of 1 to 80 characters.");
-        if (request.Ends && session.Spool.Entries.Select(entry => entry.Event).OfType<ManoeuvreMarked>().LastOrDefault(mark => mark.Label == label) is not { Ends: false })
+        var label = request.Label.Trim() is { Length: >= 1 and <= 80 } text && !text.Any(char.IsControl)
+            ? text
+            : throw new RefusedException("A mark must be one line of 1 to 80 characters.");
+        if (request.Ends
+            && session.Spool.Entries.Select(entry => entry.Event).OfType<ManoeuvreMarked>().LastOrDefault(mark => mark.Label == label) is not { Ends: false })
             throw new RefusedException($"No {Words.Quote(label)} has begun.");
         session.Spool.Write(label == OffsetsReset.Label ? new OffsetsReset(live.Now) : new ManoeuvreMarked(label, live.Now, request.Ends), context.Actor());
         if (rig.File.SimulatorPort is not { } port) return;
@@ -85,7 +88,8 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     // Too long a reason is cut, not refused: nothing may stand between an operator and switching off.
     private static string? Text(SessionText request) => request.Text[..Math.Min(request.Text.Length, LongestText)].Trim().OrNull();
 
-    private static NotOnRecordException Unknown(string id) => new(id.Length == 0 ? "This rig has no session under way." : $"This rig has no session {Words.Quote(id)}.");
+    private static NotOnRecordException Unknown(string id) =>
+        new(id.Length == 0 ? "This rig has no session under way." : $"This rig has no session {Words.Quote(id)}.");
 
     private async Task<SessionStatus> With(string id, Func<OpenSession, LiveSession, Task> act)
     {

@@ -4,7 +4,9 @@ using Lims.Contracts;
 
 namespace Lims.RigControl.Service.Generators;
 
-/// <summary>SCPI, a line at a time. Commands are built from constants and numbers only. A broken connection is dropped, and the next command opens a new one.</summary>
+/// <summary>
+/// SCPI, a line at a time. Commands are built from constants and numbers only. A broken connection is dropped, and the next command opens a new one.
+/// </summary>
 internal sealed class ScpiLink(string address, int baud, TimeSpan timeout) : IDisposable
 {
     private const int LongestReply = 1024;

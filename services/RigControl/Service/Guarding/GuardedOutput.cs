@@ -36,7 +36,8 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
             if (armed is not null && clock.Elapsed - TimeSpan.FromTicks(Volatile.Read(ref lastBeatTicks)) > patience) Trip("RigControl's heartbeat stopped");
             if (clock.Elapsed > mustEndBy) Trip("an exposure outlasted its time");
             // A slow reply must not delay the command that ends the exposure, so the last moments go unchecked.
-            if (clock.Elapsed > verifiedAt + VerifyEvery && clock.Elapsed < mustEndBy - patience - VerifyEvery && Obey(new(0, GuardVerb.Verify)) is { Ok: false } fault)
+            if (clock.Elapsed > verifiedAt + VerifyEvery && clock.Elapsed < mustEndBy - patience - VerifyEvery
+                && Obey(new(0, GuardVerb.Verify)) is { Ok: false } fault)
                 reply(fault);
             if (clock.Elapsed >= offDue) TryOff();
             if (orders.TryTake(out var order, Tick) && !orders.IsAddingCompleted) reply(Obey(order));
@@ -71,7 +72,8 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
             case GuardVerb.Identify:
                 return Ports.Reconnecting.Execute(generator.Identify);
             case GuardVerb.Arm:
-                if (!(order.Setting!.Drive >= 0 && order.Setting.Drive <= mostDrive * 1.000001)) throw new DeviceException("the drive is over the rig's ceiling");
+                if (!(order.Setting!.Drive >= 0 && order.Setting.Drive <= mostDrive * 1.000001))
+                    throw new DeviceException("the drive is over the rig's ceiling");
                 Ports.Reconnecting.Execute(() => generator.Arm(order.Setting));
                 (armed, offDue, mustEndBy) = (order.Setting, null, null);
                 break;

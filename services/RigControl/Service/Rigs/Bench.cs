@@ -23,7 +23,8 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
         foreach (var output in rig.File.Outputs)
         {
             parts.Add(await Try(output.Name(), () => CheckOutput(output)));
-            parts.Add(await Try($"{output.Name()} calibration", () => Task.FromResult(calibrations.InDate(output) is var latest ? $"{latest.At:yyyy-MM-dd}: {latest.Sentence()}" : "")));
+            parts.Add(await Try($"{output.Name()} calibration",
+                () => Task.FromResult(calibrations.InDate(output) is var latest ? $"{latest.At:yyyy-MM-dd}: {latest.Sentence()}" : "")));
         }
         parts.AddRange(history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last()).Select(latest => new CheckedPart
         {

@@ -13,7 +13,8 @@ internal sealed class RigRecords(LoadedRig rig, EventLog log, TimeProvider clock
     {
         var described = new RigDescribed(rig.File.Name, rig.File.Simulated, [.. rig.File.Outputs], rig.Hash, rig.Source);
         var history = await log.Append(
-            Streams.Rig(rig.File.Name), new(Services.ActorOf(Services.RigControl), new()), known => known.Latest<RigDescribed>()?.Hash == rig.Hash ? [] : [described], cancel);
+            Streams.Rig(rig.File.Name), new(Services.ActorOf(Services.RigControl), new()), known =>
+                known.Latest<RigDescribed>()?.Hash == rig.Hash ? [] : [described], cancel);
         return (new(rig.File, history, clock.GetUtcNow(), rig.Model), history);
     }
 

@@ -24,10 +24,12 @@ internal sealed class Allocations(IViews views)
     public async Task<SecretAllocation> Draw(SessionDesign design, string study, string subject, string session, CancellationToken cancel)
     {
         var levels = design.Blocks.Select(block => $"{block.Label} {block.Level}");
-        var (arm, person) = (Contracts.Hashes.IdFrom([Streams.Fold(study), design.Protocol.Name, $"{design.Settings.Order}", .. levels]), Streams.Fold(subject));
+        var (arm, person) =
+            (Contracts.Hashes.IdFrom([Streams.Fold(study), design.Protocol.Name, $"{design.Settings.Order}", .. levels]), Streams.Fold(subject));
         await using var store = views.QuerySession();
         var earlier = await store.Query<SecretAllocation>().Where(allocation => allocation.Arm == arm).ToListAsync(cancel);
-        if (design.Settings.Visits > 1 && earlier.FirstOrDefault(a => a.Subject == person && a.VisitsCompleted < design.Settings.Visits) is { } open) return open;
+        if (design.Settings.Visits > 1 && earlier.FirstOrDefault(a => a.Subject == person && a.VisitsCompleted < design.Settings.Visits) is { } open)
+            return open;
         var order = Allocation.Draw(design.Orders().Count, [.. earlier.Select(allocation => allocation.Order)], RandomNumberGenerator.GetInt32);
         return new(session, arm, person, order, RandomNumberGenerator.GetHexString(32, lowercase: true), []);
     }

@@ -7,7 +7,6 @@ using Lims.Hosting.Messaging;
 using Lims.Hosting.Rpc;
 using Lims.RigControl.Core.Sessions;
 using Lims.RigControl.Service.Rigs;
-using Lims.V1;
 using Polly;
 
 namespace Lims.RigControl.Service.Sessions;
@@ -58,7 +57,8 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         }
     }
 
-    private async ValueTask<SamplesDelivered> Upload(SessionSpool spool, SessionDesign design, LiveSession? live, Task<EventLink> ended, CancellationToken cancel)
+    private async ValueTask<SamplesDelivered> Upload(
+        SessionSpool spool, SessionDesign design, LiveSession? live, Task<EventLink> ended, CancellationToken cancel)
     {
         var connected = false;
         try

@@ -9,7 +9,8 @@ using Lims.RigControl.Service.Guarding;
 namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>Carries out the steps of trials on the rig's outputs.</summary>
-internal sealed class Presenter(RigFile rig, Guard guard, SessionDesign design, IReadOnlyList<Dose> doses, SessionSpool spool, Recorder recorder, ISessionClock clock) : IDisposable
+internal sealed class Presenter(
+    RigFile rig, Guard guard, SessionDesign design, IReadOnlyList<Dose> doses, SessionSpool spool, Recorder recorder, ISessionClock clock) : IDisposable
 {
     /// <summary>How long after a stimulus its spike may still show in the traces.</summary>
     private const double TailSeconds = 1.5;
@@ -78,7 +79,8 @@ internal sealed class Presenter(RigFile rig, Guard guard, SessionDesign design, 
         switch (step)
         {
             case SwitchOn:
-                if (!design.OutputStaysOn) recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
+                if (!design.OutputStaysOn)
+                    recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
                 spool.Write(new CueCommanded(trial.Block, trial.Number, Cue.Stimulus, clock.Now));
                 if (!radioIsOn) await guard.Order(GuardVerb.Start, Settings.Output!.Value);
                 radioIsOn = design.OutputStaysOn;

@@ -41,7 +41,9 @@ internal sealed class Recorder : IDisposable
         amplifier = IAmplifier.Open(rig.Amplifier, timeout);
         try
         {
-            Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz) { SaturationMicrovolts = amplifier.SaturationMicrovolts };
+            Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor,
+                rig.Amplifier.HighPassHz)
+            { SaturationMicrovolts = amplifier.SaturationMicrovolts };
             var leads = FindLeads(protocol);
             Quality = new SignalQuality(protocol, leads, amplifier.RateHz, amplifier.SaturationMicrovolts);
             Traces = new RecentTraces(leads, amplifier.RateHz);
@@ -105,7 +107,8 @@ internal sealed class Recorder : IDisposable
             throw new RefusedException($"The amplifier sends {Connected.RateHz:0.####} samples a second; set it to a whole number.");
         if (monitor is not null && !names.Contains(monitor)) throw new RefusedException($"The amplifier sends no monitor channel {Words.Quote(monitor)}.");
         string UnitOf(string name) => rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name)?.Unit ?? ChannelInfo.Microvolts;
-        List<StoredChannel> sent = [.. names.Where(name => name != monitor).Select(name => new StoredChannel(new(name, UnitOf(name), 1, default, 1, 0), 0, new("", 0)))];
+        List<StoredChannel> sent =
+            [.. names.Where(name => name != monitor).Select(name => new StoredChannel(new(name, UnitOf(name), 1, default, 1, 0), 0, new("", 0)))];
         var leads = LeadNames.Of(protocol, sent);
         return [.. leads.Zip(LeadNames.Find(sent, leads), (lead, channel) => (lead, names.IndexOf(channel.Info.Name)))];
     }
@@ -131,7 +134,11 @@ internal sealed class Recorder : IDisposable
                 },
                 stopping.Token);
             HasSignal = true;
-            return block with { LostBefore = Math.Max(1, Sampling.At(SinceLastSamples.TotalSeconds, Connected.RateHz) - (block.Frames.Length / lastFrame.Length)) };
+            return block with
+            {
+                LostBefore =
+                Math.Max(1, Sampling.At(SinceLastSamples.TotalSeconds, Connected.RateHz) - (block.Frames.Length / lastFrame.Length))
+            };
         }
     }
 

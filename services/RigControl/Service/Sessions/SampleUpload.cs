@@ -88,7 +88,9 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
         }
 
         var found = new SessionMarkers(
-            design, design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex), [.. spool.Entries.Select(entry => entry.Event)], monitor < 0 ? null : ReadMonitor, amplifier.RateHz);
+            design, design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex), [.. spool.Entries.Select(entry => entry.Event)], monitor < 0
+                ? null
+                : ReadMonitor, amplifier.RateHz);
         var markers = found.Markers.Select(m => new RecordRequest.Types.Marker { Time = m.Time, Label = m.Label, Duration = m.Duration ?? 0 });
         return new() { CauseId = ended.Id, CauseHash = ended.Hash, Markers = { markers }, Warnings = { found.Warnings } };
     }

@@ -16,7 +16,8 @@ internal sealed record OpenSession(SessionSpool Spool, LiveSession? Live)
 }
 
 /// <summary>Keeps the rig to one use at a time, and sees every session through to its delivery. One that a crash cut short is closed, never resumed.</summary>
-internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionStarter starter, Delivery delivery, ILogger<SessionDesk> logger) : IHostedLifecycleService, IDisposable
+internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionStarter starter, Delivery delivery, ILogger<SessionDesk> logger)
+    : IHostedLifecycleService, IDisposable
 {
     private readonly ConcurrentDictionary<string, OpenSession> sessions = new();
     private readonly CancellationTokenSource shutdown = new();
@@ -112,7 +113,8 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         if (spool.Latest<SessionEnded>() is not null) return spool;
         if (spool.Latest<CueCommanded>() is { Cue: not Cue.AlertTone } last) spool.Write(new TrialInterrupted(last.Block, last.Trial));
         var seconds = spool.SampleBytes / (sizeof(float) * amplifier.Channels.Count) / amplifier.RateHz;
-        spool.Write(new SessionEnded(SessionOutcome.Crashed, seconds, "RigControl ended in mid-session. The samples taken are kept, and the session is not resumed."));
+        spool.Write(
+            new SessionEnded(SessionOutcome.Crashed, seconds, "RigControl ended in mid-session. The samples taken are kept, and the session is not resumed."));
         return spool;
     }
 
@@ -120,7 +122,8 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
     {
         lock (gate)
         {
-            if (use is not null) throw new RefusedException($"Rig {rig.File.Name} is in use{(Running is { } open ? $" by session {open.Spool.Header.Id}" : "")}.");
+            if (use is not null)
+                throw new RefusedException($"Rig {rig.File.Name} is in use{(Running is { } open ? $" by session {open.Spool.Header.Id}" : "")}.");
             return (use = CancellationTokenSource.CreateLinkedTokenSource(cancel)).Token;
         }
     }

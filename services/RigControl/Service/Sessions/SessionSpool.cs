@@ -35,7 +35,8 @@ internal sealed class SessionSpool : IDisposable
         var written = new byte[journal.Length];
         journal.ReadExactly(written);
         journal.SetLength(Array.LastIndexOf(written, (byte)'\n') + 1);
-        foreach (var line in System.Text.Encoding.UTF8.GetString(written, 0, (int)journal.Length).Split('\n', StringSplitOptions.RemoveEmptyEntries).Select(Json.Read<Line>))
+        foreach (var line in System.Text.Encoding.UTF8.GetString(written, 0, (int)journal.Length).Split('\n', StringSplitOptions.RemoveEmptyEntries)
+            .Select(Json.Read<Line>))
             entries.Add(new(line.Actor, (IEvent)line.Data.Deserialize(EventTypes.ByName[line.Type], Json.Options)!));
     }
 
@@ -66,7 +67,8 @@ internal sealed class SessionSpool : IDisposable
     }
 
     public static IEnumerable<SessionSpool> LeftIn(string root) =>
-        Directory.CreateDirectory(root).GetDirectories().Where(folder => File.Exists(Path.Combine(folder.FullName, "header.json"))).Select(folder => new SessionSpool(folder.FullName));
+        Directory.CreateDirectory(root).GetDirectories().Where(folder => File.Exists(Path.Combine(folder.FullName, "header.json")))
+            .Select(folder => new SessionSpool(folder.FullName));
 
     public T? Latest<T>() where T : class => Entries.Select(entry => entry.Event).OfType<T>().LastOrDefault();
 

@@ -29,7 +29,8 @@ internal sealed record StartedSession(SessionSpool Spool, LiveSession Live, Pres
 }
 
 /// <summary>All that must hold before anyone is exposed.</summary>
-internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, TimeProvider clock)
+internal sealed class SessionStarter(
+    LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, TimeProvider clock)
 {
     /// <summary>A stepped simulator sends nothing while the rig talks to its other devices, which is no loss of signal.</summary>
     private const double SteppedPatienceSeconds = 10;
@@ -57,7 +58,8 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
         try
         {
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
-            List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Link).Distinct()];
+            List<EventLink> rigRecords =
+                [history.Last(e => e.Is<RigDescribed>()).Link, .. doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Link).Distinct()];
             var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts };
             var spool = await Admit(request, design, started, recorder.Connected, actor, cancel);
             ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
@@ -86,7 +88,8 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
     {
         if (design.Settings.DigitSpan is not null)
         {
-            if (rig.File[OutputKind.Sound].Driver != OutputDriver.Player) throw new RefusedException("Spoken digits need a sound output with the driver 'player'.");
+            if (rig.File[OutputKind.Sound].Driver != OutputDriver.Player)
+                throw new RefusedException("Spoken digits need a sound output with the driver 'player'.");
             for (var digit = 0; digit < 10; digit++) SoundPlayer.Digit(rig.File[OutputKind.Sound], digit);
         }
         foreach (var dose in doses.Where(dose => guard.Outputs.Contains(dose.Output)))
@@ -96,11 +99,18 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
         }
     }
 
-    private async Task<SessionSpool> Admit(StartRequest request, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
+    private async Task<SessionSpool> Admit(
+        StartRequest request, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
     {
         var id = RandomNumberGenerator.GetHexString(16, lowercase: true);
         var reply = await Intake.AdmitAsync(
-            new() { Key = new() { Study = request.Study, Subject = request.Subject }, ProtocolYaml = started.Protocol.Source, Session = id, ImpedanceOverride = request.ImpedanceOverride },
+            new()
+            {
+                Key = new() { Study = request.Study, Subject = request.Subject },
+                ProtocolYaml = started.Protocol.Source,
+                Session = id,
+                ImpedanceOverride = request.ImpedanceOverride
+            },
             cancellationToken: cancel);
         var admission = Json.Read<TrailEvent>(reply.Event);
         var allocation = await allocations.Draw(design, request.Study, request.Subject, id, cancel);
@@ -108,7 +118,8 @@ internal sealed class SessionStarter(LoadedRig rig, Guard guard, RigRecords reco
 
         var (order, now) = (design.Orders()[allocation.Order], clock.GetUtcNow());
         var seed = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8));
-        var spool = SessionSpool.Create(rig.Spool, new(id, admission.About, admission.Link, request.Level, order, allocation.VisitsCompleted, allocation.Salt, seed, now));
+        var spool = SessionSpool.Create(
+            rig.Spool, new(id, admission.About, admission.Link, request.Level, order, allocation.VisitsCompleted, allocation.Salt, seed, now));
         var days = (now - allocation.Visits.LastOrDefault(visit => visit.Completed)?.At)?.TotalDays;
         Warning[] early = days < design.Settings.DaysBetweenVisits - 1
             ? [new("visit-interval", $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]

@@ -87,7 +87,8 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
             throw error switch
             {
                 { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" } => new FileNotFoundException("A blob is missing.", error),
-                { StatusCode: >= HttpStatusCode.InternalServerError and not HttpStatusCode.InsufficientStorage } => new HttpRequestException(error.Message, error),
+                { StatusCode: >= HttpStatusCode.InternalServerError and not HttpStatusCode.InsufficientStorage } =>
+                    new HttpRequestException(error.Message, error),
                 _ => new IOException($"The S3 store answers: {error.Message}", error),
             };
         }
@@ -102,7 +103,8 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
             var key = Hashes.IsHex(blob.Blob, 64) ? folder + blob.Blob : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
             byte[] Range(long first, int count)
             {
-                using var reply = Await(() => store.client.GetObjectAsync(new() { BucketName = store.bucket, Key = key, ByteRange = new(first, first + count - 1) }));
+                using var reply =
+                    Await(() => store.client.GetObjectAsync(new() { BucketName = store.bucket, Key = key, ByteRange = new(first, first + count - 1) }));
                 var bytes = new byte[count];
                 reply.ResponseStream.ReadExactly(bytes);
                 return bytes;
@@ -122,7 +124,8 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
             spool.Position = 0;
             using var inParts = new TransferUtility(store.client);
             await (spool.Length < LargestWhole
-                ? store.client.PutObjectAsync(new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false, UseChunkEncoding = false })
+                ? store.client.PutObjectAsync(
+                    new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false, UseChunkEncoding = false })
                 : inParts.UploadAsync(new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false }));
             return key;
         }

@@ -22,7 +22,8 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
     public async Task<IReadOnlyList<string>> StreamsOf(string topic, CancellationToken cancel)
     {
         await using var session = store.QuerySession();
-        return await session.AdvancedSql.QueryAsync<string>($"select id from {settings.Service}.mt_streams where starts_with(id, ?) order by created", cancel, topic + ".");
+        return await session.AdvancedSql.QueryAsync<string>(
+            $"select id from {settings.Service}.mt_streams where starts_with(id, ?) order by created", cancel, topic + ".");
     }
 
     public async IAsyncEnumerable<TrailEvent> ReadAll([EnumeratorCancellation] CancellationToken cancel)
@@ -72,10 +73,12 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
     internal static TrailEvent Envelope(JasperFx.Events.IEvent stored) =>
         stored.Data is TrailEvent { Stream: not null, Type: not null, Time: not null, About: not null, Data.ValueKind: JsonValueKind.Object } whole
             ? whole
-            : new(stored.StreamKey!, (int)stored.Version, "unreadable", stored.Timestamp.ToString("O"), "", "", new(), null, null, JsonElement.Parse("{}"), null);
+            : new(stored.StreamKey!, (int)stored.Version, "unreadable", stored.Timestamp.ToString("O"), "", "", new(), null, null,
+                JsonElement.Parse("{}"), null);
 
     private async Task<IReadOnlyList<TrailEvent>> Write(
-        string stream, Func<IQuerySession, Task<List<TrailEvent>>> read, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin, IEvent)>> decide, CancellationToken cancel)
+        string stream, Func<IQuerySession, Task<List<TrailEvent>>> read, Func<IReadOnlyList<TrailEvent>, IEnumerable<(Origin, IEvent)>> decide,
+        CancellationToken cancel)
     {
         if (Streams.OwnerOf(stream) != settings.Service) throw new InvalidOperationException($"{settings.Service} cannot write to {stream}.");
         await using var session = store.LightweightSession();

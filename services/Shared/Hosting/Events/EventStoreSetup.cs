@@ -33,7 +33,8 @@ internal static class EventStoreSetup
             {
                 Configure(store, settings.Service, settings.Database);
                 // The relay must stop at an event that it cannot send, never pass over it.
-                store.Projections.Errors.SkipApplyErrors = store.Projections.Errors.SkipSerializationErrors = store.Projections.Errors.SkipUnknownEvents = false;
+                store.Projections.Errors.SkipApplyErrors = store.Projections.Errors.SkipSerializationErrors =
+                    store.Projections.Errors.SkipUnknownEvents = false;
                 store.Projections.DaemonLockId = Convert.ToInt32(Hashes.IdFrom(settings.Service)[..7], 16);
                 store.Projections.FastPollingTime = TimeSpan.FromMilliseconds(25);
                 store.Projections.SlowPollingTime = TimeSpan.FromMilliseconds(500);

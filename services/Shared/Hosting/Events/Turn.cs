@@ -29,6 +29,7 @@ internal sealed class Turn(IDocumentSession session) : IAsyncDisposable
     internal static async Task Lock(IDocumentSession session, string name, CancellationToken cancel)
     {
         await session.BeginTransactionAsync(cancel);
-        await session.ExecuteAsync(new NpgsqlCommand("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = name } } }, cancel);
+        await session.ExecuteAsync(
+            new NpgsqlCommand("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = name } } }, cancel);
     }
 }

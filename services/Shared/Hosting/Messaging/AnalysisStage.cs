@@ -11,10 +11,12 @@ namespace Lims.Hosting.Messaging;
 internal static class AnalysisStage
 {
     /// <summary>Answers each <typeparamref name="TCause"/> with this service's stream of the analysis, as <paramref name="decide"/> gives it.</summary>
-    public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide) where TCause : IEvent =>
+    public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide) where TCause
+        : IEvent =>
         services.AddSingleton<IHearsEvents>(provider => ActivatorUtilities.CreateInstance<Handler<TCause>>(provider, decide));
 
-    private sealed class Handler<TCause>(Func<TCause, IBlobs, IEnumerable<IEvent>> decide, EventLog log, BlobStore blobs, ServiceSettings settings, TimeProvider clock)
+    private sealed class Handler<TCause>(
+        Func<TCause, IBlobs, IEnumerable<IEvent>> decide, EventLog log, BlobStore blobs, ServiceSettings settings, TimeProvider clock)
         : IHearsEvents where TCause : IEvent
     {
         public async Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
@@ -27,7 +29,8 @@ internal static class AnalysisStage
                 // The work is done before the stream is locked, on a thread of its own; if another replica finishes first, its events stand.
                 var started = clock.GetTimestamp();
                 var decisions = await Task.Factory.StartNew(() => Decide(cause), cancel, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-                await log.Append(stream, new(Services.ActorOf(settings.Service), cause.About, cause.Link), history => history.Count > 0 ? [] : decisions, cancel);
+                await log.Append(
+                    stream, new(Services.ActorOf(settings.Service), cause.About, cause.Link), history => history.Count > 0 ? [] : decisions, cancel);
                 Telemetry.StageTook(clock.GetElapsedTime(started));
                 Telemetry.FailedAnalyses.Add(decisions.OfType<AnalysisFailed>().Count());
             }

@@ -15,7 +15,8 @@ internal sealed class EventsConsumer(IEnumerable<IHearsEvents> handlers, ILogger
     public async Task Consume(ConsumeContext<EventsCommitted> context)
     {
         var events = context.Message.Events;
-        if (events.FirstOrDefault(e => e.Hash != e.ComputeHash()) is { } damaged) throw new InvalidDataException($"Event {damaged.Id} does not match its hash.");
+        if (events.FirstOrDefault(e => e.Hash != e.ComputeHash()) is { } damaged)
+            throw new InvalidDataException($"Event {damaged.Id} does not match its hash.");
         foreach (var handler in handlers)
             await Outages.WaitOut(logger).ExecuteAsync(async cancel => await handler.Hear(events, cancel), context.CancellationToken);
     }

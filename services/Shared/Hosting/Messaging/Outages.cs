@@ -11,7 +11,8 @@ internal static partial class Outages
     public static bool IsOutage(Exception? error) => error switch
     {
         null => false,
-        NpgsqlException { IsTransient: true } or SocketException or TimeoutException or HttpRequestException or HttpIOException or BrokerUnreachableException => true,
+        NpgsqlException { IsTransient: true } or SocketException or TimeoutException or HttpRequestException or HttpIOException or BrokerUnreachableException =>
+            true,
         Grpc.Core.RpcException { StatusCode: Grpc.Core.StatusCode.Unavailable or Grpc.Core.StatusCode.DeadlineExceeded } => true,
         _ => IsOutage(error.InnerException),
     };

@@ -28,7 +28,8 @@ internal sealed class Relay : SubscriptionBase
         EventRange page, ISubscriptionController controller, IDocumentOperations operations, CancellationToken cancellationToken)
     {
         var messages = page.Events.GroupBy(e => e.StreamKey)
-            .Select(stream => (new EventsCommitted([.. stream.Select(EventLog.Envelope)]), stream.Last().GetHeader(Telemetry.TraceHeader)?.ToString())).ToList();
+            .Select(
+                stream => (new EventsCommitted([.. stream.Select(EventLog.Envelope)]), stream.Last().GetHeader(Telemetry.TraceHeader)?.ToString())).ToList();
         await untilSent.ExecuteAsync(cancel => Send(messages, cancel), cancellationToken);
         return NullChangeListener.Instance;
     }

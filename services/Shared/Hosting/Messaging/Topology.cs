@@ -27,7 +27,8 @@ internal static class Topology
 
     /// <summary>Declares a queue, and returns how many messages wait in it.</summary>
     public static async Task<int> Declare(this IChannel channel, string queue, CancellationToken cancel) =>
-        (int)(await channel.QueueDeclareAsync(queue, durable: true, exclusive: false, autoDelete: false, QueueArguments, cancellationToken: cancel)).MessageCount;
+        (int)(await channel.QueueDeclareAsync(
+            queue, durable: true, exclusive: false, autoDelete: false, QueueArguments, cancellationToken: cancel)).MessageCount;
 
     public static Task<IConnection> Connect(string broker, CancellationToken cancel) =>
         new ConnectionFactory { Uri = new Uri(broker), AutomaticRecoveryEnabled = false }.CreateConnectionAsync(cancel);

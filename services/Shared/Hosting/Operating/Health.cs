@@ -32,7 +32,8 @@ internal static class Health
         {
             await log.Read("health", cancellationToken);
             await Task.Run(() => blobs.ReadNote("health"), cancellationToken).WaitAsync(cancellationToken);
-            foreach (var type in views?.Options.AllKnownDocumentTypes() ?? []) await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
+            foreach (var type in views?.Options.AllKnownDocumentTypes() ?? [])
+                await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
             return HealthCheckResult.Healthy();
         }
     }

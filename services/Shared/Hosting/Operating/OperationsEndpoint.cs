@@ -37,12 +37,21 @@ internal sealed class OperationsEndpoint(VitalSigns signs, ServiceSettings setti
         var (found, failed) = (new FailedMessages(), Topology.ErrorQueueOf(settings.Service));
         if (!Topology.Topics.ContainsKey(settings.Service)) return found;
         await using var connection = await Topology.Connect(settings.Broker, cancel);
-        await using var channel = await connection.CreateChannelAsync(new(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true), cancel);
+        await using var channel =
+            await connection.CreateChannelAsync(new(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true), cancel);
         var count = Math.Min(await channel.Declare(failed, cancel), sendAgain ? int.MaxValue : MostListed);
         while (found.Messages.Count < count && await channel.BasicGetAsync(failed, autoAck: false, cancel) is { } message)
         {
-            string Header(string name) => message.BasicProperties.Headers?.TryGetValue(name, out var value) == true && value is byte[] text ? Encoding.UTF8.GetString(text) : "";
-            found.Messages.Add(new FailedMessage { Service = settings.Service, Event = FirstEvent(message.Body), Time = Header("MT-Fault-Timestamp"), Reason = Header("MT-Fault-Message") });
+            string Header(string name) =>
+                message.BasicProperties.Headers?.TryGetValue(name, out var value) == true && value is byte[] text ? Encoding.UTF8.GetString(text) : "";
+            found.Messages.Add(
+                new FailedMessage
+                {
+                    Service = settings.Service,
+                    Event = FirstEvent(message.Body),
+                    Time = Header("MT-Fault-Timestamp"),
+                    Reason = Header("MT-Fault-Message")
+                });
             if (!sendAgain) continue;
             var properties = new BasicProperties { ContentType = message.BasicProperties.ContentType, Persistent = true };
             await channel.BasicPublishAsync("", Topology.QueueOf(settings.Service), mandatory: true, properties, message.Body, cancel);

@@ -40,7 +40,8 @@ internal static class Telemetry
     {
         if (string.IsNullOrEmpty(configuration["OTEL_EXPORTER_OTLP_ENDPOINT"])) return;
         services.AddOpenTelemetry().ConfigureResource(resource => resource.AddService($"lims-{service}"))
-            .WithTracing(tracing => tracing.AddSource(Name, "MassTransit").AddAspNetCoreInstrumentation(web => web.Filter = call => !call.Request.Path.StartsWithSegments("/health")))
+            .WithTracing(tracing => tracing.AddSource(Name, "MassTransit")
+                .AddAspNetCoreInstrumentation(web => web.Filter = call => !call.Request.Path.StartsWithSegments("/health")))
             .WithMetrics(metrics => metrics.AddMeter(Name).AddInstrumentation(provider => Observe(provider.GetRequiredService<VitalSigns>())))
             .UseOtlpExporter();
     }
@@ -48,7 +49,8 @@ internal static class Telemetry
     private static VitalSigns Observe(VitalSigns signs)
     {
         // A gauge whose server is away throws, and so has no value for that round.
-        void Gauge(string name, Func<Vitals, int> value) => Meter.CreateObservableGauge(name, () => value(signs.Read(CancellationToken.None).GetAwaiter().GetResult()));
+        void Gauge(string name, Func<Vitals, int> value) =>
+            Meter.CreateObservableGauge(name, () => value(signs.Read(CancellationToken.None).GetAwaiter().GetResult()));
         Gauge("lims.queue.depth", vitals => vitals.Queued);
         Gauge("lims.queue.failed", vitals => vitals.Failed);
         Gauge("lims.relay.lag", vitals => vitals.RelayLag);

@@ -23,7 +23,8 @@ internal sealed class Peers(ServiceSettings settings, ServiceToken token) : IDis
     }
 
     private GrpcChannel Open(string service, bool asItself) => GrpcChannel.ForAddress(
-        settings.Peers.GetValueOrDefault(service) ?? throw new InvalidOperationException($"The setting {ServiceSettings.Section}__Peers__{service} is missing."),
+        settings.Peers.GetValueOrDefault(service)
+            ?? throw new InvalidOperationException($"The setting {ServiceSettings.Section}__Peers__{service} is missing."),
         new()
         {
             // Pings show a peer that has vanished without closing its connection.

@@ -37,7 +37,8 @@ internal sealed class ComparisonTests
         var steps = cascade.Run(comparison, scores).ToList();
         foreach (var step in steps) yield return step;
         foreach (var effect in steps.OfType<LeadTested>().Where(test => test.Passed)) yield return Measure(effect, curves);
-        yield return new PermutationTested(comparison, seed, outcomes.Flips, outcomes.Masses[0], outcomes.AtLeastAsLarge, outcomes.P, cascade.ChanceRate(outcomes));
+        yield return new PermutationTested(
+            comparison, seed, outcomes.Flips, outcomes.Masses[0], outcomes.AtLeastAsLarge, outcomes.P, cascade.ChanceRate(outcomes));
     }
 
     public VoltageCompared OnVoltage(Tensor epochs, IBlobs blobs)

@@ -56,7 +56,8 @@ internal sealed class SignFlips
             squares[row] = trials * Sums.Dot(values, values);
         }
         var outcomes = new FlipOutcomes(new double[flips + 1], new int[checked((flips + 1) * tests)], tests);
-        AllCores.For((flips / Batch) + 1, batch => RunBatch(batch * Batch, differences.Values, squares, points, criticalTSquared, inARow, inStatistic, outcomes));
+        AllCores.For(
+            (flips / Batch) + 1, batch => RunBatch(batch * Batch, differences.Values, squares, points, criticalTSquared, inARow, inStatistic, outcomes));
         return outcomes;
     }
 

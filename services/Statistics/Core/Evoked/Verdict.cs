@@ -5,7 +5,8 @@ using Lims.Contracts.Protocols;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>The verdict for a recording, and the warnings that stand beside it.</summary>
-internal sealed class Verdict(EvokedProtocol protocol, IReadOnlyList<PreparedBlock> blocks, IReadOnlyList<PermutationTested> tests, IReadOnlyList<VoltageCompared> linear)
+internal sealed class Verdict(
+    EvokedProtocol protocol, IReadOnlyList<PreparedBlock> blocks, IReadOnlyList<PermutationTested> tests, IReadOnlyList<VoltageCompared> linear)
 {
     private double Alpha => protocol.Permutation.Alpha;
 
@@ -29,13 +30,15 @@ internal sealed class Verdict(EvokedProtocol protocol, IReadOnlyList<PreparedBlo
             yield return new("sham-significant", $"{sham.In} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
 
         if (block.Kind == BlockKind.Tone && linear.Single(l => l.In == new Comparison(block.Label, Epoch.Onset)) is var control && control.P > Alpha)
-            yield return new("positive-control-failed", $"The tones of {block.Label} evoked no response (p = {Words.P(control.P)}), so the set-up may not show one.");
+            yield return new(
+                "positive-control-failed", $"The tones of {block.Label} evoked no response (p = {Words.P(control.P)}), so the set-up may not show one.");
 
         var pickedUp = block.Artifacts
             .Where(lead => lead.PickupOnMicrovolts - lead.PickupOffMicrovolts > protocol.Artifacts.PickupRatio * lead.BackgroundMicrovolts).ToList();
         if (pickedUp.MaxBy(lead => lead.PickupOnMicrovolts) is { } worst)
         {
-            yield return new("pickup", $"{block.Label} has {protocol.Conditioning.PickupHz} Hz pickup in {Words.List(pickedUp.Select(lead => lead.Lead))}: up to "
+            yield return new(
+                "pickup", $"{block.Label} has {protocol.Conditioning.PickupHz} Hz pickup in {Words.List(pickedUp.Select(lead => lead.Lead))}: up to "
                 + $"{worst.PickupOnMicrovolts:0.#} µV with the stimulus on and {worst.PickupOffMicrovolts:0.#} µV with it off. It was fitted and subtracted.");
         }
     }

@@ -29,16 +29,20 @@ internal static class EvokedPooling
 
         var alpha = protocol.Permutation.Alpha;
         var blocks = entries.SelectMany(entry => entry.Cascades.GroupBy(cascade => cascade.In.Block)).ToList();
-        var responders = blocks.GroupBy(block => block.First().Strength).OrderBy(same => Level.TryParse(same.Key, out _)?.Value).ThenBy(same => same.Key, StringComparer.Ordinal)
+        var responders = blocks.GroupBy(block => block.First().Strength).OrderBy(same => Level.TryParse(same.Key, out _)?.Value)
+            .ThenBy(same => same.Key, StringComparer.Ordinal)
             .Select(same => Count(same.Key, [.. same], alpha));
         // Over all strengths the unit is the recording, since one person's blocks are not independent.
         var all = Count("all", [.. entries.Select(entry => entry.Cascades)], alpha);
 
         List<string> notes = ["P_FW is given for comparison with the literature; it is not a valid p-value."];
-        if (!(rate > 0)) notes.Add($"There is no P_FW, since {(rate is null ? "no recording has a sham block" : "no sham test passed, which would make every P_FW 0")}.");
+        if (!(rate > 0))
+            notes.Add($"There is no P_FW, since {(rate is null ? "no recording has a sham block" : "no sham test passed, which would make every P_FW 0")}.");
         if (effects.Count == 0) notes.Add("No cascade found an effect, so there are no latencies or magnitudes.");
-        if (entries.DistinctBy(entry => entry.Subject).Count() < entries.Count) notes.Add("Some subjects have several recordings, which the counts treat as independent.");
-        var summary = $"{all.Calibrated} of {Words.Count(all.Blocks, "recording")} show a response by the calibrated test, where chance would give {all.CalibratedByChance:0.#} "
+        if (entries.DistinctBy(entry => entry.Subject).Count() < entries.Count)
+            notes.Add("Some subjects have several recordings, which the counts treat as independent.");
+        var summary =
+            $"{all.Calibrated} of {Words.Count(all.Blocks, "recording")} show a response by the calibrated test, where chance would give {all.CalibratedByChance:0.#} "
             + $"(p = {Words.P(all.P)}). The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.#}.";
         return new(summary, notes, new(tests, passes, rate, [.. familyWise], timing, [.. responders, all]), null);
     }
@@ -71,12 +75,15 @@ internal static class EvokedPooling
     {
         var calibrated = units.Count(unit => Holm.Adjust([.. unit.Select(cascade => cascade.P)]).Min() <= alpha);
         var byChance = units.Sum(unit => 1 - unit.Aggregate(1.0, (none, cascade) => none * (1 - cascade.RuleChanceRate)));
-        return new(strength, units.Count, calibrated, alpha * units.Count, AtLeast(calibrated, units.Count, alpha), units.Count(unit => unit.Any(c => c.RuleMet)), byChance);
+        return new(strength, units.Count, calibrated, alpha * units.Count, AtLeast(calibrated, units.Count, alpha),
+            units.Count(unit => unit.Any(c => c.RuleMet)), byChance);
     }
 
-    private static IEnumerable<Timing> Timings(string by, IEnumerable<(string Group, StudyEffect Effect)> effects) => effects.GroupBy(e => e.Group, e => e.Effect).Select(group =>
+    private static IEnumerable<Timing> Timings(string by, IEnumerable<(string Group, StudyEffect Effect)> effects) =>
+        effects.GroupBy(e => e.Group, e => e.Effect).Select(group =>
     {
         double? Sd(Func<StudyEffect, double> value) => group.Count() > 1 ? group.Select(value).StandardDeviation() : null;
-        return new Timing(by, group.Key, group.Count(), group.Average(e => e.LatencyMs), Sd(e => e.LatencyMs), group.Average(e => e.DurationMs), Sd(e => e.DurationMs));
+        return new Timing(
+            by, group.Key, group.Count(), group.Average(e => e.LatencyMs), Sd(e => e.LatencyMs), group.Average(e => e.DurationMs), Sd(e => e.DurationMs));
     });
 }

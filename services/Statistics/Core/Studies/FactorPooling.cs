@@ -17,7 +17,8 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
     {
         var (factors, rows) = Design();
         var interaction = factors.Count == 2 && EmptyCell(factors[0], factors[1]) is null;
-        if (factors.Count == 2 && !interaction) notes.Add($"No recording is of {EmptyCell(factors[0], factors[1])}, so the interaction cannot be estimated and is left out.");
+        if (factors.Count == 2 && !interaction)
+            notes.Add($"No recording is of {EmptyCell(factors[0], factors[1])}, so the interaction cannot be estimated and is left out.");
         var aggregate = factors.Count == 0 ? null : LinearModel.Fit(factors, interaction, rows.Select(row => new[] { Aggregate(row) }));
         var byLead = aggregate is null ? null : LinearModel.Fit(factors, interaction, rows.Select(row => row.Factors!));
         if (aggregate is null) notes.Add("There is no ANOVA or MANOVA: there are too few groups or recordings, or exposure and sex cannot be told apart.");
@@ -25,7 +26,8 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
         else notes.Add("The ANOVA and MANOVA count a person's visits as independent, as the published analysis does; the paired contrast does not.");
 
         var manova = byLead?.Manova();
-        if (byLead is not null && manova is null) notes.Add($"There is no MANOVA: {leads.Count} leads need more recordings, or some leads' factors follow from the others'.");
+        if (byLead is not null && manova is null)
+            notes.Add($"There is no MANOVA: {leads.Count} leads need more recordings, or some leads' factors follow from the others'.");
         var flat = leads.Where((_, lead) => byLead?.Varies(lead) == false).ToList();
         if (flat.Count > 0) notes.Add($"There is no test for {Words.List(flat)}, whose factor does not vary within groups.");
         var across = LinearModel.Repeated([.. entries.Select(entry => entry.Factors!)]);
@@ -43,7 +45,8 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
     private static string SexOf(StudyEntry entry) => entry.Sex?.Name() ?? "not stated";
 
     private static string? EmptyCell(Factor a, Factor b) =>
-        a.Levels.SelectMany(first => b.Levels.Select(second => (first, second))).Except(a.Values.Zip(b.Values)).Select(cell => $"{cell.Item2} at {cell.Item1}").FirstOrDefault();
+        a.Levels.SelectMany(first => b.Levels.Select(second => (first, second))).Except(a.Values.Zip(b.Values)).Select(cell => $"{cell.Item2} at {cell.Item1}")
+            .FirstOrDefault();
 
     private static string Summary(FactorStudy study) => study.Paired is [var all, ..]
         ? $"Exposure {(all.P > Alpha ? "did not significantly change" : all.Difference > 0 ? "raised" : "lowered")} the aggregate cointegration factor: "
@@ -55,20 +58,24 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
         var withSex = entries.Where(entry => entry.Sex is not null).ToList();
         var bySex = withSex.DistinctBy(entry => entry.Sex).Count() > 1;
         if (!bySex) notes.Add("Sex is not a factor, since fewer than two sexes are on record.");
-        else if (withSex.Count < entries.Count) notes.Add($"The ANOVA and MANOVA leave out {Words.Count(entries.Count - withSex.Count, "recording")} without a stated sex.");
+        else if (withSex.Count < entries.Count)
+            notes.Add($"The ANOVA and MANOVA leave out {Words.Count(entries.Count - withSex.Count, "recording")} without a stated sex.");
         var rows = bySex ? withSex : [.. entries];
         Factor[] factors = [new("exposure", [.. rows.Select(row => row.Exposure!)]), new("sex", [.. rows.Select(row => bySex ? SexOf(row) : "")])];
         return ([.. factors.Where(factor => factor.Levels.Count > 1)], rows);
     }
 
     private IEnumerable<IGrouping<string, StudyEntry>> ByExposure() =>
-        entries.GroupBy(entry => entry.Exposure!).OrderBy(group => group.Key != StudyEntry.Unexposed).ThenBy(group => group.Key.Length).ThenBy(group => group.Key, StringComparer.Ordinal);
+        entries.GroupBy(entry => entry.Exposure!).OrderBy(group => group.Key != StudyEntry.Unexposed).ThenBy(group => group.Key.Length)
+            .ThenBy(group => group.Key, StringComparer.Ordinal);
 
-    private List<GroupMean> Groups() => [.. ByExposure().SelectMany(exposure => exposure.GroupBy(SexOf, Aggregate).OrderBy(sex => sex.Key, StringComparer.Ordinal)
+    private List<GroupMean> Groups() =>
+        [.. ByExposure().SelectMany(exposure => exposure.GroupBy(SexOf, Aggregate).OrderBy(sex => sex.Key, StringComparer.Ordinal)
         .Select(sex => new GroupMean(exposure.Key, sex.Key, sex.Count(), sex.Average(), sex.Count() > 1 ? sex.StandardDeviation() : null)))];
 
     private List<LeadMean> LeadMeans() =>
-        [.. ByExposure().SelectMany(exposure => leads.Select((name, lead) => new LeadMean(exposure.Key, name, exposure.Average(entry => entry.Factors![lead]))))];
+        [.. ByExposure()
+            .SelectMany(exposure => leads.Select((name, lead) => new LeadMean(exposure.Key, name, exposure.Average(entry => entry.Factors![lead]))))];
 
     private IEnumerable<PairedContrast> Paired()
     {
@@ -85,7 +92,8 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
             ];
             if (differences.Length < 2 || differences.StandardDeviation() < 1e-12)
             {
-                notes.Add($"There is no paired contrast for {exposure}: it needs two or more people, each also recorded with the exposure off, whose differences vary.");
+                notes.Add(
+                    $"There is no paired contrast for {exposure}: it needs two or more people, each also recorded with the exposure off, whose differences vary.");
                 continue;
             }
             var (mean, error) = (differences.Average(), differences.StandardDeviation() / Math.Sqrt(differences.Length));

@@ -32,7 +32,8 @@ internal sealed class LinearModel
         inverse = design.TransposeThisAndMultiply(design).Inverse();
         weights = inverse * design.TransposeThisAndMultiply(outcomes);
         var residuals = outcomes - (design * weights);
-        (error, sizes, ErrorDf) = (residuals.TransposeThisAndMultiply(residuals), outcomes.PointwisePower(2).ColumnSums(), design.RowCount - design.ColumnCount);
+        (error, sizes, ErrorDf) =
+            (residuals.TransposeThisAndMultiply(residuals), outcomes.PointwisePower(2).ColumnSums(), design.RowCount - design.ColumnCount);
     }
 
     public int ErrorDf { get; }
@@ -70,9 +71,11 @@ internal sealed class LinearModel
         return pairs.Select(levels =>
         {
             var row = Vector<double>.Build.Dense(inverse.RowCount);
-            row.SetSubVector(term.First, term.Count, Vector<double>.Build.Dense(factor.Code(levels.first)) - Vector<double>.Build.Dense(factor.Code(levels.second)));
+            row.SetSubVector(
+                term.First, term.Count, Vector<double>.Build.Dense(factor.Code(levels.first)) - Vector<double>.Build.Dense(factor.Code(levels.second)));
             var (difference, variance) = (row * weights.Column(outcome), row * inverse * row * error[outcome, outcome] / ErrorDf);
-            return new Contrast(term.Name, levels.first, levels.second, difference, Math.Sqrt(variance), Math.Min(1, pairs.Count * FTail(difference * difference / variance, 1, ErrorDf)));
+            return new Contrast(term.Name, levels.first, levels.second, difference, Math.Sqrt(variance),
+                Math.Min(1, pairs.Count * FTail(difference * difference / variance, 1, ErrorDf)));
         });
     });
 

@@ -17,11 +17,13 @@ internal sealed class BrainVisionFile : RecordingFile
     public BrainVisionFile(BrainVisionHeader header)
     {
         this.header = header;
-        string Choice(string section, string key, params string[] known) => (header.Ini[section, key]?.ToUpperInvariant() ?? known[0]) is var value && known.Contains(value)
+        string Choice(string section, string key, params string[] known) =>
+            (header.Ini[section, key]?.ToUpperInvariant() ?? known[0]) is var value && known.Contains(value)
             ? value
             : throw new RefusedException($"The BrainVision header has {key}={Words.Quote(value)}; {Words.List(known, "or")} can be read.");
         Choice(Common, "DataType", "TIMEDOMAIN");
-        (ascii, vectorised) = (Choice(Common, "DataFormat", "BINARY", "ASCII") == "ASCII", Choice(Common, "DataOrientation", "MULTIPLEXED", "VECTORIZED") == "VECTORIZED");
+        (ascii, vectorised) =
+            (Choice(Common, "DataFormat", "BINARY", "ASCII") == "ASCII", Choice(Common, "DataOrientation", "MULTIPLEXED", "VECTORIZED") == "VECTORIZED");
         Channels = header.Channels(ascii ? SampleFormat.F64 : Choice("binary infos", "BinaryFormat", "INT_16", "INT_32", "IEEE_FLOAT_32") switch
         {
             "INT_16" => SampleFormat.I16,
@@ -45,13 +47,15 @@ internal sealed class BrainVisionFile : RecordingFile
         if (samples == 0) throw new RefusedException("The data file holds no samples.");
         // One exporter counts the values of all channels.
         if (header.Number("DataPoints") is { } promised && promised > samples + 1 && promised != samples * Channels.Count)
-            throw new RefusedException($"The data file is cut short: the header promises {promised:N0} samples but it holds {samples:N0}; copy it again from its source.");
+            throw new RefusedException(
+                $"The data file is cut short: the header promises {promised:N0} samples but it holds {samples:N0}; copy it again from its source.");
 
         var markers = Markers();
         if (markers.Count(marker => marker.Time * Channels[0].RateHz > samples) is > 0 and var late)
             warnings.Add(new("cut-short", $"The data end before {Words.Count(late, "marker")}; the data file may be cut short."));
         // The samples on the two sides of a pause follow each other directly, and markers count samples, so the break has no length here.
-        var breaks = markers.Where(marker => marker.Time > 0 && marker.Label.StartsWith("New Segment/", StringComparison.Ordinal)).Select(marker => new Gap(marker.Time, 0, Filled: true));
+        var breaks = markers.Where(marker => marker.Time > 0 && marker.Label.StartsWith("New Segment/", StringComparison.Ordinal))
+            .Select(marker => new Gap(marker.Time, 0, Filled: true));
         return new(markers, [.. breaks], warnings);
     }
 
@@ -65,7 +69,8 @@ internal sealed class BrainVisionFile : RecordingFile
                : throw new RefusedException($"The marker file is damaged: {Words.Quote(line.Text.Split('=')[0])} has no position.")
            let points = HeaderText.Number(fields.ElementAtOrDefault(3) ?? "")
            orderby position
-           select new Marker((position - 1) / Channels[0].RateHz, Unescaped($"{fields[0]}/{fields[1]}"), points is > 1 and < 1e13 ? points / Channels[0].RateHz : null),
+           select new Marker(
+               (position - 1) / Channels[0].RateHz, Unescaped($"{fields[0]}/{fields[1]}"), points is > 1 and < 1e13 ? points / Channels[0].RateHz : null),
     ];
 
     private long ReadBinary(SampleSink sink, List<Warning> warnings)
@@ -74,7 +79,8 @@ internal sealed class BrainVisionFile : RecordingFile
         if (file.Length > Limits.FileBytes) throw new RefusedException(Limits.FileTooLarge);
         var width = Channels[0].Format.Width();
         var (samples, rest) = Math.DivRem(file.Length, Channels.Count * width);
-        if (rest > 0 && vectorised) throw new RefusedException("The data file's length does not fit its channels, so they cannot be told apart; copy it again from its source.");
+        if (rest > 0 && vectorised)
+            throw new RefusedException("The data file's length does not fit its channels, so they cannot be told apart; copy it again from its source.");
         if (rest > 0) warnings.Add(new("cut-short", "The data file's last sample is unfinished and was left out."));
 
         var swapped = Channels[0].Format != SampleFormat.F32 && header.Ini["binary infos", "UseBigEndianOrder"]?.ToUpperInvariant() == "YES";
@@ -104,18 +110,23 @@ internal sealed class BrainVisionFile : RecordingFile
             if (word is null)
             {
                 var count = column - (long)skipColumns;
-                if (column > 0 && (width = width < 0 ? count : width) != count) throw new RefusedException($"Line {line} of the data file has {count} values where {width} are due.");
+                if (column > 0 && (width = width < 0 ? count : width) != count)
+                    throw new RefusedException($"Line {line} of the data file has {count} values where {width} are due.");
                 (rows, column) = (rows + Math.Sign(column), 0);
             }
             else if (++column > skipColumns)
             {
-                var value = HeaderText.Number(word) is > -1e100 and < 1e100 and var number ? number : throw new RefusedException($"Line {line} of the data file holds {Words.Quote(word)}, which is no number.");
+                var value = HeaderText.Number(word) is > -1e100 and < 1e100 and var number
+                    ? number
+                    : throw new RefusedException($"Line {line} of the data file holds {Words.Quote(word)}, which is no number.");
                 if (!vectorised) frames.Add([value]);
                 else if (rows < Channels.Count) sink((int)rows, MemoryMarshal.AsBytes([value]));
             }
         }
         frames.Flush();
-        return !vectorised ? rows : rows == Channels.Count ? width : throw new RefusedException($"The data file has {rows} lines of values for {Channels.Count} channels.");
+        return !vectorised ? rows : rows == Channels.Count
+            ? width
+            : throw new RefusedException($"The data file has {rows} lines of values for {Channels.Count} channels.");
     }
 
     /// <summary>Each word with its line, and null at each line's end. A vectorised line holds a whole channel, so lines are never held whole.</summary>

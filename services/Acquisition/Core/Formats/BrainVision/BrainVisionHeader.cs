@@ -39,7 +39,9 @@ internal sealed partial class BrainVisionHeader
     {
         var text = (TextFile.Marked(start) ?? Encoding.Latin1).GetString(start).TrimStart('\uFEFF');
         if (FirstLine().Match(text) is { Success: true } first && first.Groups[1].Value == "Header") return path;
-        return Path.GetExtension(path).ToLowerInvariant() is ".eeg" or ".dat" or ".vmrk" ? Beside(path, Path.GetFileNameWithoutExtension(path) + ".vhdr") : null;
+        return Path.GetExtension(path).ToLowerInvariant() is ".eeg" or ".dat" or ".vmrk"
+            ? Beside(path, Path.GetFileNameWithoutExtension(path) + ".vhdr")
+            : null;
     }
 
     public static RefusedException Damaged(string how) => new($"The BrainVision header is damaged: {how}.");
@@ -56,7 +58,8 @@ internal sealed partial class BrainVisionHeader
         {
             var fields = (Ini["channel infos", $"Ch{number}"] ?? throw Damaged($"channel {number} is missing")).Split(',');
             // A resolution written with a decimal comma has become two fields.
-            if (fields is [_, _, [_, ..], [_, ..] fraction, ..] && fraction.All(char.IsAsciiDigit)) fields = [.. fields[..2], $"{fields[2]}.{fraction}", .. fields[4..]];
+            if (fields is [_, _, [_, ..], [_, ..] fraction, ..] && fraction.All(char.IsAsciiDigit))
+                fields = [.. fields[..2], $"{fields[2]}.{fraction}", .. fields[4..]];
             var resolution = fields.ElementAtOrDefault(2)?.Trim() is [_, ..] text ? HeaderText.Number(text) : 1;
             if (Math.Abs(resolution ?? 0) is not (> 0 and < 1e20)) throw Damaged($"the resolution of channel {number} is not a usable number");
             var unit = fields.ElementAtOrDefault(3)?.Trim() is [_, ..] stated ? Words.Printable(stated) : ChannelInfo.Microvolts;
@@ -69,21 +72,26 @@ internal sealed partial class BrainVisionHeader
     private static RefusedException Missing(string kind) => new($"The {kind} file of this BrainVision header is not beside it; keep the three files together.");
 
     private static string? Beside(string path, string name) => Directory.EnumerateFiles(Path.GetDirectoryName(Path.GetFullPath(path))!)
-        .Where(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase)).OrderBy(file => Path.GetFileName(file) != name).FirstOrDefault();
+        .Where(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase)).OrderBy(file => Path.GetFileName(file) != name)
+        .FirstOrDefault();
 
     // Renaming the three files leaves the old names in the header, where they may now be another recording's. So the header's own name comes first.
-    private string? Companion(string? named, params string[] extensions) => extensions.Select(extension => Path.GetFileNameWithoutExtension(Ini.Path) + extension)
+    private string? Companion(string? named, params string[] extensions) =>
+        extensions.Select(extension => Path.GetFileNameWithoutExtension(Ini.Path) + extension)
         .OrderBy(name => !name.EndsWith(Path.GetExtension(named ?? ""), StringComparison.OrdinalIgnoreCase))
         .Append(named?[(named.LastIndexOfAny(['/', '\\']) + 1)..] ?? "").Select(name => Beside(Ini.Path, name)).FirstOrDefault(found => found is not null);
 
     /// <summary>The amplifier's low cutoff for each channel: a time constant, or a frequency if the table says so. Text such as "Off" tells nothing.</summary>
     private Dictionary<int, double?> HighPasses()
     {
-        var table = Ini.Lines.Where(line => line.Section == "comment").Select(line => line.Text).TakeWhile(line => !line.StartsWith("S o f t", StringComparison.Ordinal)).ToList();
+        var table = Ini.Lines.Where(line => line.Section == "comment").Select(line => line.Text)
+            .TakeWhile(line => !line.StartsWith("S o f t", StringComparison.Ordinal)).ToList();
         var inHertz = table.Exists(line => line.Contains("Low Cutoff [Hz]"));
         return table.Select(line => FilterRow().Match(line)).Where(row => row.Success).DistinctBy(row => int.Parse(row.Groups["number"].Value)).ToDictionary(
             row => int.Parse(row.Groups["number"].Value),
-            row => row.Groups["low"].Value == "DC" ? 0 : HeaderText.Number(row.Groups["low"].Value) is >= 1e-6 and var low ? inHertz ? low : 1 / (Math.Tau * low) : (double?)null);
+            row => row.Groups["low"].Value == "DC" ? 0 : HeaderText.Number(row.Groups["low"].Value) is >= 1e-6 and var low ? inHertz
+                ? low
+                : 1 / (Math.Tau * low) : (double?)null);
     }
 
     [GeneratedRegex(@"^Brain ?Vision[^\r\n]*(Header|Marker) File")]

@@ -15,8 +15,10 @@ internal static class BrainVisionWriter
         if (channels.Any(channel => channel.Info.RateHz != rateHz)) throw new RefusedException("Channels at different rates cannot be written as BrainVision.");
         File.WriteAllLines($"{stem}.vhdr",
         [
-            "Brain Vision Data Exchange Header File Version 1.0", "[Common Infos]", "Codepage=UTF-8", $"DataFile={name}.eeg", $"MarkerFile={name}.vmrk", "DataFormat=BINARY",
-            "DataOrientation=MULTIPLEXED", $"NumberOfChannels={channels.Count}", $"SamplingInterval={1e6 / rateHz:R}", "[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32", "[Channel Infos]",
+            "Brain Vision Data Exchange Header File Version 1.0", "[Common Infos]", "Codepage=UTF-8", $"DataFile={name}.eeg", $"MarkerFile={name}.vmrk",
+            "DataFormat=BINARY",
+            "DataOrientation=MULTIPLEXED", $"NumberOfChannels={channels.Count}", $"SamplingInterval={1e6 / rateHz:R}", "[Binary Infos]",
+            "BinaryFormat=IEEE_FLOAT_32", "[Channel Infos]",
             .. channels.Select((c, i) => $"Ch{i + 1}={Escaped(c.Info.Name)},,1,{Escaped(c.Info.Unit == "" ? "n/a" : c.Info.Unit)}"),
             "[Comment]", signals.Simulated ? RecordingFile.SimulatorMark : "",
         ]);
@@ -24,11 +26,14 @@ internal static class BrainVisionWriter
         var breaks = signals.Gaps.SelectMany(gap => new[] { gap.Time, gap.Time + gap.Duration }).Select(time => new Marker(time, "New Segment/"));
         var lines = markers.Concat(breaks).Where(marker => marker.Time >= 0).OrderBy(marker => marker.Time).Select(marker =>
         {
-            var typed = marker.Label == "New Segment/" || MarkerLabel.Bare(marker.Label) != MarkerLabel.Tidy(marker.Label) ? marker.Label.Split('/', 2) : ["Comment", marker.Label];
+            var typed = marker.Label == "New Segment/" || MarkerLabel.Bare(marker.Label) != MarkerLabel.Tidy(marker.Label)
+                ? marker.Label.Split('/', 2)
+                : ["Comment", marker.Label];
             return $"{typed[0]},{Escaped(typed[1])},{Sampling.At(signals.Gaps.StoredTime(marker.Time), rateHz) + 1},{Math.Max(1, Sampling.At(marker.Duration ?? 0, rateHz))},0";
         });
         File.WriteAllLines($"{stem}.vmrk",
-            ["Brain Vision Data Exchange Marker File, Version 1.0", "[Common Infos]", "Codepage=UTF-8", $"DataFile={name}.eeg", "[Marker Infos]", .. lines.Distinct().Select((line, i) => $"Mk{i + 1}={line}")]);
+            ["Brain Vision Data Exchange Marker File, Version 1.0", "[Common Infos]", "Codepage=UTF-8", $"DataFile={name}.eeg", "[Marker Infos]",
+                .. lines.Distinct().Select((line, i) => $"Mk{i + 1}={line}")]);
         WriteSamples($"{stem}.eeg", channels, blobs);
     }
 

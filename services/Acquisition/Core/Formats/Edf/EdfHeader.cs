@@ -64,14 +64,17 @@ internal sealed partial class EdfHeader
     }
 
     public static bool Begins(ReadOnlySpan<byte> start) =>
-        start.Length >= 8 && ((start[0] == '0' && start[1..8].IndexOfAnyExcept((byte)' ', (byte)0) < 0) || (start[0] == 0xFF && start[1..8].SequenceEqual("BIOSEMI"u8)));
+        start.Length >= 8
+            && ((start[0] == '0' && start[1..8].IndexOfAnyExcept((byte)' ', (byte)0) < 0) || (start[0] == 0xFF && start[1..8].SequenceEqual("BIOSEMI"u8)));
 
     public static RefusedException Damaged(string how) => new($"The file's header is damaged: {how}.");
 
     private static RefusedException CutShort() => new("The file is cut short inside its header; copy it again from its source.");
 
     private static long Whole(string text, string what) =>
-        HeaderText.Number(text) is { } number && double.IsInteger(number) && Math.Abs(number) < 1e12 ? (long)number : throw Damaged($"the {what} is not a whole number");
+        HeaderText.Number(text) is { } number && double.IsInteger(number) && Math.Abs(number) < 1e12
+            ? (long)number
+            : throw Damaged($"the {what} is not a whole number");
 
     private string Text(int offset, int width) => HeaderText.Decode(fixedPart.AsSpan(offset, width));
 

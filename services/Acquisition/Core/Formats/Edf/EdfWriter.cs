@@ -42,7 +42,8 @@ internal sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz,
             {
                 source(channel, record * RateHz, values);
                 for (var i = 0; i < values.Length; i++)
-                    BitConverter.TryWriteBytes(bytes.AsSpan(i * Width), (int)Math.Clamp(Math.Round(values[i] * countsPerUnit[channel]), -DigitalLimit, DigitalLimit));
+                    BitConverter.TryWriteBytes(
+                        bytes.AsSpan(i * Width), (int)Math.Clamp(Math.Round(values[i] * countsPerUnit[channel]), -DigitalLimit, DigitalLimit));
                 file.Write(bytes, 0, RateHz * Width);
             }
             Array.Clear(annotations);
@@ -51,7 +52,8 @@ internal sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz,
         }
     }
 
-    private static byte[] Lists(long record, IEnumerable<Marker> markers) => Encoding.UTF8.GetBytes($"+{record}\u0014\u0014\0" + string.Concat(markers.Select(m =>
+    private static byte[] Lists(long record, IEnumerable<Marker> markers) =>
+        Encoding.UTF8.GetBytes($"+{record}\u0014\u0014\0" + string.Concat(markers.Select(m =>
         $"{m.Time:+0.#######;-0.#######}{(m.Duration is { } seconds ? $"\u0015{seconds:0.#######}" : "")}\u0014{Contracts.Words.Printable(m.Label)}\u0014\0")));
 
     /// <summary>Seven characters at most, which leaves room for a minus sign.</summary>

@@ -7,7 +7,8 @@ namespace Lims.Acquisition.Core.Formats.Text;
 
 /// <summary>Which of a table's columns hold signals, times and markers.</summary>
 /// <param name="Widest">A row that no other may outgrow.</param>
-internal sealed partial record SignalColumns(List<(int Column, string Name, string Unit)> Signals, int? Time, List<int> Markers, Row Widest, List<Warning> Warnings)
+internal sealed partial record SignalColumns(
+    List<(int Column, string Name, string Unit)> Signals, int? Time, List<int> Markers, Row Widest, List<Warning> Warnings)
 {
     public int Needed => Math.Max(Signals[^1].Column, Time ?? 0) + 1;
 
@@ -15,17 +16,21 @@ internal sealed partial record SignalColumns(List<(int Column, string Name, stri
     {
         var sample = table.Rows.Take(200).ToList();
         var header = table.Header ?? new(0, [.. sample[0].Cells.Select((_, i) => $"{i + 1}")]);
-        if (table.Header is null && sample.TrueForAll(row => row.Cells.Length % 2 == 0 && table.Separator == ',' && row.Cells.All(cell => cell.TrimStart('-').All(char.IsAsciiDigit))))
+        if (table.Header is null && sample.TrueForAll(
+            row => row.Cells.Length % 2 == 0 && table.Separator == ',' && row.Cells.All(cell => cell.TrimStart('-').All(char.IsAsciiDigit))))
             throw new RefusedException("Without a header, the table's commas could be decimal marks; add a row of channel names.");
         int? Named(string? name, string option) => name is null ? null
-            : header.Cells.Index().Where(cell => cell.Item.Equals(name, StringComparison.OrdinalIgnoreCase) || Table.Key(cell.Item) == Table.Key(name)).Select(cell => (int?)cell.Index).FirstOrDefault()
+            : header.Cells.Index().Where(cell => cell.Item.Equals(name, StringComparison.OrdinalIgnoreCase) || Table.Key(cell.Item) == Table.Key(name))
+                .Select(cell => (int?)cell.Index).FirstOrDefault()
                 ?? throw new RefusedException($"{option} names the column {Words.Quote(name)}, but the table has {Words.List(header.Cells)}.");
 
         var all = header.Cells.Index().ToList();
         var time = Named(options.Time, "--time") ?? all.Where(cell => Columns.IsTime(cell.Item)).Select(cell => (int?)cell.Index).FirstOrDefault();
         List<int> markers = Named(options.Markers, "--markers") is { } own ? [own]
-            : [.. all.Where(cell => Columns.IsMarker(cell.Item) && !cell.Item.Equals(options.Trigger, StringComparison.OrdinalIgnoreCase)).Select(cell => cell.Index)];
-        var others = all.Where(cell => cell.Index != time && !markers.Contains(cell.Index) && !Columns.IsTime(cell.Item) && !Columns.IsCounter(cell.Item)).ToList();
+            : [.. all.Where(cell => Columns.IsMarker(cell.Item) && !cell.Item.Equals(options.Trigger, StringComparison.OrdinalIgnoreCase))
+                .Select(cell => cell.Index)];
+        var others =
+            all.Where(cell => cell.Index != time && !markers.Contains(cell.Index) && !Columns.IsTime(cell.Item) && !Columns.IsCounter(cell.Item)).ToList();
         var numeric = others.FindAll(cell => sample.Exists(row => NumberStyle.LooksNumeric(row[cell.Index])));
         Limits.CheckChannels(numeric.Count > 0 ? numeric.Count : throw RecordingFiles.Unknown());
 
@@ -33,7 +38,8 @@ internal sealed partial record SignalColumns(List<(int Column, string Name, stri
             ? (cell.Index, name, unit)
             : (cell.Index, name, Words.Printable(table.Units?[cell.Index].Trim('(', ')', '[', ']') ?? "")));
         var unread = others.Except(numeric).Select(cell => Words.Quote(cell.Item)).ToList();
-        return new(signals, time, markers, header, unread.Count == 0 ? [] : [new("columns", $"The columns {Words.List(unread)} hold no numbers, and were not read; --markers takes one as markers.")]);
+        return new(signals, time, markers, header,
+            unread.Count == 0 ? [] : [new("columns", $"The columns {Words.List(unread)} hold no numbers, and were not read; --markers takes one as markers.")]);
     }
 
     /// <summary>A counter, then the EXG channels in µV. Older files have no header; the GUI's other columns are not EEG.</summary>

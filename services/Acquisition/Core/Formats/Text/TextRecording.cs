@@ -36,7 +36,8 @@ internal sealed partial class TextRecording : RecordingFile
 
     public override IReadOnlyList<ChannelInfo> Channels { get; }
 
-    public override IReadOnlyList<FilePart> Parts => [new(Format == "OpenBCI" ? "txt" : Format.ToLowerInvariant(), path, Format == "OpenBCI" || table.Preamble.Count == 0 ? [] : [Title()])];
+    public override IReadOnlyList<FilePart> Parts =>
+        [new(Format == "OpenBCI" ? "txt" : Format.ToLowerInvariant(), path, Format == "OpenBCI" || table.Preamble.Count == 0 ? [] : [Title()])];
 
     public override Annotations Read(SampleSink sink)
     {
@@ -44,13 +45,16 @@ internal sealed partial class TextRecording : RecordingFile
         var (held, sample, warnings) = (columns.Markers.Select(_ => "").ToArray(), 0L, new List<Warning>(columns.Warnings));
         foreach (var row in WholeRows(warnings))
         {
-            for (var i = 0; i < values.Length; i++) values[i] = IsMissing(row[columns.Signals[i].Column]) ? double.NaN : table.Number(row, columns.Signals[i].Column);
+            for (var i = 0; i < values.Length; i++)
+                values[i] = IsMissing(row[columns.Signals[i].Column]) ? double.NaN : table.Number(row, columns.Signals[i].Column);
             frames.Add(values);
             for (var i = 0; i < held.Length; i++)
             {
                 // A value that is held over several rows is one marker.
                 var cell = row[columns.Markers[i]];
-                var label = cell == "0" || IsMissing(cell) ? "" : table.Numbers.Parse(cell, out _) is { } code ? code == 0 ? "" : $"{code}" : Words.Printable(cell);
+                var label = cell == "0" || IsMissing(cell) ? "" : table.Numbers.Parse(cell, out _) is { } code ? code == 0
+                    ? ""
+                    : $"{code}" : Words.Printable(cell);
                 if (label != "" && label != held[i]) markers.Add(new(gaps.ClockTime(sample / Channels[0].RateHz), label));
                 held[i] = label;
             }
@@ -82,7 +86,8 @@ internal sealed partial class TextRecording : RecordingFile
         var (clock, seconds) = (new SampleClock(shortestGap: 0), Columns.Seconds(table.Header![column], table.Units?[column]));
         foreach (var row in WholeRows([]))
         {
-            clock.Add(row[column].Contains(':') && DateTimeOffset.TryParse(row[column].Replace(',', '.'), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
+            clock.Add(row[column].Contains(':')
+                && DateTimeOffset.TryParse(row[column].Replace(',', '.'), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
                 ? row[column].Length > 18 ? (moment - DateTimeOffset.UnixEpoch).TotalSeconds : moment.TimeOfDay.TotalSeconds
                 : seconds * table.Number(row, column));
         }
@@ -90,7 +95,8 @@ internal sealed partial class TextRecording : RecordingFile
         gaps.AddRange(clock.Gaps);
         return clock.RateHz >= 10 || statedHz is not null || Columns.Split(table.Header[column]).Unit is not null || table.Units is not null
             ? clock.RateHz
-            : throw new RefusedException($"In seconds, the times give only {clock.RateHz:G3} samples a second; put their unit in the header, as in 'time (ms)', or give --rate.");
+            : throw new RefusedException(
+                $"In seconds, the times give only {clock.RateHz:G3} samples a second; put their unit in the header, as in 'time (ms)', or give --rate.");
     }
 
     // The board's packet counter wraps at 256. Its time stamps come in bursts, and tell less.

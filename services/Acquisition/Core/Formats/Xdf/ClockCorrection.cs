@@ -2,7 +2,9 @@ using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Formats.Xdf;
 
-/// <summary>Brings a stream's time stamps, in their order, onto the recorder's clock: by a line through the measured offsets, anew after each reset of its computer.</summary>
+/// <summary>
+/// Brings a stream's time stamps, in their order, onto the recorder's clock: by a line through the measured offsets, anew after each reset of its computer.
+/// </summary>
 internal sealed class ClockCorrection
 {
     private const double ResetSeconds = 1;
@@ -15,7 +17,8 @@ internal sealed class ClockCorrection
         var first = 0;
         for (var i = 1; i <= measured.Count; i++)
         {
-            if (i < measured.Count && measured[i].Time >= measured[i - 1].Time && Math.Abs(measured[i].Offset - measured[i - 1].Offset) < ResetSeconds) continue;
+            if (i < measured.Count && measured[i].Time >= measured[i - 1].Time && Math.Abs(measured[i].Offset - measured[i - 1].Offset) < ResetSeconds)
+                continue;
             runs.Add(Fit(measured[first..i]));
             first = i;
         }

@@ -35,7 +35,8 @@ internal sealed class XdfFile : RecordingFile
         {
             var time = corrections[stream].Apply(stamp);
             if (stream == signal) clock.Add(time);
-            else if (Math.Abs(time) < 1e13 && (stream.Width == 0 ? HeaderText.Decode(values) : $"{stream.Value(values)}") is [_, ..] label) markers.Add(new(time, label));
+            else if (Math.Abs(time) < 1e13 && (stream.Width == 0 ? HeaderText.Decode(values) : $"{stream.Value(values)}") is [_, ..] label)
+                markers.Add(new(time, label));
             Limits.CheckCounts(markers.Count, 0);
         });
         clock.Finish(signal.NominalHz);
@@ -76,7 +77,8 @@ internal sealed class XdfFile : RecordingFile
     private XdfStream Choose(string? name)
     {
         var candidates = streams.Values.Where(stream => stream.IsSignal && stream.Samples > 0).ToList();
-        var fitting = candidates.FindAll(stream => name is null ? stream.IsEeg || !candidates.Exists(other => other.IsEeg) : stream.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
+        var fitting = candidates.FindAll(
+            stream => name is null ? stream.IsEeg || !candidates.Exists(other => other.IsEeg) : stream.Name.Equals(name, StringComparison.OrdinalIgnoreCase));
         return fitting is [var only] ? only : throw new RefusedException(candidates.Count == 0
             ? "The XDF file holds no stream of regularly sampled numbers."
             : $"Choose the XDF file's stream with --stream: {Words.List(candidates.Select(stream => Words.Quote(stream.Name)), "or")}.");
@@ -95,7 +97,8 @@ internal sealed class XdfFile : RecordingFile
             end = file.BaseStream.Position + length;
             try
             {
-                if (length >= 6 && file.ReadUInt16() is (StreamHeader or SampleChunk or ClockOffset) and var tag) visit(file, tag, file.ReadUInt32(), start, end);
+                if (length >= 6 && file.ReadUInt16() is (StreamHeader or SampleChunk or ClockOffset) and var tag)
+                    visit(file, tag, file.ReadUInt32(), start, end);
             }
             catch (EndOfStreamException)
             {
@@ -125,7 +128,8 @@ internal sealed class XdfFile : RecordingFile
         if (!streams.TryAdd(id, stream)) throw Damaged("two streams have one id");
         var blank = stream.Blanked();
         file.BaseStream.Position = start;
-        identity.Add(new(start, file.ReadBytes((int)(end - start)), [4, .. BitConverter.GetBytes(blank.Length + 6), (byte)StreamHeader, 0, .. BitConverter.GetBytes(id), .. blank]));
+        identity.Add(new(start, file.ReadBytes((int)(end - start)),
+            [4, .. BitConverter.GetBytes(blank.Length + 6), (byte)StreamHeader, 0, .. BitConverter.GetBytes(id), .. blank]));
     }
 
     /// <summary>A sample without a stamp comes one period after the one before. Of a sample of texts, the first is taken.</summary>
@@ -137,7 +141,13 @@ internal sealed class XdfFile : RecordingFile
             if (tag != SampleChunk || streams[id] is var stream && !wanted(stream)) return;
             for (var left = Length(file); left > 0 && file.BaseStream.Position <= end; left--)
             {
-                stamps[id] = file.ReadByte() switch { 8 => file.ReadDouble(), 0 => stamps[id] + (1 / stream.NominalHz ?? 0), _ => throw Damaged("a time stamp has no valid length") };
+                stamps[id] =
+                    file.ReadByte() switch
+                    {
+                        8 => file.ReadDouble(),
+                        0 => stamps[id] + (1 / stream.NominalHz ?? 0),
+                        _ => throw Damaged("a time stamp has no valid length")
+                    };
                 var values = stream.Width > 0 ? buffer.AsSpan(0, stream.Width * stream.Count) : Text(file, end);
                 if (stream.Width > 0) file.BaseStream.ReadExactly(values);
                 for (var other = 1; stream.Width == 0 && other < stream.Count; other++) Text(file, end);

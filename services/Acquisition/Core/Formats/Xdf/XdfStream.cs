@@ -18,14 +18,17 @@ internal sealed class XdfStream
     {
         try
         {
-            using var reader = XmlReader.Create(new StringReader(HeaderText.Decode(xml)), new() { DtdProcessing = DtdProcessing.Prohibit, CheckCharacters = false });
+            using var reader =
+                XmlReader.Create(new StringReader(HeaderText.Decode(xml)), new() { DtdProcessing = DtdProcessing.Prohibit, CheckCharacters = false });
             info = XElement.Load(reader);
         }
         catch (XmlException)
         {
             throw XdfFile.Damaged("a stream's header is not XML");
         }
-        Count = HeaderText.Number(Text(info, "channel_count")) is >= 1 and <= 1e6 and var count ? (int)count : throw XdfFile.Damaged("a stream has no channel count");
+        Count = HeaderText.Number(Text(info, "channel_count")) is >= 1 and <= 1e6 and var count
+            ? (int)count
+            : throw XdfFile.Damaged("a stream has no channel count");
         NominalHz = HeaderText.Number(Text(info, "nominal_srate")) is >= Limits.LowestRateHz and var rate ? rate : null;
         (Width, Stored) = Text(info, "channel_format") switch
         {
@@ -65,7 +68,8 @@ internal sealed class XdfStream
     public byte[] Blanked()
     {
         static XElement Kept(XElement from, int depth) => from.HasElements
-            ? new(from.Name, from.Elements().Where(child => depth < 4 && Harmless.Contains(child.Name.LocalName) && (from.Name != "desc" || child.Name == "channels")).Select(child => Kept(child, depth + 1)))
+            ? new(from.Name, from.Elements().Where(child => depth < 4 && Harmless.Contains(child.Name.LocalName)
+                && (from.Name != "desc" || child.Name == "channels")).Select(child => Kept(child, depth + 1)))
             : new(from.Name, from.Name == "desc" ? "" : string.Concat(from.Value.Where(XmlConvert.IsXmlChar)));
         return Encoding.UTF8.GetBytes(Kept(info, 0).ToString(SaveOptions.DisableFormatting));
     }
@@ -86,5 +90,6 @@ internal sealed class XdfStream
         _ => Text(info, "channel_format") == "int64" ? BitConverter.ToInt64(bytes) : BitConverter.ToDouble(bytes),
     };
 
-    private static string Text(XElement? parent, string name) => parent?.Element(name) is { HasElements: false } child ? Words.Printable(child.Value).Trim() : "";
+    private static string Text(XElement? parent, string name) =>
+        parent?.Element(name) is { HasElements: false } child ? Words.Printable(child.Value).Trim() : "";
 }

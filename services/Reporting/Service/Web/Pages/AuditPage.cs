@@ -18,7 +18,8 @@ internal static class AuditPage
     {
         (string Verb, string Path, Delegate Handler)[] routes =
         [
-            ("GET", "", Show), ("GET", "/compare", Compare), ("GET", "/export", Export), ("POST", "/verify", Verify), ("POST", "/replay", Replay), ("POST", "/sign", Sign),
+            ("GET", "", Show), ("GET", "/compare", Compare), ("GET", "/export", Export), ("POST", "/verify", Verify), ("POST", "/replay", Replay),
+            ("POST", "/sign", Sign),
         ];
         foreach (var (verb, path, handler) in routes) app.MapMethods($"/audit{path}", [verb], handler).Like("lims.v1.Audit");
     }
@@ -27,7 +28,8 @@ internal static class AuditPage
 
     private static string To(Visitor visitor, string path = "") => Address($"/audit{path}", ("id", visitor.Field("id")));
 
-    private static IResult Answer(Visitor visitor, string title, Html body) => Page(visitor, title, Html.Of($"{body}<p>{Link(To(visitor), "Back to the trail")}</p>"));
+    private static IResult Answer(Visitor visitor, string title, Html body) =>
+        Page(visitor, title, Html.Of($"{body}<p>{Link(To(visitor), "Back to the trail")}</p>"));
 
     private static async Task<IResult> Show(Visitor visitor, Ledger ledger)
     {
@@ -37,12 +39,16 @@ internal static class AuditPage
         var known = Moments.At(log, $"{at}");
         var timeline = log.Index().Take(at).TakeLast(Shown).Reverse().Select(row => new object[]
         {
-            Link(Address("/audit", ("id", id), ("at", row.Index + 1)), row.Index + 1), Html.Of($"<span class=\"whole\">{row.Item.At:yyyy-MM-dd HH:mm:ss}</span>"),
-            Html.Of($"<span class=\"tag {row.Item.Service}\">{row.Item.Service}</span>"), row.Item.Actor == Services.ActorOf(row.Item.Service) ? "" : row.Item.Actor,
+            Link(Address("/audit", ("id", id), ("at", row.Index + 1)), row.Index + 1),
+            Html.Of($"<span class=\"whole\">{row.Item.At:yyyy-MM-dd HH:mm:ss}</span>"),
+            Html.Of($"<span class=\"tag {row.Item.Service}\">{row.Item.Service}</span>"), row.Item.Actor == Services.ActorOf(row.Item.Service)
+                ? ""
+                : row.Item.Actor,
             Html.Of($"<details><summary>{row.Item.Sentence()}</summary>{Envelope(row.Item)}</details>"),
         });
         var states = known.Sessions.TakeLast(Shown).Select(session => new object[] { $"Session {session.Session}", "", session.State }).Concat(
-            known.Analyses.TakeLast(Shown).Select(result => new object[] { Link($"/results/{result.Id}", $"Analysis of {result.Subject}"), result.Standing, result.Summary })).ToList();
+            known.Analyses.TakeLast(Shown)
+                .Select(result => new object[] { Link($"/results/{result.Id}", $"Analysis of {result.Subject}"), result.Standing, result.Summary })).ToList();
         return Page(visitor, $"Audit of {id}", Html.Of($"""
             <div class="row">{visitor.Form(To(visitor, "/verify"), "Verify")}{visitor.Form(To(visitor, "/replay"), "Replay")}{Link(To(visitor, "/export"), "Export the bundle")}</div>
             {When(log.Any(e => e.About.Analysis == id), ForAnalysis(visitor, id, log))}
@@ -69,7 +75,8 @@ internal static class AuditPage
     {
         var found = await Client(visitor).VerifyAsync(new() { Id = visitor.Field("id") }, cancellationToken: visitor.Cancel);
         var body = found.Ok
-            ? Html.Of($"<p class=\"verdict\">Verified {Words.Count(found.Events, "event")} and {Words.Count(found.Blobs, "blob")}, signed by key {Words.List(found.Keys)}.</p>")
+            ? Html.Of(
+                $"<p class=\"verdict\">Verified {Words.Count(found.Events, "event")} and {Words.Count(found.Blobs, "blob")}, signed by key {Words.List(found.Keys)}.</p>")
             : Html.Table(["Where", "Flaw"], found.Flaws.Take(200).Select(flaw => new[] { flaw.Where, flaw.What }));
         return Answer(visitor, found.Ok ? "The trail verifies" : "The trail does not verify", Html.Of($"""
             {body}{found.Notes.Select(note => Html.Of($"<p>{note}</p>"))}
@@ -80,13 +87,15 @@ internal static class AuditPage
     private static async Task<IResult> Replay(Visitor visitor)
     {
         var (ok, lines) = await BundleReplay.Run(zip => CopyBundle(visitor, zip), visitor.Cancel);
-        return Answer(visitor, ok ? "The replay agrees" : "The replay does not agree", Html.Of($"<ul>{lines.Select(line => Html.Of($"<li>{line}</li>"))}</ul>"));
+        return Answer(
+            visitor, ok ? "The replay agrees" : "The replay does not agree", Html.Of($"<ul>{lines.Select(line => Html.Of($"<li>{line}</li>"))}</ul>"));
     }
 
     private static async Task Export(Visitor visitor)
     {
         var response = visitor.Context.Response;
-        await CopyBundle(visitor, response.Body, () => (response.ContentType, response.Headers.ContentDisposition) = ("application/zip", "attachment; filename=bundle.zip"));
+        await CopyBundle(
+            visitor, response.Body, () => (response.ContentType, response.Headers.ContentDisposition) = ("application/zip", "attachment; filename=bundle.zip"));
     }
 
     private static async Task CopyBundle(Visitor visitor, Stream into, Action? starting = null)
@@ -107,9 +116,12 @@ internal static class AuditPage
 
     private static async Task<IResult> Compare(Visitor visitor, Ledger ledger)
     {
-        var both = AnalysisComparison.Of(await ledger.Analysis(visitor.Field("id"), visitor.Cancel), await ledger.Analysis(visitor.Field("other"), visitor.Cancel));
+        var both =
+            AnalysisComparison.Of(await ledger.Analysis(visitor.Field("id"), visitor.Cancel), await ledger.Analysis(visitor.Field("other"), visitor.Cancel));
         Html Table(IEnumerable<ComparedRow> rows) => Html.Table(
-            ["", both.First, both.Second], rows.Select(row => new object[] { row.Differs ? Html.Strong(row.What) : row.What, row.First ?? "–", row.Second ?? "–" }));
-        return Answer(visitor, "Two analyses", Html.Of($"<h2>Settings that differ</h2>{Table(both.Settings)}<h2>Results; differences are bold</h2>{Table(both.Results)}"));
+            ["", both.First, both.Second],
+            rows.Select(row => new object[] { row.Differs ? Html.Strong(row.What) : row.What, row.First ?? "–", row.Second ?? "–" }));
+        return Answer(visitor, "Two analyses",
+            Html.Of($"<h2>Settings that differ</h2>{Table(both.Settings)}<h2>Results; differences are bold</h2>{Table(both.Results)}"));
     }
 }

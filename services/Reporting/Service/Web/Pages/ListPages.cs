@@ -69,9 +69,12 @@ internal static class ListPages
         string?[] tags =
         [
             recording.Signals.Simulated ? "simulated" : null, analyses > 1 ? $"{analyses} analyses" : null,
-            own.All<AnalysisSigned>().Any(signed => signed.Meaning == Meaning.Retracted) ? "retracted" : null, events.Exists(e => e.Is<SignalsErased>()) ? "erased" : null,
+            own.All<AnalysisSigned>().Any(signed => signed.Meaning == Meaning.Retracted) ? "retracted" : null, events.Exists(e => e.Is<SignalsErased>())
+                ? "erased"
+                : null,
         ];
-        var retry = When(state == AnalysisState.Failed && visitor.May("lims.v1.Recordings/Reanalyze"), Link($"/results/{request.About.Analysis}#again", "Retry"));
+        var retry =
+            When(state == AnalysisState.Failed && visitor.May("lims.v1.Recordings/Reanalyze"), Link($"/results/{request.About.Analysis}#again", "Retry"));
         return
         [
             state switch { AnalysisState.Done => "done", AnalysisState.Failed => $"failed in {stage}", _ => $"waiting for {stage}" },
@@ -82,11 +85,14 @@ internal static class ListPages
         ];
     }
 
-    private static async Task<IResult> List<T>(Visitor visitor, Ledger ledger, string title, Html advice, Func<List<TrailEvent>, Task<Html>> table) where T : IEvent
+    private static async Task<IResult> List<T>(Visitor visitor, Ledger ledger, string title, Html advice, Func<List<TrailEvent>, Task<Html>> table) where T
+        : IEvent
     {
-        var (study, subject, search, page) = (visitor.Field("study"), visitor.Field("subject"), visitor.Field("q"), Math.Max(1, (int)(visitor.Number("page") ?? 1)));
+        var (study, subject, search, page) =
+            (visitor.Field("study"), visitor.Field("subject"), visitor.Field("q"), Math.Max(1, (int)(visitor.Number("page") ?? 1)));
         var found = await ledger.Openings(EventTypes.NameOf(typeof(T)), new(study, subject), search, (page - 1L) * Rows, Rows + 1, visitor.Cancel);
-        Html Turn(int to, string text) => Link(Address(visitor.Context.Request.Path, ("study", study), ("subject", subject), ("q", search), ("page", to)), text);
+        Html Turn(int to, string text) =>
+            Link(Address(visitor.Context.Request.Path, ("study", study), ("subject", subject), ("q", search), ("page", to)), text);
         var body = found.Count > 0 ? await table([.. found.Take(Rows)])
             : search != "" || page > 1 ? Html.Of($"<p>Nothing matches. Search for part of a study's name, a pseudonym or a recording's id.</p>")
             : Html.Of($"<p>There are none yet. {advice}</p>");

@@ -48,13 +48,15 @@ internal static class LivePage
         try
         {
             var view = await Client(visitor).PeekAsync(new(), deadline: DateTime.UtcNow.AddSeconds(5), cancellationToken: visitor.Cancel);
-            var traces = view.Traces.Select(trace => new Trace(trace.Lead, [.. trace.Microvolts.Select(value => float.IsFinite(value) ? value : (float?)null)]));
+            var traces =
+                view.Traces.Select(trace => new Trace(trace.Lead, [.. trace.Microvolts.Select(value => float.IsFinite(value) ? value : (float?)null)]));
             var running = view.Status.State is "running" or "paused";
             return Data(new LiveNow($"{Status(view.Status)}", $"{Details(view)}", running ? new(view.FromSeconds, view.StepSeconds, [.. traces], []) : null));
         }
         catch (RpcException none) when (none.StatusCode == StatusCode.NotFound)
         {
-            return Data(new LiveNow($"{Html.Of($"<p>No session is under way. Start one with <code>lims session start</code>, and it shows here.</p>")}", "", null));
+            return Data(
+                new LiveNow($"{Html.Of($"<p>No session is under way. Start one with <code>lims session start</code>, and it shows here.</p>")}", "", null));
         }
     }
 

@@ -26,7 +26,8 @@ internal static class ResultPage
             return Whole(visitor, AnalysisReport.Render(history, blobs.Of(history.About.Recording!)));
         }).Like("lims.v1.Results");
         app.MapGet("/study-report", async (Visitor visitor, Ledger ledger) =>
-            Whole(visitor, StudyReport.Render(visitor.Field("study"), await ledger.OfStudy(visitor.Field("study"), visitor.Cancel), null))).Like("lims.v1.Studies/GetReport");
+            Whole(visitor, StudyReport.Render(visitor.Field("study"), await ledger.OfStudy(visitor.Field("study"), visitor.Cancel), null)))
+                .Like("lims.v1.Studies/GetReport");
     }
 
     /// <summary>The address of an analysis that has been asked for, but may not have reached the ledger.</summary>
@@ -43,7 +44,8 @@ internal static class ResultPage
     // A report is one file with its style inside. It runs no script, and the sandbox keeps it from the console's cookie.
     private static IResult Whole(Visitor visitor, Report report)
     {
-        visitor.Context.Response.Headers.ContentSecurityPolicy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'; sandbox allow-downloads allow-modals";
+        visitor.Context.Response.Headers.ContentSecurityPolicy =
+            "default-src 'none'; img-src data:; style-src 'unsafe-inline'; sandbox allow-downloads allow-modals";
         return Results.Text(report.Page, "text/html; charset=utf-8");
     }
 
@@ -61,7 +63,9 @@ internal static class ResultPage
         var result = AnalysisResult.From(history);
         var analyses = history.OfRecording.WithEnvelopes<AnalysisRequested>().Select(asked => new object?[]
         {
-            asked.Data.Number, asked.Envelope.About.Analysis == history.Id ? "this one" : Link($"/results/{asked.Envelope.About.Analysis}", asked.Envelope.About.Analysis),
+            asked.Data.Number, asked.Envelope.About.Analysis == history.Id
+                ? "this one"
+                : Link($"/results/{asked.Envelope.About.Analysis}", asked.Envelope.About.Analysis),
             asked.Data.Plan.Protocol.Name, asked.Envelope.Actor, asked.Data.Reason,
         });
         var cascades = result.Blocks.Count > 0 ? Cascades(history, result, visitor.Field("cell"), blobs) : Html.Empty;
@@ -97,8 +101,10 @@ internal static class ResultPage
             var sham = result.Blocks.FirstOrDefault(block => block.Kind == BlockKind.Sham)?.Label;
             var figure = new Standing(history).Erased ? null
                 : new EvokedFigures(history, protocol, blobs.Of(result.Recording)).Curves(comparison, sham, [(test.Lead, test.Condition)]);
-            var curves = figure is null ? Html.Empty : new ReportPage().Place(figure with { Caption = "Means over trials, and p(t) of the paired test. The tested points are shaded." });
-            return Html.Of($"<section id=\"cell\">{curves}<p>{e.Sentence()}</p><details><summary>The event, <code>{e.Id}</code></summary>{Envelope(e)}</details></section>");
+            var curves = figure is null ? Html.Empty
+                : new ReportPage().Place(figure with { Caption = "Means over trials, and p(t) of the paired test. The tested points are shaded." });
+            return Html.Of(
+                $"<section id=\"cell\">{curves}<p>{e.Sentence()}</p><details><summary>The event, <code>{e.Id}</code></summary>{Envelope(e)}</details></section>");
         }
         var grids =
             from block in result.Blocks

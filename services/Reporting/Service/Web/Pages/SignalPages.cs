@@ -29,14 +29,16 @@ internal static class SignalPages
     }
 
     private static IBlobs Unerased(BlobStore blobs, About about) =>
-        blobs.IsErased(about.Recording!) ? throw new RefusedException("The signals were erased when their subject withdrew consent.") : blobs.Of(about.Recording!);
+        blobs.IsErased(about.Recording!) ? throw new RefusedException("The signals were erased when their subject withdrew consent.")
+            : blobs.Of(about.Recording!);
 
     private static async Task<IResult> Viewer(Visitor visitor, string id, Ledger ledger)
     {
         var history = await ledger.Analysis(id, visitor.Cancel);
         var (signals, shown) = (history.Recording.Signals, new Montage(history.Recording.Signals, MontageKind.Recorded));
         var hidden = signals.Channels.Except(shown.Channels).Select(channel => channel.Info.Name).ToList();
-        (string Key, string Name)[] moves = [("ArrowLeft", "← Earlier"), ("ArrowRight", "Later →"), ("+", "Zoom in"), ("-", "Zoom out"), ("0", "Whole"), ("]", "Taller"), ("[", "Flatter")];
+        (string Key, string Name)[] moves =
+            [("ArrowLeft", "← Earlier"), ("ArrowRight", "Later →"), ("+", "Zoom in"), ("-", "Zoom out"), ("0", "Whole"), ("]", "Taller"), ("[", "Flatter")];
         return Page(visitor, $"Signals of {history.About.Subject} in {history.About.Study}", Html.Of($"""
             {ResultPage.Tabs(visitor, history)}
             <form id="view" data-from="/results/{history.Id}/traces" data-seconds="{shown.Length / shown.RateHz}">
@@ -75,7 +77,8 @@ internal static class SignalPages
         var run = (int)Math.Max(1, (last - first) / Envelopes.Columns);
         var envelopes = run >= Envelopes.OverviewRun ? Overview() : new(montage, blobs, highPassed, first, last, run);
         var marks = blobs.ReadJson<List<Marker>>(signals.Markers).Concat(signals.Gaps.Select(gap => new Marker(gap.Time, $"gap of {gap.Duration:0.###} s")))
-            .Select(marker => new Mark(signals.Gaps.StoredTime(marker.Time), marker.Label)).Where(mark => mark.Time * montage.RateHz >= first && mark.Time * montage.RateHz <= last).ToList();
+            .Select(marker => new Mark(signals.Gaps.StoredTime(marker.Time), marker.Label))
+            .Where(mark => mark.Time * montage.RateHz >= first && mark.Time * montage.RateHz <= last).ToList();
         return Data(envelopes.View(first, last) with { Marks = marks.Count <= MostMarks ? marks : [] });
     }
 

@@ -118,6 +118,7 @@ services:
       Lims__Database: Host=postgres;Database=lims;Username=lims_reporting;Maximum Pool Size=20
       Lims__Auth__TokenFile: /data/keys/reporting.token
       Seal__KeyFile: /data/keys/seal.private.pem
+      Seal__TrustedKeysFile: /data/keys/seal.public.pem
       Lims__Peers__rigcontrol: http://rigcontrol:5000
       Lims__Peers__acquisition: http://acquisition:5000
       Lims__Peers__preprocessing: http://preprocessing:5000

@@ -25,7 +25,8 @@ public sealed record AnalysisRequested(AnalysisPlan Plan, SignalSet Signals, int
     public string? Reason { get; init; }
 
     public string Sentence() =>
-        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash {Words.Abridged(Plan.Protocol.Hash)}){(Reason is null ? "." : $": {Reason}")}";
+        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash "
+        + $"{Words.Abridged(Plan.Protocol.Hash)}){(Reason is null ? "." : $": {Reason}")}";
 }
 
 [Event("warning-raised")]

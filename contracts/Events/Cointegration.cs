@@ -29,12 +29,14 @@ public sealed record OrderFound(string Lead, IReadOnlyList<double> Kpss, double 
 public sealed record PairTested(string Lead, string On, int Order, IReadOnlyList<double> Kpss, int? ResidualOrder, bool Cointegrated) : IEvent
 {
     public string Sentence() =>
-        $"{Lead} on {On}, both of order {Order}, leaves a residual of {(ResidualOrder is null ? "no order" : $"order {ResidualOrder}")}: {(Cointegrated ? "" : "not ")}cointegrated.";
+        $"{Lead} on {On}, both of order {Order}, leaves a residual of {(ResidualOrder is null ? "no order" : $"order {ResidualOrder}")}: "
+        + $"{(Cointegrated ? "" : "not ")}cointegrated.";
 }
 
 [Event("factors-computed")]
 public sealed record FactorsComputed(IReadOnlyList<string> Leads, int[][] Matrix, IReadOnlyList<double> Factors, double AggregateFactor) : IEvent
 {
     public string Sentence() =>
-        $"The aggregate cointegration factor is {AggregateFactor:0.000}: {Matrix.Sum(row => row.Sum())} of {Leads.Count * (Leads.Count - 1)} ordered pairs of leads are cointegrated.";
+        $"The aggregate cointegration factor is {AggregateFactor:0.000}: {Matrix.Sum(row => row.Sum())} of "
+        + $"{Leads.Count * (Leads.Count - 1)} ordered pairs of leads are cointegrated.";
 }

@@ -54,7 +54,8 @@ public sealed record EventSkipped(string Marker, double Time, string Message) : 
 public sealed record TransientFound(double Time, double Seconds, double Amplitude, double DeltaPower, double DeltaPowerAround) : IEvent
 {
     public string Sentence() =>
-        $"Found a slow transient at {Time:0.#} s: {Amplitude:0} µV for {Seconds:0.#} s, with {DeltaPower:0} µV² of delta against {DeltaPowerAround:0} around it.";
+        $"Found a slow transient at {Time:0.#} s: {Amplitude:0} µV for {Seconds:0.#} s, "
+        + $"with {DeltaPower:0} µV² of delta against {DeltaPowerAround:0} around it.";
 }
 
 public enum Side { Left, Right, Undetermined }
@@ -99,7 +100,8 @@ public enum SkinPreparation { None, Abraded, Punctured }
 public sealed record ElectrodesRecorded(int Visit, string Material, string? Gel, bool GelHasChloride, SkinPreparation Skin) : IEvent
 {
     public string Sentence() =>
-        $"Electrodes at visit {Visit}: {Material}, gel {(Gel is null ? "" : Gel + " ")}{(GelHasChloride ? "with" : "without")} chloride, skin {(Skin == SkinPreparation.None ? "unprepared" : Skin.Name())}.";
+        $"Electrodes at visit {Visit}: {Material}, gel {(Gel is null ? "" : Gel + " ")}{(GelHasChloride ? "with" : "without")} chloride, "
+        + $"skin {(Skin == SkinPreparation.None ? "unprepared" : Skin.Name())}.";
 }
 
 /// <summary>One figure of a bench test. Without a value it was not tested; without a limit it is only reported.</summary>

@@ -16,7 +16,8 @@ public sealed record SessionStarted(
     public IReadOnlyList<Warning> Warnings { get; init; } = [];
 
     public string Sentence() =>
-        $"Started a {(Simulated ? "simulated " : "")}session of {Protocol.Name} on rig {Rig}, with the order of blocks committed as {Words.Abridged(Commitment)}.";
+        $"Started a {(Simulated ? "simulated " : "")}session of {Protocol.Name} on rig {Rig}, "
+        + $"with the order of blocks committed as {Words.Abridged(Commitment)}.";
 }
 
 [Event("amplifier-connected")]

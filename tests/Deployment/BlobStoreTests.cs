@@ -8,6 +8,10 @@ public class BlobStoreTests : WithScratch
 {
     private const string One = "00000000000000a1", Other = "00000000000000a2";
 
+    [Fact]
+    public void A_folder_that_is_away_is_not_taken_for_an_empty_one() =>
+        Assert.ThrowsAny<IOException>(() => new FolderBlobStore(Scratch["away"]).IsErased(One));
+
     [Theory, InlineData("folder"), InlineData("s3")]
     public async Task Every_store_keeps_the_same_contract(string kind)
     {

@@ -48,8 +48,7 @@ public class ConsoleTests(Lab lab)
         await page.Sees("#cell", "an effect");
         Assert.True(await page.Locator("#cell img").EvaluateAsync<bool>("async img => (await img.decode(), img.naturalWidth > 0)"));
         await page.Fits("result");
-        await page.Follow("Report");
-        await page.Sees("h1", Markup);
+        await (await page.RunAndWaitForPopupAsync(() => page.Follow("Report"))).Sees("h1", Markup);
         foreach (var list in new[] { "", "subjects", "recordings" })
         {
             await page.GotoAsync($"/{list}?q={Uri.EscapeDataString(Markup[..8])}");
@@ -157,11 +156,13 @@ public class ConsoleTests(Lab lab)
         Assert.Matches("^default-src 'none'; script-src 'self'; (?!.*unsafe)", page.Headers.GetValues("Content-Security-Policy").Single());
         var key = (await page.Content.ReadAsStringAsync(Cancel)).Split("name=\"formKey\" value=\"")[1].Split('"')[0];
 
-        async Task<HttpStatusCode> Post(string formKey, string origin) => (await http.SendAsync(
-            new(HttpMethod.Post, "/stop") { Content = new FormUrlEncodedContent([new("formKey", formKey)]), Headers = { { "Origin", origin } } },
+        async Task<HttpStatusCode> Post(string path, string formKey, string origin) => (await http.SendAsync(
+            new(HttpMethod.Post, path) { Content = new FormUrlEncodedContent([new("formKey", formKey)]), Headers = { { "Origin", origin } } },
             Cancel)).StatusCode;
         var own = address.GetLeftPart(UriPartial.Authority);
-        Assert.Equal([HttpStatusCode.Forbidden, HttpStatusCode.Forbidden, HttpStatusCode.OK],
-            [await Post("", own), await Post(key, "http://127.0.0.1:1"), await Post(key, own)]);
+        Assert.Equal(HttpStatusCode.Forbidden, await Post("/live/other", "", own));
+        Assert.Equal(HttpStatusCode.Forbidden, await Post("/stop", key, "http://127.0.0.1:1"));
+        Assert.Equal(HttpStatusCode.NotFound, await Post("/live/other", key, own));
+        Assert.Equal(HttpStatusCode.OK, await Post("/stop?rig=renamed", "from an earlier sign-in", own));
     }
 }

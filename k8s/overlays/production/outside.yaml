@@ -11,7 +11,7 @@ spec:
   egress:
     - to:
         - ipBlock: { cidr: 192.0.2.128/25 }
-      ports: [{ port: 443 }]
+      ports: [{ port: 443 }, { port: 4317 }, { port: 4318 }, { port: 5432 }, { port: 5671 }, { port: 5672 }]
 ---
 apiVersion: networking.k8s.io/v1
 kind: NetworkPolicy

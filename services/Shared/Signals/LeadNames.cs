@@ -48,7 +48,8 @@ internal static class LeadNames
         ];
         var matches = fromClosestToLoosest.Select(test => channels.Where(c => test(c.Info.Name)).ToList()).FirstOrDefault(found => found.Count > 0);
         return matches is not { Count: > 1 } ? matches?[0] : throw new RefusedException(
-            $"Lead {lead} could be channel {Words.List(matches.Select(c => Words.Quote(c.Info.Name)), "or")}; choose one with --map, or in the protocol's leads.");
+            $"Lead {lead} could be channel {Words.List(matches.Select(c => Words.Quote(c.Info.Name)), "or")}; "
+            + "choose one with --map, or in the protocol's leads.");
     }
 
     /// <summary>The channel of each lead, in the leads' order. All must be there, and be voltages.</summary>

@@ -28,7 +28,8 @@ internal sealed class BidsExport(Evidence evidence, string root)
 
         Describe("", study.Title ?? study.Name, "raw");
         Save("README", $"EEG recordings of a study in Lims, with names and birth dates blanked.{simulated}\n\n"
-            + "The protocols are in code/, and the results and reports in derivatives/lims/. The column 'subject' of participants.tsv gives each id as Lims knows it.\n");
+            + "The protocols are in code/, and the results and reports in derivatives/lims/. "
+            + "The column 'subject' of participants.tsv gives each id as Lims knows it.\n");
         Tsv("participants.tsv", subjects.Select(s => new { participant_id = $"sub-{labels[s.Subject]}", s.Subject, Age = s.AgeYears, s.Sex }));
         Sidecar(
             "participants.json", new() { ["subject"] = Column("The subject's pseudonym in Lims"), ["age"] = Column("Age in years"), ["sex"] = Column("Sex") });

@@ -79,8 +79,10 @@ internal static class CalibrateCommand
             same.Key.Size, same.Key.Trials, RateOf(same, d => [RestingTrials.IsResponse(d, alpha, stimulus: 0)]), RateOf(same, d => [d[0].RuleMet])));
         List<string> notes =
         [
-            $"False alarms are per stimulus, on {idle.Min(one => one.Trials)} to {idle.Max(one => one.Trials)} clean trials; the verdict is per recording. Each test used {flips} flips.",
-            $"The planted response is a {RestingTrials.BurstHz} Hz burst of random phase over the tested points, in all leads. Power for more trials needs longer recordings.",
+            $"False alarms are per stimulus, on {idle.Min(one => one.Trials)} to {idle.Max(one => one.Trials)} clean trials; "
+            + $"the verdict is per recording. Each test used {flips} flips.",
+            $"The planted response is a {RestingTrials.BurstHz} Hz burst of random phase over the tested points, "
+            + "in all leads. Power for more trials needs longer recordings.",
             files.Length > 1 ? "Intervals treat each file as one person." : "One file gives no interval, since people differ.",
             .. skipped > 0 ? [$"{Words.Count(skipped, "placement")} had too few clean trials."] : Array.Empty<string>(),
         ];

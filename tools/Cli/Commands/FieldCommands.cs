@@ -116,7 +116,8 @@ internal static class FieldCommands
             {
                 call.Output.Line($"With {geometry}, at {volts:0.#} V rms ({volts * Math.Sqrt(2):0.#} V peak):");
                 call.Output.Line(
-                    $"on the head, the field reaches {volts * field.Peak:0.#} V/m rms, and averages {volts * field.Mean:0.#} ± {volts * field.Spread:0.#} (SD).");
+                    $"on the head, the field reaches {volts * field.Peak:0.#} V/m rms, "
+                    + $"and averages {volts * field.Mean:0.#} ± {volts * field.Spread:0.#} (SD).");
                 call.Output.Line($"The body floats at {volts * field.BodyVolts:0.#} V.{(map is null ? "" : $" Map: {map}")}");
             });
     }

@@ -77,7 +77,8 @@ internal static class StudyResultCommands
     private static void Describe(Output output, StudyResult result)
     {
         output.Line(
-            $"Results {result.Id} of {result.Study} under {result.Protocol}, from {Words.Count(result.Entries.Count, "recording")}{(result.Simulated ? " (simulated data)" : "")}");
+            $"Results {result.Id} of {result.Study} under {result.Protocol}, "
+            + $"from {Words.Count(result.Entries.Count, "recording")}{(result.Simulated ? " (simulated data)" : "")}");
         if (result.Evoked is { } evoked)
         {
             output.Table(

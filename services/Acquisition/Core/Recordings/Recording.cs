@@ -16,7 +16,8 @@ internal static class Recording
         if (Streams.Fold(about.Subject!) == Streams.Fold(subject) && first.Visit == again.Visit && first.Condition == again.Condition) return;
         throw new RefusedException(
             $"This file is already in study {about.Study} as recording {about.Recording} of subject {about.Subject}"
-            + $"{(first.Visit is { } visit ? $", visit {visit}" : "")}{(first.Condition is { } condition ? $", condition {condition}" : "")}; check that it is the right file.");
+            + $"{(first.Visit is { } visit ? $", visit {visit}" : "")}{(first.Condition is { } condition ? $", condition {condition}" : "")}; "
+            + "check that it is the right file.");
     }
 
     /// <summary>Seals a new recording, or notes that a known one is now read under other options.</summary>

@@ -25,7 +25,8 @@ internal sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IR
                 throw new RefusedException($"Line {row.Line}: an age must lie between 0 and 120 years, and an id have 80 characters at most.");
             if (table.EncodingAssumed && !name.All(char.IsAscii))
                 throw new RefusedException(
-                    $"Line {row.Line}: the id {Words.Quote(name)} is in an unknown code page; save the list as UTF-8, or give --encoding, such as windows-1252.");
+                    $"Line {row.Line}: the id {Words.Quote(name)} is in an unknown code page; "
+                    + "save the list as UTF-8, or give --encoding, such as windows-1252.");
             var subject = Subject.Register(name, (int?)years, SexOf(row[sex], row.Line));
             if (!subjects.TryAdd(name, (row.Line, subject)) && subjects[name].Subject with { Subject = name } != subject)
                 throw new RefusedException($"Lines {subjects[name].Line} and {row.Line} describe subject {name} differently.");

@@ -71,7 +71,8 @@ internal sealed class Table
     }).FirstOrDefault(found => found is not null);
 
     public double Number(Row row, int column) => Numbers.Parse(row[column], out var why) ?? throw new RefusedException(
-        $"Line {row.Line}, column {Words.Quote(Header?[column] is { Length: > 0 } name ? name : $"{column + 1}")}: {(row[column] == "" ? "the cell is empty" : $"{Words.Quote(row[column])} {why}")}.");
+        $"Line {row.Line}, column {Words.Quote(Header?[column] is { Length: > 0 } name ? name : $"{column + 1}")}: "
+        + $"{(row[column] == "" ? "the cell is empty" : $"{Words.Quote(row[column])} {why}")}.");
 
     private static bool IsComment(Row row) => row[0] is ['%' or '#', ..] && !row.Cells.Skip(1).Any(cell => cell.Length > 0 && row[0] is "#" or "%");
 

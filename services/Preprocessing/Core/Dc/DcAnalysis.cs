@@ -126,7 +126,8 @@ internal static class DcAnalysis
             sides.Count == 0 ? null
                 : $"{Words.Count(sides.Sum(side => side.Value), "seizure")} ({string.Join(", ", sides.Select(side => $"{side.Value} {side.Key.Name()}"))})",
         ];
-        return $"In {Words.Count(leads.Count, "lead")} over {recording.Seconds / 60:0.#} min, offsets reach {leads.Max(lead => Math.Abs(lead.Offset)) / 1000:0.###} mV and drift "
+        return $"In {Words.Count(leads.Count, "lead")} over {recording.Seconds / 60:0.#} min, "
+            + $"offsets reach {leads.Max(lead => Math.Abs(lead.Offset)) / 1000:0.###} mV and drift "
             + $"{leads.Max(lead => Math.Abs(lead.DriftPerHour)) / 1000:0.###} mV/h; {Words.List(parts.OfType<string>())} were measured.";
     }
 }

@@ -23,7 +23,8 @@ internal static class Lateralisation
         if (pairs.Count == 0 || Usable(settings.Vertex) is not { } vertex)
         {
             return new EventSkipped(seizure.Label, seizure.ClockTime,
-                $"it needs {settings.Vertex} and one of the pairs {Words.List(settings.Left.Zip(settings.Right, (left, right) => $"{left}/{right}"), "or")}, present and not saturated");
+                $"it needs {settings.Vertex} and one of the pairs {Words.List(settings.Left.Zip(settings.Right, (left, right) => $"{left}/{right}"), "or")}, "
+                + "present and not saturated");
         }
 
         // Where the recording has little room away from events, the measure is shortened until its noise can be judged.

@@ -61,7 +61,8 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         }
         return new(
             "The contact monitor",
-            $"Each lead's power at {protocol.Contact.BandHz[0]}–{protocol.Contact.BandHz[1]} Hz. A lead is flagged, and in colour, where it is above the dotted line "
+            $"Each lead's power at {protocol.Contact.BandHz[0]}–{protocol.Contact.BandHz[1]} Hz. "
+            + "A lead is flagged, and in colour, where it is above the dotted line "
             + $"and {protocol.Contact.Ratio} times the median of the others.",
             Figure.Grid([plot.Key()], 1, Width, 280, simulated));
     }

@@ -48,17 +48,24 @@ internal static class DcReport
 
     private static Html Sentences(IReadOnlyList<IEvent> events) => events.Count == 0 ? Html.Empty
         : Html.Of(
-            $"<details{(events.Count <= 8 ? " open" : "")}><summary>{Words.Count(events.Count, "finding")}</summary><ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
+            $"<details{(events.Count <= 8 ? " open" : "")}><summary>{Words.Count(events.Count, "finding")}"
+            + $"</summary><ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
 
     private static string Methods(DcProtocol protocol)
     {
         var (shifts, sides, transients) = (protocol.Shifts, protocol.Lateralisation, protocol.Transients);
-        return "No high-pass was applied but for the second view of the traces. Steps at offset resets were joined. A lead's offset is its mean, and its drift its least-squares slope; "
-            + $"a line fitted away from events was removed, and the first {protocol.Conditioning.BaselineSeconds} s set to 0. The reference was {protocol.Conditioning.Reference ?? "the recording's own"}. "
-            + $"A shift is the mean over up to {shifts.PeakSeconds} s, where the leads together shift most, less the mean of up to {shifts.BaselineSeconds} s before the event. "
-            + $"A seizure's side was named where the shifts of {Words.List(sides.Left)} and of {Words.List(sides.Right)} against {sides.Vertex} differed in size by over "
-            + $"{sides.LeastDifferenceMicrovolts} µV and {sides.NoiseRatio} times the noise, which is the rms of the same measure away from events. Slow transients were negative excursions of "
-            + $"{transients.Microvolts[0]}–{transients.Microvolts[1]} µV and {transients.Seconds[0]}–{transients.Seconds[1]} s (± {Words.Percent(transients.Tolerance)}) "
+        return "No high-pass was applied but for the second view of the traces. Steps at offset resets were joined. "
+            + "A lead's offset is its mean, and its drift its least-squares slope; "
+            + $"a line fitted away from events was removed, and the first {protocol.Conditioning.BaselineSeconds} s set to 0. "
+            + $"The reference was {protocol.Conditioning.Reference ?? "the recording's own"}. "
+            + $"A shift is the mean over up to {shifts.PeakSeconds} s, where the leads together shift most, "
+            + $"less the mean of up to {shifts.BaselineSeconds} s before the event. "
+            + $"A seizure's side was named where the shifts of {Words.List(sides.Left)} and of "
+            + $"{Words.List(sides.Right)} against {sides.Vertex} differed in size by over "
+            + $"{sides.LeastDifferenceMicrovolts} µV and {sides.NoiseRatio} times the noise, "
+            + "which is the rms of the same measure away from events. Slow transients were negative excursions of "
+            + $"{transients.Microvolts[0]}–{transients.Microvolts[1]} µV and {transients.Seconds[0]}"
+            + $"–{transients.Seconds[1]} s (± {Words.Percent(transients.Tolerance)}) "
             + $"from the running median of {Words.List(transients.Leads)}; the detector has been tried on planted events only.";
     }
 }

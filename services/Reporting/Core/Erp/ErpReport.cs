@@ -44,18 +44,22 @@ internal static class ErpReport
             {
                 lead, string.Join(", ", found.Kpss[i].Select(value => $"{value:0.000}")), found.Orders[i]?.ToString() ?? "none", $"{found.Factors[i]:0.000}",
             }))}
-            {page.Place(new("Cointegration factors", "The share of the other leads that are cointegrated with each lead.", Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, simulated)))}
+            {page.Place(new("Cointegration factors", "The share of the other leads that are cointegrated with each lead.",
+                Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, simulated)))}
             <h2>Pairs</h2>
-            {Html.Table(["", .. found.Leads], found.Leads.Select((lead, i) => (object[])[lead, .. found.Matrix[i].Select((cell, j) => i == j ? "" : cell == 1 ? "●" : "·")]))}
+            {Html.Table(["", .. found.Leads],
+                found.Leads.Select((lead, i) => (object[])[lead, .. found.Matrix[i].Select((cell, j) => i == j ? "" : cell == 1 ? "●" : "·")]))}
             <p class="note">A dot in bold marks a row's lead whose residual on the column's lead has a lower order.</p>
             <h2>The average</h2>
             {(blobs is null ? Html.Empty : page.Place(Averages(history, protocol, blobs)))}
             {Evoked.EvokedTables.LostTrials(history)}
             <h2>Methods</h2>
-            <p>The EEG at {Words.List(protocol.Leads, most: 256)} was resampled to {average.RateHz} Hz and band-passed at {average.BandPassHz[0]}–{average.BandPassHz[1]} Hz
+            <p>The EEG at {Words.List(protocol.Leads, most: 256)} was resampled to {average.RateHz} Hz
+            and band-passed at {average.BandPassHz[0]}–{average.BandPassHz[1]} Hz
             (Butterworth of order {average.FilterOrder}, forward and backward). Epochs from {average.FromSeconds} to {average.ToSeconds} s around each
             '{history.Own.Latest<BlockFound>()!.Block}', less their mean before it, were rejected beyond {average.LargestMicrovolts} µV in the EEG or
-            {average.LargestEogMicrovolts} µV in the EOG, and the other {found.Trials} were averaged. A series' order was the number of differences, {test.HighestOrder} at most,
+            {average.LargestEogMicrovolts} µV in the EOG, and the other {found.Trials} were averaged. A
+            series' order was the number of differences, {test.HighestOrder} at most,
             after which the KPSS statistic (constant and trend, Bartlett window, lag ⌊{test.LagFactor} (N/100)<sup>1/4</sup>⌋) was at most {test.CriticalValue}.
             Two leads of equal order above 0 were cointegrated if the residual of one on the other had a lower order.</p>
             """);

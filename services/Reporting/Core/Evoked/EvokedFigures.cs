@@ -56,7 +56,8 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         }
         return new(
             $"Recurrence after {field}",
-            $"Means over {Words.List(columns.Select(test => $"{test.Trials} trials of {test.In.Block}"))}. A lead is shown in the first condition in which it gave "
+            $"Means over {Words.List(columns.Select(test => $"{test.Trials} trials of {test.In.Block}"))}. "
+            + "A lead is shown in the first condition in which it gave "
             + $"an effect, or else in the first one. Below each pair is p(t) of the paired test, cut off at {SmallestP:0.0000}; the dotted line is "
             + $"{protocol.Rule.Alpha}. The shaded points are the tested ones.",
             Figure.Draw(panels, Simulated));
@@ -81,7 +82,8 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         });
         return new(
             $"Time average after {compared.In}",
-            $"The conditioned voltage, averaged over trials. The shaded samples fed the tested points; black marks are those with p < {protocol.Rule.Alpha}, uncorrected.",
+            $"The conditioned voltage, averaged over trials. The shaded samples fed the tested points; "
+            + $"black marks are those with p < {protocol.Rule.Alpha}, uncorrected.",
             Figure.Grid([.. plots], 3, 2 * ColumnWidth / 3, 190, Simulated));
     }
 

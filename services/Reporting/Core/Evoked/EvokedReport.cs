@@ -24,7 +24,8 @@ internal static class EvokedReport
             <h2>Decisions</h2>
             {tables.Decisions()}
             <p class="note">The verdict rests on the calibrated p, from a permutation test, corrected over field blocks and stimuli by Holm's method.
-            The published rule is given for comparison with the literature; the last column is how often these same trials meet it with their signs flipped at random.</p>
+            The published rule is given for comparison with the literature; the last column is how
+            often these same trials meet it with their signs flipped at random.</p>
             <h2>The published cascade</h2>
             {tables.Cascade()}
             <p class="note">{CascadeRow.Legend}{history.Own.All<AlphaMeasured>().Select(alpha => Html.Of($" {alpha.Sentence()}"))}</p>

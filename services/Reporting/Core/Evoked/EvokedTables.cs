@@ -59,6 +59,7 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         return lost.Count == 0
             ? Html.Of($"<p>No trial was dropped or rejected.</p>")
             : Html.Of(
-                $"<details><summary>{Words.Count(lost.Count, "trial")} dropped, rejected or ruled on</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
+                $"<details><summary>{Words.Count(lost.Count, "trial")} dropped, "
+                + $"rejected or ruled on</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
     }
 }

@@ -44,7 +44,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
             ? Html.Of($"<p>The exposure stays blind until all of the subject's visits are sealed.</p>")
             : Html.Of($"""
                 {Html.Table(["Block", "Trials", "Level at the head", "Frequency (Hz)", "Drive", "Exposure (s)"], revealed.Presented.Select(Row))}
-                <p class="note">In the order presented, which {(revealed.Commitment == started.Commitment ? "matches" : "DOES NOT MATCH")} the commitment made before the start.
+                <p class="note">In the order presented, which {(revealed.Commitment == started.Commitment ? "matches" : "DOES NOT MATCH")}
+                the commitment made before the start.
                 Levels follow from the rig's calibration.</p>
                 """);
         string[] lacking =

@@ -19,7 +19,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
         {
             r.Strength, r.Blocks, Html.Strong($"{r.Calibrated}"), $"{r.CalibratedByChance:0.0}", Words.P(r.P), r.ByRule, $"{r.ByRuleByChance:0.0}",
         }))}
-        <p class="note">A responder has a response at onset or offset; the last row counts recordings. The p is the binomial chance of at least so many by the calibrated test.
+        <p class="note">A responder has a response at onset or offset; the last row counts recordings.
+        The p is the binomial chance of at least so many by the calibrated test.
         What chance gives under the published rule is summed from each cascade's own chance rate.</p>
         <h2>The cascade of each subject</h2>
         {Cascades()}
@@ -46,7 +47,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
         {
             t.By, t.Group, t.Effects, WithSd(t.LatencyMs, t.LatencySd), WithSd(t.DurationMs, t.DurationSd),
         }))}
-        <p class="note">Mean ± SD over the cascade's effects. Effects that are due to chance lie in the tested window too, so these figures are no evidence of a response.</p>
+        <p class="note">Mean ± SD over the cascade's effects. Effects that are due to chance lie in the
+        tested window too, so these figures are no evidence of a response.</p>
         {page.Place(Magnitudes())}
         """);
 

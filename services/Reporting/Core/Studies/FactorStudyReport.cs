@@ -14,7 +14,8 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
 
     public Html Body() => Html.Of($"""
         {Section("Exposed less off, within each person", ["Exposure", "People", "Difference", "95% interval", "t", "p", "Wilcoxon's p"], Study.Paired, c =>
-            [c.Exposure, c.People, $"{c.Difference:+0.000;−0.000;0.000}", $"{c.Low:0.000} to {c.High:0.000}", $"{c.T:0.00}", Html.Strong(Words.P(c.P)), Words.P(c.WilcoxonP)])}
+            [c.Exposure, c.People, $"{c.Difference:+0.000;−0.000;0.000}", $"{c.Low:0.000} to {c.High:0.000}",
+            $"{c.T:0.00}", Html.Strong(Words.P(c.P)), Words.P(c.WilcoxonP)])}
         {Section("The aggregate factor by group", ["Exposure", "Sex", "Recordings", "Mean", "SD"], Study.Groups, g =>
             [g.Exposure, g.Sex, g.Recordings, $"{g.Mean:0.000}", g.Sd?.ToString("0.000") ?? "–"])}
         {page.Place(Means())}

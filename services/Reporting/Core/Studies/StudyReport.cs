@@ -22,7 +22,9 @@ internal static class StudyReport
             : new FactorStudyReport(page, protocol.Leads, result).Body();
         return page.Finish($"Study {result.Study}", $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {ReportPage.SimulatedBanner(result.Simulated)}
-            {(IsCurrent(study, events, request, result.Id) ? Html.Empty : ReportPage.Banner("The study has changed since these results; run `lims study analyze` again."))}
+            {(IsCurrent(study, events, request, result.Id)
+                ? Html.Empty
+                : ReportPage.Banner("The study has changed since these results; run `lims study analyze` again."))}
             <p class="verdict">{result.Summary}</p>
             {ReportPage.Warnings(result.Warnings)}
             <ul class="note">{result.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
@@ -30,11 +32,14 @@ internal static class StudyReport
             <h2>What went in</h2>
             <p>Of each recording, the {(request.Latest ? "latest" : "first")} analysis under the protocol that neither failed nor was retracted.
             The study's results have been computed {Words.Count(all.Count, "time")}.</p>
-            {(result.LeftOut.Count == 0 ? Html.Empty : Html.Table(["Left out", "Subject", "Because"], result.LeftOut.Select(left => new[] { left.Recording, left.Subject, left.Reason })))}
+            {(result.LeftOut.Count == 0 ? Html.Empty
+                : Html.Table(["Left out", "Subject", "Because"], result.LeftOut.Select(left => new[] { left.Recording, left.Subject, left.Reason })))}
             <details><summary>{result.Entries.Count} analyses</summary>
-            {Html.Table(["Subject", "Analysis", "Seal", ""], result.Entries.Select(e => new object[] { e.Subject, Html.Code(e.Analysis), Html.Code(e.Seal.Hash), e.PostHoc ? "post hoc" : "" }))}
+            {Html.Table(["Subject", "Analysis", "Seal", ""],
+                result.Entries.Select(e => new object[] { e.Subject, Html.Code(e.Analysis), Html.Code(e.Seal.Hash), e.PostHoc ? "post hoc" : "" }))}
             </details>
-            {Html.Facts(("Results", Html.Code(result.Id)), ("Asked for", $"{requested.At:u} by {requested.Actor}"), ("Protocol's SHA-256", Html.Code(request.Protocol.Hash)), ("Software", requested.Software))}
+            {Html.Facts(("Results", Html.Code(result.Id)), ("Asked for", $"{requested.At:u} by {requested.Actor}"),
+                ("Protocol's SHA-256", Html.Code(request.Protocol.Hash)), ("Software", requested.Software))}
             """));
     }
 

@@ -23,7 +23,8 @@ internal sealed class Montage
     public Montage(SignalSet signals, MontageKind kind)
     {
         this.kind = kind;
-        var sameRate = signals.Channels.GroupBy(channel => (channel.Info.RateHz, channel.Samples)).MaxBy(group => group.Count())!;
+        var sameRate = signals.Channels.GroupBy(channel => (channel.Info.RateHz, channel.Samples))
+            .MaxBy(group => (group.Count(channel => IsLead(channel.Info)), group.Key.RateHz))!;
         Channels = [.. sameRate.Where(channel => kind == MontageKind.Recorded || IsLead(channel.Info)).Take(MostChannels)];
         var sites = Channels.Select(channel => LeadNames.Site(channel.Info.Name)).ToList();
         rows = kind == MontageKind.Bipolar

@@ -42,7 +42,8 @@ internal sealed class Ledger(IViews views)
     {
         await using var session = views.QuerySession();
         var entries = await session.QueryAsync<LedgerEntry>(
-            "where d.type = ? and d.id like '%/1' and ? in ('', d.study) and ? in ('', d.subject) and strpos(concat_ws(' ', d.study, d.subject, d.recording), ?) > 0 "
+            "where d.type = ? and d.id like '%/1' and ? in ('', d.study) and ? in ('', "
+            + "d.subject) and strpos(concat_ws(' ', d.study, d.subject, d.recording), ?) > 0 "
             + "order by d.happened desc, d.id offset ? limit ?",
             cancel, type, Streams.Fold(about.Study ?? ""), Streams.Fold(about.Subject ?? ""), Streams.Fold(search.Replace("\0", "")), skip, take);
         return [.. entries.Select(entry => entry.Event)];

@@ -25,7 +25,9 @@ internal static class BundleReplay
             await using var stop = cancel.Register(replay.Kill);
             var texts = await Task.WhenAll(replay.StandardOutput.ReadToEndAsync(cancel), replay.StandardError.ReadToEndAsync(cancel));
             await replay.WaitForExitAsync(cancel);
-            return (replay.ExitCode == 0, string.Concat(texts).Split('\n', StringSplitOptions.RemoveEmptyEntries));
+            return replay.ExitCode == 0 || texts[1].StartsWith("The replay differs", StringComparison.Ordinal)
+                ? (replay.ExitCode == 0, string.Concat(texts).Split('\n', StringSplitOptions.RemoveEmptyEntries))
+                : throw new RefusedException($"The replay could not be run. {texts[0]} {texts[1].Split('\n')[0]}");
         }
         finally
         {

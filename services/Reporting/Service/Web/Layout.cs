@@ -34,6 +34,9 @@ internal static class Layout
 
     public static Html Link(string address, object? text) => Html.Of($"<a href=\"{address}\">{text}</a>");
 
+    /// <summary>A report has no stop button, so it opens beside the console.</summary>
+    public static Html ReportLink(string address) => Html.Of($"<a href=\"{address}\" target=\"_blank\">Report</a>");
+
     public static string Address(string path, params (string Name, object? Value)[] query) =>
         QueryHelpers.AddQueryString(path, query.Select(part => KeyValuePair.Create(part.Name, $"{part.Value}".OrNull())));
 

@@ -90,7 +90,7 @@ internal static class WebConsole
             ? Layout.Page(visitor, "Not done", Html.Of($"<p class=\"banner\" role=\"alert\">{sentence}</p><p>Go back to try again.</p>"), status: status)
             : Results.Text(sentence, "text/plain; charset=utf-8", statusCode: status)).ExecuteAsync(visitor.Context);
 
-    // Browsers say where a request comes from. Every form but the sign-in also carries a key that only this visitor's pages hold.
+    // Browsers say where a request comes from. Forms also carries a key that only this visitor's pages hold.
     private static async Task<bool> IsFromOwnPage(Visitor visitor)
     {
         var request = visitor.Context.Request;
@@ -98,6 +98,8 @@ internal static class WebConsole
         if (request.Headers.Origin is [{ } origin] && !origin.EndsWith($"://{request.Host}", StringComparison.OrdinalIgnoreCase)) return false;
         if (request.ContentType?.StartsWith("application/x-www-form-urlencoded", StringComparison.Ordinal) == true) await request.ReadFormAsync(visitor.Cancel);
         var sent = request.Headers["X-Form-Key"].FirstOrDefault() ?? visitor.Field("formKey");
+        // A stop must work from a page that is older than the latest sign-in.
+        if (request.Path == "/stop" && request.Headers.Origin.Count > 0) return true;
         return request.Path == SignIn.Path || CryptographicOperations.FixedTimeEquals(Encoding.UTF8.GetBytes(sent), Encoding.UTF8.GetBytes(visitor.FormKey));
     }
 

@@ -16,7 +16,18 @@ internal sealed class FolderBlobStore(string root) : BlobStore
         }
     }
 
-    public override string? ReadNote(string name) => Path.Combine(root, Notes, name) is var path && File.Exists(path) ? File.ReadAllText(path) : null;
+    // A store that is away or unreadable must not pass for one without the note.
+    public override string? ReadNote(string name)
+    {
+        try
+        {
+            return File.ReadAllText(Path.Combine(root, Notes, name));
+        }
+        catch (IOException absent) when (absent is FileNotFoundException or DirectoryNotFoundException && Directory.Exists(root))
+        {
+            return null;
+        }
+    }
 
     public override void WriteNote(string name, string text)
     {

@@ -82,8 +82,9 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
     {
         if (Streams.OwnerOf(stream) != settings.Service) throw new InvalidOperationException($"{settings.Service} cannot write to {stream}.");
         await using var session = store.LightweightSession();
+        await session.BeginTransactionAsync(cancel);
         // Writers of one stream take turns. One that lost a race would burn sequence numbers, and the relay waits at such a hole.
-        await Turn.Lock(session, stream, cancel);
+        await session.ExecuteAsync(Turn.Locking(stream), cancel);
 
         var events = await read(session);
         var (before, now) = (events.Count, clock.GetUtcNow());

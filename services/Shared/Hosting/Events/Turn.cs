@@ -3,33 +3,38 @@ using Npgsql;
 
 namespace Lims.Hosting.Events;
 
-/// <summary>A lock on a name, across all replicas. It ends with its connection, so a crash leaves none behind.</summary>
-internal sealed class Turn(IDocumentSession session) : IAsyncDisposable
+/// <summary>A lock on a name, across all replicas. It ends with its connection, which nothing reopens, so a crash leaves none behind.</summary>
+internal sealed class Turn(NpgsqlConnection connection) : IAsyncDisposable
 {
     public static async Task<Turn> Take(IDocumentStore store, string name, CancellationToken cancel)
     {
-        var session = store.LightweightSession();
+        var connection = store.Storage.Database.CreateConnection();
         try
         {
-            await Lock(session, name, cancel);
-            return new(session);
+            await connection.OpenAsync(cancel);
+            await connection.BeginTransactionAsync(cancel);
+            await using var wait = Locking(name);
+            (wait.Connection, wait.CommandTimeout) = (connection, 0);
+            await wait.ExecuteNonQueryAsync(cancel);
+            return new(connection);
         }
         catch
         {
-            await session.DisposeAsync();
+            await connection.DisposeAsync();
             throw;
         }
     }
 
+    /// <summary>Waits for the lock, which its transaction then holds.</summary>
+    public static NpgsqlCommand Locking(string name) =>
+        new("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = name } } };
+
     /// <summary>Throws if the lock was lost with its connection.</summary>
-    public Task Confirm(CancellationToken cancel) => session.ExecuteAsync(new NpgsqlCommand("select 1"), cancel);
-
-    public ValueTask DisposeAsync() => session.DisposeAsync();
-
-    internal static async Task Lock(IDocumentSession session, string name, CancellationToken cancel)
+    public async Task Confirm(CancellationToken cancel)
     {
-        await session.BeginTransactionAsync(cancel);
-        await session.ExecuteAsync(
-            new NpgsqlCommand("select pg_advisory_xact_lock(hashtextextended($1, 0))") { Parameters = { new() { Value = name } } }, cancel);
+        await using var probe = new NpgsqlCommand("select 1", connection);
+        await probe.ExecuteNonQueryAsync(cancel);
     }
+
+    public ValueTask DisposeAsync() => connection.DisposeAsync();
 }

@@ -13,11 +13,16 @@ internal sealed class OperationsEndpoint(VitalSigns signs, ServiceSettings setti
 {
     private const int MostListed = 100;
 
-    public override Task<Vitals> GetVitals(VitalsRequest request, ServerCallContext context) => signs.Read(context.CancellationToken);
+    public override Task<Vitals> GetVitals(VitalsRequest request, ServerCallContext context) => signs.Read(ForThisService(context));
 
-    public override Task<FailedMessages> ListFailed(FailedRequest request, ServerCallContext context) => Walk(sendAgain: false, context.CancellationToken);
+    public override Task<FailedMessages> ListFailed(FailedRequest request, ServerCallContext context) => Walk(sendAgain: false, ForThisService(context));
 
-    public override Task<FailedMessages> RetryFailed(FailedRequest request, ServerCallContext context) => Walk(sendAgain: true, context.CancellationToken);
+    public override Task<FailedMessages> RetryFailed(FailedRequest request, ServerCallContext context) => Walk(sendAgain: true, ForThisService(context));
+
+    private CancellationToken ForThisService(ServerCallContext context) =>
+        context.RequestHeaders.GetValue("lims-service") is { } meant && meant != settings.Service
+        ? throw new RefusedException($"A call for {Words.Quote(meant)} reached {settings.Service}; give `lims login` a --route to it.")
+        : context.CancellationToken;
 
     private static string FirstEvent(ReadOnlyMemory<byte> body)
     {

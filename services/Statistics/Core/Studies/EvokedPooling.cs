@@ -42,7 +42,8 @@ internal static class EvokedPooling
         if (entries.DistinctBy(entry => entry.Subject).Count() < entries.Count)
             notes.Add("Some subjects have several recordings, which the counts treat as independent.");
         var summary =
-            $"{all.Calibrated} of {Words.Count(all.Blocks, "recording")} show a response by the calibrated test, where chance would give {all.CalibratedByChance:0.#} "
+            $"{all.Calibrated} of {Words.Count(all.Blocks, "recording")} show a response by the calibrated test, "
+            + $"where chance would give {all.CalibratedByChance:0.#} "
             + $"(p = {Words.P(all.P)}). The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.#}.";
         return new(summary, notes, new(tests, passes, rate, [.. familyWise], timing, [.. responders, all]), null);
     }

@@ -50,7 +50,8 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
 
     private static string Summary(FactorStudy study) => study.Paired is [var all, ..]
         ? $"Exposure {(all.P > Alpha ? "did not significantly change" : all.Difference > 0 ? "raised" : "lowered")} the aggregate cointegration factor: "
-            + $"{all.Difference:+0.000;-0.000;0.000} within {all.People} people (95% interval {all.Low:0.000} to {all.High:0.000}, paired p = {Words.P(all.P)})."
+            + $"{all.Difference:+0.000;-0.000;0.000} within {all.People} people (95% interval "
+            + $"{all.Low:0.000} to {all.High:0.000}, paired p = {Words.P(all.P)})."
         : "The effect of exposure could not be tested within people; see the notes.";
 
     private (List<Factor> Factors, List<StudyEntry> Rows) Design()
@@ -93,7 +94,8 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
             if (differences.Length < 2 || differences.StandardDeviation() < 1e-12)
             {
                 notes.Add(
-                    $"There is no paired contrast for {exposure}: it needs two or more people, each also recorded with the exposure off, whose differences vary.");
+                    $"There is no paired contrast for {exposure}: it needs two or more people, "
+                    + "each also recorded with the exposure off, whose differences vary.");
                 continue;
             }
             var (mean, error) = (differences.Average(), differences.StandardDeviation() / Math.Sqrt(differences.Length));

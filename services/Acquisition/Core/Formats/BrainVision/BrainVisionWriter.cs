@@ -29,7 +29,8 @@ internal static class BrainVisionWriter
             var typed = marker.Label == "New Segment/" || MarkerLabel.Bare(marker.Label) != MarkerLabel.Tidy(marker.Label)
                 ? marker.Label.Split('/', 2)
                 : ["Comment", marker.Label];
-            return $"{typed[0]},{Escaped(typed[1])},{Sampling.At(signals.Gaps.StoredTime(marker.Time), rateHz) + 1},{Math.Max(1, Sampling.At(marker.Duration ?? 0, rateHz))},0";
+            return $"{typed[0]},{Escaped(typed[1])},{Sampling.At(signals.Gaps.StoredTime(marker.Time), rateHz) + 1}"
+                + $",{Math.Max(1, Sampling.At(marker.Duration ?? 0, rateHz))},0";
         });
         File.WriteAllLines($"{stem}.vmrk",
             ["Brain Vision Data Exchange Marker File, Version 1.0", "[Common Infos]", "Codepage=UTF-8", $"DataFile={name}.eeg", "[Marker Infos]",

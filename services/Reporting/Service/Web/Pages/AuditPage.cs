@@ -50,11 +50,13 @@ internal static class AuditPage
             known.Analyses.TakeLast(Shown)
                 .Select(result => new object[] { Link($"/results/{result.Id}", $"Analysis of {result.Subject}"), result.Standing, result.Summary })).ToList();
         return Page(visitor, $"Audit of {id}", Html.Of($"""
-            <div class="row">{visitor.Form(To(visitor, "/verify"), "Verify")}{visitor.Form(To(visitor, "/replay"), "Replay")}{Link(To(visitor, "/export"), "Export the bundle")}</div>
+            <div class="row">{visitor.Form(To(visitor, "/verify"), "Verify")}{visitor.Form(To(visitor, "/replay"), "Replay")}
+            {Link(To(visitor, "/export"), "Export the bundle")}</div>
             {When(log.Any(e => e.About.Analysis == id), ForAnalysis(visitor, id, log))}
             <form id="moment">{Hidden("id", id)}<label class="wide">Moment <input type="range" name="at" min="1" max="{log.Count}" value="{at}"></label></form>
             <div id="then"><h2>As known after event {at} of {log.Count}</h2>
-            <p>{Words.Count(known.Study?.Subjects.Count ?? 0, "subject")} and {Words.Count(known.Study?.Recordings.Count ?? 0, "recording")} were in this trail.</p>
+            <p>{Words.Count(known.Study?.Subjects.Count ?? 0, "subject")} and
+            {Words.Count(known.Study?.Recordings.Count ?? 0, "recording")} were in this trail.</p>
             {When(states.Count > 0, Html.Table(["What", "Standing", "State"], states))}
             <h2>What led to it</h2>{Html.Table(["", "Time (UTC)", "Service", "Person", "Event"], timeline)}
             {When(at > Shown, Link(Address("/audit", ("id", id), ("at", at - Shown)), "Earlier"))}</div>
@@ -76,7 +78,8 @@ internal static class AuditPage
         var found = await Client(visitor).VerifyAsync(new() { Id = visitor.Field("id") }, cancellationToken: visitor.Cancel);
         var body = found.Ok
             ? Html.Of(
-                $"<p class=\"verdict\">Verified {Words.Count(found.Events, "event")} and {Words.Count(found.Blobs, "blob")}, signed by key {Words.List(found.Keys)}.</p>")
+                $"<p class=\"verdict\">Verified {Words.Count(found.Events, "event")} and {Words.Count(found.Blobs, "blob")}, "
+                + $"signed by key {Words.List(found.Keys)}.</p>")
             : Html.Table(["Where", "Flaw"], found.Flaws.Take(200).Select(flaw => new[] { flaw.Where, flaw.What }));
         return Answer(visitor, found.Ok ? "The trail verifies" : "The trail does not verify", Html.Of($"""
             {body}{found.Notes.Select(note => Html.Of($"<p>{note}</p>"))}

@@ -28,7 +28,7 @@ internal static class ListPages
             Link(Address("/recordings", ("study", e.About.Study)), e.About.Study), e.As<StudyRegistered>().Title, $"{e.At:yyyy-MM-dd}",
             Html.Of($"""
                 {Link(Address("/subjects", ("study", e.About.Study)), "Subjects")}
-                {When(visitor.May("lims.v1.Studies/GetReport"), Link(Address("/study-report", ("study", e.About.Study)), "Report"))}
+                {When(visitor.May("lims.v1.Studies/GetReport"), ReportLink(Address("/study-report", ("study", e.About.Study))))}
                 {When(visitor.May("lims.v1.Audit"), Link(Address("/audit", ("id", e.About.Study)), "Audit"))}
                 """),
         }))));

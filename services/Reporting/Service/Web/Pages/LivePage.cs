@@ -24,7 +24,11 @@ internal static class LivePage
     private static List<string> Rigs(Visitor visitor) => [.. visitor.Context.RequestServices.GetRequiredService<ServiceSettings>().Peers.Keys
         .Where(peer => peer.StartsWith(Services.RigControl, StringComparison.OrdinalIgnoreCase)).Order()];
 
-    private static string Chosen(Visitor visitor) => Rigs(visitor).Find(rig => rig == visitor.Field("rig")) ?? Services.RigControl;
+    private static string Chosen(Visitor visitor) => visitor.Field("rig") switch
+    {
+        "" => Services.RigControl,
+        var named => Rigs(visitor).Contains(named) ? named : throw new NotOnRecordException($"There is no rig {Words.Quote(named)}."),
+    };
 
     private static Sessions.SessionsClient Client(Visitor visitor) => new(visitor.To(Chosen(visitor)));
 
@@ -38,7 +42,8 @@ internal static class LivePage
             <div id="running" hidden><div class="row">{visitor.Form(To("/live/note"), "Add the note", Input("Note (never a name)", "text", required: true))}
             {visitor.Form(To("/live/pause"), "Pause")}{visitor.Form(To("/live/resume"), "Resume")}</div>
             <div id="traces" role="img" aria-label="The last ten seconds of EEG"></div>
-            <p class="note">High-passed at 0.5 Hz. The traces are blank during every stimulus, real or sham, since spikes and pickup would tell which it is.</p></div>
+            <p class="note">High-passed at 0.5 Hz. The traces are blank during every stimulus, real
+            or sham, since spikes and pickup would tell which it is.</p></div>
             <div id="details"></div>
             """), "live");
     }
@@ -62,7 +67,8 @@ internal static class LivePage
 
     private static Html Status(SessionStatus status) => Html.Of($"""
         {ReportPage.SimulatedBanner(status.Simulated)}
-        <p class="verdict">{status.Subject} in {status.Study}, {status.Protocol}: <strong>{(status.Outcome == "" ? status.State : status.Outcome)}</strong>. {status.Reason}
+        <p class="verdict">{status.Subject} in {status.Study}, {status.Protocol}:
+        <strong>{(status.Outcome == "" ? status.State : status.Outcome)}</strong>. {status.Reason}
         {When(status.Analysis != "", Link(ResultPage.Awaited(status.Analysis), "See the result"))}</p>
         <p><progress aria-label="Done" value="{status.ShareDone:0.###}"></progress> {TimeSpan.FromSeconds(Math.Floor(status.Seconds))}
         {(status.Trials > 0 ? $"· block {status.Block} of {status.Blocks} · trial {status.TrialsDone} of {status.Trials}, {status.CleanTrials} clean" : "")}</p>
@@ -92,7 +98,8 @@ internal static class LivePage
     // Where there are several rigs, only the live page knows which one is meant; from any other page all are stopped.
     private static async Task<IResult> Stop(Visitor visitor)
     {
-        var rigs = visitor.Field("rig") == "" ? Rigs(visitor) : [Chosen(visitor)];
+        var rigs = Rigs(visitor).Contains(visitor.Field("rig")) ? [Chosen(visitor)] : Rigs(visitor);
+        var scope = rigs.Count < Rigs(visitor).Count ? $"On {rigs[0]} alone: " : "";
         var rows = (await Task.WhenAll(rigs.Select(async rig =>
         {
             try
@@ -107,7 +114,7 @@ internal static class LivePage
         }))).SelectMany(parts => parts).ToList();
         var off = rows.TrueForAll(row => row.Part.Ok);
         return Page(visitor, off ? "Stopped" : "Not surely stopped", Html.Of($"""
-            <p class="{(off ? "verdict" : "banner")}" role="alert">{(off ? "Every output is off, and any session is aborted." : "Use the hardware switch now.")}</p>
+            <p class="{(off ? "verdict" : "banner")}" role="alert">{scope}{(off ? "Every output is off, and any session is aborted." : "Use the hardware switch now.")}</p>
             {Html.Table(["Rig", "Output", "State"], rows.Select(row => new[] { row.Rig, row.Part.Name, row.Part.Detail }))}
             """));
     }

@@ -35,7 +35,8 @@ internal static class ResultPage
 
     /// <summary>What leads from one view of an analysis to the others.</summary>
     public static Html Tabs(Visitor visitor, AnalysisHistory history) => Html.Of($"""
-        <nav aria-label="Views">{Link($"/results/{history.Id}", "Result")}{Link($"/results/{history.Id}/report", "Report")}{Link($"/results/{history.Id}/signals", "Signals")}
+        <nav aria-label="Views">{Link($"/results/{history.Id}", "Result")}{ReportLink($"/results/{history.Id}/report")}
+        {Link($"/results/{history.Id}/signals", "Signals")}
         {When(visitor.May("lims.v1.Recordings/RuleOnTrial"), Link($"/results/{history.Id}/trials", "Review trials"))}
         {When(visitor.May("lims.v1.Audit"), Link(Address("/audit", ("id", history.Id)), "Audit"))}</nav>
         {ReportPage.SimulatedBanner(history.Recording.Signals.Simulated)}
@@ -104,7 +105,8 @@ internal static class ResultPage
             var curves = figure is null ? Html.Empty
                 : new ReportPage().Place(figure with { Caption = "Means over trials, and p(t) of the paired test. The tested points are shaded." });
             return Html.Of(
-                $"<section id=\"cell\">{curves}<p>{e.Sentence()}</p><details><summary>The event, <code>{e.Id}</code></summary>{Envelope(e)}</details></section>");
+                $"<section id=\"cell\">{curves}<p>{e.Sentence()}</p><details><summary>The event, "
+                + $"<code>{e.Id}</code></summary>{Envelope(e)}</details></section>");
         }
         var grids =
             from block in result.Blocks
@@ -118,7 +120,8 @@ internal static class ResultPage
                 """);
         return Html.Of($"""
             <h2>The cascade</h2>
-            <p class="note">Each cell counts a lead's significant points; a filled one is an effect, and a dash was not tested. Open a cell for its curves.</p>{grids}
+            <p class="note">Each cell counts a lead's significant points; a filled one is an effect,
+            and a dash was not tested. Open a cell for its curves.</p>{grids}
             """);
     }
 

@@ -45,8 +45,9 @@ internal static class SignalPages
             {Choice("Montage", "montage", Enum.GetValues<MontageKind>().Select(kind => kind.Name()))}{Choice("Filter", "filter", ["high-passed", "DC"])}
             {moves.Select(move => Html.Of($"<button type=\"button\" value=\"{move.Key}\">{move.Name}</button>"))}</form>
             <p id="said" role="status"></p><div id="traces" role="img" aria-label="The recording's traces"></div>
-            <p class="note">Drag or use ← and → to pan; the wheel or + and − zoom, 0 shows all, [ and ] scale. The high-pass is {Envelopes.HighPassHz} Hz; in the DC view each row
-            is centred. Up to {MostMarks} markers are drawn, and they name their blocks: judge trials under “Review trials”.
+            <p class="note">Drag or use ← and → to pan; the wheel or + and − zoom, 0 shows all, [ and ]
+            scale. The high-pass is {Envelopes.HighPassHz} Hz; in the DC view each row
+            is centred. Markers and gaps show when at most {MostMarks} are in view. They name their blocks: judge trials under “Review trials”.
             {(hidden.Count > 0 ? $"Not shown, being at another rate or beyond {Montage.MostChannels}: {Words.List(hidden)}." : "")}</p>
             """), "viewer");
     }

@@ -21,8 +21,10 @@ internal static class UploadPage
     private static IResult Show(Visitor visitor) => Page(visitor, "Upload a recording", Html.Of($"""
         <form id="upload" data-key="{visitor.FormKey}">
         <label class="drop">Drop a file here, or choose it. For BrainVision, take all three. <input type="file" id="files" multiple required></label>
-        {Input("Study", "study", visitor.Field("study"), required: true)}{Input("Subject's pseudonym", "subject", required: true)}{ProtocolInput(required: true)}
-        {Input("Condition", "condition")}{Choice("Unit, if the file has none", "unit", ["", "uV", "mV", "V", "nV"])}{Input("Rate in Hz, if the file has none", "rate")}
+        {Input("Study", "study", visitor.Field("study"), required: true)}
+        {Input("Subject's pseudonym", "subject", required: true)}{ProtocolInput(required: true)}
+        {Input("Condition", "condition")}{Choice("Unit, if the file has none", "unit", ["", "uV", "mV", "V", "nV"])}
+        {Input("Rate in Hz, if the file has none", "rate")}
         <label class="check"><input type="checkbox" name="create" value="yes"> Register the study and the subject if they are new</label>
         <button>Upload</button><progress aria-label="Uploaded" value="0" hidden></progress></form><p id="said" role="alert"></p>
         """), "upload");

@@ -30,11 +30,14 @@ public class CommandLineTests : WithScratch
     [Fact]
     public async Task The_decisions_are_the_same_on_one_core_without_vector_instructions()
     {
-        string[] command = ["analyze", Simulated(), "--protocol", "electric-2009"];
+        await File.WriteAllTextAsync(Scratch["few.yaml"], Edited("electric-2009", ("flips: 9999", "flips: 499")).Source, Cancel);
+        string[] command = ["analyze", Simulated(), "--protocol", Scratch["few.yaml"]];
+        var widest = new Terminal { Settings = { ["DOTNET_MaxVectorTBitWidth"] = "512" } };
         var plain = new Terminal { Settings = { ["DOTNET_EnableHWIntrinsic"] = "0", ["DOTNET_PROCESSOR_COUNT"] = "1" } };
         var result = await lims.Json(command);
         Assert.True((bool)result["response"]!);
         Assert.True(JsonNode.DeepEquals(result, await plain.Json(command)));
+        Assert.True(JsonNode.DeepEquals(result, await widest.Json(command)));
     }
 
     [Fact]

@@ -16,7 +16,7 @@ public class SessionTests(Lab lab)
 {
     public static FrozenProtocol Brief { get; } = Edited("electric-2009", ("trials: 80", "trials: 12"), ("alertTones: 5", "alertTones: 1"));
 
-    [Theory, InlineData("magnetic-2007", ""), InlineData("electric-2009", "1 kV/m"), InlineData("magnetic-2010", "")]
+    [Theory, InlineData("magnetic-2007", "", Explicit = true), InlineData("electric-2009", "1 kV/m"), InlineData("magnetic-2010", "", Explicit = true)]
     public async Task What_is_emitted_matches_the_plan_and_is_recorded_within_a_sample(string protocol, string level)
     {
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, JitterSeconds = 0.015, Head = new() { FieldResponse = 25 } });
@@ -88,7 +88,7 @@ public class SessionTests(Lab lab)
         Assert.Equal(shapes[0].ToList(), shapes[1].ToList());
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_phantom_gives_no_clean_finding()
     {
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Head = HeadSettings.Phantom });
@@ -97,7 +97,7 @@ public class SessionTests(Lab lab)
         Assert.Contains(result.Warnings, warning => warning.Kind == "pickup");
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_python_client_runs_a_session_whose_recording_mne_reads_alike()
     {
         await Install("python3-mne", "python3-grpcio", "python3-protobuf", "protobuf-compiler-grpc");

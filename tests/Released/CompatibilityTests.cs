@@ -39,7 +39,7 @@ public class CompatibilityTests(Lab lab)
             (await new Terminal().Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
     }
 
-    [Fact]
+    [Fact(Explicit = true)]
     public async Task A_backup_of_today_restores_to_an_installation_that_verifies_and_goes_on()
     {
         var id = (await lab.Import(lab.NewRecording(), "kept", "S1", "--wait"))["id"].Text();

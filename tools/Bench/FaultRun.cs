@@ -84,7 +84,7 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
                 using var lims = Connection.Local(home, cancel);
                 return await lims.Import(Workload.Into(study, subject), [file], cancel);
             }
-            catch (RpcException error) when (error.StatusCode != StatusCode.FailedPrecondition && DateTime.UtcNow < deadline)
+            catch (Exception error) when (error is IOException or RpcException { StatusCode: not StatusCode.FailedPrecondition } && DateTime.UtcNow < deadline)
             {
                 continue;
             }

@@ -36,6 +36,8 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
             // Uploads are spooled here, not to a /tmp that may be held in memory.
             ["TMPDIR"] = FreshTemporaryFolder(),
             ["DOTNET_EnableDiagnostics"] = "0",
+            // Code that runs only while a service starts is not worth optimising.
+            ["DOTNET_TC_CallCountThreshold"] = "400",
             ["LIMS_DATABASE"] = "",
             ["LIMS_TOKEN"] = "",
         };

@@ -35,7 +35,7 @@ internal static class Transfers
                 }
                 await upload.RequestStream.CompleteAsync();
             }
-            catch (Exception error) when (error is RpcException or InvalidOperationException)
+            catch (Exception error) when (error is RpcException or InvalidOperationException or HttpIOException)
             {
                 // The service has answered early; its answer, awaited below, says why.
             }

@@ -23,7 +23,7 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         var ended = Follow(spool, cancel);
         if (spool.Latest<SamplesDelivered>() is null)
         {
-            var delivered = await patiently.ExecuteAsync(token => Upload(spool, design, live, ended, token), cancel);
+            var delivered = await Upload(new(spool, design, rig.File), live, ended, cancel);
             await ended;
             spool.Write(delivered);
         }
@@ -57,25 +57,31 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         }
     }
 
-    private async ValueTask<SamplesDelivered> Upload(
-        SessionSpool spool, SessionDesign design, LiveSession? live, Task<EventLink> ended, CancellationToken cancel)
+    private ValueTask<SamplesDelivered> Upload(SampleUpload upload, LiveSession? live, Task<EventLink> ended, CancellationToken cancel)
     {
-        var connected = false;
-        try
+        var wasReachable = true;
+        return patiently.ExecuteAsync(Attempt, cancel);
+
+        async ValueTask<SamplesDelivered> Attempt(CancellationToken token)
         {
-            var reply = await new SampleUpload(spool, design, rig.File).Send(new(peers.To(Services.Acquisition)), ended, () => connected = true, cancel);
-            return new(reply.RecordingId, reply.AnalysisId, null);
-        }
-        catch (RpcException refusal) when (refusal.StatusCode == StatusCode.Aborted)
-        {
-            if (live is not null) await live.End(SessionOutcome.Aborted, refusal.Status.Detail);
-            return new(null, null, refusal.Status.Detail);
-        }
-        catch (RpcException) when (live is not null && connected)
-        {
-            // Once for each outage: an operator who resumes during it has decided to go on, with the samples kept on this disk.
-            await live.Pause("Acquisition cannot be reached; the samples are kept at the rig.");
-            throw;
+            try
+            {
+                var reply = await upload.Send(new(peers.To(Services.Acquisition)), ended, () => wasReachable = true, token);
+                return new(reply.RecordingId, reply.AnalysisId, null);
+            }
+            catch (RpcException refusal) when (refusal.StatusCode == StatusCode.Aborted)
+            {
+                if (live is not null) await live.End(SessionOutcome.Aborted, refusal.Status.Detail);
+                return new(null, null, refusal.Status.Detail);
+            }
+            catch (Exception) when (live is not null && wasReachable && !token.IsCancellationRequested)
+            {
+                // A connection that breaks in mid-write throws no RpcException, so any failure counts. It pauses once for each outage:
+                // an operator who resumes during it has decided to go on, with the samples kept on this disk.
+                wasReachable = false;
+                await live.Pause("Acquisition cannot be reached; the samples are kept at the rig.");
+                throw;
+            }
         }
     }
 

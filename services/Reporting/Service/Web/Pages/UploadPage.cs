@@ -48,7 +48,7 @@ internal static class UploadPage
             }
             await import.RequestStream.CompleteAsync();
         }
-        catch (Exception early) when (early is RpcException or InvalidOperationException)
+        catch (Exception early) when (early is RpcException or InvalidOperationException or HttpIOException)
         {
             // The reply holds the reason, and a browser reads it only once it has sent everything.
             await request.Body.CopyToAsync(Stream.Null, cancel);

@@ -65,9 +65,7 @@ internal sealed class CytonBoard(Stream port, Room room) : IAmplifierWire
         {
             if (command is 's' or 'v') streaming = false;
             if (command is 'v' or 'd') port.Write(command == 'v' ? "OpenBCI V3 8-16 channel (simulated)\n$$$"u8 : "updating channel settings to default$$$"u8);
-            if (command != 'b') continue;
-            room.Connect(this);
-            streaming = true;
+            if (command == 'b') room.Connect(this, starting: () => streaming = true);
         }
     }
 

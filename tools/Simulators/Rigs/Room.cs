@@ -52,12 +52,14 @@ internal sealed class Room(string logPath)
 
     public string? Meter(OutputKind output) => Locked(() => emissions.LastLevelOf(output) is { } level ? $"{level.Value:0.#########} {level.Unit}" : null);
 
-    public void Connect(IAmplifierWire wire)
+    /// <param name="starting">Runs once the last wire is closed, and before this one gets its first samples.</param>
+    public void Connect(IAmplifierWire wire, Action? starting = null)
     {
         var playback = scenario.Playback is { } path ? new Playback(path, wire.Leads) : null;
         lock (gate)
         {
             amplifier?.Wire.Dispose();
+            starting?.Invoke();
             var head = playback is null ? scenario.Head : scenario.Head with { Background = 0.2, Alpha = 0, BlinksPerMinute = 0 };
             amplifier = (wire, new Head(head, wire.Leads, wire.RateHz), playback, time);
             scenario = scenario with { Head = scenario.Head with { Seed = scenario.Head.Seed + 1 } };

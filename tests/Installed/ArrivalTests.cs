@@ -67,7 +67,7 @@ public class ArrivalTests(Lab lab)
         Assert.Equal((34, 2, "500 V/m"),
             ((int)study["subjects"]![0]!["ageYears"]!, (int)study["recordings"]![0]!["visit"]!, study["recordings"]![0]!["condition"].Text()));
 
-        var (code, report) = await new Launch(await Npm("bids-validator"), lab.Folder["dataset"]).Run(Cancel);
+        var (code, report) = await new Launch(await Npm("bids-validator", "bids"), lab.Folder["dataset"]).Run(Cancel);
         Assert.True(code == 0, report);
     }
 }

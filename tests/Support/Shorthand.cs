@@ -51,10 +51,10 @@ public static class Shorthand
     }
 
     /// <summary>The path of a program, or a package, from <c>tests/Checkers</c>, which is installed on first use.</summary>
-    public static async Task<string> Npm(string name)
+    public static async Task<string> Npm(string name, string subfolder = "")
     {
         Assert.SkipWhen(Launch.Find("npm") is null, "This test needs Node.js and npm.");
-        var folder = Path.Combine(Repository, "tests", "Checkers");
+        var folder = Path.Combine(Repository, "tests", "Checkers", subfolder);
         using var turn = await new Home(Path.Combine(Repository, "artifacts", "npm")).Lock(Cancel);
         if (!Directory.Exists(Path.Combine(folder, "node_modules", name)))
             await new Launch("npm", "install", "--prefix", folder, "--no-audit", "--no-fund", "--no-package-lock", "--ignore-scripts").Must("npm", Cancel);

@@ -93,14 +93,14 @@ public class AuditTests(Lab lab)
     }
 
     [Fact]
-    public async Task An_exported_session_verifies_and_replays_with_no_server_and_no_intrinsics()
+    public async Task An_exported_session_verifies_and_replays_with_no_server()
     {
         await using var booth = await Booth.Seat(lab);
         var ended = await booth.Ended(await booth.Start(SessionTests.Brief));
         await booth.Lims.Await(ended.Analysis, Cancel);
         await lab.Json("audit", "export", ended.Session, "--out", lab.Folder["session.zip"]);
 
-        var laptop = new Terminal { Settings = { ["DOTNET_EnableHWIntrinsic"] = "0" } };
+        var laptop = new Terminal();
         await laptop.Json("audit", "verify", lab.Folder["session.zip"], "--key", lab.Home["keys", "seal.public.pem"]);
         Assert.InRange((int)(await laptop.Json("audit", "replay", lab.Folder["session.zip"]))["analyses"]![0]!["decisions"]!, 50, 500);
         var calibrations = await laptop.Json("audit", "log", lab.Folder["session.zip"], "--service", "rigcontrol", "--type", "calibrated");

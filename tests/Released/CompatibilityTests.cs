@@ -30,13 +30,14 @@ public class CompatibilityTests(Lab lab)
         Assert.Empty(File.ReadLines(Releases.File(version, "surface.txt")).Except(Surface.Lines()));
 
     [Theory, MemberData(nameof(Versions))]
-    public async Task A_released_bundle_verifies_and_replays(string version)
+    public async Task A_released_bundle_verifies_and_replays_without_vector_instructions(string version)
     {
+        var laptop = new Terminal { Settings = { ["DOTNET_EnableHWIntrinsic"] = "0" } };
         Assert.Equal(
-            3, (int)(await new Terminal()
+            3, (int)(await laptop
                 .Json("audit", "verify", Releases.File(version, "bundle.zip"), "--key", Releases.File(version, "seal.public.pem")))["analyses"]!);
         Assert.Equal(4,
-            (await new Terminal().Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
+            (await laptop.Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
     }
 
     [Fact(Explicit = true)]

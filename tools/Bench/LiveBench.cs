@@ -10,7 +10,7 @@ namespace Lims.Bench;
 
 internal static class LiveBench
 {
-    private const int Channels = 128, RateHz = 10_000, OwnChannels = 22;
+    private const int Channels = 128, RateHz = 10_000, OwnChannels = 20;
 
     public static async Task<object> Run(ScratchLab lab, int seconds)
     {

@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
@@ -26,7 +27,9 @@ public static class Json
     public static T Read<T>(Stream json) => JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("The document is null.");
 
     /// <summary>The spelling of an enum's value in JSON, YAML and sentences.</summary>
-    public static string Name(this Enum value) => ToElement(value).GetString()!;
+    public static string Name(this Enum value) =>
+        value.GetType().GetField(value.ToString())?.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name
+        ?? JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     /// <summary>The value that a user named, in any letter case.</summary>
     public static T Choice<T>(string name, string what) where T : struct, Enum =>

@@ -27,5 +27,8 @@ public static class Words
     /// <summary>Quotes text from outside, cut short and without control characters, for use in a message.</summary>
     public static string Quote(string text) => $"'{Printable(text.Length > 60 ? text[..60] + "…" : text)}'";
 
-    public static string Printable(string text) => string.Concat(text.Select(c => char.IsControl(c) ? ' ' : c));
+    public static string Printable(string text) => string.Create(text.Length, text, (printable, source) =>
+    {
+        for (var i = 0; i < source.Length; i++) printable[i] = char.IsControl(source[i]) ? ' ' : source[i];
+    });
 }

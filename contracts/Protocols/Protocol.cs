@@ -1,4 +1,5 @@
 using System.Text.Json;
+using System.Text.Json.Nodes;
 using Lims.Contracts.Trail;
 using Lims.Contracts.Yaml;
 
@@ -36,28 +37,26 @@ public sealed record FrozenProtocol(string Name, string Hash, string Source)
     public static FrozenProtocol From(string source)
     {
         var (protocol, written) = Parse(source);
-        return new(protocol.Name, CanonicalJson.Hash(written), source);
+        return new(protocol.Name, CanonicalJson.Hash(Json.ToElement(written)), source);
     }
 
-    public Protocol Settings() => Parse(Source).Protocol;
+    /// <summary>The checked settings of a protocol's text.</summary>
+    public static Protocol SettingsOf(string source) => Parse(source).Protocol;
+
+    public Protocol Settings() => SettingsOf(Source);
 
     /// <summary>The keys that the text sets: what the hash covers.</summary>
-    public JsonElement Written() => Parse(Source).Written;
+    public JsonElement Written() => Json.ToElement(Parse(Source).Written);
 
-    private static (Protocol Protocol, JsonElement Written) Parse(string source)
+    private static (Protocol Protocol, JsonNode Written) Parse(string source)
     {
         var yaml = new YamlSettings(source, "The protocol");
+        (Protocol, JsonNode) Read<T>() where T : Protocol => yaml.Read<T>(protocol => protocol.Problems());
         return yaml.Peek<AnalysisKind>("analysis") switch
         {
-            AnalysisKind.Cointegration => Read<ErpProtocol>(yaml),
-            AnalysisKind.Dc => Read<DcProtocol>(yaml),
-            _ => Read<EvokedProtocol>(yaml),
+            AnalysisKind.Cointegration => Read<ErpProtocol>(),
+            AnalysisKind.Dc => Read<DcProtocol>(),
+            _ => Read<EvokedProtocol>(),
         };
-    }
-
-    private static (Protocol, JsonElement) Read<T>(YamlSettings yaml) where T : Protocol
-    {
-        var (protocol, written) = yaml.Read<T>(p => p.Problems());
-        return (protocol, Json.ToElement(written));
     }
 }

@@ -7,7 +7,10 @@ using YamlDotNet.RepresentationModel;
 
 namespace Lims.Contracts.Yaml;
 
-/// <summary>Turns YAML into JSON in the shape of a record: its constructor's parameters are the keys, and those with defaults are optional.</summary>
+/// <summary>A setting's value, and the same as JSON with only the keys that were written.</summary>
+internal sealed record Bound(object Value, JsonNode Written);
+
+/// <summary>Turns YAML into a record: its constructor's parameters are the keys, and those with defaults are optional.</summary>
 internal sealed class YamlBinder(string what)
 {
     private readonly Dictionary<string, long> lines = [];
@@ -22,66 +25,81 @@ internal sealed class YamlBinder(string what)
         return Refuse(lines.GetValueOrDefault(path, 1), message);
     }
 
-    public JsonNode Bind(YamlNode node, Type type, string path)
+    public Bound Bind(YamlNode node, Type type, string path)
     {
         type = Nullable.GetUnderlyingType(type) ?? type;
         lines.TryAdd(path, node.Start.Line);
         if (type.IsPrimitive || type.IsEnum || type == typeof(string)) return Scalar(node, type, path);
-        if ((type.GetElementType() ?? type.GenericTypeArguments.FirstOrDefault()) is not { } itemType) return Record(node, type, path);
-        if (node is not YamlSequenceNode list) throw Refuse(path, $"{path} must be a list, such as [a, b]");
-        return new JsonArray([.. list.Select((item, index) => Bind(item, itemType, $"{path}.{index + 1}"))]);
+        return (type.GetElementType() ?? type.GenericTypeArguments.FirstOrDefault()) is { } itemType ? List(node, itemType, path) : Record(node, type, path);
     }
 
-    private JsonObject Record(YamlNode node, Type type, string path)
+    private Bound List(YamlNode node, Type itemType, string path)
+    {
+        if (node is not YamlSequenceNode list) throw Refuse(path, $"{path} must be a list, such as [a, b]");
+        var (values, written) = (Array.CreateInstance(itemType, list.Children.Count), new JsonArray());
+        for (var index = 0; index < values.Length; index++)
+        {
+            var item = Bind(list[index], itemType, $"{path}.{index + 1}");
+            values.SetValue(item.Value, index);
+            written.Add(item.Written);
+        }
+        return new(values, written);
+    }
+
+    private Bound Record(YamlNode node, Type type, string path)
     {
         if (node is not YamlMappingNode map) throw Refuse(path, $"{path} must hold keys and values");
-        var keys = type.GetConstructors()[0].GetParameters().ToDictionary(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name!));
+        var constructor = type.GetConstructors()[0];
+        var keys = constructor.GetParameters().ToDictionary(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name!));
         var prefix = path.Length == 0 ? "" : path + ".";
-        var result = new JsonObject();
+        var (values, written) = (keys.Keys.Select(_ => Type.Missing).ToArray(), new JsonObject());
         foreach (var (keyNode, value) in map)
         {
             var key = keys.Keys.FirstOrDefault(name => IsKey(keyNode, name)) ?? throw Unknown(keyNode, keys.Keys);
-            if (result.ContainsKey(key)) throw Refuse(keyNode.Start.Line, $"{prefix}{key} is set twice");
+            if (written.ContainsKey(key)) throw Refuse(keyNode.Start.Line, $"{prefix}{key} is set twice");
             lines[prefix + key] = keyNode.Start.Line;
             if (value is YamlScalarNode { Style: YamlDotNet.Core.ScalarStyle.Plain, Value: "" or "~" or "null" }) continue;
-            result[key] = Bind(value, keys[key].ParameterType, prefix + key);
-            CheckRange(keys[key], result[key]!, prefix + key);
+            (values[keys[key].Position], written[key]) = Bind(value, keys[key].ParameterType, prefix + key);
+            CheckRange(keys[key], values[keys[key].Position], prefix + key);
         }
-        var missing = keys.Where(key => !key.Value.HasDefaultValue && !result.ContainsKey(key.Key)).Select(key => prefix + key.Key).FirstOrDefault();
-        return missing is null ? result : throw Refuse(missing, $"{missing} is missing");
+        var missing = keys.Keys.FirstOrDefault(key => !keys[key].HasDefaultValue && !written.ContainsKey(key));
+        return missing is null ? new(constructor.Invoke(values), written) : throw Refuse(prefix + missing, $"{prefix}{missing} is missing");
     }
 
-    private JsonValue Scalar(YamlNode node, Type type, string path)
+    private Bound Scalar(YamlNode node, Type type, string path)
     {
         var text = (node as YamlScalarNode)?.Value?.Trim() ?? throw Refuse(path, $"{path} must be a single value");
         var (value, expected) = type switch
         {
-            _ when type == typeof(string) => (text.Length > 0 && !text.Any(char.IsControl) ? JsonValue.Create(text) : null, "one line of text"),
+            _ when type == typeof(string) => (text.Length > 0 && Words.Printable(text) == text ? new Bound(text, text) : null, "one line of text"),
             _ when type == typeof(bool) => (Truth(text), "true or false"),
-            _ when type == typeof(int) => (int.TryParse(text, out var whole) ? JsonValue.Create(whole) : null, "a whole number"),
+            _ when type == typeof(int) => (int.TryParse(text, out var whole) ? new Bound(whole, whole) : null, "a whole number"),
             _ when type == typeof(double) => (Number(text), "a number with a decimal point, such as 0.5"),
-            _ => Choice(text, [.. Enum.GetValues(type).Cast<Enum>().Select(Json.Name)]),
+            _ => Choice(text, [.. Enum.GetValues(type).Cast<Enum>()]),
         };
         return value ?? throw Refuse(path, $"{path} must be {expected}, not {Words.Quote(text)}");
     }
 
-    private static JsonValue? Truth(string text) => text.ToLowerInvariant() switch
+    private static Bound? Truth(string text) => text.ToLowerInvariant() switch
     {
-        "true" or "yes" => JsonValue.Create(true),
-        "false" or "no" => JsonValue.Create(false),
+        "true" or "yes" => new(true, true),
+        "false" or "no" => new(false, false),
         _ => null,
     };
 
-    private static JsonValue? Number(string text) =>
-        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? JsonValue.Create(number) : null;
+    private static Bound? Number(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? new(number, number) : null;
 
-    private static (JsonValue?, string) Choice(string text, string[] names) =>
-        (JsonValue.Create(names.FirstOrDefault(name => name.Equals(text, StringComparison.OrdinalIgnoreCase))), Words.List(names, "or"));
+    private static (Bound?, string) Choice(string text, Enum[] choices) =>
+    (
+        Array.Find(choices, choice => choice.Name().Equals(text, StringComparison.OrdinalIgnoreCase)) is { } chosen ? new(chosen, chosen.Name()) : null,
+        Words.List(choices.Select(Json.Name), "or")
+    );
 
-    private void CheckRange(ParameterInfo key, JsonNode value, string path)
+    private void CheckRange(ParameterInfo key, object value, string path)
     {
         if (key.GetCustomAttribute<RangeAttribute>() is not { } range) return;
-        var number = double.Parse(value.ToJsonString());
+        var number = Convert.ToDouble(value);
         if (number < Convert.ToDouble(range.Minimum) || number > Convert.ToDouble(range.Maximum))
             throw Refuse(path, $"{path} must lie between {range.Minimum} and {range.Maximum}, not at {number}");
     }

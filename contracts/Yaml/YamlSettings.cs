@@ -1,4 +1,3 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using YamlDotNet.Core;
 using YamlDotNet.Core.Events;
@@ -41,15 +40,13 @@ public sealed class YamlSettings
 
     /// <summary>Reads one top-level key ahead of the rest, where it says what the rest must be.</summary>
     public T? Peek<T>(string key) where T : struct =>
-        root.Children.Where(pair => YamlBinder.IsKey(pair.Key, key)).Select(pair => (T?)binder.Bind(pair.Value, typeof(T), key).Deserialize<T>(Json.Options))
-            .FirstOrDefault();
+        root.Children.Keys.FirstOrDefault(name => YamlBinder.IsKey(name, key)) is { } found ? (T)binder.Bind(root[found], typeof(T), key).Value : null;
 
     /// <summary>The settings, and the keys that the file sets, as JSON.</summary>
     public (T Value, JsonNode Written) Read<T>(Func<T, IEnumerable<Problem>> check)
     {
-        var written = binder.Bind(root, typeof(T), "");
-        var value = written.Deserialize<T>(Json.Options)!;
-        return check(value).FirstOrDefault() is { } problem ? throw binder.Refuse(problem.Path, problem.Message) : (value, written);
+        var (value, written) = binder.Bind(root, typeof(T), "");
+        return check((T)value).FirstOrDefault() is { } problem ? throw binder.Refuse(problem.Path, problem.Message) : ((T)value, written);
     }
 
     // The loader recurses and follows aliases, so a small file could otherwise exhaust the stack or the clock.

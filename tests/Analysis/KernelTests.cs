@@ -48,23 +48,28 @@ public class KernelTests
     }
 
     [Fact]
-    public void Sign_flips_equal_the_plain_ones() => Gen.Select(Gen.Int[3, 140], Gen.Int[1, 70], Gen.Bool, Gen.ULong).Seeded().Sample(
-        (trials, flips, inARow, seed) =>
+    public void Sign_flips_equal_the_plain_ones() => Gen.Select(Gen.Int[3, 140], Gen.Int[1, 70], Gen.Int[1, 35], Gen.Bool, Gen.ULong).Seeded().Sample(
+        CheckFlips, iter: 60, threads: 1);
+
+    [Theory, InlineData(true), InlineData(false)]
+    public void Sign_flips_shared_among_threads_equal_the_plain_ones(bool inARow) => CheckFlips(11, 2500, 19, inARow, 7);
+
+    // Neighbouring points are alike, as smoothed series are, so that runs cross from one group of eight into the next.
+    private static void CheckFlips(int trials, int flips, int points, bool inARow, ulong seed)
+    {
+        var (differences, noise, signs) = (new Tensor(3, points, trials), new SplitMix64(~seed), new SplitMix64(seed));
+        for (var i = trials; i < differences.Values.Length; i++) differences.Values[i] = (0.95 * differences.Values[i - trials]) + noise.Normal();
+        var outcomes = new SignFlips(seed, flips, trials).Run(differences, [.. Enumerable.Repeat(1.0, 3 * points)], inARow, [true, true, false]);
+        for (var flip = 0; flip <= flips; flip++)
         {
-            var (differences, noise, signs) = (new Tensor(2, 9, trials), new SplitMix64(~seed), new SplitMix64(seed));
-            foreach (ref var value in differences.Values.AsSpan(trials)) value = noise.Normal();
-            var outcomes = new SignFlips(seed, flips, trials).Run(differences, [.. Enumerable.Repeat(1.0, 18)], inARow, [true, true]);
-            for (var flip = 0; flip <= flips; flip++)
-            {
-                var words = Enumerable.Range(0, (trials + 63) / 64).Select(_ => flip == 0 ? 0 : signs.Next()).ToList();
-                var excess = differences.Values.Chunk(trials)
-                    .Select(point => TSquared([.. point.Select((d, i) => ((words[i / 64] >> i) & 1) == 1 ? -d : d)]) - 1).ToList();
-                var runs = excess.Chunk(9).Select(test => string.Concat(test.Select(e => e > 0 ? 'x' : ' ')).Split(' ').Select(run => run.Length));
-                Assert.Equal(1, (1 + excess.Sum(e => Math.Max(e, 0))) / (1 + outcomes.Masses[flip]), 1e-8);
-                Assert.Equal(runs.Select(test => inARow ? test.Max() : test.Sum()), outcomes.ScoresOf(flip).ToArray());
-            }
-        },
-        iter: 40, threads: 1);
+            var words = Enumerable.Range(0, (trials + 63) / 64).Select(_ => flip == 0 ? 0 : signs.Next()).ToList();
+            var excess = differences.Values.Chunk(trials)
+                .Select(point => TSquared([.. point.Select((d, i) => ((words[i / 64] >> i) & 1) == 1 ? -d : d)]) - 1).ToList();
+            var runs = excess.Chunk(points).Select(test => string.Concat(test.Select(e => e > 0 ? 'x' : ' ')).Split(' ').Select(run => run.Length));
+            Assert.Equal(1, (1 + excess.Take(2 * points).Sum(e => Math.Max(e, 0))) / (1 + outcomes.Masses[flip]), 1e-8);
+            Assert.Equal(runs.Select(test => inARow ? test.Max() : test.Sum()), outcomes.ScoresOf(flip).ToArray());
+        }
+    }
 
     private static double TSquared(double[] values)
     {

@@ -16,7 +16,9 @@ internal static class Kpss
     public static double? Statistic(double[] series, double lagFactor, double size)
     {
         var n = series.Length;
-        var residual = Residual(series, [.. Enumerable.Range(0, n).Select(i => (double)i)]);
+        var times = new double[n];
+        for (var i = 0; i < n; i++) times[i] = i;
+        var residual = Residual(series, times);
         if (Sums.Rms(residual) <= Dust * size) return null;
 
         double partial = 0, squares = 0, variance = Sums.Dot(residual, residual);
@@ -32,7 +34,7 @@ internal static class Kpss
         var (lowest, highest) = Sums.Extremes(series);
         if (highest - lowest <= Dust * size) return new([], null, "it is constant");
         var statistics = new List<double>();
-        for (var order = 0; order <= settings.HighestOrder; order++, series = [.. series.Zip(series.Skip(1), (before, after) => after - before)])
+        for (var order = 0; order <= settings.HighestOrder; order++, series = Differenced(series))
         {
             if (Statistic(series, settings.LagFactor, size) is not { } statistic)
                 return new(statistics, null, "it is an exact line or polynomial, with nothing to test");
@@ -51,5 +53,12 @@ internal static class Kpss
         var slope = Sums.Dot(left, centred) / Sums.Dot(centred, centred);
         for (var i = 0; i < y.Length; i++) left[i] -= slope * centred[i];
         return left;
+    }
+
+    private static double[] Differenced(double[] series)
+    {
+        var steps = new double[series.Length - 1];
+        for (var i = 0; i < steps.Length; i++) steps[i] = series[i + 1] - series[i];
+        return steps;
     }
 }

@@ -19,9 +19,8 @@ internal static class CointegrateCommand
 
     private static void Run(Call call)
     {
-        var protocol = Common.LocalProtocol(call.Get(Common.OptionalProtocol) ?? "rf-erp-2010");
-        var settings = (protocol.Settings() as ErpProtocol)?.Cointegration
-            ?? throw new RefusedException($"Protocol {protocol.Name} is not one of cointegration.");
+        var protocol = FrozenProtocol.SettingsOf(Common.ProtocolSource(call.Get(Common.OptionalProtocol) ?? "rf-erp-2010"));
+        var settings = (protocol as ErpProtocol)?.Cointegration ?? throw new RefusedException($"Protocol {protocol.Name} is not one of cointegration.");
         var (leads, averages) = Averages.Read(Common.Existing(call.Need(File)));
         var decisions = Factors.Decide(leads, averages, settings).ToList();
         var found = CointegrationResult.From(decisions)! with { Warnings = [.. decisions.OfType<WarningRaised>().Select(raised => raised.Warning)] };

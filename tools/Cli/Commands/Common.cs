@@ -79,6 +79,7 @@ internal static class Common
             ? TextFile.Read(Existing(nameOrPath))
             : null;
 
-    public static FrozenProtocol LocalProtocol(string nameOrPath) =>
-        ProtocolText(nameOrPath) is { } text ? FrozenProtocol.From(text) : BuiltInProtocols.Named(nameOrPath);
+    public static string ProtocolSource(string nameOrPath) => ProtocolText(nameOrPath) ?? BuiltInProtocols.SourceOf(nameOrPath);
+
+    public static FrozenProtocol LocalProtocol(string nameOrPath) => FrozenProtocol.From(ProtocolSource(nameOrPath));
 }

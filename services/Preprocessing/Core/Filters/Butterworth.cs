@@ -73,31 +73,36 @@ internal sealed class Butterworth
         }
     }
 
+    // Each section waits on its own last output, so four run side by side, with their delays in registers.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(Span<double> signal)
     {
-        Span<(double First, double Second)> delays = stackalloc (double, double)[sections.Length];
         var level = signal[0];
-        for (var s = 0; s < sections.Length; s++)
+        for (var s = 0; s < sections.Length; s += 4)
         {
-            var (b0, b1, b2, a1, a2) = sections[s];
-            var output = level * (b0 + b1 + b2) / (1 + a1 + a2);
-            delays[s] = (output - (b0 * level), (b2 * level) - (a2 * output));
-            level = output;
+            Running a = Start(s, ref level), b = Start(s + 1, ref level), c = Start(s + 2, ref level), d = Start(s + 3, ref level);
+            foreach (ref var sample in signal) sample = d.Step(c.Step(b.Step(a.Step(sample))));
         }
-        foreach (ref var sample in signal)
+    }
+
+    /// <summary>A section in its steady state for a constant input, which becomes its output. Past the last, one that changes nothing.</summary>
+    private Running Start(int index, ref double level)
+    {
+        var section = index < sections.Length ? sections[index] : new(1, 0, 0, 0, 0);
+        var input = level;
+        level = input * (section.B0 + section.B1 + section.B2) / (1 + section.A1 + section.A2);
+        return new(section, level - (section.B0 * input), (section.B2 * input) - (section.A2 * level));
+    }
+
+    private struct Running(Section section, double first, double second)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public double Step(double x)
         {
-            var x = sample;
-            for (var s = 0; s < delays.Length; s++)
-            {
-                ref readonly var section = ref sections[s];
-                ref var delay = ref delays[s];
-                var y = (section.B0 * x) + delay.First;
-                delay.First = (section.B1 * x) + delay.Second - (section.A1 * y);
-                delay.Second = (section.B2 * x) - (section.A2 * y);
-                x = y;
-            }
-            sample = x;
+            var y = (section.B0 * x) + first;
+            first = (section.B1 * x) + second - (section.A1 * y);
+            second = (section.B2 * x) - (section.A2 * y);
+            return y;
         }
     }
 }

@@ -16,7 +16,9 @@ public class Terminal
 {
     public Dictionary<string, string> Settings { get; } = new() { ["LIMS_HOME"] = "/nonexistent/lims" };
 
-    public static string Program { get; } = Path.Combine(Repository, "artifacts", "bin", "Lims.Cli", "release", "lims.dll");
+    /// <summary>The launcher names its copy, which is compiled ahead of time. Without the launcher, that copy may be stale.</summary>
+    public static string Program { get; } = Path.Combine(
+        Environment.GetEnvironmentVariable("LIMS_TEST_PROGRAMS") ?? Path.Combine(Repository, "artifacts", "bin", "Lims.Cli", "release"), "lims.dll");
 
     public ProcessStartInfo StartInfo(params string[] arguments)
     {

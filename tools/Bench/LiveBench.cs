@@ -10,9 +10,9 @@ namespace Lims.Bench;
 
 internal static class LiveBench
 {
-    private const int Channels = 128, RateHz = 10_000, OwnChannels = 20;
+    private const int RateHz = 10_000, OwnChannels = 20;
 
-    public static async Task<object> Run(ScratchLab lab, int seconds)
+    public static async Task<object> Run(ScratchLab lab, int seconds, int channels)
     {
         using var lims = lab.Connect();
         var key = new SubjectKey { Study = "live", Subject = "S1" };
@@ -20,17 +20,20 @@ internal static class LiveBench
         await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
         await lims.Laboratory.GiveConsentAsync(new() { Key = key });
         await lims.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4 } });
-        await new LocalSimulator(lab.Home, Setup.Need(lab.Home)).Set(new() { Speed = 1, RateHz = RateHz, ExtraChannels = Channels - OwnChannels }, lab.Cancel);
+        await new LocalSimulator(lab.Home, Setup.Need(lab.Home)).Set(new() { Speed = 1, RateHz = RateHz, ExtraChannels = channels - OwnChannels }, lab.Cancel);
 
         var protocol = BuiltInProtocols.Named("dc-eeg").Source.Replace("[all]", "[Cz, O1, O2]");
         var session = (await lims.Sessions.StartAsync(new() { Study = key.Study, Subject = key.Subject, Protocol = new() { Yaml = protocol } })).Session;
         var before = lab.Cost();
         await Task.Delay(TimeSpan.FromSeconds(seconds), lab.Cancel);
         var after = lab.Cost();
-        await lims.Sessions.FinishAsync(new() { Session = session });
-        using var watch = lims.Sessions.Watch(new() { Session = session });
-        var ended = await watch.ResponseStream.ReadAllAsync(lab.Cancel).LastAsync(lab.Cancel);
-
+        var ended = new SessionStatus();
+        var sealing = await ScratchLab.SecondsOf(async () =>
+        {
+            await lims.Sessions.FinishAsync(new() { Session = session });
+            using var watch = lims.Sessions.Watch(new() { Session = session });
+            ended = await watch.ResponseStream.ReadAllAsync(lab.Cancel).LastAsync(lab.Cancel);
+        });
         async Task<List<TrailEvent>> Read(string stream)
         {
             using var read = new EventStore.EventStoreClient(lims.To(Streams.OwnerOf(stream))).ReadEvents(new() { Streams = { stream } });
@@ -44,6 +47,8 @@ internal static class LiveBench
             RecordedSeconds = recording.Seconds,
             LostSeconds = trail.All<SamplesLost>().Sum(lost => lost.Seconds),
             PercentOfOneCore = Math.Round(100 * (after.CpuSeconds - before.CpuSeconds) / seconds),
+            after.Megabytes,
+            SecondsFromFinishToSealed = sealing,
         };
     }
 }

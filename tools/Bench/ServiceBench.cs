@@ -8,7 +8,7 @@ namespace Lims.Bench;
 
 internal static class ServiceBench
 {
-    private const int Trials = 160, RateHz = 5000, WarmUps = 4;
+    private const int WarmUps = 4;
 
     public static async Task<object> Idle(ScratchLab lab)
     {
@@ -21,15 +21,15 @@ internal static class ServiceBench
         return new { UpSeconds = up, IdlePercentOfOneCore = Math.Round(100 * (after.CpuSeconds - before.CpuSeconds) / seconds, 1), after.Megabytes };
     }
 
-    public static async Task<object> Latency(ScratchLab lab, int trials)
+    public static async Task<object> Latency(ScratchLab lab, int trials, int rateHz)
     {
         using var lims = lab.Connect();
-        var (file, runs) = (Workload.Write(lab.Folder["a.edf"], 2, trials, RateHz), new List<(double Upload, double Report)>());
+        var (file, runs) = (Workload.Write(lab.Folder["a.edf"], 2, trials, rateHz), new List<(double Upload, double Report)>());
         for (var run = 0; run < WarmUps + 5; run++)
         {
             var id = "";
-            runs.Add(
-                (await SecondsOf(async () => id = (await lims.Import(Workload.Into($"run-{run}"), [file], lab.Cancel)).AnalysisId), await SecondsOf(async () =>
+            var upload = await SecondsOf(async () => id = (await lims.Import(Workload.Into($"run-{run}"), [file], lab.Cancel)).AnalysisId);
+            runs.Add((upload, await SecondsOf(async () =>
             {
                 await lims.Await(id, lab.Cancel);
                 using var report = lims.Results.GetReport(new() { Id = id });
@@ -41,38 +41,8 @@ internal static class ServiceBench
         {
             UploadSeconds = Sums.Median(warm.Select(run => run.Upload)),
             SealedToReportSeconds = Sums.Median(warm.Select(run => run.Report)),
-            FirstSeconds = runs[0].Report
-        };
-    }
-
-    // One file goes to many studies, which share neither blobs nor work.
-    public static async Task<object> Burst(ScratchLab lab, int count)
-    {
-        using var lims = lab.Connect();
-        var file = Workload.Write(lab.Folder["a.edf"], 2, Trials, RateHz);
-        for (var run = 0; run < WarmUps; run++) await lims.Await((await lims.Import(Workload.Into($"warm-{run}"), [file], lab.Cancel)).AnalysisId, lab.Cancel);
-        Workload.Analyse(file);
-        var bare = await SecondsOf(() => Task.Run(() => AllCores.For(12, _ => Workload.Analyse(file)))) / 12;
-
-        var (memory, before) = (new List<double>(), lab.Cost());
-        var burst = SecondsOf(async () =>
-        {
-            var accepted = await Task.WhenAll(Enumerable.Range(0, count).Select(run => lims.Import(Workload.Into($"run-{run}"), [file], lab.Cancel)));
-            foreach (var reply in accepted) await lims.Await(reply.AnalysisId, lab.Cancel);
-        });
-        while (await Task.WhenAny(burst, Task.Delay(10_000, lab.Cancel)) != burst) memory.Add(lab.Cost().Megabytes);
-        var each = await burst / count;
-        long Bytes(string folder) => new DirectoryInfo(lab.Home[folder]).EnumerateFiles("*", SearchOption.AllDirectories).Sum(stored => stored.Length);
-        return new
-        {
-            BareSecondsEach = Math.Round(bare, 3),
-            SecondsEach = Math.Round(each, 3),
-            ShareOfBareRate = Math.Round(bare / each, 2),
-            CpuSecondsEach = Math.Round((lab.Cost().CpuSeconds - before.CpuSeconds) / count, 2),
-            FileMegabytes = new FileInfo(file).Length >> 20,
-            BlobMegabytesEach = (Bytes("blobs") / (count + WarmUps)) >> 20,
-            DatabaseKilobytesEach = (Bytes("postgres/data/base") / (count + WarmUps)) >> 10,
-            MegabytesEveryTenSeconds = memory,
+            FirstSeconds = runs[0].Report,
+            lab.Cost().Megabytes,
         };
     }
 }

@@ -1,6 +1,7 @@
 using Lims.Hosting.Access;
 using Lims.Hosting.Blobs;
 using Microsoft.Extensions.Configuration;
+using Npgsql;
 
 namespace Lims.Hosting;
 
@@ -42,6 +43,10 @@ internal sealed class ServiceSettings
         {
             if (value.Length == 0) throw new InvalidOperationException($"The setting {Section}__{name} is missing.");
         }
+        // Planning the relay's polls and the ledger's inserts anew each time would cost more than running them.
+        var database = new NpgsqlConnectionStringBuilder(settings.Database);
+        if (!database.ShouldSerialize("Max Auto Prepare")) (database.MaxAutoPrepare, database.NoResetOnClose) = (64, true);
+        settings.Database = database.ConnectionString;
         return settings;
     }
 }

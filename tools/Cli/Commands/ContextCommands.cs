@@ -28,17 +28,10 @@ internal static class ContextCommands
         new Command("context", "Choose the installation that commands go to; $LIMS_CONTEXT overrides it")
         {
             new Command("list", "List the contexts").Does(call => Change(call, contexts => contexts)),
-            new Command("use", "Send later commands to this one") { Which }.Does(call => Change(call, contexts =>
-                call.Need(Which) is var name && (name == Contexts.Local || contexts.Named(name) is not null) ? contexts with { Current = name } : contexts)),
-            new Command("remove", "Forget a context and its tokens") { Which }.Does(call => Change(call, contexts => Without(contexts, call.Need(Which)))),
+            new Command("use", "Send later commands to this one") { Which }.Does(call => Change(call, contexts => contexts.Using(call.Need(Which)))),
+            new Command("remove", "Forget a context and its tokens") { Which }.Does(call => Change(call, contexts => contexts.Without(call.Need(Which)))),
         },
     ];
-
-    private static Contexts Without(Contexts contexts, string name)
-    {
-        _ = contexts.Named(name);
-        return new(contexts.Current == name ? Contexts.Local : contexts.Current, contexts.Remote.Where(context => context.Key != name).ToDictionary());
-    }
 
     private static void Change(Call call, Func<Contexts, Contexts> change)
     {

@@ -30,8 +30,15 @@ internal sealed record Contexts(string Current, Dictionary<string, Context> Remo
 
     public void Save(Home home) => Home.WritePrivate(Path.Combine(home.Folder(), FileName), Json.Write(this));
 
-    public Context Named(string name) =>
-        Remote.GetValueOrDefault(name) ?? throw new RefusedException($"There is no context {Words.Quote(name)}; see `lims context list`.");
+    public Context Named(string name) => Remote.GetValueOrDefault(name) ?? throw Unknown(name);
+
+    public Contexts Using(string name) => name == Local || Remote.ContainsKey(name) ? this with { Current = name } : throw Unknown(name);
+
+    public Contexts Without(string name) => Remote.ContainsKey(name)
+        ? new(Current == name ? Local : Current, Remote.Where(context => context.Key != name).ToDictionary())
+        : throw Unknown(name);
+
+    private static RefusedException Unknown(string name) => new($"There is no context {Words.Quote(name)}; see `lims context list`.");
 }
 
 /// <summary>Where commands go, and as whom.</summary>

@@ -1,7 +1,7 @@
-using Google.Protobuf;
 using Grpc.Core;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Results;
 using Lims.V1;
 
@@ -13,33 +13,10 @@ internal static class Transfers
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
     public static Task<ImportReply> Import(this Connection lims, ImportDetails details, IReadOnlyList<string> paths, CancellationToken cancel) =>
-        Output.WithBar("Uploading", async report =>
+        Output.WithBar("Uploading", report =>
         {
-            using var upload = lims.Recordings.Import(cancellationToken: cancel);
-            var (buffer, total, sent) = (new byte[1 << 19], paths.Sum(path => new FileInfo(path).Length), 0L);
-            try
-            {
-                await upload.RequestStream.WriteAsync(new() { Details = details }, cancel);
-                foreach (var path in paths)
-                {
-                    await using var file = File.OpenRead(path);
-                    int count;
-                    do
-                    {
-                        count = await file.ReadAsync(buffer, cancel);
-                        var piece = new FilePiece { Name = Path.GetFileName(path), Data = UnsafeByteOperations.UnsafeWrap(buffer.AsMemory(0, count)) };
-                        await upload.RequestStream.WriteAsync(new() { Piece = piece }, cancel);
-                        report((sent += count) / (double)Math.Max(total, 1));
-                    }
-                    while (count > 0);
-                }
-                await upload.RequestStream.CompleteAsync();
-            }
-            catch (Exception error) when (error is RpcException or InvalidOperationException or HttpIOException)
-            {
-                // The service has answered early; its answer, awaited below, says why.
-            }
-            return await upload.ResponseAsync;
+            var (total, sent) = (Math.Max(1.0, paths.Sum(path => new FileInfo(path).Length)), 0L);
+            return lims.Recordings.Import(details, Opened(paths), count => report((sent += count) / total), cancel);
         });
 
     /// <summary>Waits for an analysis to end, through any restart of the services.</summary>
@@ -89,6 +66,15 @@ internal static class Transfers
         finally
         {
             File.Delete(partial);
+        }
+    }
+
+    private static async IAsyncEnumerable<(string, Stream)> Opened(IEnumerable<string> paths)
+    {
+        foreach (var path in paths)
+        {
+            await using var file = File.OpenRead(path);
+            yield return (Path.GetFileName(path), file);
         }
     }
 }

@@ -23,7 +23,7 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
 
         using var upload = new Upload();
         await foreach (var request in requestStream.ReadAllAsync(cancel))
-            await upload.Add(request.Piece ?? throw new RefusedException("After its details, an import takes only pieces of the file."), cancel);
+            upload.Add(request.Piece ?? throw new RefusedException("After its details, an import takes only pieces of the file."));
         return await importer.Import(details, upload.MainFile, context.Actor(), cancel, details.LastFileIsEvents ? upload.LastFile : null);
     }
 

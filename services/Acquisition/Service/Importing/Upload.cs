@@ -12,6 +12,7 @@ internal sealed class Upload : IDisposable
 
     private readonly ScratchFolder folder = new();
     private readonly List<string> paths = [];
+    private FileStream? file;
     private long bytes;
 
     /// <summary>The first file sent; any others are its companions.</summary>
@@ -20,7 +21,7 @@ internal sealed class Upload : IDisposable
     public string LastFile => paths.Count > 1 ? paths[^1] : throw new RefusedException("The events table was not sent, or has the recording's name.");
 
     /// <summary>A piece without a name continues the file before it.</summary>
-    public async Task Add(FilePiece piece, CancellationToken cancel)
+    public void Add(FilePiece piece)
     {
         if ((bytes += piece.Data.Length) > Limits.FileBytes) throw new RefusedException(Limits.FileTooLarge);
         var path = piece.Name.Length == 0 && paths.Count > 0 ? paths[^1] : folder[SafeName(piece.Name)];
@@ -28,8 +29,12 @@ internal sealed class Upload : IDisposable
         if (paths.Count > MostFiles) throw new RefusedException($"A recording has {MostFiles} files at most.");
         try
         {
-            await using var file = new FileStream(path, FileMode.Append, FileAccess.Write, FileShare.None, bufferSize: 0);
-            await file.WriteAsync(piece.Data.Memory, cancel);
+            if (file?.Name != path)
+            {
+                file?.Dispose();
+                file = new(path, FileMode.Append, FileAccess.Write, FileShare.Read, bufferSize: 0);
+            }
+            file.Write(piece.Data.Span);
         }
         catch (Exception error) when (Storage.HasFailed(error))
         {
@@ -37,7 +42,11 @@ internal sealed class Upload : IDisposable
         }
     }
 
-    public void Dispose() => folder.Dispose();
+    public void Dispose()
+    {
+        file?.Dispose();
+        folder.Dispose();
+    }
 
     private static string SafeName(string name) =>
         Words.Printable(name[(name.LastIndexOfAny(['/', '\\']) + 1)..]) is { Length: > 0 } last and not ("." or "..")

@@ -21,14 +21,18 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
     public override async Task WatchResult(ResultRequest request, IServerStreamWriter<Result> responseStream, ServerCallContext context)
     {
         var (cancel, started) = (context.CancellationToken, clock.GetTimestamp());
-        for (string? told = null; ; await Task.Delay(LookAgain, clock, cancel))
+        var (milestones, told) = (-1, "");
+        for (; ; await Task.Delay(LookAgain, clock, cancel))
         {
             try
             {
+                // The whole history is read only when the analysis has got further.
+                var reached = await ledger.CountMilestones(request.Id, cancel);
+                if (reached == milestones) continue;
                 var result = AnalysisResult.From(await ledger.Analysis(request.Id, cancel));
                 if (result.Summary != told) await responseStream.WriteAsync(ToMessage(result), cancel);
                 if (result.State != AnalysisState.Running) return;
-                told = result.Summary;
+                (milestones, told) = (reached, result.Summary);
             }
             catch (NotOnRecordException) when (clock.GetElapsedTime(started) < Grace)
             {

@@ -37,14 +37,24 @@ internal sealed class Ledger(IViews views)
         return await session.Query<LedgerEntry>().Where(e => e.Id.IsOneOf(ids)).Select(e => e.Id).ToListAsync(cancel);
     }
 
+    /// <summary>A number that grows whenever the state of an analysis, or of a recording's or session's analyses, may have changed.</summary>
+    public async Task<int> CountMilestones(string id, CancellationToken cancel)
+    {
+        await using var session = views.QuerySession();
+        var types = Progress.Milestones;
+        return await session.Query<LedgerEntry>().CountAsync(e => (e.Analysis == id || e.Recording == id || e.Session == id) && e.Type.IsOneOf(types), cancel);
+    }
+
     /// <summary>Events of a type that open their streams, newest first. An empty study, subject or search matches all.</summary>
     public async Task<List<TrailEvent>> Openings(string type, About about, string search, long skip, int take, CancellationToken cancel)
     {
         await using var session = views.QuerySession();
         var entries = await session.QueryAsync<LedgerEntry>(
-            "where d.type = ? and d.id like '%/1' and ? in ('', d.study) and ? in ('', "
-            + "d.subject) and strpos(concat_ws(' ', d.study, d.subject, d.recording), ?) > 0 "
-            + "order by d.happened desc, d.id offset ? limit ?",
+            """
+            where d.type = ? and d.id like '%/1' and ? in ('', d.study) and ? in ('', d.subject)
+              and strpos(concat_ws(' ', d.study, d.subject, d.recording), ?) > 0
+            order by d.happened desc, d.id offset ? limit ?
+            """,
             cancel, type, Streams.Fold(about.Study ?? ""), Streams.Fold(about.Subject ?? ""), Streams.Fold(search.Replace("\0", "")), skip, take);
         return [.. entries.Select(entry => entry.Event)];
     }

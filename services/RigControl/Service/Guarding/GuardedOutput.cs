@@ -40,7 +40,9 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
                 && Obey(new(0, GuardVerb.Verify)) is { Ok: false } fault)
                 reply(fault);
             if (clock.Elapsed >= offDue) TryOff();
-            if (orders.TryTake(out var order, Tick) && !orders.IsAddingCompleted) reply(Obey(order));
+            // An output that is known to be off has nothing to watch.
+            var wait = armed is null && offDue is null ? Timeout.InfiniteTimeSpan : Tick;
+            if (orders.TryTake(out var order, wait) && !orders.IsAddingCompleted) reply(Obey(order));
         }
         var wasInUse = armed is not null;
         for (var tries = 0; TryOff() is not null && wasInUse && tries < 30; tries++) Thread.Sleep(RetryOff);

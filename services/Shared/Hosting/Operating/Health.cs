@@ -32,6 +32,7 @@ internal static class Health
         {
             await log.Read("health", cancellationToken);
             await Task.Run(() => blobs.ReadNote("health"), cancellationToken).WaitAsync(cancellationToken);
+            // The views' tables are made by the first check that reaches the database, which may be away at the start; Marten remembers that.
             foreach (var type in views?.Options.AllKnownDocumentTypes() ?? [])
                 await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
             return HealthCheckResult.Healthy();

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Lims.V1;
+using Microsoft.Extensions.Caching.Memory;
 using Microsoft.Extensions.Configuration;
 using OpenTelemetry;
 using OpenTelemetry.Metrics;
@@ -48,12 +49,13 @@ internal static class Telemetry
 
     private static VitalSigns Observe(VitalSigns signs)
     {
-        // A gauge whose server is away throws, and so has no value for that round.
-        void Gauge(string name, Func<Vitals, int> value) =>
-            Meter.CreateObservableGauge(name, () => value(signs.Read(CancellationToken.None).GetAwaiter().GetResult()));
-        Gauge("lims.queue.depth", vitals => vitals.Queued);
-        Gauge("lims.queue.failed", vitals => vitals.Failed);
-        Gauge("lims.relay.lag", vitals => vitals.RelayLag);
+        // The gauges of one round share one reading. Where its server is away it throws, and they have no value for that round.
+        var cache = new MemoryCache(new MemoryCacheOptions());
+        Vitals Read() => cache.GetOrCreate(signs, entry => signs.Read(default), new() { AbsoluteExpirationRelativeToNow = TimeSpan.FromSeconds(1) })!
+            .GetAwaiter().GetResult();
+        Meter.CreateObservableGauge("lims.queue.depth", () => Read().Queued);
+        Meter.CreateObservableGauge("lims.queue.failed", () => Read().Failed);
+        Meter.CreateObservableGauge("lims.relay.lag", () => Read().RelayLag);
         return signs;
     }
 }

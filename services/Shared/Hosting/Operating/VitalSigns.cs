@@ -10,9 +10,10 @@ internal sealed class VitalSigns(ServiceSettings settings, IDocumentStore store)
     {
         var service = settings.Service;
         await using var session = store.QuerySession();
-        var lag = await session.AdvancedSql.QueryAsync<long>(
-            $"select count(*) from {service}.mt_events where seq_id > (select coalesce(max(last_seq_id), "
-            + $"0) from {service}.mt_event_progression where name ilike 'relay%')", cancel);
+        var lag = await session.AdvancedSql.QueryAsync<long>($"""
+            select count(*) from {service}.mt_events
+            where seq_id > (select coalesce(max(last_seq_id), 0) from {service}.mt_event_progression where name ilike 'relay%')
+            """, cancel);
         var vitals = new Vitals { Service = service, RelayLag = (int)lag[0] };
         (vitals.Analyses, vitals.MeanSeconds) = Telemetry.Stages;
         if (!Topology.Topics.ContainsKey(service)) return vitals;

@@ -98,8 +98,9 @@ internal static class LivePage
     // Where there are several rigs, only the live page knows which one is meant; from any other page all are stopped.
     private static async Task<IResult> Stop(Visitor visitor)
     {
-        var rigs = Rigs(visitor).Contains(visitor.Field("rig")) ? [Chosen(visitor)] : Rigs(visitor);
-        var scope = rigs.Count < Rigs(visitor).Count ? $"On {rigs[0]} alone: " : "";
+        var all = Rigs(visitor);
+        var rigs = all.Contains(visitor.Field("rig")) ? [visitor.Field("rig")] : all;
+        var scope = rigs.Count < all.Count ? $"On {rigs[0]} alone: " : "";
         var rows = (await Task.WhenAll(rigs.Select(async rig =>
         {
             try
@@ -113,8 +114,9 @@ internal static class LivePage
             }
         }))).SelectMany(parts => parts).ToList();
         var off = rows.TrueForAll(row => row.Part.Ok);
+        var outcome = off ? "Every output is off, and any session is aborted." : "Use the hardware switch now.";
         return Page(visitor, off ? "Stopped" : "Not surely stopped", Html.Of($"""
-            <p class="{(off ? "verdict" : "banner")}" role="alert">{scope}{(off ? "Every output is off, and any session is aborted." : "Use the hardware switch now.")}</p>
+            <p class="{(off ? "verdict" : "banner")}" role="alert">{scope}{outcome}</p>
             {Html.Table(["Rig", "Output", "State"], rows.Select(row => new[] { row.Rig, row.Part.Name, row.Part.Detail }))}
             """));
     }

@@ -1,6 +1,7 @@
-using Google.Protobuf;
+using System.Runtime.CompilerServices;
 using Grpc.Core;
 using Lims.Contracts;
+using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Pages;
 using Lims.V1;
 using Microsoft.AspNetCore.Http.Features;
@@ -35,25 +36,24 @@ internal static class UploadPage
         var (request, cancel) = (visitor.Context.Request, visitor.Cancel);
         visitor.Context.Features.GetRequiredFeature<IHttpMaxRequestBodySizeFeature>().MaxRequestBodySize = null;
         var boundary = request.GetTypedHeaders().ContentType?.Boundary.Value?.Trim('"') ?? throw new RefusedException("No file was sent.");
-        using var import = new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition)).Import(cancellationToken: cancel);
         try
         {
-            await import.RequestStream.WriteAsync(new() { Details = Details(visitor) }, cancel);
-            var (parts, buffer) = (new MultipartReader(boundary, request.Body, 1 << 16), new byte[1 << 18]);
-            while (await parts.ReadNextSectionAsync(cancel) is { } part)
-            {
-                var name = HeaderUtilities.RemoveQuotes(part.GetContentDispositionHeader()?.FileName ?? "").Value ?? "";
-                for (int count; (count = await part.Body.ReadAtLeastAsync(buffer, buffer.Length, throwOnEndOfStream: false, cancel)) > 0;)
-                    await import.RequestStream.WriteAsync(new() { Piece = new() { Name = name, Data = ByteString.CopyFrom(buffer, 0, count) } }, cancel);
-            }
-            await import.RequestStream.CompleteAsync();
+            var acquisition = new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition));
+            var reply = await acquisition.Import(Details(visitor), Files(new(boundary, request.Body, 1 << 16), cancel), sent: null, cancel);
+            return TypedResults.Text(ResultPage.Awaited(reply.AnalysisId));
         }
-        catch (Exception early) when (early is RpcException or InvalidOperationException or HttpIOException)
+        catch (Exception refusal) when (refusal is RpcException or RefusedException)
         {
-            // The reply holds the reason, and a browser reads it only once it has sent everything.
+            // A browser reads the reason only once it has sent everything.
             await request.Body.CopyToAsync(Stream.Null, cancel);
+            throw;
         }
-        return TypedResults.Text(ResultPage.Awaited((await import).AnalysisId));
+    }
+
+    private static async IAsyncEnumerable<(string, Stream)> Files(MultipartReader parts, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        while (await parts.ReadNextSectionAsync(cancel) is { } part)
+            yield return (HeaderUtilities.RemoveQuotes(part.GetContentDispositionHeader()?.FileName ?? "").Value ?? "", part.Body);
     }
 
     private static ImportDetails Details(Visitor visitor)

@@ -52,7 +52,7 @@ public class CointegrationTests : WithScratch
         var protocol = Edited("rf-erp-2010", ("Fp1, F3, C5, C3, Fp2, F4, C6, C4, O1, O2, P4, P3, Pz, Cz, Fz", "Pz, Cz"), ("marker: cue", "marker: square"),
             ("largestMicrovolts: 75", "largestMicrovolts: 150"));
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(RealData("evoked/visual.edf")), protocol, new());
-        var ours = Tensor.Load(analysis.Blobs, analysis.History.Own.Latest<ErpAveraged>()!.Averages).Row(0).ToArray();
+        var ours = analysis.Blobs.ReadArray(analysis.History.Own.Latest<ErpAveraged>()!.Averages).Row(0).ToArray();
         var theirs = File.ReadLines(RealData("erp/visual-average.csv")).Skip(1).Select(line => double.Parse(line.Split(',')[12])).ToArray();
         Assert.Equal(theirs.Length, ours.Length);
         Assert.InRange(MathNet.Numerics.Statistics.Correlation.Pearson(ours, theirs), 0.98, 1);

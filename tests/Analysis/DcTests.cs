@@ -129,7 +129,7 @@ public class DcTests : WithScratch
         Assert.Equal((-32_000, 3600), (Math.Round(found.Resets.Single().Steps[0] / 10) * 10, Math.Round(found.Channels[0].DriftPerHour / 10) * 10));
         Assert.Equal([new SaturationMarked("C4", 900, 960)], found.Saturation);
         Assert.Equal(500,
-            Tensor.Load(analysis.Blobs, analysis.History.Own.Latest<DcAnalyzed>()!.Views[0].Envelopes).Row(0, (int)Envelope.DcHighest).ToArray().Max(), 5.0);
+            analysis.Blobs.ReadArray(analysis.History.Own.Latest<DcAnalyzed>()!.Views[0].Envelopes).Row(0, (int)Envelope.DcHighest).ToArray().Max(), 5.0);
     }
 
     [Fact]

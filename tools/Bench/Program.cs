@@ -8,7 +8,7 @@ var (seconds, channels) = (Count("--seconds", 300), Count("--channels", 128));
 var file = new Argument<string>("FILE") { Description = "A real EEG recording" };
 var commands = new Argument<string[]>("COMMAND") { Description = "Each in quotes", Arity = ArgumentArity.OneOrMore };
 
-return await Runner.Run(
+return Runner.Run(
     new RootCommand("Benchmarks and the fault run. Those that need an installation start their own, and remove it.")
     {
         Output.JsonOption,

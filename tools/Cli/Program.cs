@@ -11,4 +11,4 @@ if (args is [("analyze" or "cointegrate" or "dc" or "inspect") and var name, ..]
     // The JSON and YAML libraries would emit code that pays off only after thousands of calls.
     AppContext.SetSwitch("System.Runtime.CompilerServices.RuntimeFeature.IsDynamicCodeSupported", false);
 }
-return await Runner.Run(CommandList.Root(args.FirstOrDefault()), args);
+return Runner.Run(CommandList.Root(args.FirstOrDefault()), args);

@@ -15,7 +15,7 @@ internal static class Factors
     public static IEnumerable<IEvent> Run(ErpAveraged averaged, IBlobs blobs)
     {
         var protocol = (ErpProtocol)averaged.Plan.Protocol.Settings();
-        return Decide(protocol.Leads, Tensor.Load(blobs, averaged.Averages), protocol.Cointegration);
+        return Decide(protocol.Leads, blobs.ReadArray(averaged.Averages), protocol.Cointegration);
     }
 
     /// <param name="averages">[lead, sample].</param>

@@ -18,8 +18,8 @@ internal static class RecurrenceSeries
         long windows = 0;
         foreach (var block in prepared.Blocks)
         {
-            var epochs = Tensor.Load(blobs, block.Epochs);
-            blocks.Add(new(block, Compute(protocol, epochs, prepared.AlphaLeads).Store(blobs)));
+            var epochs = blobs.ReadArray(block.Epochs);
+            blocks.Add(new(block, blobs.PutArray(Compute(protocol, epochs, prepared.AlphaLeads))));
             windows += (long)epochs.Rows * (protocol.EpochSamples - protocol.Recurrence.WindowSamples + 1);
             if (block.Kind == BlockKind.Field) plots.AddRange(RecurrencePlots.OfFirstTrial(protocol, block, epochs));
         }

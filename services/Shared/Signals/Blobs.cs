@@ -14,6 +14,12 @@ internal interface IBlobs
     Stream Open(BlobRef blob);
 
     BlobWriter Create();
+
+    /// <summary>The array must not change afterwards.</summary>
+    BlobRef PutArray(Tensor array) => array.WriteTo(Create());
+
+    /// <summary>The array may be shared, so it must not be changed.</summary>
+    Tensor ReadArray(BlobRef blob) => Tensor.ReadFrom(Open(blob), blob);
 }
 
 /// <summary>Takes a blob's bytes. Nothing is stored unless <see cref="Complete"/> is called.</summary>

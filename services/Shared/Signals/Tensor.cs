@@ -25,17 +25,23 @@ internal sealed class Tensor(params int[] shape)
         return Values.AsSpan(row * shape[^1], shape[^1]);
     }
 
-    public BlobRef Store(IBlobs blobs)
+    /// <summary>Completes and disposes the writer.</summary>
+    public BlobRef WriteTo(BlobWriter writer)
     {
-        using var writer = blobs.Create();
-        writer.Write(MemoryMarshal.AsBytes<long>([shape.Length, .. shape]));
-        writer.Write(Values);
-        return writer.Complete();
+        using (writer)
+        {
+            var header = new long[1 + shape.Length];
+            for (var i = 0; i < header.Length; i++) header[i] = i == 0 ? shape.Length : shape[i - 1];
+            writer.Write(MemoryMarshal.AsBytes<long>(header));
+            writer.Write(Values);
+            return writer.Complete();
+        }
     }
 
-    public static Tensor Load(IBlobs blobs, BlobRef blob)
+    /// <summary>Disposes the stream.</summary>
+    public static Tensor ReadFrom(Stream bytes, BlobRef blob)
     {
-        using var reader = new BinaryReader(blobs.Open(blob));
+        using var reader = new BinaryReader(bytes);
         var rank = reader.ReadInt64();
         long[] shape = rank is >= 1 and <= 8 ? [.. Enumerable.Range(0, (int)rank).Select(_ => reader.ReadInt64())] : [];
         if (shape.Length == 0 || shape.Min() < 0 || 8 * (1 + rank + shape.Aggregate(1.0, (size, length) => size * length)) != blob.Bytes)

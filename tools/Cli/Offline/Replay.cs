@@ -104,7 +104,7 @@ internal static class Replay
         return new(history.Id, replayed.Count, replayed[^1].Sentence(), null);
     }
 
-    private static bool SameContent(IBlobs storedBlobs, BlobRef was, FolderBlobs newBlobs, BlobRef now)
+    private static bool SameContent(IBlobs storedBlobs, BlobRef was, IBlobs newBlobs, BlobRef now)
     {
         try
         {
@@ -113,7 +113,7 @@ internal static class Replay
             using var start = newBlobs.Open(now);
             if (start.ReadByte() is '[' or '{')
                 return new Differences((_, _) => false).First(copy.ReadJson<JsonElement>(was), newBlobs.ReadJson<JsonElement>(now)) is null;
-            var (a, b) = (Tensor.Load(copy, was), Tensor.Load(newBlobs, now));
+            var (a, b) = (copy.ReadArray(was), newBlobs.ReadArray(now));
             return a.Shape.SequenceEqual(b.Shape) && a.Values.Zip(b.Values).All(pair => Differences.AreClose(pair.First, pair.Second));
         }
         catch (Exception unreadable) when (unreadable is IOException or InvalidDataException or JsonException)

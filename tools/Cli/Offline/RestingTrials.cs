@@ -54,7 +54,7 @@ internal sealed class RestingTrials
         var request = new AnalysisRequested(new(recording.Hash, frozen, new(EverySeconds: every, FirstSeconds: first)), signals, 1);
         if (Stage.Run(() => Preparation.Run(request, blobs))[^1] is not EpochsPrepared prepared) return null;
 
-        var series = RecurrenceSeries.Compute(protocol, Tensor.Load(blobs, prepared.Blocks[0].Epochs), prepared.AlphaLeads);
+        var series = RecurrenceSeries.Compute(protocol, blobs.ReadArray(prepared.Blocks[0].Epochs), prepared.AlphaLeads);
         return (prepared.Blocks[0].Trials.Count, (trials, flips) => [.. protocol.Epochs.Stimuli.Select((epoch, stimulus) =>
         {
             var outcomes = new PointwiseTests(protocol, seed + (ulong)stimulus + 1, flips, trials).OnRecurrence(series, stimulus);

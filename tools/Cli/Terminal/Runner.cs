@@ -47,14 +47,14 @@ internal static class Runner
     public static Command Does(this Command command, Action<Call> action, params string[] examples) =>
         command.Does(call => Task.Run(() => action(call)), examples);
 
-    public static async Task<int> Run(RootCommand root, string[] args)
+    public static int Run(RootCommand root, string[] args)
     {
         var help = root.Options.OfType<HelpOption>().Single();
         help.Action = new HelpWithExamples((SynchronousCommandLineAction)help.Action!);
         // Response files are off: a note or a label may well begin with an @.
         var parsed = root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
         if (parsed.Action is not ParseErrorAction)
-            return await parsed.InvokeAsync(new InvocationConfiguration { ProcessTerminationTimeout = TimeSpan.FromSeconds(5) });
+            return parsed.InvokeAsync(new() { ProcessTerminationTimeout = TimeSpan.FromSeconds(5) }).GetAwaiter().GetResult();
 
         var path = string.Join(
             ' ', parsed.Tokens.Where(token => token.Type == System.CommandLine.Parsing.TokenType.Command).Select(token => token.Value).Prepend("lims"));

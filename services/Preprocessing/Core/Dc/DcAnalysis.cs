@@ -34,8 +34,9 @@ internal static class DcAnalysis
             .. occipital.Count > 0 ? Transients.Find(recording, occipital, protocol.Transients) : [],
         ];
         found.AddRange([.. Warnings(protocol, recording, found, auxiliary is not null, occipital.Count > 0).Select(warning => new WarningRaised(warning))]);
+        var storedContact = contact is null ? null : blobs.PutArray(contact);
         return [.. found,
-            new DcAnalyzed(traces.Rows, [.. Views(recording, traces, found, blobs)], contact?.Store(blobs), Summary(recording, found, occipital.Count > 0))];
+            new DcAnalyzed(traces.Rows, [.. Views(recording, traces, found, blobs)], storedContact, Summary(recording, found, occipital.Count > 0))];
     }
 
     private static IEnumerable<IEvent> Conditioning(DcRecording recording)

@@ -36,7 +36,7 @@ internal sealed class Traces
         (from, to) = (Math.Max(0, from), Math.Min(recording.Seconds, to));
         var envelopes = new Tensor(Rows.Count, 4, (int)Math.Clamp((to - from) * recording.Leads.Min(lead => lead.RateHz) / 2, 1, Columns));
         AllCores.For(Rows.Count, row => Squeeze(row, from, to, envelopes, blobs));
-        return new(title, recording.Gaps.ClockTime(from), recording.Gaps.ClockTime(from) + to - from, envelopes.Store(blobs));
+        return new(title, recording.Gaps.ClockTime(from), recording.Gaps.ClockTime(from) + to - from, blobs.PutArray(envelopes));
     }
 
     // The high-pass is of the first order and runs forward, as an AC-coupled amplifier's does. It starts early, to be settled in view.

@@ -52,7 +52,7 @@ internal static class ErpAveraging
         {
             foreach (var number in selection.Kept) Add(epochs[lead].Row(number - 1), 1.0 / selection.Kept.Count, averages.Row(lead));
         }
-        yield return new ErpAveraged(request.Plan, selection.Kept, averages.Store(blobs));
+        yield return new ErpAveraged(request.Plan, selection.Kept, blobs.PutArray(averages));
     }
 
     /// <summary>One channel's epochs, each less its mean before the marker: [trial, sample].</summary>

@@ -69,23 +69,28 @@ internal sealed class ConditionedLeads
     /// <summary>One array [band, lead, trial, epoch, sample] for each list of trials.</summary>
     public Tensor[] CutEpochs(IReadOnlyList<IReadOnlyList<Trial>> blocks)
     {
-        var (bands, epochs) = (protocol.Bands, protocol.Epochs.All);
+        var (bands, epochs, settings) = (protocol.Bands, protocol.Epochs.All, protocol.Conditioning);
         var arrays = blocks.Select(trials => new Tensor(bands.Count, leads.Length, trials.Count, epochs.Count, protocol.EpochSamples)).ToArray();
-        AllCores.For(bands.Count * leads.Length, copy =>
+        AllCores.For(leads.Length, lead =>
         {
-            var (band, lead) = Math.DivRem(copy, leads.Length);
-            var signal = bands[band] is { } stop
-                ? Butterworth.BandStop(protocol.Conditioning.FilterOrder, stop, protocol.Conditioning.RateHz).ZeroPhase(leads[lead].Signal)
-                : leads[lead].Signal;
-            foreach (var (array, trials) in arrays.Zip(blocks))
+            var copy = new double[leads[lead].Signal.Length];
+            for (var band = 0; band < bands.Count; band++)
             {
-                for (var trial = 0; trial < trials.Count; trial++)
-                {
-                    for (var epoch = 0; epoch < epochs.Count; epoch++) Cut(signal, trials[trial], epochs[epoch]).CopyTo(array.Row(band, lead, trial, epoch));
-                }
+                leads[lead].Signal.CopyTo(copy, 0);
+                if (bands[band] is { } stop) Butterworth.BandStop(settings.FilterOrder, stop, settings.RateHz).ZeroPhaseInPlace(copy);
+                for (var block = 0; block < blocks.Count; block++) CutInto(arrays[block], band, lead, copy, blocks[block]);
             }
         });
         return arrays;
+    }
+
+    private void CutInto(Tensor array, int band, int lead, double[] signal, IReadOnlyList<Trial> trials)
+    {
+        var epochs = protocol.Epochs.All;
+        for (var trial = 0; trial < trials.Count; trial++)
+        {
+            for (var epoch = 0; epoch < epochs.Count; epoch++) Cut(signal, trials[trial], epochs[epoch]).CopyTo(array.Row(band, lead, trial, epoch));
+        }
     }
 
     private double StartOf(Trial trial, Epoch epoch) => Math.Max(0, trial.StoredTime + protocol.Epochs.StartOf(epoch));

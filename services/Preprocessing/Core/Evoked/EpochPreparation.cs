@@ -43,7 +43,7 @@ internal static class EpochPreparation
 
         var epochs = leads.CutEpochs([.. kept.Select(block => block.Trials)]);
         var prepared = AllCores.Map(
-            kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, epochs[i].Store(blobs), kept[i].Artifacts));
+            kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, blobs.PutArray(epochs[i]), kept[i].Artifacts));
         yield return new EpochsPrepared(request.Plan, prepared, [.. alpha.Where(lead => lead.Removed).Select(lead => lead.Lead)]);
     }
 

@@ -48,7 +48,9 @@ internal sealed class LeadConditioner
             Emit(stretch);
         }
         PassThrough(lead.Length);
-        return (Butterworth.BandPass(settings.FilterOrder, settings.BandPassHz, settings.RateHz).ZeroPhase(resampler.FinishWithoutMean()), readings);
+        var signal = resampler.FinishWithoutMean();
+        Butterworth.BandPass(settings.FilterOrder, settings.BandPassHz, settings.RateHz).ZeroPhaseInPlace(signal);
+        return (signal, readings);
     }
 
     private StartReading Clean(Span<double> stretch)

@@ -35,23 +35,24 @@ internal sealed class Butterworth
         return new(BandPoles(order, low, high), -2 * (1 - (low * high)) / (1 + (low * high)), 1, Complex.One);
     }
 
-    /// <summary>Filters with no phase shift. The ends are extended by point reflection, and each pass starts in its steady state.</summary>
     public double[] ZeroPhase(ReadOnlySpan<double> signal)
     {
+        var copy = signal.ToArray();
+        ZeroPhaseInPlace(copy);
+        return copy;
+    }
+
+    /// <summary>Filters with no phase shift. The ends are extended by point reflection, and each pass starts in its steady state.</summary>
+    public void ZeroPhaseInPlace(Span<double> signal)
+    {
         var pad = Math.Min(3 * ((2 * sections.Length) + 1), signal.Length - 1);
-        var padded = new double[signal.Length + (2 * pad)];
-        signal.CopyTo(padded.AsSpan(pad));
-        for (var i = 1; i <= pad; i++)
-        {
-            padded[pad - i] = (2 * signal[0]) - signal[i];
-            padded[^(pad - i + 1)] = (2 * signal[^1]) - signal[^(i + 1)];
-        }
-        for (var pass = 0; pass < 2; pass++)
-        {
-            Run(padded);
-            Array.Reverse(padded);
-        }
-        return padded[pad..^pad];
+        Span<double> before = stackalloc double[pad], after = stackalloc double[pad];
+        for (var i = 1; i <= pad; i++) (before[^i], after[i - 1]) = ((2 * signal[0]) - signal[i], (2 * signal[^1]) - signal[^(i + 1)]);
+        Run(before, signal, after);
+        after.Reverse();
+        signal.Reverse();
+        Run(after, signal, []);
+        signal.Reverse();
     }
 
     private static double Warp(double hz, double rateHz) => Math.Tan(Math.PI * hz / rateHz);
@@ -75,13 +76,16 @@ internal sealed class Butterworth
 
     // Each section waits on its own last output, so four run side by side, with their delays in registers.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Run(Span<double> signal)
+    private void Run(Span<double> leadIn, Span<double> signal, Span<double> leadOut)
     {
-        var level = signal[0];
+        var level = leadIn.IsEmpty ? signal[0] : leadIn[0];
         for (var s = 0; s < sections.Length; s += 4)
         {
             Running a = Start(s, ref level), b = Start(s + 1, ref level), c = Start(s + 2, ref level), d = Start(s + 3, ref level);
-            foreach (ref var sample in signal) sample = d.Step(c.Step(b.Step(a.Step(sample))));
+            for (var part = 0; part < 3; part++)
+            {
+                foreach (ref var sample in part switch { 0 => leadIn, 1 => signal, _ => leadOut }) sample = d.Step(c.Step(b.Step(a.Step(sample))));
+            }
         }
     }
 

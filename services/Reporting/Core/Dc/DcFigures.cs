@@ -15,7 +15,7 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
 
     public Figure Traces(TraceView view)
     {
-        var envelopes = Tensor.Load(blobs, view.Envelopes);
+        var envelopes = blobs.ReadArray(view.Envelopes);
         var height = 70 + (24 * Math.Max(4, Math.Min(MostRows, analysed.Rows.Count)));
         PlotModel[] plots = [Stack(view, envelopes, Envelope.DcLowest, "DC"),
             Stack(view, envelopes, Envelope.HighPassedLowest, $"High-passed at {protocol.Conditioning.ViewHighPassHz} Hz")];
@@ -37,7 +37,7 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
 
     public Figure Contact(BlobRef blob)
     {
-        var (powers, window) = (Tensor.Load(blobs, blob), protocol.Contact.WindowSeconds);
+        var (powers, window) = (blobs.ReadArray(blob), protocol.Contact.WindowSeconds);
         var (unit, perUnit) = TimeUnit(powers.Shape[1] * window);
         double Shown(double power) => Math.Max(power, 1e-3);
         var axis =

@@ -68,7 +68,7 @@ internal static class ErpReport
     private static Figure Averages(AnalysisHistory history, ErpProtocol protocol, IBlobs blobs)
     {
         var (averaged, settings) = (history.Own.Latest<ErpAveraged>()!, protocol.Average);
-        var values = Tensor.Load(blobs, averaged.Averages);
+        var values = blobs.ReadArray(averaged.Averages);
         var (from, to) = Plots.Around(values.Values);
         var plots = protocol.Leads.Select(
             (name, lead) => Plots.New(name).X("Time after the cue (ms)", 1000 * settings.FromSeconds, 1000 * settings.ToSeconds).Y("Voltage (µV)", from, to)

@@ -128,7 +128,7 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
 
     private List<DataPoint> Series(BlobRef blob, int condition, int lead, Curve curve, int firstPoint)
     {
-        if (!loaded.TryGetValue(blob, out var curves)) loaded[blob] = curves = Tensor.Load(blobs, blob);
+        if (!loaded.TryGetValue(blob, out var curves)) loaded[blob] = curves = blobs.ReadArray(blob);
         return [.. curves.Row(condition, lead, (int)curve).ToArray().Select((value, i) => new DataPoint(Ms(firstPoint + i), value))];
     }
 }

@@ -43,7 +43,7 @@ internal sealed class TrialDeck
     {
         var card = Find(number);
         if (protocol is not EvokedProtocol evoked) return AsRecorded(card.Time, ((ErpProtocol)protocol).Average, blobs);
-        var epochs = Tensor.Load(blobs, card.Block!.Epochs);
+        var epochs = blobs.ReadArray(card.Block!.Epochs);
         var (count, samples, rateHz) = (epochs.Shape[3], epochs.Shape[4], evoked.Conditioning.RateHz);
         IEnumerable<float?> Joined(int lead) => Enumerable.Range(0, count)
             .SelectMany(epoch => epochs.Row(0, lead, card.Index, epoch).ToArray().Select((value, i) => i == samples - 1 ? null : (float?)value));

@@ -31,7 +31,7 @@ internal sealed class ComparisonTests
         var outcomes = tests.OnRecurrence(series, stimulus);
         int[][] scores = [.. outcomes.ScoresOf(0).ToArray().Chunk(protocol.Leads.Count)];
         var curves = Curves.Of(series, Rule.Conditions.Count, stimulus, tests);
-        yield return new PointsTested(comparison, trials, scores, curves.Store(blobs));
+        yield return new PointsTested(comparison, trials, scores, blobs.PutArray(curves));
 
         var cascade = new Cascade(Rule, protocol.Leads);
         var steps = cascade.Run(comparison, scores).ToList();
@@ -52,7 +52,7 @@ internal sealed class ComparisonTests
             var (after, control) = (Rms(lead, stimulus), Rms(lead, epochs.Shape[3] - 1));
             return new LinearLead(name, outcomes.ScoresOf(0)[lead], after.Average(), control.Average(), tests.P([.. after.Zip(control, (a, c) => a - c)]));
         });
-        return new(comparison, outcomes.Masses[0], outcomes.P, [.. leads], Curves.Of(epochs, conditions: 1, stimulus, tests).Store(blobs));
+        return new(comparison, outcomes.Masses[0], outcomes.P, [.. leads], blobs.PutArray(Curves.Of(epochs, conditions: 1, stimulus, tests)));
     }
 
     private EffectMeasured Measure(LeadTested effect, Tensor curves)

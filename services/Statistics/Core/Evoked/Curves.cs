@@ -9,16 +9,19 @@ internal static class Curves
     /// <summary>From [condition, lead, trial, epoch, point] to the mean stimulus and control curves and p(t): [condition, lead, curve, point].</summary>
     public static Tensor Of(Tensor series, int conditions, int stimulus, PointwiseTests tests)
     {
-        var (leads, control, points) = (series.Shape[1], series.Shape[3] - 1, series.Shape[4]);
-        var differences = Differences.Of(series, conditions, stimulus, 0, points, series.Shape[2]);
+        var (leads, trials, control, points) = (series.Shape[1], series.Shape[2], series.Shape[3] - 1, series.Shape[4]);
         var curves = new Tensor(conditions, leads, 3, points);
-        AllCores.For(conditions * leads, test =>
+        AllCores.For(leads, lead =>
         {
-            var (condition, lead) = Math.DivRem(test, leads);
-            Average(series, condition, lead, stimulus, curves.Row(condition, lead, (int)Curve.Stimulus));
-            Average(series, condition, lead, control, curves.Row(condition, lead, (int)Curve.Control));
-            var p = curves.Row(condition, lead, (int)Curve.P);
-            for (var point = 0; point < points; point++) p[point] = tests.P(differences.Row(test, point));
+            var differences = new Tensor(points, trials);
+            for (var condition = 0; condition < conditions; condition++)
+            {
+                Average(series, condition, lead, stimulus, curves.Row(condition, lead, (int)Curve.Stimulus));
+                Average(series, condition, lead, control, curves.Row(condition, lead, (int)Curve.Control));
+                new Differences(series, stimulus, trials).Fill(differences.Values, condition, lead, firstPoint: 0);
+                var p = curves.Row(condition, lead, (int)Curve.P);
+                for (var point = 0; point < points; point++) p[point] = tests.P(differences.Row(point));
+            }
         });
         return curves;
     }

@@ -14,7 +14,7 @@ internal static class EvokedDecision
         var decisions = new List<IEvent>();
         foreach (var (block, seriesBlob) in computed.Blocks)
         {
-            var (series, epochs) = (Tensor.Load(blobs, seriesBlob), Tensor.Load(blobs, block.Epochs));
+            var (series, epochs) = (blobs.ReadArray(seriesBlob), blobs.ReadArray(block.Epochs));
             foreach (var stimulus in protocol.Epochs.Stimuli)
             {
                 var tests = new ComparisonTests(protocol, computed.Plan, block, stimulus);

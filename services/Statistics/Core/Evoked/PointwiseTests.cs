@@ -18,12 +18,12 @@ internal sealed class PointwiseTests(EvokedProtocol protocol, ulong seed, int fl
 
     /// <param name="series">[condition, lead, trial, epoch, point]; its first trials are used.</param>
     public FlipOutcomes OnRecurrence(Tensor series, int stimulus) => Run(
-        Differences.Of(series, Rule.Conditions.Count, stimulus, FirstTested, Rule.Points, trials), Rule.InARow,
+        new Differences(series, stimulus, trials).OfAllTests(Rule.Conditions.Count, FirstTested, Rule.Points), Rule.InARow,
         [.. Rule.Conditions.SelectMany(_ => protocol.Leads.Select(Rule.Decides))]);
 
     public FlipOutcomes OnVoltage(Tensor epochs, int stimulus) => Run(
-        Differences.Of(epochs, conditions: 1, stimulus, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1, trials), inARow: false,
-        [.. protocol.Leads.Select(_ => true)]);
+        new Differences(epochs, stimulus, trials).OfAllTests(conditions: 1, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1),
+        inARow: false, [.. protocol.Leads.Select(_ => true)]);
 
     // The calibrated statistic is made of t² whichever test the rule counts.
     private FlipOutcomes Run(Tensor differences, bool inARow, bool[] inStatistic)

@@ -1,10 +1,11 @@
 using System.Text;
+using System.Text.RegularExpressions;
 using System.Text.Unicode;
 
 namespace Lims.Contracts;
 
 /// <summary>Text files as Windows and spreadsheets save them: UTF-8 or UTF-16, with or without a byte-order mark, or a legacy code page.</summary>
-public static class TextFile
+public static partial class TextFile
 {
     public const string CodePageAssumed = "The file is not Unicode, and was read as Windows-1252; if letters look wrong, save it as UTF-8.";
 
@@ -49,4 +50,18 @@ public static class TextFile
     public static string Read(string path, int mostBytes = 1 << 20) => new FileInfo(path).Length <= mostBytes
         ? File.ReadAllText(path, Detect(path) ?? Windows1252).TrimEnd('\x1A')
         : throw new RefusedException($"{Path.GetFileName(path)} is larger than the limit of {mostBytes >> 20} MiB for such a file.");
+
+    /// <summary>A YAML file, whose text is kept for good. Windows-1252 is assumed only where the settings then read like Western text.</summary>
+    public static string ReadSettings(string path)
+    {
+        var text = Read(path);
+        return Detect(path) is null && Garbled().Match(text) is { Success: true } garbled
+            ? throw new RefusedException(
+                $"{Path.GetFileName(path)}, line {text.AsSpan(0, garbled.Index).Count('\n') + 1}: the text is in an unknown code page; save the file as UTF-8.")
+            : text;
+    }
+
+    // Ahead of any comment: a run of letters beyond ASCII, or a character of UTF-8 that was read as two.
+    [GeneratedRegex(@"^[^#\n]*?([^\x00-\x7F]{3}|[ÂÃ][^\x00-\x7F])", RegexOptions.Multiline)]
+    private static partial Regex Garbled();
 }

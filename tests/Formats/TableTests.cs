@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
@@ -25,6 +24,7 @@ public class TableTests : WithScratch
     [InlineData("sep=;\nVisit 2 of 3;;\n;;\nTime [ms];\"C3 [uV]\";Event\n\n0;1,5;0\n4;-1 234,25;go\n;;\n8;3;0\n")]
     [InlineData("# exported\rtime\tC3\tmarker\rs\tmV\t\r0\t1.5e-3\t\r0.004\t\u22121.23425\tgo\r0.008\t0.003\t\r")]
     [InlineData(",time,C3 (µV),marker\n0,12:00:00.000,\"1,5\",\n1,12:00:00.004,\"-1234,25\",go\n2,12:00:00.008,3,\n")]
+    [InlineData("time,C3 (µV),marker\n[s],-,-\n0,1.5,\n0.004,-1234.25,go\n0.008,3,\n")]
     public void A_table_of_signals_is_read_as_spreadsheets_save_it(string text)
     {
         foreach (var encoding in new[] { new UTF8Encoding(false), Encoding.UTF8, Encoding.Unicode, new UnicodeEncoding(true, false), TextFile.Windows1252 })
@@ -40,10 +40,43 @@ public class TableTests : WithScratch
     [InlineData("time,C3\n0,1\n0.01,2\n0.02,1,5\n0.03,4\n", "decimal comma")]
     [InlineData("time;C3\n0;1,5\n0,01;2.5\n", "Line 3")]
     [InlineData("time,C3\n0,1\n0.01,#VALUE!\n0.02,1\n", "Line 3, column 'C3'")]
+    [InlineData("time,C3\n#DIV/0!,1\n0.01,2\n0.02,1\n", "Line 2, column 'time'")]
+    [InlineData("time,C3\n0,about 1\n0.01,2\n0.02,1\n0.03,1\n", "Line 2, column 'C3'")]
+    [InlineData("time,C3,C4\n0,(1.5),2.5-\n0.01,2,1\n0.02,1,3\n0.03,1,3\n", "Line 2, column 'C3'")]
     [InlineData("time,C3\n0,1\n4,2\n8,1\n", "time (ms)")]
     [InlineData("C3,C4\n0,1\n4,2\n8,1\n", "--rate")]
     public void A_doubtful_table_is_refused_with_the_place_and_the_mend(string text, string hint) =>
         Assert.Contains(hint, Refusal(() => Inspection.Of(RecordingFiles.Open(Save(text)))));
+
+    [Theory, InlineData("NaN"), InlineData(""), InlineData("n/a")]
+    public void First_rows_of_missing_values_are_samples_and_not_the_header(string missing)
+    {
+        var rows = Enumerable.Range(0, 10).Select(i => i < 2 ? $"{i / 100.0},{missing},{missing}" : $"{i / 100.0},1,2");
+        var found = Inspection.Of(RecordingFiles.Open(Save(string.Join('\n', rows.Prepend("time,C3 （mV）,C4 (u V)").Prepend("Visit 2")))));
+        Assert.Equal([("C3", 10, 1000), ("C4", 10, 2)], found.Channels.Select(c => (c.Name, c.Samples, c.Mean)));
+        Assert.Equal("missing-values", found.Warnings.Single().Kind);
+    }
+
+    [Fact]
+    public void Averages_keep_their_header_and_leave_remarks_out()
+    {
+        var (leads, values, warnings) = Averages.Read(Save("Fz,Cz,Remarks\n-,-,\n1,2,checked\n3,4,\n5,6,\n"));
+        Assert.Equal(["Fz", "Cz"], leads);
+        Assert.Equal([1, 3, 5, 2, 4, 6], values.Values);
+        Assert.Contains("'Remarks'", warnings.Single().Message);
+        Assert.Contains("Line 2, column 'Fz'", Refusal(() => Averages.Read(Save("Fz,Cz\n0.4-,0.5-\n1,2\n3,4\n5,6\n"))));
+    }
+
+    [Fact]
+    public void Text_in_an_unknown_code_page_is_not_garbled_in_silence()
+    {
+        var cyrillic = TextFile.Named("windows-1251");
+        var events = Save("onset,label\n1,Поле\n", cyrillic, "events.csv");
+        Assert.Contains("Line 2", Refusal(() => EventsTable.Read(events, 100, null)));
+        Assert.Equal([new(1, "Поле")], EventsTable.Read(events, 100, "windows-1251"));
+        Assert.Contains("line 2", Refusal(() => TextFile.ReadSettings(Save("# Опыт\ntitle: Поле\n", cyrillic))));
+        Assert.Equal("title: Größe, 5 µT", TextFile.ReadSettings(Save("title: Größe, 5 µT", TextFile.Windows1252)));
+    }
 
     [Fact]
     public void Lost_rows_are_a_gap_and_rounded_times_are_not()
@@ -78,7 +111,7 @@ public class TableTests : WithScratch
     public void A_protocol_is_the_same_however_windows_saves_it(string encoding)
     {
         var protocol = BuiltInProtocols.Named("magnetic-2010");
-        Assert.Equal(protocol.Hash, FrozenProtocol.From(TextFile.Read(Save(protocol.Source.Replace("\n", "\r\n"), TextFile.Named(encoding)))).Hash);
+        Assert.Equal(protocol.Hash, FrozenProtocol.From(TextFile.ReadSettings(Save(protocol.Source.Replace("\n", "\r\n"), TextFile.Named(encoding)))).Hash);
     }
 
     [Fact]
@@ -88,25 +121,7 @@ public class TableTests : WithScratch
         Assert.Equal(expected,
             SubjectList.Read(Save("Pilot, spring;;;\n\nName;SUBJECT;Age (years);Gender\nMüller;007;34,0;F\nB;S2;;male\n", TextFile.Windows1252)).Subjects);
 
-        static string Row(params string[] cells) =>
-            $"<row>{string.Concat(cells.Select(cell => cell == "34" ? "<c><v>34</v></c>" : $"<c t=\"inlineStr\"><is><t>{cell}</t></is></c>"))}</row>";
-        const string main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main",
-        relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-        using (var book = ZipFile.Open(Scratch["a.xlsx"], ZipArchiveMode.Create))
-        {
-            foreach (var (path, xml) in new[]
-            {
-                ("xl/workbook.xml", $"""<workbook xmlns="{main}" xmlns:r="{relations}"><sheets><sheet name="A" sheetId="1" r:id="r1"/></sheets></workbook>"""),
-                ("xl/_rels/workbook.xml.rels",
-                    $"""<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"><Relationship Id="r1" Type="{relations}/worksheet" Target="worksheets/sheet1.xml"/></Relationships>"""),
-                ("xl/worksheets/sheet1.xml",
-                    $"""<worksheet xmlns="{main}"><sheetData>{Row("Pilot")}{Row("Subject", "Age", "Sex")}{Row("007", "34", "f")}{Row("S2", "", "M")}</sheetData></worksheet>"""),
-            })
-            {
-                using var writer = new StreamWriter(book.CreateEntry(path).Open());
-                writer.Write(xml);
-            }
-        }
+        Workbooks.Write(Scratch["a.xlsx"], ["Pilot"], ["Subject", "Age", "Sex"], ["007", 34, "f"], ["S2", "", "M"]);
         Assert.Equal(expected, SubjectList.Read(Scratch["a.xlsx"]).Subjects);
         Assert.Contains("Line 2: the sex '1'", Refusal(() => SubjectList.Read(Save("subject,sex\nS1,1\n"))));
     }

@@ -21,9 +21,10 @@ internal static class CointegrateCommand
     {
         var protocol = FrozenProtocol.SettingsOf(Common.ProtocolSource(call.Get(Common.OptionalProtocol) ?? "rf-erp-2010"));
         var settings = (protocol as ErpProtocol)?.Cointegration ?? throw new RefusedException($"Protocol {protocol.Name} is not one of cointegration.");
-        var (leads, averages) = Averages.Read(Common.Existing(call.Need(File)));
+        var (leads, averages, unread) = Averages.Read(Common.Existing(call.Need(File)));
         var decisions = Factors.Decide(leads, averages, settings).ToList();
-        var found = CointegrationResult.From(decisions)! with { Warnings = [.. decisions.OfType<WarningRaised>().Select(raised => raised.Warning)] };
+        var warnings = decisions.OfType<WarningRaised>().Select(raised => raised.Warning);
+        var found = CointegrationResult.From(decisions)! with { Warnings = [.. unread, .. warnings] };
         call.Output.Answer(found, () =>
         {
             call.Output.Describe(found);

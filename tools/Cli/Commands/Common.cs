@@ -76,7 +76,7 @@ internal static class Common
     /// <summary>The text of the protocol's file, or null where a name was given.</summary>
     public static string? ProtocolText(string nameOrPath) =>
         System.IO.File.Exists(nameOrPath) || nameOrPath.Contains('/') || Path.GetExtension(nameOrPath).ToLowerInvariant() is ".yaml" or ".yml"
-            ? TextFile.Read(Existing(nameOrPath))
+            ? TextFile.ReadSettings(Existing(nameOrPath))
             : null;
 
     public static string ProtocolSource(string nameOrPath) => ProtocolText(nameOrPath) ?? BuiltInProtocols.SourceOf(nameOrPath);

@@ -30,7 +30,7 @@ internal static class FieldCommands
     private static FieldModels Models(Call call)
     {
         var path = call.Get(Rig) ?? (Home.FromEnvironment()["rig.yaml"] is var own && File.Exists(own) ? own : null);
-        return (path is null ? null : RigFile.Parse(TextFile.Read(Common.Existing(path))).Model) ?? new();
+        return (path is null ? null : RigFile.Parse(TextFile.ReadSettings(Common.Existing(path))).Model) ?? new();
     }
 
     private static string? Save(Call call, Func<string> draw)

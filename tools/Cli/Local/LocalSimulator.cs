@@ -18,7 +18,7 @@ internal sealed class LocalSimulator(Home home, Setup setup)
     /// <summary>Starts the simulator if the rig needs it. It also reads a lab's own rig file, so that a mistake there shows here and not in a log.</summary>
     public async Task Start(CancellationToken cancel)
     {
-        if (File.Exists(home["rig.yaml"]) && !RigFile.Parse(TextFile.Read(RigPath)).Simulated) return;
+        if (File.Exists(home["rig.yaml"]) && !RigFile.Parse(TextFile.ReadSettings(RigPath)).Simulated) return;
         if (Daemon.Pid is null)
         {
             var rig = Describe(setup.Claim);

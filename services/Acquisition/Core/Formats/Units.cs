@@ -5,7 +5,7 @@ namespace Lims.Acquisition.Core.Formats;
 internal static class Units
 {
     /// <summary>How many µV one of this unit is, or null where it is not a voltage.</summary>
-    public static double? Microvolts(string unit) => unit.Trim().Replace('µ', 'u').Replace('μ', 'u').ToLowerInvariant() switch
+    public static double? Microvolts(string unit) => unit.Replace(" ", "").Replace('µ', 'u').Replace('μ', 'u').ToLowerInvariant() switch
     {
         "v" or "volt" or "volts" => 1e6,
         "mv" or "millivolt" or "millivolts" => 1e3,

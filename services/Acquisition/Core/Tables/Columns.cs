@@ -5,31 +5,41 @@ namespace Lims.Acquisition.Core.Tables;
 /// <summary>What the usual names of columns mean.</summary>
 internal static class Columns
 {
-    public static bool IsTime(string name) =>
-        Table.Key(
-            name) is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";
+    public static readonly char[] OpeningBrackets = ['(', '[', '（'];
+
+    private static readonly char[] ClosingBrackets = [')', ']', '）'];
+
+    public static bool IsTime(string name) => Table.Key(name)
+        is "time" or "times" or "t" or "timestamp" or "timestamps" or "seconds" or "sec" or "timesec" or "timeseconds" or "timems" or "ms" or "zeit";
 
     public static bool IsCounter(string name) => Table.Key(name) is "" or "sample" or "samples" or "index" or "sampleindex" or "n" or "unnamed0";
 
     public static bool IsMarker(string name) => Table.Key(name).TrimEnd("0123456789".ToCharArray())
         is "marker" or "markers" or "markerchannel" or "event" or "events" or "trigger" or "triggers" or "stim" or "stimulus" or "annotation" or "label";
 
+    public static bool IsMissing(string cell) => cell.Length == 0 || (char.IsLetter(cell[0]) && cell.ToUpperInvariant() is "NAN" or "NA" or "N/A");
+
     /// <summary>A cell's text, or null where it is empty or n/a. The apostrophe that keeps a spreadsheet from running a formula goes.</summary>
     public static string? Text(string cell) =>
-        cell.ToLowerInvariant() is "" or "n/a" or "na" or "nan" ? null : Words.Printable(cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell);
+        IsMissing(cell) ? null : Words.Printable(cell is ['\'', '=' or '+' or '-' or '@', ..] ? cell[1..] : cell);
 
     /// <summary>The unit in a name such as <c>O1 (uV)</c> or <c>Time [ms]</c>, and the name without it.</summary>
     public static (string Name, string? Unit) Split(string name) =>
-        name.IndexOfAny(['(', '[']) is > 0 and var open && name[^1] is ')' or ']' ? (name[..open].Trim(), name[(open + 1)..^1].Trim()) : (name, null);
+        name.IndexOfAny(OpeningBrackets) is > 0 and var open && name.AsSpan(^1).ContainsAny(ClosingBrackets)
+            ? (name[..open].Trim(), Unit(name[open..]))
+            : (name, null);
+
+    /// <summary>A unit without its brackets. A dash stands for none.</summary>
+    public static string Unit(string cell) => cell.TrimStart(OpeningBrackets).TrimEnd(ClosingBrackets).Trim() is var unit and not ("-" or "–") ? unit : "";
 
     /// <summary>How many seconds one of a time column's units is.</summary>
-    public static double Seconds(string name, string? unitRow = null) => (Split(name).Unit ?? unitRow?.Trim('(', ')', '[', ']'))?.ToLowerInvariant() switch
+    public static double Seconds(string name, string? unitRow = null) => (Split(name).Unit ?? Unit(unitRow ?? "")).ToLowerInvariant() switch
     {
         "ms" or "msec" or "milliseconds" => 1e-3,
         "us" or "µs" or "μs" => 1e-6,
         "min" => 60,
         "s" or "sec" or "seconds" => 1,
-        null or "" => Table.Key(name).EndsWith("ms", StringComparison.Ordinal) ? 1e-3 : 1,
+        "" => Table.Key(name).EndsWith("ms", StringComparison.Ordinal) ? 1e-3 : 1,
         var other => throw new RefusedException($"The times are in {Words.Quote(other)}; give them in s or ms."),
     };
 

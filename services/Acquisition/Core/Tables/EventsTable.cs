@@ -29,7 +29,7 @@ internal static class EventsTable
 
             var markers = table.Rows.Take(Limits.Markers + 1).Select(row => Columns.Fitting(row, header)).Select(row => new Marker(
                 Seconds(row, column, seconds),
-                labels.Select(label => Columns.Text(row[label])).FirstOrDefault(label => label is not null) ?? "n/a",
+                labels.Select(label => table.Text(row, label)).FirstOrDefault(label => label is not null) ?? "n/a",
                 duration is { } length && Columns.Text(row[length]) is not null && Seconds(row, length, Columns.Seconds(header[length])) is > 0 and var lasts
                     ? lasts
                     : null)).ToList();

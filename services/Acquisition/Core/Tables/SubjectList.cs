@@ -19,14 +19,10 @@ internal sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IR
         var subjects = new Dictionary<string, (long Line, SubjectRegistered Subject)>(StringComparer.OrdinalIgnoreCase);
         foreach (var row in table.Rows.Select(row => Columns.Fitting(row, header)))
         {
-            var name = Columns.Text(row[id]) ?? throw new RefusedException($"Line {row.Line} has no subject's id.");
+            var name = table.Text(row, id) ?? throw new RefusedException($"Line {row.Line} has no subject's id.");
             var years = Columns.Text(row[age]) is null ? (double?)null : table.Number(row, age!.Value);
             if (years is < 0 or >= 121 || name.Length > 80)
                 throw new RefusedException($"Line {row.Line}: an age must lie between 0 and 120 years, and an id have 80 characters at most.");
-            if (table.EncodingAssumed && !name.All(char.IsAscii))
-                throw new RefusedException(
-                    $"Line {row.Line}: the id {Words.Quote(name)} is in an unknown code page; "
-                    + "save the list as UTF-8, or give --encoding, such as windows-1252.");
             var subject = Subject.Register(name, (int?)years, SexOf(row[sex], row.Line));
             if (!subjects.TryAdd(name, (row.Line, subject)) && subjects[name].Subject with { Subject = name } != subject)
                 throw new RefusedException($"Lines {subjects[name].Line} and {row.Line} describe subject {name} differently.");

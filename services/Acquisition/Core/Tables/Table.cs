@@ -25,14 +25,11 @@ internal sealed class Table
     {
         (this.read, Separator) = (read, separator);
         var sample = read().Where(row => !row.IsEmpty).Take(RowsSniffed).ToList();
-        var firstData = isHeader is null ? FirstNumbers(sample) : sample.FindIndex(row => isHeader(row)) + 1;
-        var above = sample[..Math.Max(firstData, 0)];
-        if (isHeader is null && above is [.., _, var last] && last.Cells.Any(IsVoltage) && last.Cells.All(cell => cell.Length <= 12))
-            (Units, above) = (last, above[..^1]);
-        Header = above is [.., var header] && !IsComment(header) ? header : null;
-        Preamble = Header is null ? above : above[..^1];
-        firstLine = firstData >= 0 && firstData < sample.Count ? sample[firstData].Line : long.MaxValue;
-        Numbers = new NumberStyle(separator, sample.Where(row => row.Line >= firstLine).SelectMany(row => row.Cells));
+        var top = isHeader is null ? TableTop.AboveNumbers(sample) : TableTop.EndingWith(isHeader, sample);
+        (Preamble, Header, Units) = (top.Title, top.Header, top.Units);
+        firstLine = top.Rows < sample.Count ? sample[top.Rows].Line : long.MaxValue;
+        FirstRows = sample[top.Rows..];
+        Numbers = new NumberStyle(separator, FirstRows.SelectMany(row => row.Cells));
     }
 
     public char Separator { get; }
@@ -43,6 +40,9 @@ internal sealed class Table
     public Row? Units { get; }
 
     public IReadOnlyList<Row> Preamble { get; }
+
+    /// <summary>Enough rows of data to tell what the columns hold.</summary>
+    public IReadOnlyList<Row> FirstRows { get; }
 
     public NumberStyle Numbers { get; }
 
@@ -60,7 +60,7 @@ internal sealed class Table
     }
 
     /// <summary>A column's name without case, spaces, punctuation or a unit in brackets.</summary>
-    public static string Key(string name) => string.Concat(name.Split('(', '[')[0].Where(char.IsLetterOrDigit)).ToLowerInvariant();
+    public static string Key(string name) => string.Concat(name.Split(Columns.OpeningBrackets)[0].Where(char.IsLetterOrDigit)).ToLowerInvariant();
 
     /// <summary>The column with the first of these names that the header has.</summary>
     public int? Column(params string[] keys) => keys.Select(key => Header?.Cells.Index().Where(cell => Key(cell.Item) == key).ToList() switch
@@ -70,26 +70,20 @@ internal sealed class Table
         _ => (int?)null,
     }).FirstOrDefault(found => found is not null);
 
+    /// <summary>A cell's text that others will search for, and that a wrongly guessed code page must therefore not garble.</summary>
+    public string? Text(Row row, int? column) => Columns.Text(row[column]) is var text && EncodingAssumed && text is not null && !Ascii.IsValid(text)
+        ? throw new RefusedException(
+            $"Line {row.Line}: {Words.Quote(text)} is in an unknown code page; save the table as UTF-8, or give --encoding, such as windows-1252.")
+        : text;
+
     public double Number(Row row, int column) => Numbers.Parse(row[column], out var why) ?? throw new RefusedException(
         $"Line {row.Line}, column {Words.Quote(Header?[column] is { Length: > 0 } name ? name : $"{column + 1}")}: "
         + $"{(row[column] == "" ? "the cell is empty" : $"{Words.Quote(row[column])} {why}")}.");
 
-    private static bool IsComment(Row row) => row[0] is ['%' or '#', ..] && !row.Cells.Skip(1).Any(cell => cell.Length > 0 && row[0] is "#" or "%");
-
-    private static bool IsVoltage(string cell) => Formats.Units.Microvolts(cell.Trim('(', ')', '[', ']')) is not null;
-
-    // A title can hold a number too, so the data begin where a row has about as many numbers as the rows after it.
-    private static int FirstNumbers(List<Row> sample)
-    {
-        var counts = sample.ConvertAll(row => row[0] is ['%' or '#', ..] ? 0 : row.Cells.Count(NumberStyle.LooksNumeric));
-        var usual = counts.Skip(counts.Count / 2).Order().Skip(counts.Count / 4).FirstOrDefault();
-        return usual == 0 ? -1 : counts.FindIndex(count => count > usual / 2);
-    }
-
     private static char Sniff(string path, Encoding encoding)
     {
         using var reader = new StreamReader(path, encoding);
-        var text = new char[CharactersSniffed];
+        var text = new char[Math.Min(CharactersSniffed, reader.BaseStream.Length)];
         var start = new string(text, 0, reader.ReadBlock(text));
         if (start.Contains('\0')) throw new RefusedException("The file is not a table of text.");
         if (start is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared and (',' or ';' or '\t' or '|'), ..]) return declared;

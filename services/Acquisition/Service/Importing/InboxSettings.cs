@@ -18,7 +18,7 @@ internal sealed record InboxSettings(
     {
         var file = new[] { subject, subject.Parent! }.Select(folder => new FileInfo(Path.Combine(folder.FullName, FileName)))
             .FirstOrDefault(found => found is { Exists: true, LinkTarget: null });
-        var told = file is null ? new() : new YamlSettings(TextFile.Read(file.FullName), FileName).Read<InboxSettings>(_ => []).Value;
+        var told = file is null ? new() : new YamlSettings(TextFile.ReadSettings(file.FullName), FileName).Read<InboxSettings>(_ => []).Value;
         var details = new ImportDetails
         {
             Study = subject.Parent!.Name,

@@ -14,7 +14,7 @@ internal sealed record LoadedRig(RigFile File, string Source, string Spool)
     public static LoadedRig Read(IConfiguration configuration)
     {
         string Setting(string name) => configuration[$"Rig:{name}"] ?? throw new InvalidOperationException($"The setting Rig__{name} is missing.");
-        var source = TextFile.Read(Setting("File"));
+        var source = TextFile.ReadSettings(Setting("File"));
         return new(RigFile.Parse(source), source, Setting("Spool"));
     }
 }

@@ -46,15 +46,12 @@ internal sealed partial class TextRecording : RecordingFile
         foreach (var row in WholeRows(warnings))
         {
             for (var i = 0; i < values.Length; i++)
-                values[i] = IsMissing(row[columns.Signals[i].Column]) ? double.NaN : table.Number(row, columns.Signals[i].Column);
+                values[i] = Columns.IsMissing(row[columns.Signals[i].Column]) ? double.NaN : table.Number(row, columns.Signals[i].Column);
             frames.Add(values);
             for (var i = 0; i < held.Length; i++)
             {
                 // A value that is held over several rows is one marker.
-                var cell = row[columns.Markers[i]];
-                var label = cell == "0" || IsMissing(cell) ? "" : table.Numbers.Parse(cell, out _) is { } code ? code == 0
-                    ? ""
-                    : $"{code}" : Words.Printable(cell);
+                var label = Label(row[columns.Markers[i]]);
                 if (label != "" && label != held[i]) markers.Add(new(gaps.ClockTime(sample / Channels[0].RateHz), label));
                 held[i] = label;
             }
@@ -66,7 +63,13 @@ internal sealed partial class TextRecording : RecordingFile
         return new(markers, gaps, warnings);
     }
 
-    private static bool IsMissing(string cell) => cell.Length == 0 || (char.IsLetter(cell[0]) && cell.ToUpperInvariant() is "NAN" or "NA" or "N/A");
+    /// <summary>A code or a text; 0 and a missing value are no marker.</summary>
+    private string Label(string cell) => cell == "0" || Columns.IsMissing(cell) ? "" : table.Numbers.Parse(cell, out _) switch
+    {
+        null => Words.Printable(cell),
+        0 => "",
+        var code => $"{code}",
+    };
 
     /// <summary>A program that was stopped leaves its last row short. Any other short row is damage.</summary>
     private IEnumerable<Row> WholeRows(List<Warning> warnings)
@@ -93,7 +96,8 @@ internal sealed partial class TextRecording : RecordingFile
         }
         clock.Finish(statedHz);
         gaps.AddRange(clock.Gaps);
-        return clock.RateHz >= 10 || statedHz is not null || Columns.Split(table.Header[column]).Unit is not null || table.Units is not null
+        var hasUnit = (Columns.Split(table.Header[column]).Unit ?? Columns.Unit(table.Units?[column] ?? "")) != "";
+        return clock.RateHz >= 10 || statedHz is not null || hasUnit
             ? clock.RateHz
             : throw new RefusedException(
                 $"In seconds, the times give only {clock.RateHz:G3} samples a second; put their unit in the header, as in 'time (ms)', or give --rate.");

@@ -27,12 +27,12 @@ public static class Json
     public static T Read<T>(Stream json) => JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("The document is null.");
 
     /// <summary>The spelling of an enum's value in JSON, YAML and sentences.</summary>
-    public static string Name(this Enum value) =>
+    internal static string Name(this Enum value) =>
         value.GetType().GetField(value.ToString())?.GetCustomAttribute<JsonStringEnumMemberNameAttribute>()?.Name
         ?? JsonNamingPolicy.KebabCaseLower.ConvertName(value.ToString());
 
     /// <summary>The value that a user named, in any letter case.</summary>
-    public static T Choice<T>(string name, string what) where T : struct, Enum =>
+    internal static T Choice<T>(string name, string what) where T : struct, Enum =>
         Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => value!.Value.Name().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
         ?? throw new RefusedException($"{what} must be {Words.List(Enum.GetValues<T>().Select(value => value.Name()), "or")}, not {Words.Quote(name)}.");
 }

@@ -20,7 +20,7 @@ public sealed partial record Level(double Value, Quantity Quantity)
 
     public override string ToString() => $"{double.Parse($"{Value:G4}"):0.##########} {Unit}{(IsField ? " rms" : "")}";
 
-    public bool IsAbout(Level other) => Quantity == other.Quantity && Math.Abs(Linear - other.Linear) <= 1e-3 * other.Linear;
+    internal bool IsAbout(Level other) => Quantity == other.Quantity && Math.Abs(Linear - other.Linear) <= 1e-3 * other.Linear;
 
     /// <summary>Reads a level as people type it: <c>5 µT</c>, <c>50mG</c>, <c>1.4 kV/m peak</c>. A field is rms unless it says peak or pp.</summary>
     public static Level Parse(string text) => TryParse(text, out var problem) ?? throw new RefusedException($"{problem}.");
@@ -60,7 +60,8 @@ public sealed partial record Level(double Value, Quantity Quantity)
     }
 
     [GeneratedRegex(
-        @"^(?<number>[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]{1,2})?)\s*(?<prefix>[kmuµμn]?)(?<unit>tesla|t|gauss|g|v/m|w|dbm|db(\s?spl)?)[\s_]*\(?(?<shape>rms|peak|pk|pp|p-p)?\)?$",
+        @"^(?<number>[-+]?[0-9]*[.,]?[0-9]+(e[-+]?[0-9]{1,2})?)\s*(?<prefix>[kmuµμn]?)(?<unit>tesla|t|gauss|g|v/m|w|dbm|db(\s?spl)?)"
+        + @"[\s_]*\(?(?<shape>rms|peak|pk|pp|p-p)?\)?$",
         RegexOptions.IgnoreCase)]
     private static partial Regex Pattern();
 

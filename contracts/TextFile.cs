@@ -5,7 +5,7 @@ using System.Text.Unicode;
 namespace Lims.Contracts;
 
 /// <summary>Text files as Windows and spreadsheets save them: UTF-8 or UTF-16, with or without a byte-order mark, or a legacy code page.</summary>
-public static partial class TextFile
+internal static partial class TextFile
 {
     public const string CodePageAssumed = "The file is not Unicode, and was read as Windows-1252; if letters look wrong, save it as UTF-8.";
 

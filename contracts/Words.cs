@@ -1,7 +1,7 @@
 namespace Lims.Contracts;
 
 /// <summary>Small pieces of English that messages, the log and the reports share.</summary>
-public static class Words
+internal static class Words
 {
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
@@ -17,8 +17,13 @@ public static class Words
         };
     }
 
-    /// <summary>Four decimals, so that a p just above a threshold never prints as the threshold.</summary>
-    public static string P(double p) => p < 0.0001 ? p.ToString("0.0e0") : p.ToString("0.0###");
+    /// <summary>Rounded up at the fourth decimal, so that a p just above a threshold never prints as the threshold.</summary>
+    public static string P(double p) => p switch
+    {
+        0 => "0",
+        < 0.0001 => p.ToString("0.0e0"),
+        _ => (Math.Ceiling((p * 1e4) - 1e-6) / 1e4).ToString("0.0###"),
+    };
 
     public static string Percent(double share) => share is > 0 and < 0.1 ? $"{100 * share:0.#}%" : $"{100 * share:0}%";
 

@@ -4,7 +4,16 @@ using Lims.Contracts.Trail;
 namespace Lims.Contracts.Events;
 
 /// <summary>Where trials start, if not at the protocol's own markers: at other labels, or on a fixed grid.</summary>
-public sealed record TrialLayout(string? Onset = null, string? Sham = null, double? EverySeconds = null, double? FirstSeconds = null);
+public sealed record TrialLayout(string? Onset = null, string? Sham = null, double? EverySeconds = null, double? FirstSeconds = null)
+{
+    /// <summary>A grid replaces markers, and markers a grid; a marker that the change leaves out stays.</summary>
+    internal TrialLayout ChangedBy(TrialLayout change) => change switch
+    {
+        { EverySeconds: not null } => change,
+        { Onset: null, Sham: null } => this,
+        _ => new(change.Onset ?? Onset, change.Sham ?? Sham),
+    };
+}
 
 /// <summary>All that an analysis is a function of, beside the samples.</summary>
 public sealed record AnalysisPlan(string RecordingHash, FrozenProtocol Protocol, TrialLayout Layout)
@@ -25,8 +34,8 @@ public sealed record AnalysisRequested(AnalysisPlan Plan, SignalSet Signals, int
     public string? Reason { get; init; }
 
     public string Sentence() =>
-        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash "
-        + $"{Words.Abridged(Plan.Protocol.Hash)}){(Reason is null ? "." : $": {Reason}")}";
+        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash {Words.Abridged(Plan.Protocol.Hash)})"
+        + (Reason is null ? "." : $": {Reason}");
 }
 
 [Event("warning-raised")]
@@ -39,22 +48,4 @@ public sealed record WarningRaised(Warning Warning) : IEvent
 public sealed record AnalysisFailed(string Reason) : IEvent
 {
     public string Sentence() => $"The analysis failed: {Reason}";
-}
-
-public static class Stage
-{
-    /// <summary>Runs a service's part of an analysis. A refusal keeps the decisions made so far and ends them with its reason.</summary>
-    public static List<IEvent> Run(Func<IEnumerable<IEvent>> decide)
-    {
-        var events = new List<IEvent>();
-        try
-        {
-            foreach (var decision in decide()) events.Add(decision);
-        }
-        catch (RefusedException refusal)
-        {
-            events.Add(new AnalysisFailed(refusal.Message));
-        }
-        return events;
-    }
 }

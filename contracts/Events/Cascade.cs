@@ -10,42 +10,43 @@ public sealed record Comparison(string Block, Epoch Stimulus)
 }
 
 [Event("condition-opened")]
-public sealed record ConditionOpened(Comparison In, Condition Condition, IReadOnlyList<string> Leads) : IEvent
+public sealed record ConditionOpened(Comparison Comparison, Condition Condition, IReadOnlyList<string> Leads) : IEvent
 {
-    public string Sentence() => $"{In}: opened {Condition} for {Words.List(Leads)}.";
+    public string Sentence() => $"{Comparison}: opened {Condition} for {Words.List(Leads)}.";
 }
 
 [Event("lead-tested")]
-public sealed record LeadTested(Comparison In, Condition Condition, string Lead, int Points, int PointsNeeded, bool InARow, bool Passed) : IEvent
+public sealed record LeadTested(Comparison Comparison, Condition Condition, string Lead, int Points, int PointsNeeded, bool InARow, bool Passed) : IEvent
 {
     public string Sentence() =>
-        $"{In}: {Lead} in {Condition} has {Words.Count(Points, "significant point")}{(InARow ? " in a row" : "")} "
+        $"{Comparison}: {Lead} in {Condition} has {Words.Count(Points, "significant point")}{(InARow ? " in a row" : "")} "
         + $"against {PointsNeeded} needed: {(Passed ? "an effect" : "no effect")}.";
 }
 
 [Event("cascade-continued")]
-public sealed record CascadeContinued(Comparison In, int Effects, int EffectsNeeded) : IEvent
+public sealed record CascadeContinued(Comparison Comparison, int Effects, int EffectsNeeded) : IEvent
 {
-    public string Sentence() => $"{In}: the cascade goes on, with {Effects} of the {Words.Count(EffectsNeeded, "effect")} needed.";
+    public string Sentence() => $"{Comparison}: the cascade goes on, with {Effects} of the {Words.Count(EffectsNeeded, "effect")} needed.";
 }
 
 [Event("cascade-ended")]
-public sealed record CascadeEnded(Comparison In, int Effects, int EffectsNeeded, int Tests, bool RuleMet) : IEvent
+public sealed record CascadeEnded(Comparison Comparison, int Effects, int EffectsNeeded, int Tests, bool RuleMet) : IEvent
 {
     public string Sentence() => RuleMet
-        ? $"{In}: the cascade stops with {Words.Count(Effects, "effect")} in {Words.Count(Tests, "test")}: the published rule is met."
-        : $"{In}: no condition is left, with {Effects} of {Words.Count(EffectsNeeded, "effect")} in {Words.Count(Tests, "test")}: the rule is not met.";
+        ? $"{Comparison}: the cascade stops with {Words.Count(Effects, "effect")} in {Words.Count(Tests, "test")}: the published rule is met."
+        : $"{Comparison}: no condition is left, with {Effects} of {Words.Count(EffectsNeeded, "effect")} in {Words.Count(Tests, "test")}: the rule is not met.";
 }
 
 [Event("effect-measured")]
-public sealed record EffectMeasured(Comparison In, Condition Condition, string Lead, double MagnitudePercent, double LatencyMs, double DurationMs) : IEvent
+public sealed record EffectMeasured(Comparison Comparison, Condition Condition, string Lead, double MagnitudePercent, double LatencyMs, double DurationMs)
+    : IEvent
 {
     public string Sentence() =>
-        $"{In}: the effect at {Lead} in {Condition} is {MagnitudePercent:+0.#;-0.#;0}%, at {LatencyMs:0} ms, lasting {DurationMs:0} ms.";
+        $"{Comparison}: the effect at {Lead} in {Condition} is {MagnitudePercent:+0.#;-0.#;0}%, at {LatencyMs:0} ms, lasting {DurationMs:0} ms.";
 }
 
 [Event("sham-tests-repeated")]
-public sealed record ShamTestsRepeated(Comparison In, string ShamBlock, int Tests, int Passes) : IEvent
+public sealed record ShamTestsRepeated(Comparison Comparison, string ShamBlock, int Tests, int Passes) : IEvent
 {
-    public string Sentence() => $"{In}: of the same {Words.Count(Tests, "test")} on {ShamBlock}, {Passes} passed.";
+    public string Sentence() => $"{Comparison}: of the same {Words.Count(Tests, "test")} on {ShamBlock}, {Passes} passed.";
 }

@@ -87,3 +87,13 @@ public sealed record SessionAdmitted(string Session, int Visit, string? Impedanc
     public string Sentence() => $"Admitted the subject to session {Session} in visit {Visit}"
         + (ImpedanceOverride is null ? "." : $", though impedances were missing or too high: {ImpedanceOverride}");
 }
+
+public enum SkinPreparation { None, Abraded, Punctured }
+
+[Event("electrodes-recorded")]
+public sealed record ElectrodesRecorded(int Visit, string Material, string? Gel, bool GelHasChloride, SkinPreparation Skin) : IEvent
+{
+    public string Sentence() =>
+        $"Electrodes at visit {Visit}: {Material}, gel {(Gel is null ? "" : Gel + " ")}{(GelHasChloride ? "with" : "without")} chloride, "
+        + $"skin {(Skin == SkinPreparation.None ? "unprepared" : Skin.Name())}.";
+}

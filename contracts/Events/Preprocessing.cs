@@ -7,7 +7,7 @@ namespace Lims.Contracts.Events;
 public enum BlockKind { Field, Sham, Tone, Task }
 
 /// <summary>A trial that the rejection rule leaves out.</summary>
-public interface IRejection : IEvent
+internal interface IRejection : IEvent
 {
     string Why { get; }
 }

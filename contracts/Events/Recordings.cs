@@ -25,7 +25,11 @@ public sealed record StoredChannel(ChannelInfo Info, long Samples, BlobRef Data)
 public sealed record Marker(double Time, string Label, double? Duration = null);
 
 /// <summary>Time without samples. A filled gap has stand-in samples; otherwise the next sample follows the last one directly.</summary>
-public sealed record Gap(double Time, double Duration, bool Filled);
+public sealed record Gap(double Time, double Duration, bool Filled)
+{
+    /// <summary>MNE's label for the marker of samples that only stand in for lost ones.</summary>
+    public const string FilledLabel = "BAD_ACQ_SKIP";
+}
 
 /// <summary>A raw file with its identity fields blanked. The extension is its format's usual one, whatever the file was called.</summary>
 public sealed record RawFile(string Extension, BlobRef Data);

@@ -9,7 +9,7 @@ public sealed record RigDescribed(string Rig, bool Simulated, IReadOnlyList<Outp
     public string Sentence() => $"Took the description of {(Simulated ? "simulated " : "")}rig {Rig}, hash {Words.Abridged(Hash)}.";
 }
 
-/// <summary><paramref name="Wiring"/> is the hash of the output's settings; a calibration holds only for those.</summary>
+/// <summary><paramref name="Wiring"/> is a hash of the output's driver, address and scale; a calibration holds only for those.</summary>
 [Event("output-calibrated")]
 public sealed record OutputCalibrated(OutputKind Output, double Drive, double FrequencyHz, Level Measured, string Wiring) : IEvent
 {

@@ -36,11 +36,15 @@ public sealed record BlockBegan(int Block, double AtSeconds) : IEvent
 
 public enum Cue { Stimulus, AlertTone, TaskCue, TaskCueEnd }
 
-/// <summary>The moment of a command; <paramref name="Task"/> gives a digit-span trial's digits and direction.</summary>
+/// <summary>The digits of a digit-span trial, in the order spoken, and the direction in which they are to be recalled.</summary>
+public sealed record DigitTask(IReadOnlyList<int> Digits, bool Backward);
+
+/// <summary>The moment of a command.</summary>
 [Event("cue-commanded")]
-public sealed record CueCommanded(int Block, int Trial, Cue Cue, double AtSeconds, string? Task = null) : IEvent
+public sealed record CueCommanded(int Block, int Trial, Cue Cue, double AtSeconds, DigitTask? Task = null) : IEvent
 {
-    public string Sentence() => $"Block {Block}: commanded {Cue.Name().Replace('-', ' ')} {Trial} at {AtSeconds:0.###} s{(Task is null ? "" : $" ({Task})")}.";
+    public string Sentence() => $"Block {Block}: commanded {Cue.Name().Replace('-', ' ')} {Trial} at {AtSeconds:0.###} s"
+        + (Task is null ? "." : $" ({string.Join(' ', Task.Digits)}, {(Task.Backward ? "backward" : "forward")}).");
 }
 
 [Event("trial-interrupted")]
@@ -58,7 +62,7 @@ public sealed record SamplesLost(double AtSeconds, double Seconds) : IEvent
 [Event("session-paused")]
 public sealed record SessionPaused(double AtSeconds, string Reason) : IEvent
 {
-    public string Sentence() => $"Paused at {AtSeconds:0.#} s, and switched the output off: {Reason}";
+    public string Sentence() => $"Paused at {AtSeconds:0.#} s, and ordered the output off: {Reason}";
 }
 
 [Event("session-resumed")]
@@ -72,6 +76,9 @@ public enum SessionOutcome { Completed, Aborted, Faulted, Crashed }
 [Event("session-ended")]
 public sealed record SessionEnded(SessionOutcome Outcome, double AtSeconds, string? Reason) : IEvent
 {
+    /// <summary>As judged live, between stimuli. Unknown after a crash.</summary>
+    public int? CleanTrials { get; init; }
+
     public string Sentence() =>
         $"The session {(Outcome == SessionOutcome.Aborted ? "was " : "")}{Outcome.Name()} at {AtSeconds:0.#} s{(Reason is null ? "." : $": {Reason}")}";
 }
@@ -89,7 +96,26 @@ public sealed record PresentedBlock(string Label, BlockKind Kind, Dose? Dose, in
 [Event("allocation-revealed")]
 public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order, IReadOnlyList<PresentedBlock> Presented) : IEvent
 {
-    public string Commitment => Hashes.OfLines([Salt, .. Order]);
+    /// <summary>Why a person broke the blind before the last visit.</summary>
+    public string? EarlyReason { get; init; }
 
-    public string Sentence() => $"Revealed the order of blocks: {Words.List(Order)}.";
+    public string Commitment => CommitmentOf(Salt, Order);
+
+    public static string CommitmentOf(string salt, IEnumerable<string> order) => Hashes.OfLines([salt, .. order]);
+
+    public string Sentence() => $"Revealed the order of blocks: {Words.List(Order)}.{(EarlyReason is null ? "" : $" That was early: {EarlyReason}")}";
+}
+
+[Event("manoeuvre-marked")]
+public sealed record ManoeuvreMarked(string Label, double AtSeconds, bool Ends) : IEvent
+{
+    public string Sentence() => $"Marked the {(Ends ? "end" : "start")} of {Label} at {AtSeconds:0.#} s.";
+}
+
+[Event("offsets-reset")]
+public sealed record OffsetsReset(double AtSeconds) : IEvent
+{
+    public const string Label = "offset-reset";
+
+    public string Sentence() => $"The amplifier reset its offsets at {AtSeconds:0.###} s.";
 }

@@ -7,7 +7,7 @@ public sealed record StudyEffect(string Lead, Condition Condition, double Magnit
 
 /// <summary>One stimulus of one field block. <paramref name="Tested"/> names the lead of each test that the cascade made.</summary>
 public sealed record StudyCascade(
-    Comparison In, string Strength, bool RuleMet, double RuleChanceRate, double P, IReadOnlyList<string> Tested, IReadOnlyList<StudyEffect> Effects,
+    Comparison Comparison, string Strength, bool RuleMet, double RuleChanceRate, double P, IReadOnlyList<string> Tested, IReadOnlyList<StudyEffect> Effects,
     int ShamTests, int ShamPasses);
 
 /// <summary>What one sealed analysis gives to its study: cascades, or an exposure and the leads' factors.</summary>
@@ -20,7 +20,8 @@ public sealed record StudyEntry(string Analysis, EventLink Seal, string Subject,
     public IReadOnlyList<double>? Factors { get; init; }
 }
 
-public sealed record LeftOut(string Recording, string Subject, string Reason);
+/// <summary>The kind is for programs, and the reason says the same for people.</summary>
+public sealed record LeftOut(string Recording, string Subject, string Kind, string Reason);
 
 [Event("study-analysis-requested")]
 public sealed record StudyAnalysisRequested(
@@ -44,8 +45,11 @@ public sealed record FamilyWise(string Analysis, string Subject, string Block, E
 
 public sealed record Timing(string By, string Group, int Effects, double LatencyMs, double? LatencySd, double DurationMs, double? DurationSd);
 
-/// <summary>Field blocks with a response at onset or offset, by the calibrated p and by the published rule, each beside what chance would give.</summary>
-public sealed record Responders(string Strength, int Blocks, int Calibrated, double CalibratedByChance, double P, int ByRule, double ByRuleByChance);
+/// <summary>
+/// How many have a response at onset or offset, by the calibrated p and by the published rule, each beside what chance would give.
+/// With a strength, it counts the field blocks of that strength; without, whole recordings.
+/// </summary>
+public sealed record Responders(string? Strength, int Of, int Calibrated, double CalibratedByChance, double P, int ByRule, double ByRuleByChance);
 
 public sealed record FactorStudy(
     IReadOnlyList<GroupMean> Groups, IReadOnlyList<FTest> Anova, IReadOnlyList<Contrast> Comparisons, IReadOnlyList<MultivariateTest> Manova,

@@ -7,18 +7,18 @@ namespace Lims.Contracts.Events;
 /// [condition, lead, <see cref="Curve"/>, point] over the whole epoch.
 /// </summary>
 [Event("points-tested")]
-public sealed record PointsTested(Comparison In, int Trials, int[][] Scores, BlobRef Curves) : IEvent
+public sealed record PointsTested(Comparison Comparison, int Trials, int[][] Scores, BlobRef Curves) : IEvent
 {
-    public string Sentence() => $"{In}: tested each point against the control epoch over {Words.Count(Trials, "trial")}.";
+    public string Sentence() => $"{Comparison}: tested each point against the control epoch over {Words.Count(Trials, "trial")}.";
 }
 
 public enum Curve { Stimulus, Control, P }
 
 [Event("permutation-tested")]
-public sealed record PermutationTested(Comparison In, string Seed, int Flips, double Mass, int AtLeastAsLarge, double P, double RuleChanceRate) : IEvent
+public sealed record PermutationTested(Comparison Comparison, string Seed, int Flips, double Mass, int AtLeastAsLarge, double P, double RuleChanceRate) : IEvent
 {
     public string Sentence() =>
-        $"{In}: with seed {Seed}, {AtLeastAsLarge:N0} of {Flips:N0} sign flips reach the statistic of {Mass:0.#}: p = {Words.P(P)}. "
+        $"{Comparison}: with seed {Seed}, {AtLeastAsLarge:N0} of {Flips:N0} sign flips reach the statistic of {Mass:0.#}: p = {Words.P(P)}. "
         + $"The published rule is met in {Words.Percent(RuleChanceRate)} of the flips.";
 }
 
@@ -26,13 +26,13 @@ public sealed record LinearLead(string Lead, int SignificantSamples, double RmsS
 
 /// <summary>The same tests on the voltage itself. The averages are an array [1, lead, <see cref="Curve"/>, sample].</summary>
 [Event("voltage-compared")]
-public sealed record VoltageCompared(Comparison In, double Mass, double P, IReadOnlyList<LinearLead> Leads, BlobRef Averages) : IEvent
+public sealed record VoltageCompared(Comparison Comparison, double Mass, double P, IReadOnlyList<LinearLead> Leads, BlobRef Averages) : IEvent
 {
-    public string Sentence() => $"{In}: the same permutation test on the voltage itself gives p = {Words.P(P)}.";
+    public string Sentence() => $"{Comparison}: the same permutation test on the voltage itself gives p = {Words.P(P)}.";
 }
 
 /// <summary><paramref name="Nonlinear"/> is set for a response: true where only recurrence finds it.</summary>
-public sealed record Finding(Comparison In, double P, double AdjustedP, bool Response, bool? Nonlinear);
+public sealed record Finding(Comparison Comparison, double P, double AdjustedP, bool Response, bool? Nonlinear);
 
 [Event("verdict-reached")]
 public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<Finding> Findings, IReadOnlyList<Warning> Warnings) : IEvent
@@ -41,7 +41,7 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
 
     public string Sentence()
     {
-        var found = Findings.Where(f => f.Response).Select(f => $"{f.In} (corrected p = {Words.P(f.AdjustedP)})");
+        var found = Findings.Where(f => f.Response).Select(f => $"{f.Comparison} (corrected p = {Words.P(f.AdjustedP)})");
         var doubt = Warnings.Any(w => w.Kind == ArtifactWarning) ? ", but an artifact of the apparatus could explain it" : "";
         return Response
             ? $"A response was found at {Words.List(found)}{doubt}."

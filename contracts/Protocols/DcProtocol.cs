@@ -72,17 +72,21 @@ public sealed record DcProtocol(
     /// <summary>The slow analyses work on means of this many to a second.</summary>
     public const int SlowRateHz = 20;
 
+    /// <summary>The electrodes' noise is measured on means of this many to a second.</summary>
+    internal const int BenchRateHz = 5;
+
     internal override IEnumerable<Problem> Problems() => base.Problems().Concat(new[]
     {
         BandProblem("contact.bandHz", Contact.BandHz, SlowRateHz),
         BandProblem("transients.deltaHz", Transients.DeltaHz, SlowRateHz),
-        BandProblem("bench.noiseBandHz", Bench.NoiseBandHz, SlowRateHz),
+        BandProblem("bench.noiseBandHz", Bench.NoiseBandHz, BenchRateHz),
         BandProblem("amplifier.noiseBandHz", Amplifier.NoiseBandHz, 1e6),
         Transients is { Microvolts: [> 0 and var least, var most], Seconds: [> 0 and var shortest, <= 60 and var longest] } && least < most
             && shortest < longest
             ? null
             : new("transients", "transients.microvolts and transients.seconds must each be [low, high], with 60 s at most"),
         Conditioning.Derivations?.Any(pair => pair.Length != 2) == true ? new("conditioning.derivations", "a derivation is two leads, as in [T3, Cz]") : null,
+        Lateralisation.Left.Count == Lateralisation.Right.Count ? null : new("lateralisation.right", "each left lead needs its fellow on the right"),
         Session?.Blocks is null ? null : new("session.blocks", "a DC session is continuous, and has no blocks"),
     }.OfType<Problem>());
 }

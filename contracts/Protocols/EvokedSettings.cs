@@ -70,7 +70,7 @@ public sealed record Condition(Measure Measure, double[]? BandStopHz = null)
 {
     public bool Equals(Condition? other) => other is not null && Measure == other.Measure && SameBand(other.BandStopHz);
 
-    public bool SameBand(double[]? band) => (BandStopHz ?? []).SequenceEqual(band ?? []);
+    internal bool SameBand(double[]? band) => (BandStopHz ?? []).SequenceEqual(band ?? []);
 
     public override int GetHashCode() => HashCode.Combine(Measure, BandStopHz?.FirstOrDefault());
 

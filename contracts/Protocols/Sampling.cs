@@ -1,7 +1,7 @@
 namespace Lims.Contracts.Protocols;
 
 /// <summary>How times become samples, everywhere.</summary>
-public static class Sampling
+internal static class Sampling
 {
     /// <summary>Keeps a rounding error, as in 0.03 × 300, from counting as a further sample or moment.</summary>
     public const double Slack = 1e-9;

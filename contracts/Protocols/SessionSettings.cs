@@ -32,7 +32,7 @@ public sealed record SessionSettings(
     OutputKind? Output = null,
     IReadOnlyList<ExposureSettings>? Exposures = null,
     IReadOnlyList<BlockSettings>? Blocks = null,
-    BlockOrder Order = BlockOrder.Fixed,
+    BlockOrder? Order = null,
     [Range(0.5, 3600)] double TrialSeconds = 7,
     [Range(0.02, 600)] double StimulusSeconds = 2,
     ToneSettings? Tone = null,
@@ -47,6 +47,8 @@ public sealed record SessionSettings(
     {
         if (Blocks is null) yield break;
         if (Blocks.Count is < 1 or > 6) yield return new("session.blocks", "session.blocks must list between 1 and 6 blocks");
+        if (Blocks.Count > 1 && Order is null)
+            yield return new("session.blocks", "session.order is missing: forward-or-reversed, any, or fixed, which is not blind");
         if (Blocks.Any(block => block.Kind == BlockKind.Task)) yield return new("session.blocks", "a block's kind must be field, sham or tone");
         if (Output is null or OutputKind.Sound) yield return new("session.output", "session.output must be coils, plates or radio");
         if (Exposures is not [_, ..]) yield return new("session.exposures", "session.exposures must list at least one level");
@@ -71,7 +73,7 @@ public sealed record SessionSettings(
     public ExposureSettings? ExposureAt(Level level) => Exposures?.FirstOrDefault(exposure => Level.TryParse(exposure.Level, out _)?.IsAbout(level) == true);
 }
 
-public static class OutputKinds
+internal static class OutputKinds
 {
     public static Quantity Emits(this OutputKind output) => output switch
     {

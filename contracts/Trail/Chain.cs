@@ -5,9 +5,9 @@ using System.Text.Json.Nodes;
 namespace Lims.Contracts.Trail;
 
 /// <summary>Who writes events, about what, and because of which earlier event.</summary>
-public sealed record Origin(string Actor, About About, EventLink? Cause = null);
+internal sealed record Origin(string Actor, About About, EventLink? Cause = null);
 
-public static class Chain
+internal static class Chain
 {
     public static string Software { get; } =
         "lims/" + typeof(Chain).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion;

@@ -38,7 +38,7 @@ public sealed record Signature(string Key, string Value)
 }
 
 /// <summary>The private key that seals the trail. It is kept outside the database.</summary>
-public sealed class SigningKey : IDisposable
+internal sealed class SigningKey : IDisposable
 {
     private readonly ECDsa key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
     private readonly Lock signing = new();

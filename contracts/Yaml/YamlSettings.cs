@@ -6,10 +6,10 @@ using YamlDotNet.RepresentationModel;
 namespace Lims.Contracts.Yaml;
 
 /// <summary>A setting that is wrong in the light of others, with the dotted path of the key to point at.</summary>
-public sealed record Problem(string Path, string Message);
+internal sealed record Problem(string Path, string Message);
 
 /// <summary>A YAML file of settings, read strictly: every refusal names its line.</summary>
-public sealed class YamlSettings
+internal sealed class YamlSettings
 {
     private const int MostCharacters = 256 * 1024;
     private const int DeepestNesting = 16;

@@ -5,7 +5,6 @@ using Lims.Cointegration.Core;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
-using Lims.Signals;
 using Lims.Simulators;
 using Lims.Statistics.Core.Studies;
 

@@ -76,7 +76,8 @@ public class DcTests : WithScratch
     }
 
     [Theory, InlineData(-30, 0, Side.Left), InlineData(0, -150, Side.Right), InlineData(-100, -100, Side.Undetermined), InlineData(0, 0, Side.Undetermined)]
-    public void A_one_sided_shift_gets_its_side_and_a_symmetric_one_does_not(double left, double right, Side side) =>
+    [InlineData(150, 0, Side.Undetermined)]
+    public void A_negative_shift_on_one_side_gets_that_side_and_no_other_shift_does(double left, double right, Side side) =>
         Assert.All(new ulong[] { 1, 2, 3 },
             seed => Assert.Equal(side, Simulate(new() { SeizureLeft = left, SeizureRight = right }, seed).Found.Seizures.Single().Side));
 
@@ -107,7 +108,8 @@ public class DcTests : WithScratch
         var real = Directory.GetFiles(RealData("rest")).Append(RealData("dc/openbci.bdf"))
             .Select(file => Recordings.Analyse(file, Edited("dc-eeg", ("[all]", "[O1, O2]"))).Dc!.Transients.Count).ToList();
         Assert.Contains(
-            $"found {hits} of {head.Slow.Transients.Count}, with {wrong} false alarms; it gave {real[^1]} in 4 min of noisy DC-EEG, and {real[..^1].Sum()} in an hour",
+            $"found {hits} of {head.Slow.Transients.Count}, with {wrong} false alarms; "
+            + $"it gave {real[^1]} in 4 min of noisy DC-EEG, and {real[..^1].Sum()} in an hour",
             File.ReadAllText(Path.Combine(Repository, "docs", "dc-eeg.md")).ReplaceLineEndings(" "));
     }
 

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Lims.Contracts;
 using Lims.Preprocessing.Core.Filters;
 using Lims.Signals;
 using Lims.Statistics.Core;
@@ -47,4 +48,7 @@ public class NumericsTests
         var generator = new SplitMix64(1234567);
         Assert.Equal([6457827717110365317, 3203168211198807973, 9817491932198370423], new[] { generator.Next(), generator.Next(), generator.Next() });
     }
+
+    [Theory, InlineData(0.05004, "0.0501"), InlineData(0.05, "0.05"), InlineData(0.0003, "0.0003"), InlineData(0.00002, "2.0e-5")]
+    public void A_p_never_prints_as_smaller_than_a_threshold_that_it_missed(double p, string printed) => Assert.Equal(printed, Words.P(p));
 }

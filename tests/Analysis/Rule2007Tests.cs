@@ -55,7 +55,7 @@ public class Rule2007Tests : WithScratch
         Assert.True(byRank.RuleMet);
     }
 
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task Calibrating_on_resting_eeg_shows_the_published_rule_met_about_half_the_time_and_an_honest_calibrated_p()
     {
         var found = await new Terminal().Json(

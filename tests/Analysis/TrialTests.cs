@@ -4,7 +4,7 @@ using Lims.Preprocessing.Core.Evoked;
 
 namespace Lims.Tests.Analysis;
 
-public class TrialTests
+public class TrialTests : WithScratch
 {
     private static readonly TrialShape Shape = TrialShape.Of(EvokedProtocol.Of(Recordings.Electric));
 
@@ -31,4 +31,18 @@ public class TrialTests
     [Fact]
     public void A_missing_marker_is_refused_with_the_ones_that_are_there() =>
         Assert.Contains("it has 'square'", Refusal(() => Trials.Lay(Shape, new(), [new(1, "square")], [], 100)));
+
+    [Fact]
+    public void A_reanalysis_keeps_the_markers_that_it_does_not_change()
+    {
+        var markers = new TrialLayout("S 1", "S 2");
+        Assert.Equal(new("S 3", "S 2"), markers.ChangedBy(new("S 3")));
+        Assert.Equal(markers, markers.ChangedBy(new()));
+        Assert.Equal(new(EverySeconds: 7), markers.ChangedBy(new(EverySeconds: 7)));
+        Assert.Equal(markers, new TrialLayout(EverySeconds: 7).ChangedBy(markers));
+    }
+
+    [Fact]
+    public void Flips_too_few_for_any_p_to_pass_are_refused() => Assert.Contains("raise permutation.flips to 399", Refusal(() => Recordings.Analyse(
+        Recordings.Simulate(Scratch["few.edf"], new()), Edited("electric-2009", ("flips: 9999\n  alpha: 0.05", "flips: 199\n  alpha: 0.005")))));
 }

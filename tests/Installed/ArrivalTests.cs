@@ -47,7 +47,7 @@ public class ArrivalTests(Lab lab)
         await lab.Json("audit", "replay", "units");
     }
 
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task An_exported_study_passes_the_bids_validator_and_comes_back_with_the_same_results()
     {
         var first = await lab.Import(lab.NewRecording(response: true), "bids", "=S 1", "--visit", "2", "--condition", "500 V/m", "--wait");

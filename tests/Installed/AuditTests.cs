@@ -42,7 +42,7 @@ public class AuditTests(Lab lab)
     {
         var (id, _) = await Analysed($"forged-{forgery}");
         using var lims = lab.Connect();
-        var before = await Cli.Commands.AuditCommands.History(lims, id, Cancel);
+        var before = await lims.History(id, Cancel);
         var (after, where) = Forgeries.Apply(forgery, before, id);
         foreach (var stream in before.GroupBy(e => e.Stream))
         {
@@ -84,7 +84,8 @@ public class AuditTests(Lab lab)
         var (id, _) = await Analysed("ledger");
         var result = await lab.Json("result", id);
         await Sql(
-            "update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event,data,response}', 'false') where analysis = $1 and type = 'verdict-reached'", id);
+            "update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event,data,response}', 'false') "
+            + "where analysis = $1 and type = 'verdict-reached'", id);
         Assert.Contains(await FlawsOf(id), flaw => flaw.StartsWith($"statistics.analysis.{id}", StringComparison.Ordinal));
         await Sql("drop table reporting_views.mt_doc_ledger");
         await lab.Json("rebuild");

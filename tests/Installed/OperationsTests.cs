@@ -75,7 +75,7 @@ public class OperationsTests(Lab lab)
             async () => await VitalsOf(Services.Preprocessing) is var v && ((int)v["failed"]!, (int)v["relayLag"]!, (int)v["analyses"]!) == (0, 0, 2), "calm");
     }
 
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task With_blobs_in_s3_one_trace_runs_from_the_upload_to_the_seal_and_metrics_reach_the_collector()
     {
         using var s3 = await Outsider.S3(lab.Folder["s3"]);

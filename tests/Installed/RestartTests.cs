@@ -6,7 +6,7 @@ namespace Lims.Tests.Installed;
 [Collection<InTheLab>]
 public class RestartTests(Lab lab)
 {
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task Killing_each_service_in_mid_analysis_gives_one_result_and_it_outlasts_a_restart()
     {
         var file = lab.NewRecording(response: true);

@@ -14,7 +14,8 @@ public class SafetyTests(Lab lab)
 {
     private static readonly FrozenProtocol LongExposure = Edited(
         "electric-2009", ("    - { kind: sham, trials: 80 }\n", ""), ("restSeconds: 10", "restSeconds: 1"), ("alertTones: 5", "alertTones: 0"),
-        ("trialSeconds: 7", "trialSeconds: 70"), ("stimulusSeconds: 2", "stimulusSeconds: 60"));
+        ("trialSeconds: 7", "trialSeconds: 70"), ("stimulusSeconds: 2", "stimulusSeconds: 60"),
+        ("offsetSeconds: 2", "offsetSeconds: 60"), ("controlSeconds: 5", "controlSeconds: 65"));
 
     private async Task<(Booth Booth, string Session)> Exposed()
     {
@@ -86,6 +87,19 @@ public class SafetyTests(Lab lab)
     }
 
     [Fact]
+    public async Task A_guard_that_hangs_is_replaced_by_one_that_switches_off()
+    {
+        var (booth, session) = await Exposed();
+        await using var _ = booth;
+        var guard = await new Launch("pgrep", "-P", $"{new Daemon(lab.Home, Services.RigControl).Pid}").Must("pgrep", Cancel);
+        await new Launch("kill", "-STOP", guard).Must("kill", Cancel);
+        await booth.OutputIs("");
+        var plates = booth.Emitted.Single(e => e.What == "plates");
+        Assert.InRange(plates.Off - plates.On, 0, 30);
+        Assert.Equal("faulted", (await booth.Ended(session)).Outcome);
+    }
+
+    [Fact]
     public async Task Stop_works_with_the_database_and_the_broker_down()
     {
         Assert.SkipWhen(lab.Setup.Servers != ServerKind.Private, "Only private servers can be stopped from here.");
@@ -114,7 +128,7 @@ public class SafetyTests(Lab lab)
         await lab.Json("subject", "impedance", "S2", "--study", booth.Key.Study, "all=4", "o2=12");
         Assert.Contains("O2 (12 kΩ)", await Booth.Refusal(() => booth.Start(Recordings.Electric)));
         Assert.Contains("ceiling", await Booth.Refusal(() => booth.Start(Edited("magnetic-2007", ("200 uT", "201 uT")), impedanceOverride: "any")));
-        Assert.Contains("no calibration", await Booth.Refusal(() => booth.Start(Edited("magnetic-2007", ("frequencyHz: 60", "frequencyHz: 50")))));
+        Assert.Contains("no calibration", await Booth.Refusal(() => booth.Start(Edited("magnetic-2007", ("Hz: 60", "Hz: 50")))));
 
         var session = await booth.Start(Recordings.Electric, impedanceOverride: "thick hair");
         Assert.Contains("in use", await Booth.Refusal(() => booth.Start(Recordings.Electric, impedanceOverride: "any")));

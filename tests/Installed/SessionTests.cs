@@ -16,7 +16,7 @@ public class SessionTests(Lab lab)
 {
     public static FrozenProtocol Brief { get; } = Edited("electric-2009", ("trials: 80", "trials: 12"), ("alertTones: 5", "alertTones: 1"));
 
-    [Theory, InlineData("magnetic-2007", "", Explicit = true), InlineData("electric-2009", "1 kV/m"), InlineData("magnetic-2010", "", Explicit = true)]
+    [Theory, InlineData("magnetic-2007", ""), InlineData("electric-2009", "1 kV/m"), InlineData("magnetic-2010", "")]
     public async Task What_is_emitted_matches_the_plan_and_is_recorded_within_a_sample(string protocol, string level)
     {
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, JitterSeconds = 0.015, Head = new() { FieldResponse = 25 } });
@@ -58,8 +58,8 @@ public class SessionTests(Lab lab)
         Assert.DoesNotContain(file.Channels, channel => channel.Name == "Monitor");
         Assert.Null((await booth.Trail(first.Session)).Latest<AllocationRevealed>());
 
-        var spoken = emitted.Where(e => e.What == "sound" && e.Hz is > 900 and < 2000).Select(e => $"{Math.Round((e.Hz - 1000) / 100)}");
-        Assert.Equal((await booth.Trail(first.Session)).All<CueCommanded>().SelectMany(cue => cue.Task?.Split(' ')[..^1] ?? []), spoken);
+        var spoken = emitted.Where(e => e.What == "sound" && e.Hz is > 900 and < 2000).Select(e => (int)Math.Round((e.Hz - 1000) / 100));
+        Assert.Equal((await booth.Trail(first.Session)).All<CueCommanded>().SelectMany(cue => cue.Task?.Digits ?? []), spoken);
 
         await booth.Lims.Laboratory.RecordImpedancesAsync(new() { Key = booth.Key, Kilohms = { ["all"] = 3 } }, cancellationToken: Cancel);
         var second = await booth.Ended(await booth.Start(protocol));
@@ -68,6 +68,22 @@ public class SessionTests(Lab lab)
             .Select(t => t.Latest<AllocationRevealed>()!.Presented.Single().ExposureSeconds);
         Assert.Equal([0, 52 * 12], radio.Order());
         Assert.Equal(radio, told);
+    }
+
+    [Fact]
+    public async Task A_second_visit_keeps_its_level_and_only_an_admin_lifts_the_blind_early()
+    {
+        await using var booth = await Booth.Seat(lab);
+        var protocol = Edited("rf-erp-2010", ("trialSeconds: 50", "trialSeconds: 12"), ("trials: 52", "trials: 12"));
+        var first = await booth.Ended(await booth.Start(protocol));
+        await booth.Lims.Rig.CalibrateAsync(new() { Output = "radio", Drive = 10, FrequencyHz = 1.8e9 }, cancellationToken: Cancel);
+        Assert.Contains("same --level", await Booth.Refusal(() => booth.Start(protocol, "128 mW", impedanceOverride: "any")));
+
+        string[] unblind = ["session", "unblind", "--study", booth.Key.Study, "--subject", "S1", "--reason", "moved abroad"];
+        Assert.Contains("admin", await lab.As("olga", Roles.Operator).Refused(unblind));
+        await lab.Json(unblind);
+        Assert.Equal("moved abroad", (await booth.Trail(first.Session)).Latest<AllocationRevealed>()!.EarlyReason);
+        await Eventually(async () => (await booth.Lims.Await(first.Analysis, Cancel)).Warnings.Any(w => w.Kind == "unblinded"), "the warning");
     }
 
     [Fact]
@@ -88,7 +104,7 @@ public class SessionTests(Lab lab)
         Assert.Equal(shapes[0].ToList(), shapes[1].ToList());
     }
 
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task A_phantom_gives_no_clean_finding()
     {
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Head = HeadSettings.Phantom });
@@ -97,7 +113,7 @@ public class SessionTests(Lab lab)
         Assert.Contains(result.Warnings, warning => warning.Kind == "pickup");
     }
 
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task A_python_client_runs_a_session_whose_recording_mne_reads_alike()
     {
         await Install("python3-mne", "python3-grpcio", "python3-protobuf", "protobuf-compiler-grpc");

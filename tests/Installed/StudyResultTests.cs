@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using Lims.Cli.Remote;
 using Lims.Contracts.Protocols;
 using Lims.Simulators;
@@ -37,6 +38,19 @@ public class StudyResultTests(Lab lab)
         await Import("pooled", "S4", "electric-2009", lab.NewRecording());
         await lab.Json("study", "report", "pooled", "--out", lab.Folder["study.html"]);
         Assert.Contains("has changed since", await File.ReadAllTextAsync(lab.Folder["study.html"], Cancel));
+    }
+
+    [Fact]
+    public async Task A_version_of_the_protocol_with_another_threshold_is_pooled_only_when_named()
+    {
+        await Import("versions", "S1", "electric-2009", lab.NewRecording());
+        var lenient = Edited("electric-2009", ("flips: 9999\n  alpha: 0.05", "flips: 999\n  alpha: 0.2"));
+        await File.WriteAllTextAsync(lab.Folder["lenient.yaml"], lenient.Source, Cancel);
+        await lab.Json("import", lab.NewRecording(), "--study", "versions", "--subject", "S2", "--protocol", lab.Folder["lenient.yaml"], "--create", "--wait");
+
+        static (string, string) Split(JsonNode result) => (result["entries"].Items().Single()["subject"].Text(), result["leftOut"]![0]!["kind"].Text());
+        Assert.Equal(("S1", "other-version"), Split(await lab.Json("study", "analyze", "versions")));
+        Assert.Equal(("S2", "other-version"), Split(await lab.Json("study", "analyze", "versions", "--protocol", lenient.Hash[..12])));
     }
 
     [Fact]

@@ -40,7 +40,7 @@ public class CompatibilityTests(Lab lab)
             (await laptop.Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
     }
 
-    [Fact(Explicit = true)]
+    [Fact]
     public async Task A_backup_of_today_restores_to_an_installation_that_verifies_and_goes_on()
     {
         var id = (await lab.Import(lab.NewRecording(), "kept", "S1", "--wait"))["id"].Text();

@@ -36,10 +36,12 @@ internal static class Surface
     {
         IEnumerable<string> Fields(MessageDescriptor message) =>
             message.NestedTypes.SelectMany(Fields).Concat(message.Fields.InFieldNumberOrder().Select(field =>
-            $"proto {field.FullName} = {field.FieldNumber} {field.ToProto().Label} {(field.FieldType == FieldType.Message ? field.MessageType.Name : field.FieldType)}"));
+            $"proto {field.FullName} = {field.FieldNumber} {field.ToProto().Label} "
+            + $"{(field.FieldType == FieldType.Message ? field.MessageType.Name : field.FieldType)}"));
         return Exported.Select(type => type.GetProperty("Descriptor", Declared)?.GetValue(null)).OfType<FileDescriptor>().SelectMany(file =>
             file.MessageTypes.SelectMany(Fields).Concat(file.Services.SelectMany(service => service.Methods).Select(rpc =>
-                $"rpc {rpc.FullName}({(rpc.IsClientStreaming ? "stream " : "")}{rpc.InputType.Name}) {(rpc.IsServerStreaming ? "stream " : "")}{rpc.OutputType.Name}")));
+                $"rpc {rpc.FullName}({(rpc.IsClientStreaming ? "stream " : "")}{rpc.InputType.Name}) "
+                + $"{(rpc.IsServerStreaming ? "stream " : "")}{rpc.OutputType.Name}")));
     }
 
     // What is required is one line, so that adding to it is a break.
@@ -60,7 +62,8 @@ internal static class Surface
             if (type.Namespace?.StartsWith("Lims", StringComparison.Ordinal) != true || type.IsArray || !seen.Add(type)) continue;
             foreach (var value in type.IsEnum ? Enum.GetValues(type).Cast<Enum>() : []) yield return $"json {type.Name} is {value.Name()}";
             if (type.IsEnum) continue;
-            yield return $"json {type.Name} needs [{string.Join(' ', type.GetConstructors()[0].GetParameters().Where(p => !p.HasDefaultValue).Select(p => p.Name))}]";
+            yield return $"json {type.Name} "
+                + $"needs [{string.Join(' ', type.GetConstructors()[0].GetParameters().Where(p => !p.HasDefaultValue).Select(p => p.Name))}]";
             foreach (var property in type.GetProperties().Where(property => property.CanWrite))
             {
                 waiting.Push(property.PropertyType);
@@ -74,7 +77,8 @@ internal static class Surface
         where type.Namespace != "Lims.V1"
         from method in type.GetMethods(Declared).Concat<MethodBase>(type.GetConstructors())
         where !method.IsDefined(typeof(System.Runtime.CompilerServices.CompilerGeneratedAttribute)) && !method.Name.Contains('<')
-        select $"class {type.FullName}.{method.Name}({string.Join(", ", method.GetParameters().Select(p => Short(p.ParameterType)))}) {Short((method as MethodInfo)?.ReturnType)}".TrimEnd();
+        select $"class {type.FullName}.{method.Name}({string.Join(", ", method.GetParameters().Select(p => Short(p.ParameterType)))})"
+            + $" {Short((method as MethodInfo)?.ReturnType)}".TrimEnd();
 
     private static string Short(Type? type) =>
         type is { IsGenericType: true } ? $"{type.Name.Split('`')[0]}<{string.Join(",", type.GenericTypeArguments.Select(Short))}>" : type?.Name ?? "";

@@ -41,6 +41,16 @@ public class DriverTests : WithScratch
         iter: 1000, threads: 1);
 
     [Fact]
+    public void An_amplifier_that_sends_only_keep_alives_has_lost_its_signal()
+    {
+        var beforeSamples = RdaStream[..RdaStream.AsSpan().IndexOf(Shorts(7))];
+        var patience = new Patience(TimeSpan.FromHours(1));
+        using var amplifier = new RdaAmplifier(new MemoryStream([.. beforeSamples, .. Rda(10_000), .. Shorts(7)]), patience, new(AmplifierDriver.Rda, ""));
+        patience.Limit = TimeSpan.MinValue;
+        Assert.Throws<TimeoutException>(() => amplifier.Read());
+    }
+
+    [Fact]
     public void Cyton_counts_are_signed_and_losses_are_counted_across_the_counters_wrap()
     {
         static byte[] Packet(byte counter) => [0xA0, counter, 0x7F, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, .. new byte[24], 0xC1];

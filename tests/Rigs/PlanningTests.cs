@@ -1,5 +1,6 @@
 using CsCheck;
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.RigControl.Core.Rigs;
@@ -9,17 +10,19 @@ namespace Lims.Tests.Rigs;
 
 public class PlanningTests
 {
-    private static readonly RigFile Rig = RigFile.Parse("""
+    private const string RigText = """
         name: booth
         amplifier: { driver: rda, address: "127.0.0.1:1" }
         coils: { driver: function-generator, address: "127.0.0.1:2", mostDrive: 5 }
-        """);
+        """;
 
-    private static Calibrations Calibrated(string measuredAtOneVolt, int daysAgo) => new(
-        Rig,
-        Chain.Extend("rigcontrol.rig.x", null, new("tester", new()), DateTimeOffset.UnixEpoch,
-            [new Calibrations(Rig, [], default).Record(OutputKind.Coils, 1, 60, measuredAtOneVolt)]),
-        DateTimeOffset.UnixEpoch.AddDays(daysAgo));
+    private static readonly RigFile Rig = RigFile.Parse(RigText);
+
+    private static List<TrailEvent> Measured(string atOneVolt) => Chain.Extend(
+        "rigcontrol.rig.x", null, new("tester", new()), DateTimeOffset.UnixEpoch,
+        [new Calibrations(Rig, [], default).Record(OutputKind.Coils, 1, 60, atOneVolt)]);
+
+    private static Calibrations Calibrated(string atOneVolt, int daysAgo) => new(Rig, Measured(atOneVolt), DateTimeOffset.UnixEpoch.AddDays(daysAgo));
 
     [Theory]
     [InlineData("5 µT", 5, "µT"), InlineData("5uT rms", 5, "µT"), InlineData("5 μT", 5, "µT"), InlineData("0,2 mT", 200, "µT"), InlineData("2 G", 200, "µT")]
@@ -65,9 +68,36 @@ public class PlanningTests
         Assert.Equal([0, 1, 2], ShamPlaces(Edited("magnetic-2010", ("order: forward-or-reversed", "order: any"))));
     }
 
+    [Theory]
+    [InlineData("sham, trials: 80", "sham, trials: 70", "give them away"), InlineData("stimulusSeconds: 2", "stimulusSeconds: 3", "offsetSeconds is 2")]
+    [InlineData("trialSeconds: 7", "trialSeconds: 5.5", "do not fit"), InlineData("pickupHz: 60", "pickupHz: 50", "pickup would stay")]
+    [InlineData("controlSeconds: 5", "controlSeconds: 1", "control epoch"), InlineData("  order: forward-or-reversed\n", "", "session.order is missing")]
+    public void A_session_that_would_not_fit_its_analysis_or_its_blinding_is_refused(string text, string edited, string cause) =>
+        Assert.Contains(cause, Refusal(() => SessionRules.Check(SessionDesign.Of(Edited("electric-2009", (text, edited)).Settings(), null))));
+
+    [Theory]
+    [InlineData("127.0.0.1:2", "127.0.0.1:70000", "between 1 and 65535"), InlineData(", mostDrive: 5", "", "coils.mostDrive is missing")]
+    [InlineData("coils: { driver: function-generator, address: \"127.0.0.1:2\", mostDrive: 5", "plates: { driver: function-generator, address: a", "mostDrive")]
+    [InlineData("\"127.0.0.1:1\" }", "\"amp.invalid:1\" }\nsimulatorPort: 3", "only this computer")]
+    public void An_unsafe_rig_file_is_refused(string text, string edited, string cause) =>
+        Assert.Contains(cause, Refusal(() => RigFile.Parse(RigText.Replace(text, edited))));
+
     [Fact]
-    public void Blocks_of_unequal_length_cannot_be_blind() =>
-        Assert.Contains("give them away", Refusal(() => SessionDesign.Of(Edited("electric-2009", ("sham, trials: 80", "sham, trials: 70")).Settings(), null)));
+    public void A_calibration_does_not_pass_to_another_device()
+    {
+        var moved = new Calibrations(RigFile.Parse(RigText.Replace("127.0.0.1:2", "127.0.0.1:3")), Measured("400 mG"), DateTimeOffset.UnixEpoch);
+        Assert.Contains("no calibration", Refusal(() => moved.DoseFor(OutputKind.Coils, Level.Parse("5 uT"), 60)));
+    }
+
+    [Fact]
+    public void A_field_block_that_the_monitor_never_saw_starts_no_trial()
+    {
+        var design = SessionDesign.Of(Recordings.Electric.Settings(), null);
+        IEvent[] journal = [new CueCommanded(1, 1, Cue.Stimulus, 10), new CueCommanded(2, 1, Cue.Stimulus, 20)];
+        var noise = new Random(1);
+        var found = new SessionMarkers(design, design.Blocks, journal, (_, count) => [.. new int[count].Select(_ => noise.NextDouble())], 500);
+        Assert.Equal(["missed/field-on", "sham-on"], found.Markers.Select(marker => marker.Label).Where(label => !label.StartsWith("commanded/")));
+    }
 
     [Fact]
     public void An_onset_is_found_within_a_sample_at_any_rate_and_phase() => Gen.Select(Gen.Int[250, 10_000], Gen.Double[0, 1], Gen.Bool).Seeded().Sample(

@@ -48,15 +48,14 @@ internal sealed class Booth : IAsyncDisposable
     public async Task<string> Start(FrozenProtocol protocol, string level = "", string impedanceOverride = "")
     {
         linesBefore = File.Exists(simulator.Rig.Log) ? File.ReadLines(simulator.Rig.Log).Count() : 0;
-        StartRequest request =
-            new()
-            {
-                Study = Key.Study,
-                Subject = Key.Subject,
-                Protocol = new() { Yaml = protocol.Source },
-                Level = level,
-                ImpedanceOverride = impedanceOverride
-            };
+        StartSessionRequest request = new()
+        {
+            Study = Key.Study,
+            Subject = Key.Subject,
+            Protocol = new() { Yaml = protocol.Source },
+            Level = level,
+            ImpedanceOverride = impedanceOverride,
+        };
         return (await Lims.Sessions.StartAsync(request)).Session;
     }
 

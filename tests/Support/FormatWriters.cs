@@ -35,7 +35,8 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
                 path, $"{string.Join('\t', Leads)}\tevent", i => $"{Row(i, '\t')}\t{Label(i) ?? "0"}"); return (path, new(Unit: "uV", RateHz: RateHz));
             default:
                 Table(path,
-                    $"%OpenBCI Raw EXG Data\n%Number of channels = {Leads.Length}\n%Sample Rate = {RateHz} Hz\nSample Index, {string.Join(", ", Leads.Select((_, i) => $"EXG Channel {i}"))}, Marker Channel",
+                    $"%OpenBCI Raw EXG Data\n%Number of channels = {Leads.Length}\n%Sample Rate = {RateHz} Hz\n"
+                    + $"Sample Index, {string.Join(", ", Leads.Select((_, i) => $"EXG Channel {i}"))}, Marker Channel",
                     i => $"{i % 256}, {Row(i, ',')}, {Label(i) ?? "0.0"}");
                 return (path, new(Map: Leads.Index().ToDictionary(lead => $"EXG Channel {lead.Index}", lead => lead.Item)));
         }
@@ -108,7 +109,8 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
         void Chunk(short tag, int stream, byte[] body) =>
             file.Write([4, .. BitConverter.GetBytes(body.Length + 6), .. BitConverter.GetBytes(tag), .. BitConverter.GetBytes(stream), .. body]);
         static byte[] Header(string type, int count, int rate, string format, string description) => Encoding.UTF8.GetBytes(
-            $"<info><name>{type}</name><type>{type}</type><channel_count>{count}</channel_count><nominal_srate>{rate}</nominal_srate><channel_format>{format}</channel_format><desc>{description}</desc></info>");
+            $"<info><name>{type}</name><type>{type}</type><channel_count>{count}</channel_count><nominal_srate>{rate}</nominal_srate>"
+            + $"<channel_format>{format}</channel_format><desc>{description}</desc></info>");
         static double Theirs(double ours) => 5000 + (1.001 * ours);
 
         file.Write("XDF:"u8);

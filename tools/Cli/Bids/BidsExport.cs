@@ -41,7 +41,7 @@ internal sealed class BidsExport(Evidence evidence, string root)
                 Filename = "eeg/" + Recording(history, $"{folder}/eeg/{prefix}_task-{Label(history.Request.Plan.Protocol.Name)}_run-{run + 1}"),
                 history.About.Recording,
                 Condition = history.Recording.Condition
-                    ?? (history.Request.Plan.Protocol.Settings().Session?.Visits > 1 ? StudyInputs.Exposure(history) : null),
+                    ?? (history.Request.Plan.Protocol.Settings().Session?.Visits > 1 ? StudyEntries.Exposure(history) : null),
                 history.Recording.Signals.Simulated,
             });
             Tsv($"{folder}/{prefix}_scans.tsv", [.. scans]);

@@ -10,10 +10,9 @@ namespace Lims.Cli.Commands;
 
 internal static class AnalyzeCommand
 {
-    private static readonly Option<string> Out = new("--out") { Description = "A folder for the report, its figures, and the trail as a bundle" };
-
-    public static Command Create() =>
-        new Command("analyze", "Run a whole analysis on a file (no server needed)") { Common.File, Common.Protocol, Out }.WithLayout().WithReading().Does(
+    public static Command Create() => new Command("analyze", "Run a whole analysis on a file (no server needed)")
+        .With(Common.File, Common.Protocol, Common.ReportFolder).WithLayout().WithReading()
+        .Does(
             Run,
             "analyze session.edf --protocol electric-2009 --out results",
             "analyze visual.edf --protocol mine.yaml --onset square",
@@ -43,7 +42,7 @@ internal static class AnalyzeCommand
         var (layout, protocol) = (call.Layout(), Common.LocalProtocol(call.Need(Common.Protocol)));
         using var analysis = LocalAnalysis.Run(call.OpenRecording(call.Need(Common.File)), protocol, layout);
         var result = AnalysisResult.From(analysis.History);
-        var report = call.Get(Out) is { } folder && result.State == AnalysisState.Done ? Save(analysis, folder) : null;
+        var report = call.Get(Common.ReportFolder) is { } folder && result.State == AnalysisState.Done ? Save(analysis, folder) : null;
         call.Output.Show(result with { Report = report });
     }
 }

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Grpc.Core;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
@@ -38,12 +37,6 @@ internal static class AuditCommands
             "audit sign 3f9c0a51d2e47b68 --meaning approved"),
     };
 
-    public static async Task<List<TrailEvent>> History(Connection lims, string id, CancellationToken cancel)
-    {
-        using var log = lims.Audit.GetLog(new() { Id = id }, cancellationToken: cancel);
-        return await log.ResponseStream.ReadAllAsync(cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(cancel);
-    }
-
     private static async Task<List<TrailEvent>> History(Call call)
     {
         if (CheckCommands.BundlePath(call.Need(Target)) is { } path)
@@ -52,7 +45,7 @@ internal static class AuditCommands
             return CausalOrder.Of(bundle.Evidence.Events);
         }
         using var lims = await Connection.Open(call.Cancel);
-        return await History(lims, call.Need(Target), call.Cancel);
+        return await lims.History(call.Need(Target), call.Cancel);
     }
 
     private static async Task Log(Call call)

@@ -78,13 +78,20 @@ internal static class CheckCommands
         {
             foreach (var analysis in replayed)
             {
-                call.Output.Line($"Analysis {analysis.Analysis}: " + (analysis.Skipped is { } why ? $"not replayed, since {why}."
-                    : analysis.Difference is { } flaw ? $"differs at {flaw.Where}: {flaw.What}"
-                    : $"all {analysis.Decisions} decisions are the same. {analysis.Summary}"));
+                call.Output.Line($"Analysis {analysis.Analysis}: {Outcome(analysis)}");
+                foreach (var (id, onRecord, now) in analysis.Reworded.Take(MostShown))
+                    call.Output.Line($"  Event {id} has the same figures in other words. On record: {onRecord} Now: {now}");
             }
         });
         if (!ok)
             throw new RefusedException(
                 differing is null ? "There is nothing that can be replayed." : $"The replay differs, first at {differing.Difference!.Where}.");
     }
+
+    private static string Outcome(Offline.Replayed analysis) => analysis switch
+    {
+        { Skipped: { } why } => $"not replayed, since {why}.",
+        { Difference: { } flaw } => $"differs at {flaw.Where}: {flaw.What}",
+        _ => $"all {analysis.Decisions} decisions are the same. {analysis.Summary}",
+    };
 }

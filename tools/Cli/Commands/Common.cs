@@ -24,6 +24,10 @@ internal static class Common
 
     public static Option<string> Subject { get; } = new("--subject") { Description = "The subject's pseudonym, never a name", Required = true };
 
+    public static Option<string> ReportFolder { get; } = new("--out") { Description = "A folder for the report, its figures, and the trail as a bundle" };
+
+    public static Option<bool> Wait { get; } = new("--wait") { Description = "Wait for the result and show it" };
+
     private static Option<string> Onset { get; } = new("--onset") { Description = "The marker that starts stimulus trials, if not the protocol's" };
 
     private static Option<string> Sham { get; } = new("--sham") { Description = "The marker that starts sham trials, if not the protocol's" };

@@ -14,28 +14,28 @@ namespace Lims.Cli.Commands;
 
 internal static class DcCommands
 {
-    private static readonly Option<string> Out = new("--out") { Description = "A folder for the report, its figures, and the trail as a bundle" };
     private static readonly Option<bool> Record = new("--record") { Description = "Enter the figures in the rig's record; without this, no server is needed" };
 
-    public static Command Analyse() => new Command(
-        "dc", "Analyse DC-EEG: offsets, drift, contact, shifts, transients, seizures (no server needed)") { Common.File, Common.OptionalProtocol, Out }
-        .WithReading().Does(Run, "dc night.bdf --out results", "dc night.vhdr --events seizures.tsv --protocol mine.yaml");
+    public static Command Analyse() => new Command("dc", "Analyse DC-EEG: offsets, drift, contact, shifts, transients, seizures (no server needed)")
+        .With(Common.File, Common.OptionalProtocol, Common.ReportFolder).WithReading()
+        .Does(Run, "dc night.bdf --out results", "dc night.vhdr --events seizures.tsv --protocol mine.yaml");
 
     public static Command Bench(BenchKind kind, string description) =>
         new Command(kind.Name(), description) { Common.File, Common.OptionalProtocol, Record }.WithReading()
             .Does(call => Test(call, kind), $"rig {kind.Name()} bench.bdf --record");
 
-    private static FrozenProtocol Protocol(Call call) =>
-        Common.LocalProtocol(call.Get(Common.OptionalProtocol) ?? "dc-eeg") is var protocol && protocol.Settings() is DcProtocol
-        ? protocol
-        : throw new RefusedException($"Protocol {protocol.Name} is not one of DC-EEG.");
+    private static FrozenProtocol Protocol(Call call)
+    {
+        var protocol = Common.LocalProtocol(call.Get(Common.OptionalProtocol) ?? "dc-eeg");
+        return protocol.Settings() is DcProtocol ? protocol : throw new RefusedException($"Protocol {protocol.Name} is not one of DC-EEG.");
+    }
 
     private static void Run(Call call)
     {
         using var analysis = LocalAnalysis.Run(call.OpenRecording(call.Need(Common.File)), Protocol(call), new());
         var result = AnalysisResult.From(analysis.History);
         if (result.Dc is not { } found) throw new RefusedException(result.Summary);
-        result = result with { Report = call.Get(Out) is { } folder ? AnalyzeCommand.Save(analysis, folder) : null };
+        result = result with { Report = call.Get(Common.ReportFolder) is { } folder ? AnalyzeCommand.Save(analysis, folder) : null };
         call.Output.Answer(
             new
             {
@@ -50,7 +50,8 @@ internal static class DcCommands
                 found.Contact,
                 found.Shifts,
                 found.Seizures,
-                found.Transients
+                found.Transients,
+                found.Skipped,
             },
             () => call.Output.Describe(result));
     }
@@ -69,9 +70,11 @@ internal static class DcCommands
         {
             call.Output.Table(["Channel", "What", "Value", "Limit", ""], tested.Figures.Select(f => new[]
             {
-                f.Channel, f.What, f.Value is null
-                    ? "not tested"
-                    : $"{f.Value:0.###} {f.Unit}", $"{f.Limit}", f.Passed switch { true => "ok", false => "FAILED", _ => "" },
+                f.Channel,
+                f.What,
+                f.Value is null ? "not tested" : $"{f.Value:0.###} {f.Unit}",
+                $"{f.Limit}",
+                f.Passed switch { true => "ok", false => "FAILED", _ => "" },
             }));
             call.Output.Line(tested.Sentence());
         });

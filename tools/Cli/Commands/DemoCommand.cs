@@ -26,8 +26,8 @@ internal static class DemoCommand
     private static async Task Run(Call call)
     {
         var home = Home.FromEnvironment();
-        if (File.Exists(home["rig.yaml"]))
-            throw new RefusedException($"{home.Root} has a rig of its own, which the demo must not drive; set LIMS_HOME to another folder.");
+        var ownRig = new RefusedException($"{home.Root} has a rig of its own, which the demo must not drive; set LIMS_HOME to another folder.");
+        if (File.Exists(home["rig.yaml"])) throw ownRig;
         try
         {
             await new Installation(home).Up(call.Cancel);
@@ -40,6 +40,8 @@ internal static class DemoCommand
         }
 
         using var lims = Connection.Local(home, call.Cancel);
+        // RigControl may still run on a rig file that has been moved away since.
+        if (!(await lims.Rig.ListRigsAsync(new())).Rigs.Any(rig => rig is { Answering: true, Simulated: true })) throw ownRig;
         var key = new SubjectKey { Study = "demo", Subject = $"simulated-{RandomNumberGenerator.GetHexString(4, lowercase: true)}" };
         await lims.Laboratory.RegisterStudyAsync(new() { Study = key.Study, Title = "Simulated subjects with a planted response" });
         await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
@@ -47,20 +49,33 @@ internal static class DemoCommand
         await lims.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4 } });
         await lims.Rig.CalibrateAsync(new() { Output = "coils", Drive = 0.1 });
         await lims.Rig.CalibrateAsync(new() { Output = "sound", Drive = 0.03 });
-        await new LocalSimulator(home, Setup.Need(home)).Set(new() { Head = Responder }, call.Cancel);
-
-        var session = await lims.Sessions.StartAsync(new() { Study = key.Study, Subject = key.Subject, Protocol = new() { Name = Protocol } });
+        var session = await StartWithResponder(lims, new(home, Setup.Need(home)), key, call.Cancel);
         Output.Progress($"The web console is at {Setup.Need(home).HttpAddress(Services.Reporting)}; `lims open` signs you in.");
         Output.Progress("Lims keeps running afterwards: `lims audit log demo` tells every decision, and `lims down` stops it.");
-        await SessionView.Follow(call, lims, session.Session);
+        await SessionView.Follow(call, lims, session);
+    }
+
+    // The session keeps the head that it started with. Later sessions must not find its planted response.
+    private static async Task<string> StartWithResponder(Connection lims, LocalSimulator simulator, SubjectKey key, CancellationToken cancel)
+    {
+        await simulator.Set(new() { Head = Responder }, cancel);
+        try
+        {
+            var request = new StartSessionRequest { Study = key.Study, Subject = key.Subject, Protocol = new() { Name = Protocol } };
+            return (await lims.Sessions.StartAsync(request, cancellationToken: cancel)).Session;
+        }
+        finally
+        {
+            await simulator.Set(new() { Head = new() { Seed = HeadOptions.AnySeed } }, CancellationToken.None);
+        }
     }
 
     private static void AnalyseFile(Call call, Home home)
     {
         using var scratch = new ScratchFolder();
         var protocol = BuiltInProtocols.Named(Protocol);
-        using (var file = File.Create(scratch["demo.edf"])) SimulatedRecording.Write(
-            file, EvokedProtocol.Of(protocol), Responder, trialsPerBlock: 70, rateHz: 500);
+        using (var file = File.Create(scratch["demo.edf"]))
+            SimulatedRecording.Write(file, EvokedProtocol.Of(protocol), Responder, trialsPerBlock: 70, rateHz: 500);
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(scratch["demo.edf"]), protocol, new());
         var report = AnalyzeCommand.Save(analysis, home.Folder("reports", "demo"));
         call.Output.Show(AnalysisResult.From(analysis.History) with { Report = report });

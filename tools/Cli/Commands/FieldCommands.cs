@@ -57,7 +57,7 @@ internal static class FieldCommands
         call.Output.Answer(
             new
             {
-                Geometry = geometry,
+                OwnGeometry = model.Windings is not null,
                 MicroteslaPerAmpere = perAmpere,
                 model.HeadRadiusCm,
                 LowestShare = lowest,
@@ -86,7 +86,7 @@ internal static class FieldCommands
         var own = Models(call).Plates;
         var (model, geometry) = (own ?? new(), own is null ? "the study's plates, and an assumed room and body" : "the rig's plates");
         var field = await Output.WithBar("Solving", progress => Task.Run(() => new PlateField(model, call.Get(Step), progress)).WaitAsync(call.Cancel));
-        var volts = target?.Value / field.Peak ?? call.Get(Volts) ?? 225;
+        var volts = target?.Value / field.Highest ?? call.Get(Volts) ?? 225;
         var (gap, side) = (model.GapCm / 2, model.SideCm / 2);
         var reach = Math.Max(gap, side) + 7;
         var map = Save(call, () => FieldMap.Draw(
@@ -97,14 +97,14 @@ internal static class FieldCommands
                     Outlines = [[(-gap, -side), (-gap, side)], [(gap, -side), (gap, side)]],
                 },
             ],
-            0, volts * field.Peak, "V/m rms (held to the head's peak)"));
+            0, volts * field.Highest, "V/m rms (held to the highest on the head)"));
         call.Output.Answer(
             new
             {
-                Geometry = geometry,
+                OwnGeometry = own is not null,
                 VoltsRms = volts,
                 VoltsPeak = volts * Math.Sqrt(2),
-                PeakVoltsPerMetre = volts * field.Peak,
+                HighestVoltsPerMetre = volts * field.Highest,
                 MeanVoltsPerMetre = volts * field.Mean,
                 SpreadVoltsPerMetre = volts * field.Spread,
                 BodyVolts = volts * field.BodyVolts,
@@ -115,9 +115,8 @@ internal static class FieldCommands
             () =>
             {
                 call.Output.Line($"With {geometry}, at {volts:0.#} V rms ({volts * Math.Sqrt(2):0.#} V peak):");
-                call.Output.Line(
-                    $"on the head, the field reaches {volts * field.Peak:0.#} V/m rms, "
-                    + $"and averages {volts * field.Mean:0.#} ± {volts * field.Spread:0.#} (SD).");
+                var (highest, mean, sd) = (volts * field.Highest, volts * field.Mean, volts * field.Spread);
+                call.Output.Line($"on the head, the field reaches {highest:0.#} V/m rms, and averages {mean:0.#} ± {sd:0.#} (SD).");
                 call.Output.Line($"The body floats at {volts * field.BodyVolts:0.#} V.{(map is null ? "" : $" Map: {map}")}");
             });
     }

@@ -17,13 +17,12 @@ internal static class ImportCommand
     private static readonly Option<int?> Visit = new("--visit") { Description = "The visit's number" };
     private static readonly Option<string> Condition = new("--condition") { Description = "The exposure, for the study's results: \"500 V/m\", 900MHz, off" };
     private static readonly Option<bool> Register = new("--create") { Description = "Register the study and the subject if they are unknown" };
-    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait for the result and show it" };
 
-    private sealed record Taken(string File, string Subject, string? Id, string Summary, bool Ok);
+    private sealed record Taken(string File, string Subject, int? Visit, string? Id, string Summary, bool Ok);
 
-    public static Command Create() =>
-        new Command("import", "Take a file into a study and analyse it") { Source, Common.Study, Subject, Common.Protocol, Visit, Condition, Register, Wait }
-            .WithLayout().WithReading().Asks(
+    public static Command Create() => new Command("import", "Take a file into a study and analyse it")
+        .With(Source, Common.Study, Subject, Common.Protocol, Visit, Condition, Register, Common.Wait).WithLayout().WithReading()
+        .Asks(
             (call, lims) => Directory.Exists(call.Need(Source)) ? Dataset(call, lims) : One(call, lims),
             "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait",
             "import muse.csv --study pilot --subject S2 --protocol mine.yaml --unit uV --map TP9=T7,TP10=T8 --onset 1",
@@ -45,7 +44,7 @@ internal static class ImportCommand
     {
         var subject = call.Get(Subject) ?? throw new UsageException("Option '--subject' is required; see `lims import --help`.");
         await Finish(call, lims, await Send(call, lims, new(Common.Existing(call.Need(Source)), new(subject, null, null), null, null, call.EventsPath())),
-            call.Get(Wait));
+            call.Get(Common.Wait));
     }
 
     private static Task<ImportReply> Send(Call call, Connection lims, BidsRecording recording)
@@ -69,24 +68,25 @@ internal static class ImportCommand
     private static async Task Dataset(Call call, Connection lims)
     {
         if (call.Get(Subject) is not null) throw new UsageException("A BIDS dataset names its own subjects; leave --subject out.");
+        if (call.EventsPath() is not null) throw new UsageException("A BIDS dataset has its own tables of events; leave --events out.");
         var taken = new List<Taken>();
         foreach (var recording in BidsFolder.Read(call.Need(Source)))
         {
-            var (name, subject) = (Path.GetFileName(recording.Path), recording.Subject);
+            var (name, subject, visit) = (Path.GetFileName(recording.Path), recording.Subject, call.Get(Visit) ?? recording.Visit);
             try
             {
                 var id = (await Send(call, lims, recording)).AnalysisId;
                 if (subject is not { AgeYears: null, Sex: null }) await SubjectCommands.Register(lims, call.Need(Common.Study), subject);
-                var result = call.Get(Wait) ? await lims.Await(id, call.Cancel) : null;
-                taken.Add(new(name, subject.Subject, id, result?.Summary ?? "Taken.", result?.State != AnalysisState.Failed));
+                var result = call.Get(Common.Wait) ? await lims.Await(id, call.Cancel) : null;
+                taken.Add(new(name, subject.Subject, visit, id, result?.Summary ?? "Taken.", result?.State != AnalysisState.Failed));
             }
             catch (Exception refusal) when (refusal is RefusedException or RpcException { StatusCode: StatusCode.FailedPrecondition or StatusCode.NotFound })
             {
-                taken.Add(new(name, subject.Subject, null, (refusal as RpcException)?.Status.Detail ?? refusal.Message, false));
+                taken.Add(new(name, subject.Subject, visit, null, (refusal as RpcException)?.Status.Detail ?? refusal.Message, false));
             }
         }
-        call.Output.Answer(new { Recordings = taken },
-            () => call.Output.Table(["File", "Subject", "Analysis", ""], taken.Select(one => new[] { one.File, one.Subject, one.Id, one.Summary })));
+        var rows = taken.Select(one => new object?[] { one.File, one.Subject, one.Visit, one.Id, one.Summary });
+        call.Output.Answer(new { Recordings = taken }, () => call.Output.Table(["File", "Subject", "Visit", "Analysis", ""], rows));
         if (taken.Count(one => !one.Ok) is > 0 and var refused)
             throw new RefusedException($"{refused} of {Words.Count(taken.Count, "recording")} were refused or failed.");
     }

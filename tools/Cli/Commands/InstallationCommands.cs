@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Grpc.Core;
 using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
@@ -27,8 +28,8 @@ internal static class InstallationCommands
         var parts = remote ? [] : await new Installation(home).Status(call.Cancel);
         var target = remote ? await Target.Current(home, call.Cancel) : Target.Local(home, new Keys(home).OwnersToken());
         using var lims = new Connection(target, call.Cancel);
-        var vitals = await OperatingCommands.VitalsOf(
-            lims, Services.All.Where(service => remote || parts.Any(part => (part.Name, part.State) == (service, PartState.Ready))));
+        var asked = Services.All.Where(service => remote || parts.Any(part => (part.Name, part.State) == (service, PartState.Ready)));
+        var vitals = (await Task.WhenAll(asked.Select(service => VitalsOf(lims, service)))).OfType<V1.Vitals>().ToList();
         Part Remote(string service) =>
             new(service, vitals.Exists(v => v.Service == service) ? PartState.Ready : PartState.NotReady, target.AddressOf(service), null, null);
         if (remote) parts = [.. Services.All.Select(Remote)];
@@ -39,18 +40,27 @@ internal static class InstallationCommands
             call.Output.Table(["Part", "State", "Address", "Process", "Queued", "Failed", "Relay lag", "Analyses"],
                 from part in parts
                 let v = vitals.Find(found => found.Service == part.Name)
-                select new object?[]
-                {
-                    part.Name, part.State.Name(), part.Address, part.Pid, v?.Queued, v?.Failed, v?.RelayLag, v?.Analyses > 0
-                        ? $"{v.Analyses}, {v.MeanSeconds:0.00} s each"
-                        : null,
-                });
+                let analyses = v?.Analyses > 0 ? $"{v.Analyses}, {v.MeanSeconds:0.00} s each" : null
+                select new object?[] { part.Name, part.State.Name(), part.Address, part.Pid, v?.Queued, v?.Failed, v?.RelayLag, analyses });
             call.Output.Line($"The console is at {target.Console}.{(remote ? "" : $" Data are in {home.Root}, with the folders logs and inbox.")}");
             if (vitals.Exists(v => v.Failed > 0)) call.Output.Line("Some messages have failed; see `lims failed list`.");
         });
         if (!ready)
             throw new RefusedException(
                 $"Not ready: {Words.List(parts.Where(p => p.State != PartState.Ready).Select(p => p.Name))}{(remote ? "" : "; run `lims up`")}.");
+    }
+
+    /// <summary>Null where the service does not answer.</summary>
+    private static async Task<V1.Vitals?> VitalsOf(Connection lims, string service)
+    {
+        try
+        {
+            return await lims.Operations(service).GetVitalsAsync(new(), deadline: DateTime.UtcNow.AddSeconds(20));
+        }
+        catch (RpcException away) when (away.StatusCode is not (StatusCode.Unauthenticated or StatusCode.PermissionDenied))
+        {
+            return null;
+        }
     }
 
     private static async Task Down(Call call)

@@ -16,26 +16,13 @@ internal static class OperatingCommands
     [
         new Command("failed", "Messages that a service could not handle")
         {
-            new Command("list", "Show them, with the reason").Asks((call, lims) => Failed(call, lims, to => to.ListFailedAsync(new()), "wait")),
+            new Command("list", "Show them, with the reason").Asks((call, lims) => Failed(call, lims, to => to.ListFailedAsync(new()), "that wait")),
             new Command("retry", "Send them all again, once the cause is mended")
                 .Asks((call, lims) => Failed(call, lims, to => to.RetryFailedAsync(new()), "sent again")),
         },
         new Command("migrate", "Prepare the database in $LIMS_DATABASE, and a role for each service with the password in $LIMS_PASSWORD_service").Does(Migrate),
         new Command("keys", "Make the keys and service tokens of a trial installation in $LIMS_HOME/keys, and start nothing").Does(MakeKeys),
     ];
-
-    /// <summary>The vitals of the services that answer.</summary>
-    public static async Task<List<Vitals>> VitalsOf(Connection lims, IEnumerable<string> services) => [.. (await Task.WhenAll(services.Select(async service =>
-    {
-        try
-        {
-            return await lims.Operations(service).GetVitalsAsync(new(), deadline: DateTime.UtcNow.AddSeconds(20));
-        }
-        catch (RpcException away) when (away.StatusCode is not (StatusCode.Unauthenticated or StatusCode.PermissionDenied))
-        {
-            return null;
-        }
-    }))).OfType<Vitals>()];
 
     private static async Task Failed(Call call, Connection lims, Func<Operations.OperationsClient, AsyncUnaryCall<FailedMessages>> ask, string fate)
     {
@@ -45,7 +32,7 @@ internal static class OperatingCommands
         {
             if (all.Messages.Count > 0)
                 call.Output.Table(["Service", "Event", "Time", "Reason"], all.Messages.Select(m => new[] { m.Service, m.Event, m.Time, m.Reason }));
-            call.Output.Line($"Failed messages {(fate == "wait" ? "that wait" : fate)}: {all.Messages.Count}.");
+            call.Output.Line($"Failed messages {fate}: {all.Messages.Count}.");
         });
     }
 

@@ -8,12 +8,11 @@ namespace Lims.Cli.Commands;
 
 internal static class ResultCommands
 {
-    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait until the analysis has ended" };
     private static readonly Option<string> Out = new("--out") { Description = "The file to write; by default report-ID.html" };
 
     public static IEnumerable<Command> Create() =>
     [
-        new Command("result", "Show the verdict of an analysis") { Common.Id, Wait }.Asks(Result, "result 3f9c0a51d2e47b68 --json"),
+        new Command("result", "Show the verdict of an analysis") { Common.Id, Common.Wait }.Asks(Result, "result 3f9c0a51d2e47b68 --json"),
         new Command("report", "Save the report of an analysis") { Common.Id, Out }.Asks(Report, "report 3f9c0a51d2e47b68 --out S1.html"),
     ];
 
@@ -22,7 +21,7 @@ internal static class ResultCommands
 
     private static async Task Result(Call call, Connection lims)
     {
-        call.Output.Show(call.Get(Wait) ? await lims.Await(call.Need(Common.Id), call.Cancel, isKnown: false) : await Fetch(lims, call));
+        call.Output.Show(call.Get(Common.Wait) ? await lims.Await(call.Need(Common.Id), call.Cancel, isKnown: false) : await Fetch(lims, call));
     }
 
     private static async Task Report(Call call, Connection lims)

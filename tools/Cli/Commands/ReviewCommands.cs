@@ -17,7 +17,6 @@ internal static class ReviewCommands
     private static readonly Option<double?> At = new("--at") { Description = "The trial's time in seconds" };
     private static readonly Option<int?> Trial = new("--trial") { Description = "The trial's number in its block, as the result counts them" };
     private static readonly Option<string> Block = new("--block") { Description = "With --trial; by default the first block" };
-    private static readonly Option<bool> Wait = new("--wait") { Description = "Wait for the result and show it" };
     private static readonly Argument<string> Other = new("OTHER") { Description = "The analysis to set beside it" };
 
     public static IEnumerable<Command> Create() =>
@@ -29,16 +28,15 @@ internal static class ReviewCommands
             new Command("restore", "Take back an exclusion, or keep a rejected trial") { Common.Id, At, Trial, Block, Reason }
                 .Asks((call, lims) => Rule(call, lims, restore: true)),
         },
-        new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Wait }
-            .WithLayout().Asks(
-            Reanalyze, "reanalyze 3f9c0a51d2e47b68 --protocol wider.yaml --reason \"a reviewer asked\" --wait"),
+        new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Common.Wait }
+            .WithLayout().Asks(Reanalyze, "reanalyze 3f9c0a51d2e47b68 --protocol wider.yaml --reason \"a reviewer asked\" --wait"),
         new Command("compare", "Set two analyses side by side") { Common.Id, Other }.Asks(Compare),
     ];
 
     private static async Task<AnalysisHistory> Find(Connection lims, string id, CancellationToken cancel)
     {
         var analysis = (await lims.Results.GetResultAsync(new() { Id = id }, cancellationToken: cancel)).Id;
-        return new(analysis, await AuditCommands.History(lims, analysis, cancel));
+        return new(analysis, await lims.History(analysis, cancel));
     }
 
     private static async Task Rule(Call call, Connection lims, bool restore)
@@ -67,9 +65,9 @@ internal static class ReviewCommands
             RecordingId = named.About.Recording,
             Reason = call.Need(Reason),
             Protocol = call.Get(Common.OptionalProtocol) is { } protocol ? Common.Choice(protocol) : new() { Yaml = named.Request.Plan.Protocol.Source },
-            Layout = Replies.As<V1.TrialLayout>(layout == new TrialLayout() ? named.Request.Plan.Layout : layout),
+            Layout = Replies.As<V1.TrialLayout>(named.Request.Plan.Layout.ChangedBy(layout)),
         });
-        await ImportCommand.Finish(call, lims, reply, call.Get(Wait));
+        await ImportCommand.Finish(call, lims, reply, call.Get(Common.Wait));
     }
 
     private static async Task Compare(Call call, Connection lims)

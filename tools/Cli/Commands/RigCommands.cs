@@ -32,13 +32,16 @@ internal static class RigCommands
     private static async Task List(Call call, Connection lims)
     {
         var list = await lims.Rig.ListRigsAsync(new());
-        call.Output.Reply(list, () => call.Output.Table(["Rig", "Outputs", "State", ""], list.Rigs.Select(rig => new[]
-        {
-            rig.Name, string.Join(' ', rig.Outputs), !rig.Answering ? "elsewhere" : rig.Session == "" ? "idle" : $"in session {rig.Session}", rig.Simulated
-                ? "simulated"
-                : "",
-        })));
+        var rows = list.Rigs.Select(rig => new[] { rig.Name, string.Join(' ', rig.Outputs), StateOf(rig), rig.Simulated ? "simulated" : "" });
+        call.Output.Reply(list, () => call.Output.Table(["Rig", "Outputs", "State", ""], rows));
     }
+
+    private static string StateOf(RigSummary rig) => rig switch
+    {
+        { Answering: false } => "elsewhere",
+        { Session: "" } => "idle",
+        _ => $"in session {rig.Session}",
+    };
 
     private static void Show(Call call, CheckReply reply)
     {
@@ -49,14 +52,10 @@ internal static class RigCommands
 
     private static async Task Calibrate(Call call, Connection lims)
     {
-        var reply = await lims.Rig.CalibrateAsync(Replies.As<CalibrateRequest>(new
-        {
-            Output = call.Need(Which),
-            Drive = call.Get(Drive),
-            Measured = call.Get(Measured),
-            FrequencyHz = call.Get(Hz),
-            Seconds = call.Get(Seconds),
-        }));
+        var request = new CalibrateRequest { Output = call.Need(Which), Drive = call.Get(Drive), Measured = call.Get(Measured) ?? "" };
+        if (call.Get(Hz) is { } hz) request.FrequencyHz = hz;
+        if (call.Get(Seconds) is { } seconds) request.Seconds = seconds;
+        var reply = await lims.Rig.CalibrateAsync(request);
         call.Output.Added(reply.Events, reply.Warnings);
         if (reply.Events[^1].Type != "output-calibrated") call.Output.Line("Now run the same command with --measured and the meter's reading.");
     }

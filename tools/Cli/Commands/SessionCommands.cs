@@ -16,7 +16,9 @@ internal static class SessionCommands
     private static readonly Option<string> Override =
         new("--override-impedance") { Description = "The reason to start though impedances are missing or too high" };
     private static readonly Option<bool> Detach = new("--detach") { Description = "Return at once; `lims session watch` follows it" };
+    private static readonly Argument<string[]> Why = new("REASON") { Description = "Why, for the trail", Arity = ArgumentArity.ZeroOrMore };
     private static readonly Option<string> Reason = new("--reason") { Description = "Why, for the trail" };
+    private static readonly Option<string> NeededReason = new("--reason") { Description = "Why; it is shown in the visits' reports", Required = true };
     private static readonly Argument<string> Label = new("LABEL") { Description = "Such as hyperventilation, seizure or offset-reset" };
     private static readonly Option<bool> End = new("--end") { Description = "It ends now" };
     private static readonly Argument<string> Id = new("SESSION") { Description = "By default the rig's latest", DefaultValueFactory = _ => "" };
@@ -25,9 +27,9 @@ internal static class SessionCommands
     {
         new Command("plan", "Show a session's timeline, duration and exposure; touches no hardware") { Common.Protocol, Level, InStudy }.Does(
             Plan, "session plan --protocol electric-2009 --level \"500 V/m\""),
-        new Command(
-            "start", "Start a session, and follow it to its report") { Common.Study, Common.Subject, Common.OptionalProtocol, Level, Override, Detach }.Asks(
-            Start, "session start --study pilot --subject S1 --protocol magnetic-2010"),
+        new Command("start", "Start a session, and follow it to its report")
+            .With(Common.Study, Common.Subject, Common.OptionalProtocol, Level, Override, Detach)
+            .Asks(Start, "session start --study pilot --subject S1 --protocol magnetic-2010"),
         new Command("watch", "Follow a session: progress, signal quality and clean trials") { Id }
             .Asks((call, lims) => SessionView.Follow(call, lims, call.Need(Id))),
         Steers(new("note", "Note something at this moment of the session") { Common.Text },
@@ -35,19 +37,25 @@ internal static class SessionCommands
         Steers(new("mark", "In a continuous session: mark a manoeuvre, a seizure or an offset-reset") { Label, End },
             (call, to) => to.MarkAsync(new() { Label = call.Need(Label), Ends = call.Get(End) })),
         Steers(new("finish", "Complete a continuous session") { Id }, (call, to) => to.FinishAsync(new() { Session = call.Need(Id) })),
-        Steers(new("pause", "Switch the output off and hold; the recording goes on") { Id, Reason }, (call, to) => to.PauseAsync(Text(call))),
+        Steers(new("pause", "Switch the output off and hold; the recording goes on") { Why, Reason }, (call, to) => to.PauseAsync(ReasonOf(call))),
         Steers(new("resume", "Go on with the next trial") { Id }, (call, to) => to.ResumeAsync(new() { Session = call.Need(Id) })),
-        Steers(new("abort", "Switch the output off and end the session; its samples are kept") { Id, Reason }, (call, to) => to.AbortAsync(Text(call))),
+        Steers(new("abort", "Switch the output off and end the session; its samples are kept") { Why, Reason }, (call, to) => to.AbortAsync(ReasonOf(call))),
+        new Command("unblind", "Reveal a subject's visits before the last one, after a drop-out or an adverse event")
+            .With(Common.Study, Common.Subject, NeededReason).Adds(Unblind, "session unblind --study pilot --subject S1 --reason \"moved abroad\""),
     };
 
-    public static Command Steers(Command command, Func<Call, Sessions.SessionsClient, AsyncUnaryCall<SessionStatus>> steer) =>
+    private static Command Steers(Command command, Func<Call, Sessions.SessionsClient, AsyncUnaryCall<SessionStatus>> steer) =>
         command.Asks(async (call, lims) =>
-    {
-        var status = await steer(call, lims.Sessions);
-        call.Output.Reply(status, () => call.Output.Line($"Done. Session {status.Session}: {SessionView.Describe(status)}"));
-    });
+        {
+            var status = await steer(call, lims.Sessions);
+            call.Output.Reply(status, () => call.Output.Line($"Done. Session {status.Session}: {SessionView.Describe(status)}"));
+        });
 
-    private static SessionText Text(Call call) => new() { Session = call.Need(Id), Text = call.Get(Reason) ?? "" };
+    // Whatever words follow the command are its reason: no way of typing it may leave the output on.
+    private static SessionText ReasonOf(Call call) => new() { Text = string.Join(' ', [.. call.Get(Why) ?? [], call.Get(Reason)]) };
+
+    private static AsyncUnaryCall<Added> Unblind(Call call, Connection lims) =>
+        lims.Sessions.UnblindAsync(new() { Study = call.Need(Common.Study), Subject = call.Need(Common.Subject), Reason = call.Need(NeededReason) });
 
     private static async Task Start(Call call, Connection lims)
     {

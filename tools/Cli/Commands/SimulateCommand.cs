@@ -15,8 +15,8 @@ internal static class SimulateCommand
 
     public static Command Create() =>
         new Command("simulate", "Write a synthetic recording, labelled so (no server needed)") { Common.Protocol, Out, Trials, Rate }
-            .With(HeadOptions.All).Does(
-            Run, "simulate --protocol electric-2009 --response --out planted.edf", "simulate --protocol magnetic-2010 --seed 7 --out quiet.edf");
+            .With(HeadOptions.All)
+            .Does(Run, "simulate --protocol electric-2009 --response --out planted.edf", "simulate --protocol magnetic-2010 --seed 7 --out quiet.edf");
 
     private static void Run(Call call)
     {

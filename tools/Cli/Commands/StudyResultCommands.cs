@@ -12,46 +12,47 @@ namespace Lims.Cli.Commands;
 /// <summary>The results of a whole study.</summary>
 internal static class StudyResultCommands
 {
-    private static readonly Option<string> Protocol = new("--protocol") { Description = "The protocol's name, where the study has several" };
+    private static readonly Option<string> Protocol =
+        new("--protocol") { Description = "The protocol's name, where the study has several; or one version's hash" };
     private static readonly Option<bool> Latest = new("--latest") { Description = "Take each recording's latest analysis, not its first" };
-    private static readonly Option<string> Id = new("--id") { Description = "Earlier results, by their id" };
+    private static readonly Option<string> Id = new("--id") { Description = "Which results; by default the latest that were made without --latest" };
     private static readonly Option<string> Page = new("--out") { Description = "The file to write; by default report-study.html" };
     private static readonly Option<bool> AsBids = new("--bids") { Description = "Recordings too, as BIDS-EEG, with the results as derivatives" };
     private static readonly Option<string> Folder = new("--out") { Description = "The folder to write", Required = true };
 
-    public static Command Analyze() =>
-        new Command("analyze", "Pool a study's analyses, and record which went in") { StudyCommands.Name, Protocol, Latest }.Asks(
-        async (call, lims) =>
-        {
-            var reply = await lims.Studies.AnalyzeAsync(
-                new() { Study = call.Need(StudyCommands.Name), Protocol = call.Get(Protocol) ?? "", Latest = call.Get(Latest) });
-            var result = Json.Read<StudyResult>(reply.Json);
-            call.Output.Answer(result, () => Describe(call.Output, result));
-        },
-        "study analyze pilot");
+    public static Command Analyze() => new Command("analyze", "Pool a study's analyses, and record which went in")
+        .With(StudyCommands.Name, Protocol, Latest).Asks(Pool, "study analyze pilot");
 
-    public static Command Report() => new Command("report", "Save the tables and figures of a study's latest results") { StudyCommands.Name, Id, Page }.Asks(
-        async (call, lims) =>
-        {
-            var page = lims.Studies.GetReport(new() { Study = call.Need(StudyCommands.Name), Id = call.Get(Id) ?? "" });
-            var path = await page.SaveTo(call.Get(Page) ?? "report-study.html", call.Cancel);
-            call.Output.Answer(new { Report = path }, path);
-        },
-        "study report pilot --out pilot.html");
+    public static Command Report() => new Command("report", "Save the tables and figures of a study's results")
+        .With(StudyCommands.Name, Id, Page).Asks(SaveReport, "study report pilot --out pilot.html");
 
-    public static Command Export() =>
-        new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS") { StudyCommands.Name, Folder, AsBids }.Asks(
-        async (call, lims) =>
-        {
-            var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name) })).Name;
-            var folder = Path.GetFullPath(call.Need(Folder));
-            await (call.Get(AsBids) ? Dataset(call, lims, study, folder) : Tables(call, lims, study, folder));
-        },
-        "study export pilot --out tables", "study export pilot --bids --out dataset");
+    public static Command Export() => new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS")
+        .With(StudyCommands.Name, Folder, AsBids).Asks(Write, "study export pilot --out tables", "study export pilot --bids --out dataset");
+
+    private static async Task Pool(Call call, Connection lims)
+    {
+        var (study, protocol) = (call.Need(StudyCommands.Name), call.Get(Protocol) ?? "");
+        var result = Json.Read<StudyResult>((await lims.Studies.AnalyzeAsync(new() { Study = study, Protocol = protocol, Latest = call.Get(Latest) })).Json);
+        call.Output.Answer(result, () => Describe(call.Output, result));
+    }
+
+    private static async Task SaveReport(Call call, Connection lims)
+    {
+        var page = lims.Studies.GetReport(new() { Study = call.Need(StudyCommands.Name), Id = call.Get(Id) ?? "" });
+        var path = await page.SaveTo(call.Get(Page) ?? "report-study.html", call.Cancel);
+        call.Output.Answer(new { Report = path }, path);
+    }
+
+    private static async Task Write(Call call, Connection lims)
+    {
+        var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name) })).Name;
+        var folder = Path.GetFullPath(call.Need(Folder));
+        await (call.Get(AsBids) ? Dataset(call, lims, study, folder) : Tables(call, lims, study, folder));
+    }
 
     private static async Task Tables(Call call, Connection lims, string study, string folder)
     {
-        var tables = TidyTables.Of(await AuditCommands.History(lims, study, call.Cancel)).ToList();
+        var tables = TidyTables.Of(await lims.History(study, call.Cancel)).ToList();
         Directory.CreateDirectory(folder);
         foreach (var table in tables)
         {
@@ -82,9 +83,8 @@ internal static class StudyResultCommands
         if (result.Evoked is { } evoked)
         {
             output.Table(
-                ["Strength", "Blocks", "Responders", "By chance", "p", "Published rule", "By chance"],
-                evoked.Responders.Select(r =>
-                    new object[] { r.Strength, r.Blocks, r.Calibrated, $"{r.CalibratedByChance:0.0}", Words.P(r.P), r.ByRule, $"{r.ByRuleByChance:0.0}" }));
+                ["Strength", "Of", "Responders", "By chance", "p", "Published rule", "By chance"],
+                evoked.Responders.Select(EvokedStudyReport.Cells));
         }
         if (result.Factors?.Anova is [_, ..] anova)
             output.Table(["ANOVA", "df", "F", "p"], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));

@@ -37,38 +37,48 @@ internal static class SubjectCommands
     public static Command Create() => new("subject", "Subjects, their consent and their visits")
     {
         Of("add", "Register a subject, or correct age and sex", Age, Sex).Adds(Add, "subject add S1 --study pilot --age 34 --sex female"),
-        new Command("import",
-            "Register the subjects of a CSV, TSV or xlsx list with columns subject, age and sex") { Table, Common.Study, ReadingOptions.Encoding }.Asks(
-            Import, "subject import subjects.xlsx --study pilot"),
+        new Command("import", "Register the subjects of a CSV, TSV or xlsx list with columns subject, age and sex")
+            .With(Table, Common.Study, ReadingOptions.Encoding).Asks(Import, "subject import subjects.xlsx --study pilot"),
         new Command("list", "List a study's subjects") { Common.Study }.Asks(List),
-        Of("consent", "Record the subject's consent", Form).Adds(
-            (call, lims) =>
-                lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" }), "subject consent S1 --study pilot --form v2"),
+        Of("consent", "Record the subject's consent", Form).Adds(Consent, "subject consent S1 --study pilot --form v2"),
         Of("withdraw", "Record that consent is withdrawn, and erase the subject's signals", Reason, Yes)
             .Adds(Withdraw, "subject withdraw S1 --study pilot --yes"),
         Of("visit", "Open the subject's next visit").Adds((call, lims) => lims.Laboratory.OpenVisitAsync(Key(call))),
         Of("impedance", "Record impedances, before a session or after it", Kilohms, After).Adds(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5"),
-        Of("interview", "Record the closing interview", Sensed, Remark).Adds(
-            (call, lims) =>
-                lims.Laboratory.RecordInterviewAsync(new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "" }),
-            "subject interview S1 --study pilot --sensed no"),
+        Of("interview", "Record the closing interview", Sensed, Remark).Adds(Interview, "subject interview S1 --study pilot --sensed no"),
         Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
             Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
-        Of("electrodes", "Record the visit's electrodes, gel and skin preparation", Material, Gel, Chloride, Skin).Adds(
-            (call, lims) => lims.Laboratory.RecordElectrodesAsync(
-                new() { Key = Key(call), Material = call.Need(Material), Gel = call.Get(Gel) ?? "", GelHasChloride = call.Need(Chloride) == "yes",
-                    Skin = call.Need(Skin) }),
-            "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
+        Of("electrodes", "Record the visit's electrodes, gel and skin preparation", Material, Gel, Chloride, Skin)
+            .Adds(Electrodes, "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
         Of("note", "Add a note to the visit", Common.Text)
             .Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
     };
 
-    public static Command Of(string name, string description, params Symbol[] more) => new Command(name, description) { Id, Common.Study }.With(more);
+    public static AsyncUnaryCall<Added> Register(Connection lims, string study, SubjectRegistered subject)
+    {
+        var request = new RegisterSubjectRequest { Key = new() { Study = study, Subject = subject.Subject }, Sex = subject.Sex?.Name() ?? "" };
+        if (subject.AgeYears is { } age) request.AgeYears = age;
+        return lims.Laboratory.RegisterSubjectAsync(request);
+    }
 
-    public static SubjectKey Key(Call call) => new() { Study = call.Need(Common.Study), Subject = call.Need(Id) };
+    private static Command Of(string name, string description, params Symbol[] more) => new Command(name, description) { Id, Common.Study }.With(more);
 
-    public static AsyncUnaryCall<Added> Register(Connection lims, string study, SubjectRegistered subject) => lims.Laboratory.RegisterSubjectAsync(
-        Replies.As<RegisterSubjectRequest>(new { Key = new { Study = study, subject.Subject }, subject.AgeYears, subject.Sex }));
+    private static SubjectKey Key(Call call) => new() { Study = call.Need(Common.Study), Subject = call.Need(Id) };
+
+    private static AsyncUnaryCall<Added> Consent(Call call, Connection lims) =>
+        lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" });
+
+    private static AsyncUnaryCall<Added> Interview(Call call, Connection lims) =>
+        lims.Laboratory.RecordInterviewAsync(new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "" });
+
+    private static AsyncUnaryCall<Added> Electrodes(Call call, Connection lims) => lims.Laboratory.RecordElectrodesAsync(new()
+    {
+        Key = Key(call),
+        Material = call.Need(Material),
+        Gel = call.Get(Gel) ?? "",
+        GelHasChloride = call.Need(Chloride) == "yes",
+        Skin = call.Need(Skin),
+    });
 
     private static AsyncUnaryCall<Added> Add(Call call, Connection lims) =>
         Register(lims, call.Need(Common.Study), new(call.Need(Id), call.Get(Age), call.Get(Sex) is { } sex ? Json.Choice<Sex>(sex, "The sex") : null));
@@ -100,14 +110,13 @@ internal static class SubjectCommands
 
     private static AsyncUnaryCall<Added> Ambient(Call call, Connection lims)
     {
-        var request =
-            new AmbientRequest
-            {
-                Key = Key(call),
-                Magnetic = call.Get(Magnetic) ?? "",
-                Electric = call.Get(Electric) ?? "",
-                Geomagnetic = call.Get(Geomagnetic) ?? ""
-            };
+        var request = new AmbientRequest
+        {
+            Key = Key(call),
+            Magnetic = call.Get(Magnetic) ?? "",
+            Electric = call.Get(Electric) ?? "",
+            Geomagnetic = call.Get(Geomagnetic) ?? "",
+        };
         if (call.Get(Inclination) is { } degrees) request.InclinationDegrees = degrees;
         return lims.Laboratory.RecordAmbientAsync(request);
     }

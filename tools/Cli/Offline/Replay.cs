@@ -13,7 +13,16 @@ using Lims.Statistics.Core.Studies;
 namespace Lims.Cli.Offline;
 
 /// <summary>One analysis, recomputed. The difference is the first one, and null where every decision is the same.</summary>
-internal sealed record Replayed(string Analysis, int Decisions, string? Summary, Flaw? Difference, string? Skipped = null);
+internal sealed record Replayed(string Analysis, int Decisions, string? Summary, Flaw? Difference, string? Skipped = null)
+{
+    /// <summary>Sentences on record that are worded otherwise now. That is no flaw, since versions differ, but the reader must see it.</summary>
+    public IReadOnlyList<Rewording> Reworded { get; init; } = [];
+}
+
+internal sealed record Rewording(string Event, string OnRecord, string Now)
+{
+    public static IEnumerable<Rewording> Between(string id, string onRecord, string now) => onRecord == now ? [] : [new(id, onRecord, now)];
+}
 
 /// <summary>Recomputes analyses from the raw bytes, and compares each decision with the one on record.</summary>
 internal static class Replay
@@ -47,7 +56,7 @@ internal static class Replay
             (new Differences((_, _) => false), requested.As<StudyAnalysisRequested>(), evidence.Analyses().ToDictionary(history => history.Id));
         var entries = request.Entries.Select(entry =>
             analyses.GetValueOrDefault(entry.Analysis) is { Seal: not null } history
-                ? StudyInputs.Entry(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc }
+                ? StudyEntries.Of(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc }
                 : null);
         if (compare.First(Json.ToElement(request.Entries), Json.ToElement(entries.ToList())) is { } input)
             return new(result.Id, 0, null, new(requested.Id, $"An entry does not follow from its analysis: {input}."));
@@ -55,7 +64,10 @@ internal static class Replay
         var stored = evidence.Streams[Streams.StudyAnalysis(Services.Statistics, result.Id)][0];
         var now = StudyAnalysis.Run(request);
         var difference = compare.First(Json.ToElement(stored.As<StudyAnalyzed>() with { Notes = [] }), Json.ToElement(now with { Notes = [] }));
-        return new(result.Id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."));
+        return new(result.Id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."))
+        {
+            Reworded = [.. Rewording.Between(stored.Id, stored.Sentence(), now.Summary)],
+        };
     }
 
     private static (SignalSet? Signals, Flaw? Difference) Reread(
@@ -80,12 +92,8 @@ internal static class Replay
     {
         var (plan, request) = (history.Request.Plan, history.RequestEvent);
         var rulings = Recording.Rulings(history.OfRecording.Where(e => e.Position < request.Position));
-        var due =
-            history.Request with
-            {
-                Signals = signals,
-                Plan = new(history.Recording.Hash, FrozenProtocol.From(plan.Protocol.Source), plan.Layout) { Rulings = rulings }
-            };
+        var duePlan = new AnalysisPlan(history.Recording.Hash, FrozenProtocol.From(plan.Protocol.Source), plan.Layout) { Rulings = rulings };
+        var due = history.Request with { Signals = signals, Plan = duePlan };
         if (compare.First(request.Data, Json.ToElement(due)) is { } asked)
             return new(history.Id, 0, null, new(request.Id, $"The request does not follow from the trail: {asked}."));
 
@@ -94,14 +102,22 @@ internal static class Replay
         for (var i = 0; i < Math.Max(recorded.Count, replayed.Count); i++)
         {
             var (was, now) = (recorded.ElementAtOrDefault(i), replayed.ElementAtOrDefault(i));
-            var difference = was?.Type != now?.Type || was?.Id != now?.Id ? "another event comes here" : was!.Is<AnalysisFailed>()
-                ? null
-                : compare.First(was.Data, now!.Data);
+            var difference = Difference(was, now, compare);
             if (difference is not null)
                 return new(history.Id, i, null,
                     new((was ?? now)!.Id, $"{difference}. On record: {was?.Sentence() ?? "nothing."} Recomputed: {now?.Sentence() ?? "nothing."}"));
         }
-        return new(history.Id, replayed.Count, replayed[^1].Sentence(), null);
+        return new(history.Id, replayed.Count, replayed[^1].Sentence(), null)
+        {
+            Reworded = [.. recorded.Zip(replayed).SelectMany(pair => Rewording.Between(pair.First.Id, pair.First.Sentence(), pair.Second.Sentence()))],
+        };
+    }
+
+    private static string? Difference(TrailEvent? was, TrailEvent? now, Differences compare)
+    {
+        if (was is null || now is null || (was.Type, was.Id) != (now.Type, now.Id)) return "another event comes here";
+        // A failure holds only its wording.
+        return was.Is<AnalysisFailed>() ? null : compare.First(was.Data, now.Data);
     }
 
     private static bool SameContent(IBlobs storedBlobs, BlobRef was, IBlobs newBlobs, BlobRef now)

@@ -72,13 +72,13 @@ internal sealed class RestingTrials
         var (from, length) =
             (protocol.Epochs.OnsetSeconds + (protocol.Rule.FirstPoint / protocol.Conditioning.RateHz), protocol.Rule.Points / protocol.Conditioning.RateHz);
         var (planted, peak, samples) = ((double[])values.Clone(), rms * 4 / Math.Sqrt(3), Sampling.Nearest(length, rateHz));
-        for (var onset = first; Sampling.At(recording.Signals.Gaps.StoredTime(onset) + from, rateHz) is var start
-            && start + samples <= planted.Length; onset += every)
+        for (var onset = first; ; onset += every)
         {
+            var start = Sampling.At(recording.Signals.Gaps.StoredTime(onset) + from, rateHz);
+            if (start + samples > planted.Length) return planted;
             var phase = Math.Tau * phases.Uniform();
             for (var i = (int)Math.Max(0, -start); i < samples; i++)
                 planted[start + i] += peak * Math.Pow(Math.Sin(Math.PI * i / samples), 2) * Math.Sin((Math.Tau * BurstHz * i / rateHz) + phase);
         }
-        return planted;
     }
 }

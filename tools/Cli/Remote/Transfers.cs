@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Results;
 using Lims.V1;
@@ -45,6 +46,13 @@ internal static class Transfers
 
         bool MayPass(StatusCode code) => code is StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DeadlineExceeded
             || (isKnown && code == StatusCode.NotFound);
+    }
+
+    /// <summary>The events about an analysis, a recording, a session or a study, causes before their effects.</summary>
+    public static async Task<List<TrailEvent>> History(this Connection lims, string id, CancellationToken cancel)
+    {
+        using var log = lims.Audit.GetLog(new() { Id = id }, cancellationToken: cancel);
+        return await log.ResponseStream.ReadAllAsync(cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(cancel);
     }
 
     /// <summary>Saves a download under its name only once it is whole.</summary>

@@ -4,7 +4,7 @@ using Lims.Simulators.Rigs;
 
 namespace Lims.Simulators.Devices;
 
-/// <summary>An 801RP on a pair of plates.</summary>
+/// <summary>An 801RP on a pair of plates. Like the real one, it calls itself a 1001P.</summary>
 internal sealed class SimulatedAcSource(Room room) : ScpiDevice(room, OutputKind.Plates, "CALIFORNIA INSTRUMENTS,1001P,SIMULATED,1.0", new()
 {
     ["OUTP"] = "0",

@@ -58,8 +58,8 @@ internal abstract class ScpiDevice(Room room, OutputKind output, string identity
             case ["*TRG"]: Trigger(); break;
             case [[.. var name, '?']] when (Measure(name) ?? settings.GetValueOrDefault(name)) is { } value: return value;
             case [var name, var value, ..] when settings.ContainsKey(name):
-                Set(
-                name, value switch { "ON" => "1", "OFF" => "0", "INF" => "9.9E+37", _ => value }); break;
+                Set(name, value switch { "ON" => "1", "OFF" => "0", "INF" => "9.9E+37", _ => value });
+                break;
             default: errors.Enqueue("-113,\"Undefined header\""); break;
         }
         return null;

@@ -49,7 +49,6 @@ internal static class ControlPort
                 case ["run", var seconds]: return $"{room.Run(double.Parse(seconds))}";
                 case ["status"]: return room.Status;
                 case ["meter", var output]: return room.Meter(Json.Choice<OutputKind>(output, "The output")) ?? "nothing";
-                case ["scenario"]: return Json.Write(room.Scenario);
                 case ["scenario", var json]: room.Scenario = Json.Read<Scenario>(json); break;
                 case ["fault", var fault]: room.Inject(Json.Choice<Fault>(fault, "The fault")); break;
                 case ["begin" or "end", var what]: room.Do(what, begins: line[0] == 'b'); break;

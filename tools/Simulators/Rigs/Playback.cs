@@ -1,5 +1,6 @@
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Signals;
 
@@ -23,6 +24,14 @@ internal sealed class Playback
             return (values, reader.RateHz);
         }
         leads = [.. names.Select(name => Load(LeadNames.TryFind(channels, name)))];
+    }
+
+    /// <summary>A file without any known lead would leave the head all but silent.</summary>
+    public static void Check(string path)
+    {
+        var channels = RecordingFiles.Open(path).Channels;
+        if (!channels.Any(channel => channel.Unit == ChannelInfo.Microvolts && Scalp.Place(channel.Name) is not null))
+            throw new RefusedException($"The recording has no lead of the 10-20 system in a known unit; it has {Words.List(channels.Select(c => c.Name))}.");
     }
 
     public void Fill(double seconds, Span<double> microvolts)

@@ -43,7 +43,7 @@ internal sealed class Room(string logPath)
         get => scenario;
         set
         {
-            if (value.Playback is { } path) _ = new Playback(path, []);
+            if (value.Playback is { } path) Playback.Check(path);
             lock (gate) scenario = value;
         }
     }
@@ -114,10 +114,10 @@ internal sealed class Room(string logPath)
     }
 
     /// <summary>Keeps real time whenever nobody holds the room.</summary>
-    public void RunFree(CancellationToken stop)
+    public void RunFree()
     {
         var clock = Stopwatch.StartNew();
-        for (var due = BlockSeconds; !stop.IsCancellationRequested;)
+        for (var due = BlockSeconds; ;)
         {
             Thread.Sleep(TimeSpan.FromSeconds(Math.Max(due - clock.Elapsed.TotalSeconds, amplifier is null ? 0.05 : 0.001)));
             for (; due <= clock.Elapsed.TotalSeconds; due += BlockSeconds)

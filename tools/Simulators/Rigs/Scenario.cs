@@ -7,10 +7,12 @@ internal enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError
 /// <summary>What the simulated rig does from the amplifier's next connection on.</summary>
 internal sealed record Scenario
 {
+    public const double UsualSpeed = 200;
+
     public HeadSettings Head { get; init; } = new();
 
     /// <summary>A multiple of real time. At 1 the simulator runs free, as hardware does; above, RigControl steps it.</summary>
-    public double Speed { get; init; } = 200;
+    public double Speed { get; init; } = UsualSpeed;
 
     /// <summary>Each switching of an output comes up to this long after its command.</summary>
     public double JitterSeconds { get; init; } = 0.008;

@@ -48,7 +48,7 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
 
         """;
 
-    public void Run(CancellationToken stop)
+    public void Run()
     {
         // Each digit is a beep of its own pitch, by which the log tells them apart.
         for (var digit = 0; digit < 10; digit++)
@@ -62,7 +62,7 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
         Listen(CoilsPort, new SimulatedFunctionGenerator(room).Serve);
         Listen(RadioPort, new SimulatedRfGenerator(room).Serve);
         Listen(ControlPort, client => Rigs.ControlPort.Serve(client, room));
-        room.RunFree(stop);
+        room.RunFree();
     }
 
     private static void Listen(int port, Action<Stream> serve)
@@ -80,7 +80,9 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
         });
     }
 
-    private static void Spawn(Action work) => new Thread(() =>
+    private static void Spawn(Action work) => new Thread(() => UntilHangUp(work)) { IsBackground = true }.Start();
+
+    private static void UntilHangUp(Action work)
     {
         try
         {
@@ -90,6 +92,5 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
         {
             // A client that hangs up ends its own conversation only.
         }
-    })
-    { IsBackground = true }.Start();
+    }
 }

@@ -35,7 +35,7 @@ internal sealed class LiveRecording(string spoolPath, IReadOnlyList<LiveChannel>
         var (samples, seconds) = (Samples, (Samples + rateHz - 1) / rateHz);
         var kept = Enumerable.Range(0, channels.Count).Where(channel => !channels[channel].Withheld).ToList();
         var described = kept.Select(i => new EdfChannel(channels[i].Name, channels[i].Unit, Range(channels[i], peaks[i]), channels[i].HighPassHz));
-        Marker[] filling = samples % rateHz == 0 ? [] : [new((double)samples / rateHz, EdfWriter.FilledGapLabel, seconds - ((double)samples / rateHz))];
+        Marker[] filling = samples % rateHz == 0 ? [] : [new((double)samples / rateHz, Gap.FilledLabel, seconds - ((double)samples / rateHz))];
 
         var (second, points) = (new float[rateHz * channels.Count], 0);
         spool.Position = 0;

@@ -9,7 +9,8 @@ internal sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IR
 {
     private const int MostSubjects = 100_000;
 
-    private static readonly string[] Ids = ["subject", "subjectid", "pseudonym", "participantid", "participant", "id", "code"];
+    /// <summary>The names of the column of ids, the preferred one first.</summary>
+    public static readonly string[] Ids = ["subject", "subjectid", "pseudonym", "participantid", "participant", "id", "code"];
 
     public static SubjectList Read(string path, string? encoding = null)
     {

@@ -68,14 +68,13 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
             var markers = closing.Markers.Select(m => new Marker(m.Time, m.Label, m.Duration > 0 ? m.Duration : null));
             await Task.Run(() => live.WriteBdf(file, [.. markers], opening.Simulated, DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds)), cancel);
         }
-        var details =
-            new ImportDetails
-            {
-                Study = opening.Key.Study,
-                Subject = opening.Key.Subject,
-                Protocol = new() { Yaml = opening.ProtocolYaml },
-                Visit = opening.Visit
-            };
+        var details = new ImportDetails
+        {
+            Study = opening.Key.Study,
+            Subject = opening.Key.Subject,
+            Protocol = new() { Yaml = opening.ProtocolYaml },
+            Visit = opening.Visit,
+        };
         var source =
             new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning("timing", text))]);
         return await importer.Import(details, path, context.Actor(), cancel, source: source);

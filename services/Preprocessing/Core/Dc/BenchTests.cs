@@ -52,15 +52,15 @@ internal sealed class BenchTests
         // Polarisation builds up, so it is read in the last fifth of each current, against the rest's own line.
         double? Polarised(string part) =>
             Part(part) is var (first, values) ? Sums.Mean(values.AsSpan(values.Length * 4 / 5)) - line.At(first + (0.9 * values.Length)) : null;
-        var slow = rest.Chunk((int)Math.Round(RateHz / 5)).SkipLast(1).Select(piece => piece.Average()).ToArray();
-        var (slowHz, longEnough) = (RateHz / Math.Round(RateHz / 5), rest.Length / RateHz >= 1 / settings.NoiseBandHz[0]);
+        var run = (int)Math.Round(RateHz / DcProtocol.BenchRateHz);
+        var (slow, slowHz, band) = (rest.Chunk(run).SkipLast(1).Select(piece => piece.Average()).ToArray(), RateHz / run, settings.NoiseBandHz);
+        var longEnough = rest.Length / RateHz >= 1 / band[0];
+        double? noise = longEnough ? Math.Sqrt(new BandPower(band, slowHz, (int)(slowHz / band[0]) - 1).Of(LineFit.Detrended(slow))) : null;
         return
         [
             Figure("offset", line.MeanY, "µV"),
             Figure("drift", DriftPerHour, "µV/h"),
-            Figure($"noise at {1000 * settings.NoiseBandHz[0]}–{1000 * settings.NoiseBandHz[1]} mHz",
-                longEnough ? Math.Sqrt(new BandPower(settings.NoiseBandHz, slowHz, (int)(slowHz / settings.NoiseBandHz[0]) - 1).Of(LineFit.Detrended(slow)))
-                    : null, "µV rms"),
+            Figure($"noise at {1000 * band[0]}–{1000 * band[1]} mHz", noise, "µV rms"),
             Figure("polarisation", (Polarised("current+") - Polarised("current-")) / 2, "µV"),
             Figure("impedance", SineRms("impedance", settings.ImpedanceHz) / settings.ImpedanceMicroamperesRms / 1000, "kΩ"),
         ];
@@ -97,9 +97,13 @@ internal sealed class BenchTests
     private BenchFigure Figure(string what, double? value, string unit, double? limit = null, bool? passed = null) =>
         new(channel.Info.Name, what, value, unit, limit, value is null ? null : passed);
 
-    private double? SquareWave() => Part("calibration") is var (_, values) && values.Average() is var mean && values.Any(value => value > mean)
-        ? Sums.Median(values.Where(value => value > mean)) - Sums.Median(values.Where(value => value <= mean))
-        : Part("calibration") is null ? null : 0;
+    private double? SquareWave()
+    {
+        if (Part("calibration") is not var (_, values)) return null;
+        var mean = values.Average();
+        var halves = values.ToLookup(value => value > mean);
+        return halves.Count == 2 ? Sums.Median(halves[true]) - Sums.Median(halves[false]) : 0;
+    }
 
     private double? SineRms(string part, double hz) =>
         Part(part) is var (_, values) && RateHz > 2 * hz ? new SineFit(hz, RateHz, values.Length).Amplitude(values) / Math.Sqrt(2) : null;
@@ -113,7 +117,9 @@ internal sealed class BenchTests
     {
         using var reader = new ChannelReader(channel, blobs);
         var first = Math.Clamp(Sampling.At(from, RateHz), 0, reader.Length);
-        var values = new double[Math.Min(MostSamples, Math.Clamp(Sampling.At(to, RateHz), first, reader.Length) - first)];
+        var count = Math.Clamp(Sampling.At(to, RateHz), first, reader.Length) - first;
+        if (count > MostSamples) throw new RefusedException($"A part of the bench recording has more than the limit of {MostSamples:N0} samples.");
+        var values = new double[count];
         reader.Read(first, values);
         return values;
     }

@@ -67,9 +67,9 @@ internal static class DcAnalysis
         // A seizure's shift, and its decay, lie in few leads too, and are no fault of their electrodes.
         bool HoldsSeizure(int window) =>
             recording.Seizures.Any(seizure => seizure.Start < (window + 1) * settings.WindowSeconds && (window - 1) * settings.WindowSeconds < seizure.End);
-        foreach (var flag in Enumerable.Range(0, windows).Where(window => !HoldsSeizure(window)).SelectMany(window =>
-            monitor.Flags(recording.Names, [.. recording.Names.Select((_, lead) => powers.Row(lead)[window])],
-                recording.Gaps.ClockTime(window * settings.WindowSeconds))))
+        IEnumerable<ContactFlagged> FlagsIn(int window) => monitor.Flags(
+            recording.Names, [.. recording.Names.Select((_, lead) => powers.Row(lead)[window])], recording.Gaps.ClockTime(window * settings.WindowSeconds));
+        foreach (var flag in Enumerable.Range(0, windows).Where(window => !HoldsSeizure(window)).SelectMany(FlagsIn))
         {
             var open = flags.FindLastIndex(earlier => earlier.Lead == flag.Lead && Math.Abs(earlier.To - flag.From) < 1e-6);
             if (open < 0) flags.Add(flag);
@@ -98,7 +98,8 @@ internal static class DcAnalysis
             yield return new("saturation", $"{Words.List(saturated)} saturated; no event is measured in a lead while it is.");
         if (found.OfType<ContactFlagged>().Select(flag => flag.Lead).Distinct().ToList() is [_, ..] poor)
             yield return new("contact", $"{Words.List(poor)} had far more slow power than the other leads; a skin potential may have returned.");
-        foreach (var skipped in found.OfType<EventSkipped>().Take(10)) yield return new("event-skipped", skipped.Sentence());
+        if (found.OfType<EventSkipped>().ToList() is [var first, ..] skipped)
+            yield return new("event-skipped", first.Sentence() + (skipped.Count > 1 ? $" Nor were {skipped.Count - 1} more; the report lists them." : ""));
     }
 
     /// <summary>The whole recording, the first events with their surroundings, and ten seconds close up.</summary>

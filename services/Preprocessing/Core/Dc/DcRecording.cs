@@ -82,13 +82,13 @@ internal sealed class DcRecording
 
     public bool HasGap(double from, double to) => Gaps.AnyBetween(Gaps.ClockTime(from), Gaps.ClockTime(to));
 
-    /// <summary>Moments at which a measure that reaches so far back and ahead meets no event; at most 200, spread over the recording.</summary>
-    public List<double> QuietStarts(double before, double after)
+    /// <summary>Moments at which a measure that reaches so far back and ahead meets no event or saturation; at most 200, evenly spread.</summary>
+    public List<double> QuietStarts(double before, double after, params int[] leads)
     {
         var step = Math.Max((before + after) / 16, Seconds / 200);
         return [.. Enumerable.Range(0, Math.Max(0, (int)((Seconds - before - after) / step) + 1)).Select(i => before + (i * step))
             .Where(start => At(start + after) <= Length && !busy.AsSpan(At(start - before)..At(start + after)).Contains(true)
-                && !HasGap(start - before, start + after))];
+                && !HasGap(start - before, start + after) && !leads.Any(lead => IsSaturated(lead, start - before, start + after)))];
     }
 
     private static void Mark(bool[] marks, double from, double to) =>

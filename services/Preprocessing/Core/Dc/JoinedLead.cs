@@ -52,11 +52,12 @@ internal sealed class JoinedLead
     private double Join(ChannelReader reader, double reset, double settleSeconds)
     {
         // The marker may be a sample early or late.
-        var (from, to) =
-            (Math.Clamp(Sampling.At(reset, RateHz) - 1, 0, reader.Length), Math.Clamp(Sampling.At(reset + settleSeconds, RateHz) + 1, 0, reader.Length));
+        var from = Math.Clamp(Sampling.At(reset, RateHz) - 1, 0, reader.Length);
+        var to = Math.Clamp(Sampling.At(reset + settleSeconds, RateHz) + 1, 0, reader.Length);
         var length = Math.Max(1, Sampling.Nearest(LevelSeconds, RateHz));
-        var (before, after) =
-            (new double[Math.Min(length, from - (joins.Count > 0 ? Math.Min(from, joins[^1].To) : 0))], new double[Math.Min(length, reader.Length - to)]);
+        var settledSince = joins.Count > 0 ? Math.Min(from, joins[^1].To) : 0;
+        var before = new double[Math.Min(length, from - settledSince)];
+        var after = new double[Math.Min(length, reader.Length - to)];
         if (from == 0 || after.Length == 0) return 0;
         reader.Read(from - before.Length, before);
         reader.Read(to, after);
@@ -82,12 +83,14 @@ internal sealed class JoinedLead
             foreach (var value in piece)
             {
                 (sum, count, first) = (sum + value, count + 1, first + 1);
+                if (first < binEnd) continue;
                 // A channel slower than the slow rate fills several means with one sample.
-                for (var mean = double.NaN; first >= binEnd && bin < Slow.Length; binEnd = Sampling.At((bin + 1.0) / DcProtocol.SlowRateHz, RateHz))
+                while (first >= binEnd && bin < Slow.Length)
                 {
-                    (mean, sum, count) = (count > 0 ? sum / count : mean, 0, 0);
-                    Slow[bin++] = mean;
+                    Slow[bin++] = sum / count;
+                    binEnd = Sampling.At((bin + 1.0) / DcProtocol.SlowRateHz, RateHz);
                 }
+                (sum, count) = (0, 0);
             }
         }
         (Offset, DriftPerSecond) = (recorded.MeanY, joined.Slope * RateHz);

@@ -29,9 +29,13 @@ internal static class Lateralisation
 
         // Where the recording has little room away from events, the measure is shortened until its noise can be judged.
         var skip = Math.Min(settings.SkipSeconds, seconds / 3);
-        var (length, quiet) = (seconds, recording.QuietStarts(baseline, seconds));
+        int[] used = [vertex, .. pairs.SelectMany(pair => new[] { pair.Left!.Value, pair.Right!.Value })];
+        var (length, quiet) = (seconds, recording.QuietStarts(baseline, seconds, used));
         while (!IsEnough(quiet, baseline + length) && length > (2 * skip) + 2)
-            quiet = recording.QuietStarts(baseline = Math.Max(Shifts.ShortestBaselineSeconds, 0.7 * baseline), length = Math.Max(2 * skip, 0.7 * length));
+        {
+            (baseline, length) = (Math.Max(Shifts.ShortestBaselineSeconds, 0.7 * baseline), Math.Max(2 * skip, 0.7 * length));
+            quiet = recording.QuietStarts(baseline, length, used);
+        }
 
         double Shift(int lead, double onset) => Mean(recording.Slow[lead], onset + skip, onset + length) - Mean(recording.Slow[lead], onset - baseline, onset);
         (double Left, double Right) Sides(double onset) =>
@@ -44,8 +48,10 @@ internal static class Lateralisation
         double Rms(Func<(double Left, double Right), double> part) => Sums.Rms([.. noise.Select(part)]);
         var largestNoise = Math.Max(Rms(sides => sides.Left - sides.Right), Math.Max(Rms(sides => sides.Left), Rms(sides => sides.Right)));
         var threshold = Math.Max(settings.LeastDifferenceMicrovolts, settings.NoiseRatio * largestNoise);
-        var side = Math.Abs(Math.Abs(left) - Math.Abs(right)) <= threshold ? Side.Undetermined : Math.Abs(left) > Math.Abs(right) ? Side.Left : Side.Right;
-        return new SideDecided(seizure.Label, seizure.ClockTime, length, left, right, threshold, side);
+        // A seizure's shift is negative, so a side that is larger but positive is no sign of one.
+        var (side, larger, smaller) = Math.Abs(left) > Math.Abs(right) ? (Side.Left, left, right) : (Side.Right, right, left);
+        var isClear = -larger - Math.Abs(smaller) > threshold;
+        return new SideDecided(seizure.Label, seizure.ClockTime, length, left, right, threshold, isClear ? side : Side.Undetermined);
     }
 
     /// <summary>Overlapping places tell little, so together they must cover the measure several times.</summary>

@@ -17,12 +17,17 @@ internal static class Shifts
     private const double ClosestCm = 4;
 
     /// <summary>Why an event cannot be measured, or null.</summary>
-    public static EventSkipped? Obstacle(DcRecording recording, Episode episode, double baseline) =>
-        episode.Start < ShortestBaselineSeconds ? new(episode.Label, episode.ClockTime, "there is no baseline before it")
-        : episode.Start + 1 > recording.Seconds ? new(episode.Label, episode.ClockTime, "the recording ends there")
-        : recording.HasGap(episode.Start - baseline, Math.Min(episode.End, recording.Seconds))
-            ? new(episode.Label, episode.ClockTime, "it or its baseline spans a gap")
-        : null;
+    public static EventSkipped? Obstacle(DcRecording recording, Episode episode, double baseline)
+    {
+        var reason = episode.Start switch
+        {
+            < ShortestBaselineSeconds => "there is no baseline before it",
+            var start when start + 1 > recording.Seconds => "the recording ends there",
+            var start when recording.HasGap(start - baseline, Math.Min(episode.End, recording.Seconds)) => "it or its baseline spans a gap",
+            _ => null,
+        };
+        return reason is null ? null : new(episode.Label, episode.ClockTime, reason);
+    }
 
     public static IEvent Measure(DcRecording recording, Episode episode, ShiftSettings settings, JoinedLead? auxiliary)
     {
@@ -39,13 +44,12 @@ internal static class Shifts
         var delay = Enumerable.Range(0, 41).Select(step => (seconds - width) * step / 40)
             .MaxBy(candidate => leads.Sum(lead => Math.Abs(Shift(lead, start, candidate))));
 
-        var (quiet, from, to) =
-            (recording.QuietStarts(baseline, delay + width), start - baseline, Math.Min(recording.Seconds, episode.End + settings.RecoverySeconds));
-        var shifts = leads.ConvertAll(lead => new LeadShift(
-            recording.Names[lead], Shift(lead, start, delay), quiet.Count >= FewestQuietPlaces
-                ? Sums.Rms([.. quiet.Select(onset => Shift(lead, onset, delay))])
-                : null,
-            auxiliary is null ? null : Correlate(recording.Slow[lead], auxiliary.Slow, from, to)));
+        double? Noise(int lead) => recording.QuietStarts(baseline, delay + width, lead) is { Count: >= FewestQuietPlaces } quiet
+            ? Sums.Rms([.. quiet.Select(onset => Shift(lead, onset, delay))])
+            : null;
+        var end = Math.Min(recording.Seconds, episode.End + settings.RecoverySeconds);
+        double? WithAuxiliary(int lead) => auxiliary is null ? null : Correlate(recording.Slow[lead], auxiliary.Slow, start - baseline, end);
+        var shifts = leads.ConvertAll(lead => new LeadShift(recording.Names[lead], Shift(lead, start, delay), Noise(lead), WithAuxiliary(lead)));
         return new ShiftMeasured(
             episode.Label, episode.ClockTime, seconds, delay + (width / 2), shifts, Steepest(shifts, settings.HeadRadiusCm), auxiliary?.Channel.Info.Name);
     }

@@ -11,7 +11,7 @@ internal sealed class Differences(Func<BlobRef, BlobRef, bool> sameBlob)
     public const double Tolerance = 1e-6;
 
     /// <summary>Sentences for people, which a later version may word differently.</summary>
-    private static readonly string[] Wording = ["message", "summary"];
+    private static readonly string[] Wording = ["message", "summary", "title", "note"];
 
     public static bool AreClose(double a, double b) =>
         a.Equals(b) || (Math.Abs(a - b) <= 1e-9 + (Tolerance * Math.Abs(a)) && !(double.IsInteger(a) && double.IsInteger(b)));

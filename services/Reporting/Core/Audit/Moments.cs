@@ -25,22 +25,25 @@ internal static class Moments
     /// <param name="moment">A time, an event's id, or its number in the log; null for now.</param>
     public static KnownState At(IReadOnlyList<TrailEvent> log, string? moment)
     {
-        var count = moment is null ? log.Count : int.TryParse(moment, out var number)
-            ? Math.Min(number, log.Count)
-            : log.ToList().FindIndex(e => e.Id == moment) + 1;
-        if (count == 0 && !int.TryParse(moment, out _))
-        {
-            // The log prints whole seconds, so a time without a fraction means the end of its second.
-            var until = Time(moment!).AddTicks(moment!.Contains('.') ? 0 : TimeSpan.TicksPerSecond - 1);
-            count = log.TakeWhile(e => e.At <= until).Count();
-        }
+        var count = moment is null ? log.Count : EventsUpTo(moment, log);
         if (count <= 0) throw new RefusedException("Nothing of this history had happened by then.");
 
         var known = log.Take(count).ToList();
         var sessions = known.Where(e => e.Service == Services.RigControl && e.About.Session is not null).GroupBy(e => e.About.Session!)
             .Select(session => new SessionState(session.Key, session.Last(e => !e.Is<CueCommanded>()).Sentence()));
-        // The history of one analysis names the recording's others too, but holds nothing of their course.
-        var analyses = AnalysisHistory.AllIn(known).Where(history => log.Count(e => e.About.Analysis == history.Id) > 1).Select(AnalysisResult.From);
+        // The history of one analysis names the recording's others too, but holds nothing of their course except a failure.
+        var analyses = AnalysisHistory.AllIn(known)
+            .Where(history => log.Any(e => e.About.Analysis == history.Id && !e.Is<AnalysisRequested>() && !e.Is<AnalysisFailed>()))
+            .Select(AnalysisResult.From);
         return new(known[^1].Time, known[^1].Id, known[^1].Sentence(), count, StudyRegister.From(known), [.. sessions], [.. analyses]);
+    }
+
+    private static int EventsUpTo(string moment, IReadOnlyList<TrailEvent> log)
+    {
+        if (int.TryParse(moment, out var number)) return Math.Min(number, log.Count);
+        if (log.ToList().FindIndex(e => e.Id == moment) is >= 0 and var index) return index + 1;
+        // The log prints whole seconds, so a time without a fraction means the end of its second.
+        var until = Time(moment).AddTicks(moment.Contains('.') ? 0 : TimeSpan.TicksPerSecond - 1);
+        return log.TakeWhile(e => e.At <= until).Count();
     }
 }

@@ -24,6 +24,6 @@ internal static class SignOff
     private static bool IsSame(string actor, string other) => Streams.Fold(actor) == Streams.Fold(other);
 
     /// <summary>Running the session, importing the file, ruling on its trials, and asking for this analysis or an earlier one.</summary>
-    private static IEnumerable<TrailEvent> Work(AnalysisHistory history) => history.All.Where(e => e.Stream == Streams.Session(history.About.Session ?? ""))
-        .Concat(history.OfRecording.Where(e => e.Position <= history.RequestEvent.Position));
+    private static IEnumerable<TrailEvent> Work(AnalysisHistory history) =>
+        history.OfSession.Concat(history.OfRecording.Where(e => e.Position <= history.RequestEvent.Position));
 }

@@ -38,8 +38,11 @@ internal sealed record Verification(
             [.. keys], notes);
     }
 
-    public Verification With(IEnumerable<Flaw> more) =>
-        Flaws.Concat(more).Distinct().ToList() is var all ? this with { Flaws = all, Ok = all.Count == 0 } : this;
+    public Verification With(IEnumerable<Flaw> more)
+    {
+        List<Flaw> all = [.. Flaws.Union(more)];
+        return this with { Flaws = all, Ok = all.Count == 0 };
+    }
 
     public static IEnumerable<Flaw> SignatureFlaws(string where, string? hash, Signature? signature, IReadOnlyCollection<string>? trustedKeys)
     {

@@ -43,8 +43,8 @@ internal sealed class Bundle : IBlobs, IDisposable
         if (Manifest is { Files: null } or { Heads: null } or { Scope: null } or { Flaws: null }) throw new JsonException("Its manifest is incomplete.");
         pathOfBlob = Manifest.Files.DistinctBy(file => file.Value).ToDictionary(file => file.Value, file => file.Key);
         var events = Text(Manifest.EventsName).Split('\n').Select(ReadEvent).OfType<TrailEvent>();
-        Evidence =
-            new(Manifest.Scope, events.GroupBy(e => e.Stream).ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]), _ => this);
+        var streams = events.GroupBy(e => e.Stream).ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]);
+        Evidence = new(Manifest.Scope, streams, _ => this);
     }
 
     public Manifest Manifest { get; }
@@ -145,8 +145,8 @@ internal sealed class Bundle : IBlobs, IDisposable
     private string Text(string path)
     {
         var entry = entries.GetValueOrDefault(path) ?? throw new InvalidDataException($"It has no {path}.");
-        using var reader =
-            new StreamReader(entry.Length <= MostTextBytes ? entry.Open() : throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB."));
+        if (entry.Length > MostTextBytes) throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB.");
+        using var reader = new StreamReader(entry.Open());
         return reader.ReadToEnd();
     }
 }

@@ -8,7 +8,7 @@ using OxyPlot.Axes;
 
 namespace Lims.Reporting.Core.Dc;
 
-internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol protocol, IBlobs blobs, bool simulated)
+internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol protocol, IBlobs blobs, SignalSet signals)
 {
     private const double Width = 940;
     private const int MostRows = 32;
@@ -22,8 +22,8 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         return new(
             view.Title,
             "Positive is up. Each column of the drawing spans its samples' extremes, so no peak is lost. Marked events are shaded, and saturation is in orange."
-            + (analysed.Rows.Count > MostRows ? $" The first {MostRows} rows are shown." : ""),
-            Figure.Grid(plots, 1, Width, height, simulated));
+            + GapNote + (analysed.Rows.Count > MostRows ? $" The first {MostRows} rows are shown." : ""),
+            Figure.Grid(plots, 1, Width, height, signals.Simulated));
     }
 
     public Figure Map(ShiftMeasured shift)
@@ -32,7 +32,7 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         var map = ScalpMap.Of(
             $"{shift.Marker} at {shift.Time:0} s", shift.Leads.Select(lead => (lead.Lead, lead.Amplitude)), -reach, reach, ScalpMap.Diverging, "Shift (µV)");
         return new($"The shift with {shift.Marker} at {shift.Time:0} s", $"{shift.Latency:0} s after its start; the nose is up.",
-            Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, simulated));
+            Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, signals.Simulated));
     }
 
     public Figure Contact(BlobRef blob)
@@ -40,13 +40,12 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         var (powers, window) = (blobs.ReadArray(blob), protocol.Contact.WindowSeconds);
         var (unit, perUnit) = TimeUnit(powers.Shape[1] * window);
         double Shown(double power) => Math.Max(power, 1e-3);
-        var axis =
-            new LogarithmicAxis
-            {
-                Minimum = Shown(powers.Values.Min()) / 3,
-                Maximum = 20 * Math.Max(powers.Values.Max(), protocol.Contact.LeastPower),
-                LabelFormatter = power => $"{power:0.###}"
-            };
+        var axis = new LogarithmicAxis
+        {
+            Minimum = Shown(powers.Values.Min()) / 3,
+            Maximum = 20 * Math.Max(powers.Values.Max(), protocol.Contact.LeastPower),
+            LabelFormatter = power => $"{power:0.###}",
+        };
         var plot = Plots.New(left: 90).X($"Time ({unit})", 0, powers.Shape[1] * window / perUnit).With(AxisPosition.Left, "Power (µV²)", axis)
             .Level(protocol.Contact.LeastPower);
         var flagged = result.Contact.Select(flag => flag.Lead).Distinct().ToList();
@@ -63,11 +62,13 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
             "The contact monitor",
             $"Each lead's power at {protocol.Contact.BandHz[0]}–{protocol.Contact.BandHz[1]} Hz. "
             + "A lead is flagged, and in colour, where it is above the dotted line "
-            + $"and {protocol.Contact.Ratio} times the median of the others.",
-            Figure.Grid([plot.Key()], 1, Width, 280, simulated));
+            + $"and {protocol.Contact.Ratio} times the median of the others.{GapNote}",
+            Figure.Grid([plot.Key()], 1, Width, 280, signals.Simulated));
     }
 
     private static (string Name, double Seconds) TimeUnit(double span) => span > 3 * 3600 ? ("h", 3600) : span > 600 ? ("min", 60) : ("s", 1);
+
+    private string GapNote => signals.Gaps.Any(gap => !gap.Filled) ? " The time axis leaves out the recording's gaps." : "";
 
     private static int[] RoundSteps => [1, 2, 5, 10];
 
@@ -101,15 +102,17 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         };
         var plot = Plots.New($"{title}: rows are {spacing:#,0.#} µV apart", left: 90).X($"Time ({unit})", view.From / perUnit, view.To / perUnit)
             .With(AxisPosition.Left, null, names);
+        // Events are on the clock's time, which runs ahead of the axis after a gap.
+        double Place(double time) => (view.From + signals.Gaps.StoredTime(time) - signals.Gaps.StoredTime(view.From)) / perUnit;
         foreach (var (time, seconds) in result.Shifts.Select(s => (s.Time, s.Seconds)).Concat(result.Seizures.Select(s => (s.Time, s.Seconds))))
-            plot.Shade(time / perUnit, (time + seconds) / perUnit);
+            plot.Shade(Place(time), Place(time + seconds));
         foreach (var run in result.Saturation)
         {
             var row = analysed.Rows.ToList().IndexOf(run.Lead);
             plot.Annotations.Add(new RectangleAnnotation
             {
-                MinimumX = run.From / perUnit,
-                MaximumX = run.To / perUnit,
+                MinimumX = Place(run.From),
+                MaximumX = Place(run.To),
                 MinimumY = -row - 0.4,
                 MaximumY = -row + 0.4,
                 Fill = OxyColor.FromRgb(250, 200, 150),

@@ -15,13 +15,12 @@ internal static class DcReport
     public static Html Body(ReportPage page, AnalysisHistory history, DcResult found, DcProtocol protocol, IBlobs? blobs)
     {
         var analysed = history.Own.Latest<DcAnalyzed>()!;
-        var figures = blobs is null ? null : new DcFigures(found, analysed, protocol, blobs, history.Recording.Signals.Simulated);
+        var figures = blobs is null ? null : new DcFigures(found, analysed, protocol, blobs, history.Recording.Signals);
         Html Place(Func<DcFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
         Html Shift(ShiftMeasured shift, int index) => Html.Of($"""
             <p>{shift.Sentence()} {(shift.Gradient is { } g ? $"It falls most steeply from {g.From} to {g.To}, by {g.MicrovoltsPerCm:0.0} µV/cm." : "")}</p>
             {(index < MostMaps && shift.Leads.Any(lead => Scalp.Place(lead.Lead) is not null) ? Place(f => f.Map(shift)) : Html.Empty)}
-            <details><summary>Each lead</summary>{Html.Table(["Lead", "Shift (µV)", "Noise (µV)", $"Correlation with {shift.Auxiliary ?? "an auxiliary channel"}"], shift.Leads.Select(lead =>
-                new[] { lead.Lead, $"{lead.Amplitude:0.0}", lead.Noise?.ToString("0.0") ?? "–", lead.Correlation?.ToString("0.00") ?? "–" }))}</details>
+            <details><summary>Each lead</summary>{EachLead(shift)}</details>
             """);
 
         return Html.Of($"""
@@ -36,36 +35,51 @@ internal static class DcReport
             {Sentences(found.Contact)}
             {Section("Shifts", found.Shifts.Select(Shift))}
             {Section("Seizures", found.Seizures.Select(seizure => Html.Of($"<p>{seizure.Sentence()}</p>")))}
-            {Section("Slow transients", found.Transients.Count == 0 ? [] : [Html.Table(
-                ["Time (s)", "Length (s)", "Size (µV)", "Delta power on it (µV²)", "Around it (µV²)"],
-                found.Transients.Select(t => new[] { $"{t.Time:0.0}", $"{t.Seconds:0.0}", $"{t.Amplitude:0}", $"{t.DeltaPower:0}", $"{t.DeltaPowerAround:0}" }))])}
+            {Section("Slow transients", found.Transients.Count == 0 ? [] : [TransientTable(found.Transients)])}
+            {Section("Events that were not measured", found.Skipped.Count == 0 ? [] : [Sentences(found.Skipped)])}
             <h2>Methods</h2>
-            <p>{Methods(protocol)}</p>
+            <p>{string.Join(' ', Methods(protocol, [.. found.Channels.Select(lead => LeadNames.Site(lead.Name))]))}</p>
             """);
     }
 
     private static Html Section(string title, IEnumerable<Html> parts) => parts.ToList() is [_, ..] all ? Html.Of($"<h2>{title}</h2>{all}") : Html.Empty;
 
-    private static Html Sentences(IReadOnlyList<IEvent> events) => events.Count == 0 ? Html.Empty
-        : Html.Of(
-            $"<details{(events.Count <= 8 ? " open" : "")}><summary>{Words.Count(events.Count, "finding")}"
-            + $"</summary><ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
+    private static Html Sentences(IReadOnlyList<IEvent> events) => events.Count == 0 ? Html.Empty : Html.Of($"""
+        <details{(events.Count <= 8 ? " open" : "")}><summary>{Words.Count(events.Count, "finding")}</summary>
+        <ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>
+        """);
 
-    private static string Methods(DcProtocol protocol)
+    private static Html EachLead(ShiftMeasured shift) => Html.Table(
+        ["Lead", "Shift (µV)", "Noise (µV)", $"Correlation with {shift.Auxiliary ?? "an auxiliary channel"}"],
+        shift.Leads.Select(lead =>
+            new[] { lead.Lead, $"{lead.Amplitude:0.0}", lead.Noise?.ToString("0.0") ?? "–", lead.Correlation?.ToString("0.00") ?? "–" }));
+
+    private static Html TransientTable(IEnumerable<TransientFound> transients) => Html.Table(
+        ["Time (s)", "Length (s)", "Size (µV)", "Delta power on it (µV²)", "Around it (µV²)"],
+        transients.Select(t => new[] { $"{t.Time:0.0}", $"{t.Seconds:0.0}", $"{t.Amplitude:0}", $"{t.DeltaPower:0}", $"{t.DeltaPowerAround:0}" }));
+
+    private static IEnumerable<string> Methods(DcProtocol protocol, HashSet<string> sites)
     {
         var (shifts, sides, transients) = (protocol.Shifts, protocol.Lateralisation, protocol.Transients);
-        return "No high-pass was applied but for the second view of the traces. Steps at offset resets were joined. "
-            + "A lead's offset is its mean, and its drift its least-squares slope; "
-            + $"a line fitted away from events was removed, and the first {protocol.Conditioning.BaselineSeconds} s set to 0. "
-            + $"The reference was {protocol.Conditioning.Reference ?? "the recording's own"}. "
-            + $"A shift is the mean over up to {shifts.PeakSeconds} s, where the leads together shift most, "
-            + $"less the mean of up to {shifts.BaselineSeconds} s before the event. "
-            + $"A seizure's side was named where the shifts of {Words.List(sides.Left)} and of "
-            + $"{Words.List(sides.Right)} against {sides.Vertex} differed in size by over "
-            + $"{sides.LeastDifferenceMicrovolts} µV and {sides.NoiseRatio} times the noise, "
-            + "which is the rms of the same measure away from events. Slow transients were negative excursions of "
-            + $"{transients.Microvolts[0]}–{transients.Microvolts[1]} µV and {transients.Seconds[0]}"
-            + $"–{transients.Seconds[1]} s (± {Words.Percent(transients.Tolerance)}) "
-            + $"from the running median of {Words.List(transients.Leads)}; the detector has been tried on planted events only.";
+        bool Has(string lead) => sites.Contains(LeadNames.Site(lead));
+        yield return "No high-pass was applied but for the second view of the traces. Steps at offset resets were joined.";
+        yield return "A lead's offset is its mean as recorded, and its drift its least-squares slope once joined.";
+        yield return $"A line fitted away from events was removed, and the first {protocol.Conditioning.BaselineSeconds} s set to 0.";
+        yield return $"The reference was {protocol.Conditioning.Reference ?? "the recording's own"}.";
+        yield return $"A shift is the mean over up to {shifts.PeakSeconds} s, where the leads together shift most, "
+            + $"less the mean of up to {shifts.BaselineSeconds} s before the event.";
+        if (sides.Left.Zip(sides.Right).Where(pair => Has(pair.First) && Has(pair.Second)).ToList() is [_, ..] pairs)
+        {
+            yield return $"Seizures were measured at {Words.List(pairs.Select(pair => $"{pair.First}/{pair.Second}"))} "
+                + $"against {sides.Vertex}, unless saturated.";
+            yield return $"A side was named where its shift was negative, and larger than the other's by over {sides.LeastDifferenceMicrovolts} µV "
+                + $"and {sides.NoiseRatio} times the noise, which is the rms of the same measure away from events.";
+        }
+        if (transients.Leads.Any(Has))
+        {
+            yield return $"Slow transients were negative excursions from the running median of {Words.List(transients.Leads.Where(Has))}, "
+                + $"of {transients.Microvolts[0]}–{transients.Microvolts[1]} µV and {transients.Seconds[0]}–{transients.Seconds[1]} s "
+                + $"(± {Words.Percent(transients.Tolerance)}); the detector has been tried on planted events only.";
+        }
     }
 }

@@ -10,26 +10,6 @@ using OxyPlot;
 
 namespace Lims.Reporting.Core.Erp;
 
-/// <summary>What cointegration found. Cell [i, j] of the matrix is lead i regressed on lead j.</summary>
-internal sealed record CointegrationResult(
-    IReadOnlyList<string> Leads, IReadOnlyList<IReadOnlyList<double>> Kpss, IReadOnlyList<int?> Orders, int[][] Matrix, IReadOnlyList<double> Factors,
-    double AggregateFactor)
-{
-    public int? Trials { get; init; }
-
-    public IReadOnlyList<Warning>? Warnings { get; init; }
-
-    public static CointegrationResult? From(IReadOnlyList<IEvent?> decisions)
-    {
-        if (decisions.OfType<FactorsComputed>().SingleOrDefault() is not { } found) return null;
-        var orders = decisions.OfType<OrderFound>().ToList();
-        return new(found.Leads, [.. orders.Select(o => o.Kpss)], [.. orders.Select(o => o.Order)], found.Matrix, found.Factors, found.AggregateFactor)
-        {
-            Trials = decisions.OfType<ErpAveraged>().SingleOrDefault()?.Trials.Count,
-        };
-    }
-}
-
 internal static class ErpReport
 {
     public static Html Body(ReportPage page, AnalysisHistory history, CointegrationResult found, ErpProtocol protocol, IBlobs? blobs)
@@ -37,6 +17,8 @@ internal static class ErpReport
         var simulated = history.Recording.Signals.Simulated;
         var map = ScalpMap.Of("Cointegration factor", found.Leads.Zip(found.Factors), 0, 1, ScalpMap.Sequential, "Factor");
         var (average, test) = (protocol.Average, protocol.Cointegration);
+        var hasEog = average.EogLeads.Any(lead => LeadNames.TryFind(history.Recording.Signals.Channels, lead) is not null);
+        var inEog = hasEog ? $" or {average.LargestEogMicrovolts} µV in the EOG" : " (the recording has no EOG)";
         return Html.Of($"""
             <p class="note">One recording describes; whether exposure changes the factor is tested over the study.</p>
             <h2>Orders and factors</h2>
@@ -49,18 +31,18 @@ internal static class ErpReport
             <h2>Pairs</h2>
             {Html.Table(["", .. found.Leads],
                 found.Leads.Select((lead, i) => (object[])[lead, .. found.Matrix[i].Select((cell, j) => i == j ? "" : cell == 1 ? "●" : "·")]))}
-            <p class="note">A dot in bold marks a row's lead whose residual on the column's lead has a lower order.</p>
+            <p class="note">● marks a row's lead whose residual on the column's lead has a lower order.</p>
             <h2>The average</h2>
             {(blobs is null ? Html.Empty : page.Place(Averages(history, protocol, blobs)))}
-            {Evoked.EvokedTables.LostTrials(history)}
+            {LostTrials.Of(history)}
             <h2>Methods</h2>
             <p>The EEG at {Words.List(protocol.Leads, most: 256)} was resampled to {average.RateHz} Hz
             and band-passed at {average.BandPassHz[0]}–{average.BandPassHz[1]} Hz
             (Butterworth of order {average.FilterOrder}, forward and backward). Epochs from {average.FromSeconds} to {average.ToSeconds} s around each
-            '{history.Own.Latest<BlockFound>()!.Block}', less their mean before it, were rejected beyond {average.LargestMicrovolts} µV in the EEG or
-            {average.LargestEogMicrovolts} µV in the EOG, and the other {found.Trials} were averaged. A
-            series' order was the number of differences, {test.HighestOrder} at most,
-            after which the KPSS statistic (constant and trend, Bartlett window, lag ⌊{test.LagFactor} (N/100)<sup>1/4</sup>⌋) was at most {test.CriticalValue}.
+            '{history.Own.Latest<BlockFound>()!.Block}', less their mean before it, were rejected beyond {average.LargestMicrovolts} µV in the EEG{inEog},
+            and the other {found.Trials} were averaged. A series' order was the number of differences, {test.HighestOrder} at most,
+            after which the KPSS statistic was at most {test.CriticalValue}
+            (constant and trend, Bartlett window, lag ⌊{test.LagFactor} (N/100)<sup>1/4</sup>⌋).
             Two leads of equal order above 0 were cointegrated if the residual of one on the other had a lower order.</p>
             """);
     }

@@ -36,19 +36,20 @@ internal sealed record BlockResult(
         var decisions = events.Select(e => e.Payload()).ToList();
         StimulusResult Stimulus(PointsTested points)
         {
-            var cascade = decisions.OfType<CascadeEnded>().Single(e => e.In == points.In);
-            var permutation = decisions.OfType<PermutationTested>().Single(e => e.In == points.In);
-            var finding = verdict.Findings.SingleOrDefault(f => f.In == points.In);
+            var cascade = decisions.OfType<CascadeEnded>().Single(e => e.Comparison == points.Comparison);
+            var permutation = decisions.OfType<PermutationTested>().Single(e => e.Comparison == points.Comparison);
+            var finding = verdict.Findings.SingleOrDefault(f => f.Comparison == points.Comparison);
             var effects =
-                from effect in decisions.OfType<EffectMeasured>().Where(e => e.In == points.In)
-                join test in decisions.OfType<LeadTested>() on (effect.In, effect.Condition, effect.Lead) equals (test.In, test.Condition, test.Lead)
+                from effect in decisions.OfType<EffectMeasured>().Where(e => e.Comparison == points.Comparison)
+                join test in decisions.OfType<LeadTested>()
+                    on (effect.Comparison, effect.Condition, effect.Lead) equals (test.Comparison, test.Condition, test.Lead)
                 select new EffectResult(
                     effect.Lead, effect.Condition.Measure, effect.Condition.BandStopHz, test.Points, effect.MagnitudePercent, effect.LatencyMs,
                     effect.DurationMs);
             return new(
                 cascade.RuleMet, cascade.Tests, [.. effects], permutation.P, permutation.RuleChanceRate, permutation.Mass, points.Scores,
                 permutation.Seed, finding?.AdjustedP, finding?.Response, finding?.Nonlinear,
-                decisions.OfType<VoltageCompared>().Single(e => e.In == points.In).P);
+                decisions.OfType<VoltageCompared>().Single(e => e.Comparison == points.Comparison).P);
         }
 
         return [.. decisions.OfType<EpochsPrepared>().Single().Blocks.Select(block => new BlockResult(
@@ -57,7 +58,7 @@ internal sealed record BlockResult(
             block.Trials.Count,
             [.. decisions.OfType<TrialRejected>().Where(e => e.Block == block.Label).Select(e => e.Trial)],
             [.. decisions.OfType<TrialDropped>().Where(e => e.Block == block.Label).Select(e => new DroppedTrial(e.Marker, e.Time, e.Reason))],
-            decisions.OfType<PointsTested>().Where(e => e.In.Block == block.Label).ToDictionary(e => e.In.Stimulus.Name(), Stimulus))
+            decisions.OfType<PointsTested>().Where(e => e.Comparison.Block == block.Label).ToDictionary(e => e.Comparison.Stimulus.Name(), Stimulus))
         {
             Excluded = [.. decisions.OfType<TrialOverruled>().Where(e => e.Block == block.Label && !e.Kept).Select(e => e.Trial)],
         })];

@@ -26,11 +26,11 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
 
     /// <summary>Every lead, each in the first condition in which it gave an effect.</summary>
     public Figure Curves(Comparison field, string? sham) => Curves(field, sham, [.. protocol.Leads.Select(lead =>
-        (lead, effects.FirstOrDefault(effect => effect.In == field && effect.Lead == lead)?.Condition ?? protocol.Rule.Conditions[0]))]);
+        (lead, effects.FirstOrDefault(effect => effect.Comparison == field && effect.Lead == lead)?.Condition ?? protocol.Rule.Conditions[0]))]);
 
     public Figure Curves(Comparison field, string? sham, IReadOnlyList<(string Lead, Condition Condition)> rows)
     {
-        var columns = tested.Where(t => t.In == field || t.In == field with { Block = sham ?? "" }).ToList();
+        var columns = tested.Where(t => t.Comparison == field || t.Comparison == field with { Block = sham ?? "" }).ToList();
         var panels = new List<(PlotModel, OxyRect)>();
         foreach (var (row, (lead, condition)) in rows.Index())
         {
@@ -39,7 +39,8 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
             var (from, to) = Plots.Around(columns.SelectMany(test => Points(test, Curve.Stimulus).Concat(Points(test, Curve.Control))).Select(p => p.Y));
             foreach (var (column, test) in columns.Index())
             {
-                var title = $"{lead}, {test.In.Block}, {condition}: {Words.Count(test.Scores[c][l], "point")}{(protocol.Rule.InARow ? " in a row" : "")}";
+                var title =
+                    $"{lead}, {test.Comparison.Block}, {condition}: {Words.Count(test.Scores[c][l], "point")}{(protocol.Rule.InARow ? " in a row" : "")}";
                 var means = Plots.New(title, bottom: 4)
                     .With(AxisPosition.Bottom, null, new LinearAxis { Minimum = 0, Maximum = EpochMs, IsAxisVisible = false })
                     .Y($"%{condition.Measure}", from, to).Shade(Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint))
@@ -56,7 +57,7 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         }
         return new(
             $"Recurrence after {field}",
-            $"Means over {Words.List(columns.Select(test => $"{test.Trials} trials of {test.In.Block}"))}. "
+            $"Means over {Words.List(columns.Select(test => $"{test.Trials} trials of {test.Comparison.Block}"))}. "
             + "A lead is shown in the first condition in which it gave "
             + $"an effect, or else in the first one. Below each pair is p(t) of the paired test, cut off at {SmallestP:0.0000}; the dotted line is "
             + $"{protocol.Rule.Alpha}. The shaded points are the tested ones.",
@@ -74,14 +75,15 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         {
             var significant = Points(lead, Curve.P)[first..(last + 1)].Where(p => p.Y < protocol.Rule.Alpha)
                 .Select(p => new DataPoint(p.X, from + ((to - from) * 0.025)));
-            var plot = Plots.New(name).X($"Time after {compared.In.Stimulus.Name()} (ms)", 0, EpochMs).Y("Voltage (µV)", from, to).Shade(Ms(first), Ms(last))
+            var plot = Plots.New(name).X($"Time after {compared.Comparison.Stimulus.Name()} (ms)", 0, EpochMs).Y("Voltage (µV)", from, to)
+                .Shade(Ms(first), Ms(last))
                 .Line(Points(lead, Curve.Control), Plots.Blue, "control", dashed: true, 1.1)
-                .Line(Points(lead, Curve.Stimulus), Plots.Vermilion, compared.In.Stimulus.Name(), thickness: 1.1)
+                .Line(Points(lead, Curve.Stimulus), Plots.Vermilion, compared.Comparison.Stimulus.Name(), thickness: 1.1)
                 .Dots(significant, OxyColors.Black, 1.2, shape: MarkerType.Square);
             return lead == 0 ? plot.Key() : plot;
         });
         return new(
-            $"Time average after {compared.In}",
+            $"Time average after {compared.Comparison}",
             $"The conditioned voltage, averaged over trials. The shaded samples fed the tested points; "
             + $"black marks are those with p < {protocol.Rule.Alpha}, uncorrected.",
             Figure.Grid([.. plots], 3, 2 * ColumnWidth / 3, 190, Simulated));
@@ -90,7 +92,7 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
     /// <summary>The first clean trial of a field block, at the lead with the highest score.</summary>
     public Figure RecurrencePlot(string block)
     {
-        var scores = tested.First(test => test.In.Block == block).Scores[0];
+        var scores = tested.First(test => test.Comparison.Block == block).Scores[0];
         var lead = protocol.Leads[Array.IndexOf(scores, scores.Max())];
         var shown = blobs.ReadJson<List<RecurrencePlot>>(history.Own.Latest<RecurrenceComputed>()!.Plots)
             .Where(p => p.Block == block && p.Lead == lead).ToList();

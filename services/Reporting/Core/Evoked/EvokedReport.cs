@@ -16,7 +16,7 @@ internal static class EvokedReport
         var figures = blobs is null ? null : new EvokedFigures(history, protocol, blobs);
         var sham = result.Blocks.FirstOrDefault(block => block.Kind == BlockKind.Sham)?.Label;
         var shown = history.Own.All<VoltageCompared>()
-            .Where(c => result.Blocks.Any(block => block.Label == c.In.Block && block.Kind != BlockKind.Sham)).ToList();
+            .Where(c => result.Blocks.Any(block => block.Label == c.Comparison.Block && block.Kind != BlockKind.Sham)).ToList();
         var pickupRemoved = history.Own.All<ArtifactsMeasured>().Any(block => block.Leads.Any(lead => lead.PickupOnMicrovolts is not null));
         Html Place(Func<EvokedFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
 
@@ -31,7 +31,7 @@ internal static class EvokedReport
             <p class="note">{CascadeRow.Legend}{history.Own.All<AlphaMeasured>().Select(alpha => Html.Of($" {alpha.Sentence()}"))}</p>
             {tables.Effects()}
             <h2>Recurrence</h2>
-            {shown.Select(compared => Place(f => f.Curves(compared.In, sham)))}
+            {shown.Select(compared => Place(f => f.Curves(compared.Comparison, sham)))}
             {Place(f => f.RecurrencePlot(result.Blocks[0].Label))}
             <h2>The linear comparison</h2>
             <p class="note">The same permutation test on the voltage itself, and each epoch's rms in µV (stimulus / control) with a paired test.
@@ -39,7 +39,7 @@ internal static class EvokedReport
             {tables.Linear()}
             {shown.Select(compared => Place(f => f.TimeAverage(compared)))}
             <h2>Signal quality</h2>
-            {EvokedTables.LostTrials(history)}
+            {LostTrials.Of(history)}
             {tables.Artifacts()}
             <p class="note">In µV. The last three are the larger of onset and offset, beyond what the control epoch shows.</p>
             <h2>Methods</h2>

@@ -37,7 +37,7 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         ["Block", "Stimulus", "Calibrated p", .. protocol.Leads.Select(lead => $"{lead} rms")],
         history.Own.All<VoltageCompared>().Select(linear => (object[])
         [
-            linear.In.Block, linear.In.Stimulus.Name(), Words.P(linear.P),
+            linear.Comparison.Block, linear.Comparison.Stimulus.Name(), Words.P(linear.P),
             .. linear.Leads.Select(lead => Html.Of($"{lead.RmsStimulusMicrovolts:0.0} / {lead.RmsControlMicrovolts:0.0}<br>p = {Words.P(lead.RmsP)}")),
         ]));
 
@@ -52,14 +52,4 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
                 lead.Stimuli.Max(s => s.SpikeMicrovolts), lead.Stimuli.Max(s => s.SpikeTailMicrovolts),
             }.Select(value => value?.ToString("0.00") ?? "–"),
         ])));
-
-    public static Html LostTrials(AnalysisHistory history)
-    {
-        var lost = history.Own.Where(e => e.Is<TrialDropped>() || e.Is<TrialRejected>() || e.Is<EpochRejected>() || e.Is<TrialOverruled>()).ToList();
-        return lost.Count == 0
-            ? Html.Of($"<p>No trial was dropped or rejected.</p>")
-            : Html.Of(
-                $"<details><summary>{Words.Count(lost.Count, "trial")} dropped, "
-                + $"rejected or ruled on</summary><ul>{lost.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul></details>");
-    }
 }

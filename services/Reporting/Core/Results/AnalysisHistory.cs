@@ -37,6 +37,10 @@ internal sealed class AnalysisHistory
 
     public About About => RequestEvent.About;
 
+    public IEnumerable<TrailEvent> OfSession => About.Session is { } session ? InStream(Streams.Session(session)) : [];
+
+    public IEnumerable<TrailEvent> OfSubject => About.Subject is { } subject ? InStream(Streams.Subject(About.Study!, subject)) : [];
+
     public TrailEvent? End => Own.FirstOrDefault(Closing.Ends);
 
     public TrailEvent? Seal => Own.FirstOrDefault(e => e.Is<AnalysisSealed>());
@@ -49,4 +53,6 @@ internal sealed class AnalysisHistory
         return events.Where(e => e.Is<AnalysisRequested>())
             .Select(e => new AnalysisHistory(e.About.Analysis!, [.. ofRecording[e.About.Recording], .. ofSubject[e.About.Subject], .. ofSubject[null]]));
     }
+
+    private IEnumerable<TrailEvent> InStream(string stream) => All.Where(e => e.Stream == stream);
 }

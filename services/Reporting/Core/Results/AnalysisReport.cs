@@ -50,7 +50,7 @@ internal static class AnalysisReport
         ("Channels", Words.List(history.Own.All<LeadMatched>().Select(lead => lead.Channel), most: 256)),
         ("Recording's SHA-256", Html.Code(result.RecordingHash)),
         ("Protocol's SHA-256", Html.Code(result.ProtocolHash)),
-        .. history.Own.All<PermutationTested>().Select(test => ($"Seed, {test.In}", Html.Code(test.Seed))),
+        .. history.Own.All<PermutationTested>().Select(test => ($"Seed, {test.Comparison}", Html.Code(test.Seed))),
         ("Asked for", $"{history.RequestEvent.At:u} by {history.RequestEvent.Actor}"),
         ("Sealed", Html.Of($"{history.Seal!.At:u}, <code>{history.Seal.Hash}</code>")),
         ("Sealing key", history.Seal.Signature is { } signature ? Html.Code(signature.Fingerprint) : null),

@@ -10,16 +10,13 @@ namespace Lims.Reporting.Core.Results;
 /// <summary>The session and the visit in which a recording was made.</summary>
 internal sealed class SessionRecord(AnalysisHistory history)
 {
-    private readonly List<TrailEvent> session = [.. history.All.Where(e => e.Stream == Streams.Session(history.About.Session ?? ""))];
-
-    private readonly List<IEvent> visit =
-        [.. history.All.Where(e => history.About.Subject is { } subject && e.Stream == Streams.Subject(history.About.Study!, subject))
-        .Where(e => e.Data.TryGetProperty("visit", out var number) && number.GetInt32() == (history.Recording.Visit ?? 1))
-        .Where(e => e.About.Session is null || e.About.Session == history.About.Session).Select(e => e.Payload()).OfType<IEvent>()];
+    private readonly List<TrailEvent> session = [.. history.OfSession];
+    private readonly List<IEvent> visit = VisitOf(history);
 
     public IEnumerable<Warning> Warnings()
     {
         if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended) yield return new("session-incomplete", ended.Sentence());
+        if (session.Latest<AllocationRevealed>()?.EarlyReason is { } why) yield return new("unblinded", $"The blind was lifted before the last visit: {why}");
         if (visit.OfType<SessionAdmitted>().LastOrDefault()?.ImpedanceOverride is { } reason)
             yield return new("impedance", $"The session started though impedances were missing or too high: {reason}");
         if (session.Latest<SessionStarted>() is { } started)
@@ -57,6 +54,16 @@ internal sealed class SessionRecord(AnalysisHistory history)
             <h2>The session{(started.Doses.Count > 0 ? " and its dose" : "")}</h2>{blocks}{Sentences([.. told.OfType<IEvent>(), .. visit])}
             {(lacking.Length == 0 ? Html.Empty : Html.Of($"<p class=\"note\">Not on record yet: {Words.List(lacking)}.</p>"))}
             """);
+    }
+
+    // A file imported without a visit's number can only be of the subject's one visit, and only if the rig did not record that one.
+    private static List<IEvent> VisitOf(AnalysisHistory history)
+    {
+        var events = history.OfSubject.ToList();
+        var isOnlyVisit = events.Count(e => e.Is<VisitOpened>()) <= 1 && !events.Exists(e => e.Is<SessionAdmitted>());
+        var visit = history.Recording.Visit ?? (isOnlyVisit ? 1 : 0);
+        return [.. events.Where(e => e.Data.TryGetProperty("visit", out var number) && number.GetInt32() == visit)
+            .Where(e => e.About.Session is null || e.About.Session == history.About.Session).Select(e => e.Payload()).OfType<IEvent>()];
     }
 
     private static object?[] Row(PresentedBlock block) =>

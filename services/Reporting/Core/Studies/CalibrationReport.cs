@@ -18,11 +18,14 @@ internal sealed record ProtocolCalibration(
     string Protocol, int People, int Placements, int Flips, double Alpha, bool Simulated, Rate PublishedRule, Rate SingleTest, Rate CalibratedP, Rate Verdict,
     IReadOnlyList<Power> Power, IReadOnlyList<string> Notes)
 {
-    public IEnumerable<string[]> FalseAlarms() =>
-        new (string What,
-            Rate Rate)[] { ("The published rule is met", PublishedRule), ("A single test passes", SingleTest),
-            ($"The calibrated p is at most {Alpha}", CalibratedP), ("The verdict is a response", Verdict) }
-            .Select(row => new[] { row.What, $"{row.Rate}", $"{row.Rate.Hits:N0} of {row.Rate.Decisions:N0}" });
+    public IEnumerable<string[]> FalseAlarms()
+    {
+        static string[] Row(string what, Rate rate) => [what, $"{rate}", $"{rate.Hits:N0} of {rate.Decisions:N0}"];
+        yield return Row("The published rule is met", PublishedRule);
+        yield return Row("A single test passes", SingleTest);
+        yield return Row($"The calibrated p is at most {Alpha}", CalibratedP);
+        yield return Row("The verdict is a response", Verdict);
+    }
 
     public IEnumerable<string[]> PowerRows() =>
         Power.Select(power => new[] { $"{power.Size}", $"{power.Trials}", $"{power.Verdict}", $"{power.PublishedRule}" });
@@ -37,7 +40,8 @@ internal static class CalibrationReport
     public static Report Render(ProtocolCalibration found)
     {
         var page = new ReportPage();
-        return page.Finish($"Calibration of {found.Protocol}", $"{Words.Count(found.People, "recording")}, each with {found.Placements} placements of the trial grid", Html.Of($"""
+        var subtitle = $"{Words.Count(found.People, "recording")}, each with {found.Placements} placements of the trial grid";
+        return page.Finish($"Calibration of {found.Protocol}", subtitle, Html.Of($"""
             {ReportPage.SimulatedBanner(found.Simulated)}
             <h2>False alarms</h2>{Html.Table(FalseAlarmHeads, found.FalseAlarms())}
             <h2>Power</h2>{Html.Table(PowerHeads, found.PowerRows())}

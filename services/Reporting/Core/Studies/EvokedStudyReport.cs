@@ -15,11 +15,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
 
     public Html Body() => Html.Of($"""
         <h2>Responders by field strength</h2>
-        {Html.Table(["Strength", "Blocks", "Calibrated test", "By chance", "p", "Published rule", "By chance"], Study.Responders.Select(r => new object[]
-        {
-            r.Strength, r.Blocks, Html.Strong($"{r.Calibrated}"), $"{r.CalibratedByChance:0.0}", Words.P(r.P), r.ByRule, $"{r.ByRuleByChance:0.0}",
-        }))}
-        <p class="note">A responder has a response at onset or offset; the last row counts recordings.
+        {Html.Table(["Strength", "Of", "Calibrated test", "By chance", "p", "Published rule", "By chance"], Study.Responders.Select(Cells))}
+        <p class="note">A responder has a response at onset or offset.
         The p is the binomial chance of at least so many by the calibrated test.
         What chance gives under the published rule is summed from each cascade's own chance rate.</p>
         <h2>The cascade of each subject</h2>
@@ -29,6 +26,12 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
         {(Study.Timing.Count == 0 ? Html.Empty : Effects())}
         """);
 
+    public static object[] Cells(Responders row) =>
+    [
+        row.Strength ?? "all", Words.Count(row.Of, row.Strength is null ? "recording" : "block"),
+        row.Calibrated, $"{row.CalibratedByChance:0.0}", Words.P(row.P), row.ByRule, $"{row.ByRuleByChance:0.0}",
+    ];
+
     private static string WithSd(double mean, double? sd) => sd is null ? $"{mean:0}" : $"{mean:0} ± {sd:0}";
 
     private Html Cascades() => Html.Table(
@@ -36,7 +39,7 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
             "Calibrated p"],
         result.Entries.SelectMany(entry => entry.Cascades).Zip(Study.FamilyWise, (cascade, pooled) => (object[])
         [
-            pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.In.Stimulus.Name(),
+            pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.Comparison.Stimulus.Name(),
             .. CascadeRow.Cells(protocol, [.. cascade.Effects.Select(effect => (effect.Lead, effect.Condition))]),
             pooled.Tests, pooled.Effects == 0 ? "NE" : pooled.Pfw?.ToString("0.000") ?? "–", Words.P(cascade.P),
         ]));
@@ -56,7 +59,7 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
     {
         var subjects = result.Entries.Select(entry => entry.Subject).Distinct().ToList();
         var effects = result.Entries.SelectMany(
-            entry => entry.Cascades.SelectMany(c => c.Effects.Select(effect => (entry.Subject, c.In.Stimulus, Effect: effect)))).ToList();
+            entry => entry.Cascades.SelectMany(c => c.Effects.Select(effect => (entry.Subject, c.Comparison.Stimulus, Effect: effect)))).ToList();
         var reach = 1.3 * effects.Max(e => Math.Abs(e.Effect.MagnitudePercent));
         var plots = protocol.Epochs.Stimuli.Select(stimulus =>
         {

@@ -13,39 +13,53 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
     private FactorStudy Study => result.Factors!;
 
     public Html Body() => Html.Of($"""
-        {Section("Exposed less off, within each person", ["Exposure", "People", "Difference", "95% interval", "t", "p", "Wilcoxon's p"], Study.Paired, c =>
-            [c.Exposure, c.People, $"{c.Difference:+0.000;−0.000;0.000}", $"{c.Low:0.000} to {c.High:0.000}",
-            $"{c.T:0.00}", Html.Strong(Words.P(c.P)), Words.P(c.WilcoxonP)])}
-        {Section("The aggregate factor by group", ["Exposure", "Sex", "Recordings", "Mean", "SD"], Study.Groups, g =>
-            [g.Exposure, g.Sex, g.Recordings, $"{g.Mean:0.000}", g.Sd?.ToString("0.000") ?? "–"])}
-        {page.Place(Means())}
-        {Section("ANOVA of the aggregate factor (type III)", ["Term", "Sum of squares", "df", "F", "p"], Study.Anova, t =>
-            [t.Term, $"{t.SumOfSquares:0.0000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)])}
-        {Section("Comparisons of marginal means", ["Term", "Comparison", "Difference", "Standard error", "Bonferroni p"], Study.Comparisons, c =>
-            [c.Term, $"{c.First} less {c.Second}", $"{c.Difference:+0.000;−0.000;0.000}", $"{c.StandardError:0.000}", Words.P(c.BonferroniP)])}
-        {Section("MANOVA of the leads' factors", ["Term", "Pillai's trace", "df", "F", "p"], Study.Manova, t =>
-            [t.Term, $"{t.Pillai:0.000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)])}
-        {Section("The p of each lead, uncorrected", ["Lead", .. Study.ByLead.Select(t => t.Term).Distinct()], [.. Study.ByLead.GroupBy(t => t.Of)], lead =>
-            [lead.Key, .. lead.Select(t => Words.P(t.P))])}
-        {Section("Repeated-measures ANOVA across leads", ["df", "F", "p", "ε", "Greenhouse-Geisser p"], Study.AcrossLeads is { } across ? [across] : Array.Empty<RepeatedMeasures>(), t =>
-            [$"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P), $"{t.Epsilon:0.000}", Words.P(t.GreenhouseGeisserP)])}
+        {Paired()}{Groups()}{page.Place(Means())}{Anova()}{Comparisons()}{Manova()}{ByLead()}{AcrossLeads()}
         {(leads.Any(lead => Scalp.Place(lead) is not null) ? page.Place(Maps()) : Html.Empty)}
         """);
+
+    private static string Signed(double value) => $"{value:+0.000;−0.000;0.000}";
 
     private static Html Section<T>(string title, object[] heads, IReadOnlyList<T> rows, Func<T, object[]> cells) =>
         rows.Count == 0 ? Html.Empty : Html.Of($"<h2>{title}</h2>{Html.Table(heads, rows.Select(cells))}");
 
+    private Html Paired() => Section(
+        "Exposed less off, within each person", ["Exposure", "People", "Difference", "95% interval", "t", "p", "Wilcoxon's p"], Study.Paired,
+        c => [c.Exposure, c.People, Signed(c.Difference), $"{c.Low:0.000} to {c.High:0.000}", $"{c.T:0.00}", Html.Strong(Words.P(c.P)), Words.P(c.WilcoxonP)]);
+
+    private Html Groups() => Section(
+        "The aggregate factor by group", ["Exposure", "Sex", "Recordings", "Mean", "SD"], Study.Groups,
+        g => [g.Exposure, g.Sex, g.Recordings, $"{g.Mean:0.000}", g.Sd?.ToString("0.000") ?? "–"]);
+
+    private Html Anova() => Section(
+        "ANOVA of the aggregate factor (type III)", ["Term", "Sum of squares", "df", "F", "p"], Study.Anova,
+        t => [t.Term, $"{t.SumOfSquares:0.0000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)]);
+
+    private Html Comparisons() => Section(
+        "Comparisons of marginal means", ["Term", "Comparison", "Difference", "Standard error", "Bonferroni p"], Study.Comparisons,
+        c => [c.Term, $"{c.First} less {c.Second}", Signed(c.Difference), $"{c.StandardError:0.000}", Words.P(c.BonferroniP)]);
+
+    private Html Manova() => Section(
+        "MANOVA of the leads' factors", ["Term", "Pillai's trace", "df", "F", "p"], Study.Manova,
+        t => [t.Term, $"{t.Pillai:0.000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)]);
+
+    private Html ByLead() => Section(
+        "The p of each lead, uncorrected", ["Lead", .. Study.ByLead.Select(t => t.Term).Distinct()], [.. Study.ByLead.GroupBy(t => t.Of)],
+        lead => [lead.Key, .. lead.Select(t => Words.P(t.P))]);
+
+    private Html AcrossLeads() => Section<RepeatedMeasures>(
+        "Repeated-measures ANOVA across leads", ["df", "F", "p", "ε", "Greenhouse-Geisser p"], Study.AcrossLeads is { } across ? [across] : [],
+        t => [$"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P), $"{t.Epsilon:0.000}", Words.P(t.GreenhouseGeisserP)]);
+
     private Figure Means()
     {
         var exposures = Study.Groups.Select(group => group.Exposure).Distinct().ToList();
-        var axis =
-            new LinearAxis
-            {
-                Minimum = -0.5,
-                Maximum = exposures.Count - 0.5,
-                MajorStep = 1,
-                LabelFormatter = place => exposures.ElementAtOrDefault((int)Math.Round(place)) ?? ""
-            };
+        var axis = new LinearAxis
+        {
+            Minimum = -0.5,
+            Maximum = exposures.Count - 0.5,
+            MajorStep = 1,
+            LabelFormatter = place => exposures.ElementAtOrDefault((int)Math.Round(place)) ?? "",
+        };
         double Error(GroupMean group) => (group.Sd ?? 0) / Math.Sqrt(group.Recordings);
         var (from, to) = Plots.Around(Study.Groups.SelectMany(group => new[] { group.Mean - Error(group), group.Mean + Error(group) }));
         var plot = Plots.New().With(AxisPosition.Bottom, "Exposure", axis).Y("Aggregate cointegration factor", from, to);

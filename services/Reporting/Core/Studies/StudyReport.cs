@@ -9,11 +9,13 @@ namespace Lims.Reporting.Core.Studies;
 internal static class StudyReport
 {
     /// <param name="events">All of the study's events.</param>
-    /// <param name="id">Null for the latest results.</param>
+    /// <param name="id">Null for the latest results, but those from the latest analyses never replace the others unasked.</param>
     public static Report Render(string study, IReadOnlyCollection<TrailEvent> events, string? id)
     {
         var all = StudyResult.AllIn(events);
-        var (requested, result) = id is null ? all.LastOrDefault() : all.Find(one => one.Result.Id == id);
+        var (requested, result) = id is null
+            ? all.OrderBy(one => !one.Requested.As<StudyAnalysisRequested>().Latest).LastOrDefault()
+            : all.Find(one => one.Result.Id == id);
         if (result is null) throw StudyResult.NoneYet(study);
         var (page, request) = (new ReportPage(), requested.As<StudyAnalysisRequested>());
         var protocol = request.Protocol.Settings();
@@ -47,7 +49,7 @@ internal static class StudyReport
     {
         try
         {
-            return StudyInputs.IdOf(study, StudyInputs.Choose(events, request.Protocol.Name, request.Latest)) == id;
+            return new[] { request.Protocol.Name, request.Protocol.Hash }.Any(wanted => StudyInputs.Choose(study, events, wanted, request.Latest).Id == id);
         }
         catch (RefusedException)
         {

@@ -7,35 +7,6 @@ using Lims.Reporting.Core.Results;
 
 namespace Lims.Reporting.Core.Studies;
 
-/// <summary>One observation to a row and one variable to a column.</summary>
-internal sealed record TidyTable(string Name, IReadOnlyList<JsonObject> Rows)
-{
-    public string ToJson() => Json.Write(Rows) + "\n";
-
-    /// <param name="missing">What stands for a value that a row lacks.</param>
-    public string ToText(char separator = ',', string missing = "")
-    {
-        var columns = Rows.SelectMany(row => row.Select(cell => cell.Key)).Distinct().ToList();
-        string Cell(JsonNode? value) => value?.GetValueKind() switch
-        {
-            null => missing,
-            JsonValueKind.String => Text(value.GetValue<string>(), separator),
-            _ => value.ToJsonString(),
-        };
-        return string.Concat(
-            Rows.Select(row => columns.Select(column => Cell(row[column]))).Prepend(columns).Select(cells => string.Join(separator, cells) + "\n"));
-    }
-
-    /// <summary>A spreadsheet would run text that begins like a formula, so an apostrophe goes before it.</summary>
-    public static string Text(string text, char separator)
-    {
-        text = Words.Printable(text);
-        if (text.TrimStart() is ['=' or '+' or '-' or '@', ..]) text = "'" + text;
-        // A spreadsheet may split at any of these, whichever the file means, and a formula could begin after it.
-        return text.IndexOfAny([separator, '"', ',', ';']) >= 0 ? $"\"{text.Replace("\"", "\"\"")}\"" : text;
-    }
-}
-
 /// <summary>All of a study's results as tidy tables. Every analysis is there, and the column <c>analysis</c> joins them.</summary>
 internal static class TidyTables
 {
@@ -48,7 +19,7 @@ internal static class TidyTables
         return analyses.Concat(pooled).GroupBy(row => row.Table, row => row.Row).Select(table => new TidyTable(table.Key, [.. table]));
     }
 
-    /// <summary>The single values of several objects, side by side.</summary>
+    /// <summary>The single values of several objects, side by side. Of two with one name, the first counts.</summary>
     public static JsonObject Row(params object?[] parts) => new(parts.OfType<object>()
         .SelectMany(part => JsonSerializer.SerializeToNode(part, part.GetType(), part.GetType().Namespace is null ? AllProperties : Json.Options)!.AsObject())
         .Where(cell => cell.Value is JsonValue).DistinctBy(cell => cell.Key).Select(cell => KeyValuePair.Create(cell.Key, (JsonNode?)cell.Value!.DeepClone())));
@@ -57,13 +28,14 @@ internal static class TidyTables
     {
         var result = AnalysisResult.From(history);
         var key = new { Analysis = result.Id, result.Subject, result.Simulated };
-        var subject = history.All.Where(e => e.About.Subject == result.Subject).Latest<SubjectRegistered>();
-        var visit = new { history.Recording.Visit, Exposure = StudyInputs.Exposure(history), result.Cointegration?.AggregateFactor };
+        var subject = history.OfSubject.Latest<SubjectRegistered>();
+        var visit = new { history.Recording.Visit, Exposure = StudyEntries.Exposure(history), result.Cointegration?.AggregateFactor };
         yield return ("analyses", Row(key, subject, visit, result));
         foreach (var warning in result.Warnings) yield return ("warnings", Row(key, warning));
         foreach (var (block, stimulus, found) in result.Blocks.SelectMany(block => block.Stimuli.Select(s => (block, s.Key, s.Value))))
         {
-            var comparison = new { Block = block.Label, block.Kind, Stimulus = stimulus };
+            var strength = block.Kind == BlockKind.Field ? StudyEntries.Strength(history, block.Label) : null;
+            var comparison = new { Block = block.Label, block.Kind, Strength = strength, Stimulus = stimulus };
             yield return ("comparisons", Row(key, comparison, new { block.Trials, Rejected = block.Rejected.Count, Effects = found.Effects.Count }, found));
             foreach (var effect in found.Effects)
                 yield return ("effects", Row(key, comparison, new { BandStopLowHz = effect.BandStop?[0], BandStopHighHz = effect.BandStop?[1] }, effect));
@@ -81,7 +53,7 @@ internal static class TidyTables
 
     private static IEnumerable<(string Table, JsonObject Row)> Rows(StudyResult result)
     {
-        var (key, evoked, factors) = (new { StudyAnalysis = result.Id, result.Simulated }, result.Evoked, result.Factors);
+        var (key, evoked, factors) = (new { StudyAnalysis = result.Id }, result.Evoked, result.Factors);
         (string Name, IEnumerable<object?>? Rows)[] tables =
         [
             ("study", [Row(new { result.Protocol, result.Summary }, evoked)]), ("study-entries", result.Entries), ("study-left-out", result.LeftOut),
@@ -90,6 +62,6 @@ internal static class TidyTables
             ("study-manova", factors?.Manova), ("study-repeated-measures", [factors?.AcrossLeads]), ("study-paired", factors?.Paired),
             ("study-lead-means", factors?.LeadMeans),
         ];
-        return tables.SelectMany(table => (table.Rows ?? []).OfType<object>().Select(row => (table.Name, Row(key, row))));
+        return tables.SelectMany(table => (table.Rows ?? []).OfType<object>().Select(row => (table.Name, Row(key, row, new { result.Simulated }))));
     }
 }

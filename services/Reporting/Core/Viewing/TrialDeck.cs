@@ -8,8 +8,8 @@ using Lims.Signals;
 namespace Lims.Reporting.Core.Viewing;
 
 /// <summary>
-/// An analysis's trials for review. They are shuffled, and shown as the analysis saw them, without spikes and pickup,
-/// so that neither their order nor their look tells their block.
+/// An analysis's trials for review. They are shuffled, and those of a recurrence analysis are shown as it saw them, without spikes and
+/// pickup, so that neither their order nor their look tells their block. An average has one block, and all its trials are shown as recorded.
 /// </summary>
 internal sealed class TrialDeck
 {

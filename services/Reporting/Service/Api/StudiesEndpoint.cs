@@ -16,9 +16,8 @@ internal sealed class StudiesEndpoint(Ledger ledger, EventLog log, TimeProvider 
     public override async Task<V1.StudyResult> Analyze(AnalyzeStudyRequest request, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var events = await ledger.OfStudy(request.Study, cancel);
-        var inputs = StudyInputs.Choose(events, request.Protocol.OrNull(), request.Latest);
-        var id = StudyInputs.IdOf(request.Study, inputs);
+        var events = await ledger.WhileWhole(() => ledger.OfStudy(request.Study, cancel), cancel);
+        var (id, inputs) = StudyInputs.Choose(request.Study, events, request.Protocol.OrNull(), request.Latest);
         var origin = new Origin(context.Actor(), new(events.First(e => e.Stream == Streams.Study(request.Study)).About.Study));
         var requested = await log.Append(Streams.StudyAnalysis(Services.Reporting, id), origin, history => history.Count > 0 ? [] : [inputs], cancel);
         await ledger.Add(requested, cancel);

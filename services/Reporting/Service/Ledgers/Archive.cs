@@ -52,6 +52,12 @@ internal sealed class Archive(Ledger ledger, Peers peers, BlobStore blobs)
     {
         // Nothing is dropped unless every service answers.
         foreach (var service in Services.All) await From(service, ["none"], cancel).CountAsync(cancel);
+        // A caller who goes away must not leave the ledger empty.
+        return await ledger.WhileWhole(() => Refill(CancellationToken.None), cancel);
+    }
+
+    private async Task<long> Refill(CancellationToken cancel)
+    {
         await ledger.Drop(cancel);
         long count = 0;
         foreach (var service in Services.All)

@@ -76,6 +76,13 @@ internal sealed class Ledger(IViews views)
         return ends.Select(entry => entry.Event);
     }
 
+    /// <summary>Takes turns with a rebuild, for work that must not see half a ledger, and for the rebuild itself.</summary>
+    public async Task<T> WhileWhole<T>(Func<Task<T>> work, CancellationToken cancel)
+    {
+        await using var turn = await Turn.Take(views, "ledger", cancel);
+        return await work();
+    }
+
     /// <summary>Empties the read models, and makes them anew where they are gone.</summary>
     public async Task Drop(CancellationToken cancel)
     {

@@ -18,9 +18,8 @@ internal static class BundleReplay
         {
             using var folder = new ScratchFolder();
             await using (var zip = File.Create(folder["bundle.zip"])) await writeBundle(zip);
-            ProcessStartInfo start = new(
-                Environment.ProcessPath!, [program, "audit", "replay", folder["bundle.zip"]])
-            { RedirectStandardOutput = true, RedirectStandardError = true };
+            var start = new ProcessStartInfo(Environment.ProcessPath!, [program, "audit", "replay", folder["bundle.zip"]]);
+            start.RedirectStandardOutput = start.RedirectStandardError = true;
             using var replay = Process.Start(start)!;
             await using var stop = cancel.Register(replay.Kill);
             var texts = await Task.WhenAll(replay.StandardOutput.ReadToEndAsync(cancel), replay.StandardError.ReadToEndAsync(cancel));

@@ -65,6 +65,7 @@ internal sealed record FieldModels(CoilModel? Coils = null, PlateModel? Plates =
 {
     private const int MostParts = 100;
 
+    // The plates' later checks index lists whose lengths the earlier ones have checked, so none runs after the first problem.
     public IEnumerable<Problem> Problems() => CoilProblems().Concat(Plates is null ? [] : PlateProblems(Plates).Take(1));
 
     private IEnumerable<Problem> CoilProblems()

@@ -9,14 +9,14 @@ internal sealed class ModelCheck(FieldModels? models)
 {
     private const double CoarseStepCm = 1.2;
 
-    private readonly Lazy<double?> platePeak = new(() => models?.Plates is { } plates ? new PlateField(plates, CoarseStepCm, _ => { }).Peak : null);
+    private readonly Lazy<double?> highestPerVolt = new(() => models?.Plates is { } plates ? new PlateField(plates, CoarseStepCm, _ => { }).Highest : null);
 
     public string? Warning(OutputCalibrated calibration)
     {
         var perVolt = calibration.Output switch
         {
             OutputKind.Coils when models?.Coils is { AmperesPerVolt: { } amperes } coils => amperes * new CoilField(coils).At(default).Length,
-            OutputKind.Plates => platePeak.Value,
+            OutputKind.Plates => highestPerVolt.Value,
             _ => null,
         };
         if (perVolt is null) return null;
@@ -24,6 +24,6 @@ internal sealed class ModelCheck(FieldModels? models)
         if (Math.Abs(calibration.Measured.Value - expected.Value) <= models!.Tolerance * expected.Value) return null;
         return $"The {calibration.Output.Name()} measured {calibration.Measured} where the rig's model gives {expected}, which differs by over "
             + $"{100 * models.Tolerance:0.#}%; check the meter, the wiring and the model."
-            + (calibration.Output == OutputKind.Plates ? " The level of the plates is the peak on a head, which is far above the field in the empty gap." : "");
+            + (calibration.Output == OutputKind.Plates ? " The plates' level is the highest rms field on a head, far above that in the empty gap." : "");
     }
 }

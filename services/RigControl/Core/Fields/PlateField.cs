@@ -25,23 +25,28 @@ internal sealed class PlateField
             Grid.Graded([-model.HeadHeightCm, -side, side, room[2] - model.HeadHeightCm], radii.Z + 4, stepCm));
         if ((Nodes = grid.Count) > MostNodes) throw new RefusedException($"That grid has over {MostNodes:N0} nodes; use a larger step.");
 
-        double? Given(int node) => grid.IsEdge(node) ? 0
-            : grid[node] is var at && Math.Abs(at.X) == gap && Math.Abs(at.Y) <= side && Math.Abs(at.Z) <= side ? (at.X < 0 ? 1 : 0)
-            : null;
+        double? Given(int node)
+        {
+            if (grid.IsEdge(node)) return 0;
+            var at = grid[node];
+            var onAPlate = Math.Abs(at.X) == gap && Math.Abs(at.Y) <= side && Math.Abs(at.Z) <= side;
+            if (!onAPlate) return null;
+            return at.X < 0 ? 1 : 0;
+        }
         solution = new(grid, Given, InBody, progress);
 
         var surface = Point.Directions(3000).Select(OnHead).Where(patch => IsClear(patch.Place, patch.Normal))
             .Select(patch => (patch.Area, Field: solution.SurfaceField(patch.Place, patch.Normal, stepCm))).ToList();
         if (surface.Count == 0) throw new RefusedException("The body's boxes cover the whole head.");
         double Average(Func<double, double> of) => surface.Sum(patch => patch.Area * of(patch.Field)) / surface.Sum(patch => patch.Area);
-        (Peak, Mean) = (surface.Max(patch => patch.Field), Average(field => field));
+        (Highest, Mean) = (surface.Max(patch => patch.Field), Average(field => field));
         Spread = Math.Sqrt(Average(field => Math.Pow(field - Mean, 2)));
     }
 
     public int Nodes { get; }
 
     /// <summary>The highest field on the head's surface, in V/m for each volt.</summary>
-    public double Peak { get; }
+    public double Highest { get; }
 
     public double Mean { get; }
 

@@ -2,7 +2,6 @@ using System.ComponentModel.DataAnnotations;
 using System.Text.RegularExpressions;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Trail;
 using Lims.Contracts.Yaml;
 using Lims.RigControl.Core.Fields;
 
@@ -54,6 +53,8 @@ internal sealed partial record RigFile(
     [Range(0.1, 10)] double WatchdogSeconds = 0.7,
     [Range(1, 65_535)] int? SimulatorPort = null)
 {
+    public const double AcSourceStepVolts = 0.1;
+
     public bool Simulated => SimulatorPort is not null;
 
     public IEnumerable<OutputKind> Outputs => Enum.GetValues<OutputKind>().Where(output => Find(output) is not null);
@@ -69,8 +70,13 @@ internal sealed partial record RigFile(
     /// <summary>A second ceiling, on the device's own setting, which holds even if a calibration is wrong.</summary>
     public double MostDriveOf(OutputKind output) => this[output].MostDrive ?? output switch { OutputKind.Plates => 225, OutputKind.Radio => 128, _ => 1 };
 
-    /// <summary>The hash of what a calibration depends on.</summary>
-    public string WiringOf(OutputKind output) => CanonicalJson.Hash(Json.ToElement(new Wiring(this[output].Driver, this[output].FullScaleVolts, Simulated)));
+    /// <summary>The hash of what a calibration depends on: the device, and how it is reached. The simulator is one device on any port.</summary>
+    public string WiringOf(OutputKind output)
+    {
+        var settings = this[output];
+        string[] device = Simulated ? ["simulated"] : [settings.Address ?? "", .. settings.Command ?? []];
+        return Hashes.OfLines([settings.Driver.Name(), $"{settings.FullScaleVolts}", .. device]);
+    }
 
     private OutputSettings? Find(OutputKind output) =>
         output switch { OutputKind.Coils => Coils, OutputKind.Plates => Plates, OutputKind.Radio => Radio, _ => Sound };
@@ -85,6 +91,9 @@ internal sealed partial record RigFile(
         if (Amplifier is { Driver: AmplifierDriver.Daqmx } and ({ RateHz: null } or { Gain: null }))
             yield return new("amplifier", "DAQmx needs amplifier.rateHz, and amplifier.gain of the amplifier ahead of the card");
         if (Coils is { MostDrive: null }) yield return new("coils", "coils.mostDrive is missing: the most volts that the coils may ever get");
+        if (Plates is { Driver: OutputDriver.FunctionGenerator, MostDrive: null })
+            yield return new("plates", "plates.mostDrive is missing: the most volts that the generator may ever give to the plates' amplifier");
+        foreach (var problem in AddressProblems("amplifier", Amplifier.Driver == AmplifierDriver.Daqmx ? null : Amplifier.Address)) yield return problem;
         foreach (var problem in Model?.Problems() ?? []) yield return problem;
 
         foreach (var output in Outputs)
@@ -100,6 +109,7 @@ internal sealed partial record RigFile(
                 yield return new($"{path}.driver", $"{path}.driver must be {Words.List(fitting.Select(d => d.Name()), "or")}");
             if (settings.Driver == OutputDriver.Player ? settings.Command is not [_, ..] : settings.Address is null)
                 yield return new(path, $"{path}.{(settings.Driver == OutputDriver.Player ? "command" : "address")} is missing");
+            foreach (var problem in AddressProblems(path, settings.Address)) yield return problem;
             if (settings.Address is not null && Outputs.Any(other => other < output && this[other].Address == settings.Address))
                 yield return new($"{path}.address", "two outputs cannot share a device; give each wiring a rig file of its own");
             if (settings.Ceiling is { } ceiling && Level.TryParse(ceiling, out _)?.Quantity != output.Emits())
@@ -107,10 +117,17 @@ internal sealed partial record RigFile(
         }
     }
 
+    private IEnumerable<Problem> AddressProblems(string part, string? address)
+    {
+        if (address is null || HostAndPort().Match(address) is not { Success: true } found) yield break;
+        if (int.Parse(found.Groups["port"].Value) is < 1 or > 65_535) yield return new($"{part}.address", "a port must lie between 1 and 65535");
+        // Real devices on the simulator's clock and meter would expose a person for made-up times at made-up levels.
+        if (Simulated && found.Groups["host"].Value is not ("127.0.0.1" or "localhost" or "[::1]"))
+            yield return new($"{part}.address", "a rig with a simulatorPort may reach only this computer; for real devices, remove simulatorPort");
+    }
+
     public static bool IsNetwork(string address) => HostAndPort().IsMatch(address);
 
-    [GeneratedRegex(@"^[^/\\]+:[0-9]{1,5}$")]
+    [GeneratedRegex(@"^(?<host>[^/\\]+):(?<port>[0-9]{1,9})$")]
     private static partial Regex HostAndPort();
-
-    private sealed record Wiring(OutputDriver Driver, double FullScaleVolts, bool Simulated);
 }

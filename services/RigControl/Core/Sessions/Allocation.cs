@@ -3,7 +3,7 @@ namespace Lims.RigControl.Core.Sessions;
 internal static class Allocation
 {
     /// <summary>No order gets further ahead of another than this. A tighter bound would make every second draw predictable.</summary>
-    public const int LargestImbalance = 2;
+    private const int LargestImbalance = 2;
 
     /// <summary>Draws evenly among the orders that keep the study balanced (the "big stick" design).</summary>
     /// <param name="below">A secret random number from 0 up to, but not including, its argument.</param>

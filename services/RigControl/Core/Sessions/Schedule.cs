@@ -14,7 +14,7 @@ internal sealed record ReadBack(double At) : RigStep(At);
 
 internal sealed record SwitchOff(double At) : RigStep(At);
 
-internal sealed record PlayTone(double At, double Hz, double Seconds, Cue Cue, string? Task = null) : RigStep(At);
+internal sealed record PlayTone(double At, double Hz, double Seconds, Cue Cue, DigitTask? Task = null) : RigStep(At);
 
 internal sealed record SpeakDigit(double At, int Digit) : RigStep(At);
 
@@ -24,6 +24,9 @@ internal sealed record ScheduledTrial(int Block, int Number, bool Counts, double
 /// <summary>A visit as a list of steps, made without touching any hardware.</summary>
 internal static class Schedule
 {
+    /// <summary>In a shorter stimulus, a slow reply to the read-back would delay switching off.</summary>
+    private const double ShortestReadBackSeconds = 1.5;
+
     public static IEnumerable<ScheduledTrial> Of(SessionDesign design, IReadOnlyList<DesignedBlock> blocks, ulong taskSeed)
     {
         var (settings, random) = (design.Settings, new SplitMix64(taskSeed));
@@ -47,6 +50,7 @@ internal static class Schedule
     {
         BlockKind.Tone => [Tone(design.Settings, Cue.Stimulus)],
         _ when design.OutputStaysOn => [new SwitchOn(0), new ReadBack(design.Settings.TrialSeconds / 2)],
+        _ when design.Settings.StimulusSeconds < ShortestReadBackSeconds => [new SwitchOn(0), new SwitchOff(design.Settings.StimulusSeconds)],
         _ => [new SwitchOn(0), new ReadBack(design.Settings.StimulusSeconds / 2), new SwitchOff(design.Settings.StimulusSeconds)],
     };
 
@@ -58,7 +62,7 @@ internal static class Schedule
             .Select(d => d.Digit).ToList();
         var cue = new PlayTone(0, backward ? span.BackwardHz : settings.Tone!.FrequencyHz, settings.StimulusSeconds, Cue.TaskCue);
 
-        yield return cue with { Task = $"{string.Join(' ', digits)} {(backward ? "backward" : "forward")}" };
+        yield return cue with { Task = new(digits, backward) };
         foreach (var (place, digit) in digits.Index()) yield return new SpeakDigit(span.FirstDigitSeconds + (place * span.DigitSeconds), digit);
         yield return cue with { At = span.FirstDigitSeconds + (count * span.DigitSeconds), Cue = Cue.TaskCueEnd };
     }

@@ -34,10 +34,7 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
             };
         }
 
-        var design = new SessionDesign(protocol, settings, [.. blocks.Select(Design)]);
-        return design.Orders().SelectMany(order => order.Select((block, place) => (place, design.Blocks[block].Trials))).Distinct().Count() == blocks.Count
-            ? design
-            : throw new RefusedException("Blocks that can trade places must have the same number of trials, or their length would give them away.");
+        return new(protocol, settings, [.. blocks.Select(Design)]);
     }
 
     /// <summary>Every order that can be drawn, as indices into <see cref="Blocks"/>.</summary>

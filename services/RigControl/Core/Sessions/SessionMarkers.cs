@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Signals;
 
 namespace Lims.RigControl.Core.Sessions;
 
@@ -14,48 +15,33 @@ internal delegate double[] MonitorReader(long first, int count);
 /// </summary>
 internal sealed class SessionMarkers
 {
-    public const string GapLabel = "BAD_ACQ_SKIP";
     private const double QuietSeconds = 0.4;
 
     /// <summary>How long after its command a device may take to switch.</summary>
     private const double LatestSeconds = 0.28;
 
+    private readonly SessionDesign design;
+    private readonly MonitorReader? monitor;
+    private readonly double rateHz;
+    private readonly HashSet<TrialInterrupted> interrupted;
+    private readonly HashSet<CueCommanded> withRadioStart;
     private readonly List<Marker> markers = [];
     private readonly List<string> warnings = [];
 
     public SessionMarkers(SessionDesign design, IReadOnlyList<DesignedBlock> blocks, IReadOnlyList<IEvent> journal, MonitorReader? monitor, double rateHz)
     {
-        var interrupted = journal.OfType<TrialInterrupted>().ToHashSet();
-        foreach (var sameLabel in journal.OfType<CueCommanded>().GroupBy(cue => Label(design, blocks, cue)).Where(group => group.Key is not null))
+        (this.design, this.monitor, this.rateHz) = (design, monitor, rateHz);
+        interrupted = [.. journal.OfType<TrialInterrupted>()];
+        withRadioStart = design.OutputStaysOn ? [.. FirstCuesOfRuns(journal)] : [];
+        foreach (var cues in journal.OfType<CueCommanded>().GroupBy(cue => Label(design, blocks, cue)))
         {
-            var (label, kind) = (sameLabel.Key!, sameLabel.First().Cue == Cue.Stimulus ? blocks[sameLabel.First().Block - 1].Kind : BlockKind.Tone);
-            double? step = kind == BlockKind.Tone ? null : Math.Tau * blocks[sameLabel.First().Block - 1].FrequencyHz / rateHz;
-            var cues = sameLabel.Select(
-                cue => (Cue: cue, Edges: monitor is null ? null : Measure(monitor, rateHz, cue.AtSeconds, design.Settings.StimulusSeconds, step))).ToList();
-            var seen = cues.Count(cue => cue.Edges is not null);
-            foreach (var (cue, edges) in cues)
-            {
-                var whole = cue.Cue == Cue.AlertTone || !interrupted.Contains(new(cue.Block, cue.Trial));
-                var prefix = !whole ? "interrupted/" : kind == BlockKind.Sham ? (edges is null ? "" : "exposed/") : edges is null && seen > 0 ? "missed/" : "";
-                markers.Add(new(cue.AtSeconds, $"commanded/{label}"));
-                markers.Add(new(edges?.On ?? cue.AtSeconds, prefix + label, edges?.Off - edges?.On));
-            }
-            if (monitor is not null) Warn(label, kind, seen, cues.Count);
-            var lengths = cues.Where(c => !interrupted.Contains(new(c.Cue.Block, c.Cue.Trial)))
-                .Select(c => c.Edges?.Off - c.Edges?.On - design.Settings.StimulusSeconds);
-            if (kind == BlockKind.Field && design.Protocol is EvokedProtocol evoked && lengths.DefaultIfEmpty().Max(late => Math.Abs(late ?? 0)) is var worst
-                && worst > evoked.Conditioning.BridgeSeconds)
-                warnings.Add($"In {label} the stimulus ended up to {1000 * worst:0} ms off its time, so its spike can lie outside the bridge at offset.");
+            var block = cues.First().Cue == Cue.Stimulus ? blocks[cues.First().Block - 1] : null;
+            if (cues.Key is { } label) AddCues(label, block?.Kind ?? BlockKind.Tone, block?.FrequencyHz, [.. cues]);
         }
         if (monitor is null && markers.Count > 0) warnings.Add("The rig has no monitor channel, so stimulus times are the commanded ones.");
-        markers.AddRange(journal.OfType<SamplesLost>().Select(lost => new Marker(lost.AtSeconds, GapLabel, lost.Seconds)));
+        markers.AddRange(journal.OfType<SamplesLost>().Select(lost => new Marker(lost.AtSeconds, Gap.FilledLabel, lost.Seconds)));
         markers.AddRange(journal.OfType<OffsetsReset>().Select(reset => new Marker(reset.AtSeconds, OffsetsReset.Label)));
-        foreach (var marks in journal.OfType<ManoeuvreMarked>().GroupBy(mark => mark.Label).Select(same => same.ToList()))
-        {
-            markers.AddRange(marks.Index().Where(mark => !mark.Item.Ends).Select(mark =>
-                new Marker(mark.Item.AtSeconds, mark.Item.Label,
-                    marks.ElementAtOrDefault(mark.Index + 1) is { Ends: true } end ? end.AtSeconds - mark.Item.AtSeconds : null)));
-        }
+        foreach (var marks in journal.OfType<ManoeuvreMarked>().GroupBy(mark => mark.Label)) AddManoeuvres([.. marks]);
     }
 
     public IReadOnlyList<Marker> Markers => [.. markers.OrderBy(marker => marker.Time)];
@@ -71,20 +57,76 @@ internal sealed class SessionMarkers
         _ => design.OutputStaysOn ? null : blocks[cue.Block - 1].Label,
     };
 
-    private static (double On, double Off)? Measure(MonitorReader monitor, double rateHz, double commanded, double seconds, double? step)
+    private static IEnumerable<CueCommanded> FirstCuesOfRuns(IReadOnlyList<IEvent> journal)
     {
+        var starts = true;
+        foreach (var entry in journal)
+        {
+            if (starts && entry is CueCommanded { Cue: Cue.TaskCue } cue) yield return cue;
+            starts = entry is BlockBegan or SessionResumed || (starts && entry is not CueCommanded { Cue: Cue.TaskCue });
+        }
+    }
+
+    private void AddCues(string label, BlockKind kind, double? hz, List<CueCommanded> cues)
+    {
+        var edges = cues.ConvertAll(cue => withRadioStart.Contains(cue) ? null : Measure(cue.AtSeconds, kind == BlockKind.Tone ? null : hz));
+        // A monitor that sees the radio start would tell the exposed visit by that cue, which therefore gets the others' delay.
+        var delays = cues.Zip(edges, (cue, found) => found?.On - cue.AtSeconds).OfType<double>().ToList();
+        for (var i = 0; i < cues.Count; i++)
+        {
+            if (!withRadioStart.Contains(cues[i]) || delays.Count == 0) continue;
+            var on = cues[i].AtSeconds + Sums.Median(delays);
+            edges[i] = (on, on + design.Settings.StimulusSeconds);
+        }
+        var seen = edges.Count(found => found is not null);
+        foreach (var (cue, found) in cues.Zip(edges))
+        {
+            markers.Add(new(cue.AtSeconds, $"commanded/{label}"));
+            markers.Add(new(found?.On ?? cue.AtSeconds, Prefix(cue, kind, found is not null, seen > 0) + label, found?.Off - found?.On));
+        }
+        if (monitor is not null) WarnOfMonitor(label, kind, seen, cues.Count);
+        if (kind == BlockKind.Field) WarnOfLengths(label, edges.Where((_, i) => IsWhole(cues[i])).Select(found => found?.Off - found?.On).OfType<double>());
+    }
+
+    private bool IsWhole(CueCommanded cue) => cue.Cue == Cue.AlertTone || !interrupted.Contains(new(cue.Block, cue.Trial));
+
+    // A monitor may not be wired to the sound. One that misses a whole field block may mean that there was no field.
+    private string Prefix(CueCommanded cue, BlockKind kind, bool isSeen, bool anyIsSeen) => kind switch
+    {
+        _ when !IsWhole(cue) => "interrupted/",
+        BlockKind.Sham => isSeen ? "exposed/" : "",
+        BlockKind.Field => isSeen || monitor is null ? "" : "missed/",
+        _ => isSeen || !anyIsSeen ? "" : "missed/",
+    };
+
+    private void AddManoeuvres(List<ManoeuvreMarked> marks)
+    {
+        foreach (var (index, mark) in marks.Index().Where(mark => !mark.Item.Ends))
+            markers.Add(new(mark.AtSeconds, mark.Label, marks.ElementAtOrDefault(index + 1) is { Ends: true } end ? end.AtSeconds - mark.AtSeconds : null));
+    }
+
+    private (double On, double Off)? Measure(double commanded, double? hz)
+    {
+        if (monitor is null) return null;
         // The amplifier's delay can put a command's effect slightly before its estimated time.
         var first = Math.Max(0, Sampling.At(commanded - QuietSeconds, rateHz));
         var quiet = (int)(Sampling.At(commanded - (QuietSeconds / 4), rateHz) - first);
-        var samples = monitor(first, (int)(Sampling.At(commanded + seconds + LatestSeconds, rateHz) - first));
-        return MonitorEdges.Find(samples, quiet, step) is var (on, off) ? ((first + on) / rateHz, (first + off) / rateHz) : null;
+        var samples = monitor(first, (int)(Sampling.At(commanded + design.Settings.StimulusSeconds + LatestSeconds, rateHz) - first));
+        return MonitorEdges.Find(samples, quiet, Math.Tau * hz / rateHz) is var (on, off) ? ((first + on) / rateHz, (first + off) / rateHz) : null;
     }
 
-    private void Warn(string label, BlockKind kind, int seen, int commanded)
+    private void WarnOfMonitor(string label, BlockKind kind, int seen, int commanded)
     {
         if (kind == BlockKind.Sham && seen > 0) warnings.Add($"The monitor shows output in {Words.Count(seen, "trial")} of {label}; they are left out.");
-        else if (kind != BlockKind.Sham && seen == 0) warnings.Add($"The monitor shows nothing for {label}, so its times are the commanded ones.");
+        else if (kind == BlockKind.Tone && seen == 0) warnings.Add($"The monitor shows nothing for {label}, so its times are the commanded ones.");
         else if (kind != BlockKind.Sham && seen < commanded)
             warnings.Add($"The monitor shows nothing in {Words.Count(commanded - seen, "trial")} of {label}; they are left out.");
+    }
+
+    private void WarnOfLengths(string label, IEnumerable<double> seconds)
+    {
+        var worst = seconds.Select(length => Math.Abs(length - design.Settings.StimulusSeconds)).DefaultIfEmpty().Max();
+        if (worst > (design.Protocol as EvokedProtocol)?.Conditioning.BridgeSeconds)
+            warnings.Add($"In {label} the stimulus ended up to {1000 * worst:0} ms off its time, so its spike can lie outside the bridge at offset.");
     }
 }

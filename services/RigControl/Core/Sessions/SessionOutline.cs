@@ -16,6 +16,7 @@ internal sealed record SessionOutline(
     /// <param name="calibrations">Null where no rig is at hand; the drives are then left out.</param>
     public static SessionOutline Of(SessionDesign design, Calibrations? calibrations)
     {
+        SessionRules.Check(design);
         var timeline = Enumerable.Range(0, design.Settings.Visits).SelectMany(visit => TimelineOf(design, visit)).ToList();
         var warnings = new List<string>();
         var exposures = Needs(design).Select(need =>

@@ -1,21 +1,23 @@
 namespace Lims.RigControl.Core.Wire;
 
 /// <summary>Reads the OpenBCI Cyton's packets. They have no checksum, so it trusts their two ends, and counts losses by their counter.</summary>
-internal sealed class CytonReader(Stream stream, int channels, double gain)
+/// <param name="waiting">Is called while bytes come that form no packet, and may throw to end the wait.</param>
+internal sealed class CytonReader(Stream stream, int channels, double gain, Action? waiting = null)
 {
     public const int RateHz = 250;
-    public const int PacketBytes = 33;
+    private const int PacketBytes = 33;
 
     private readonly byte[] packet = new byte[PacketBytes];
     private byte? expected;
 
-    public static double MicrovoltsPerCount(double gain) => 4.5e6 / gain / ((1 << 23) - 1);
+    private static double MicrovoltsPerCount(double gain) => 4.5e6 / gain / ((1 << 23) - 1);
 
     public SampleBlock Read()
     {
         stream.ReadExactly(packet);
         while (packet[0] != 0xA0 || packet[^1] is < 0xC0 or > 0xC6)
         {
+            waiting?.Invoke();
             packet.AsSpan(1).CopyTo(packet);
             stream.ReadExactly(packet, PacketBytes - 1, 1);
         }

@@ -3,11 +3,6 @@ using Lims.Contracts;
 
 namespace Lims.RigControl.Core.Wire;
 
-/// <summary>
-/// Samples in µV, the channel varying fastest, and how many of each channel were lost just before them, and where among them the offsets were reset.
-/// </summary>
-internal readonly record struct SampleBlock(float[] Frames, long LostBefore, int? ResetAt = null);
-
 /// <summary>Reads Brain Products' Remote Data Access stream. After damage it finds the next header, and the block numbers tell what was lost.</summary>
 internal sealed class RdaReader
 {
@@ -16,17 +11,19 @@ internal sealed class RdaReader
     private const uint StartType = 1, ShortsType = 2, StopType = 3, FloatsType = 4;
 
     private readonly Stream stream;
+    private readonly Action? waiting;
     private readonly double[] resolutions;
     private readonly byte[] header = new byte[HeaderBytes];
     private byte[] body = [];
     private uint? expectedBlock;
     private int lastPoints;
 
-    public RdaReader(Stream stream)
+    /// <param name="waiting">Is called while bytes come that hold no samples, and may throw to end the wait.</param>
+    public RdaReader(Stream stream, Action? waiting = null)
     {
-        this.stream = stream;
+        (this.stream, this.waiting) = (stream, waiting);
         ReadOnlySpan<byte> start;
-        while (Next(out start) != StartType) continue;
+        while (Next(out start) != StartType) waiting?.Invoke();
         var count = start.Length >= 12 ? BinaryPrimitives.ReadInt32LittleEndian(start) : 0;
         if (count is < 1 or > 1024 || start.Length < 12 + (9 * count)) throw new InvalidDataException("The amplifier's start message is damaged.");
         RateHz = 1e6 / BinaryPrimitives.ReadDoubleLittleEndian(start[4..]);
@@ -50,6 +47,7 @@ internal sealed class RdaReader
             var type = Next(out var data);
             if (type is StopType or StartType) throw new EndOfStreamException("The recorder stopped sending.");
             if (type is (ShortsType or FloatsType) && Decode(data, type == FloatsType) is { } block) return block;
+            waiting?.Invoke();
         }
     }
 
@@ -75,10 +73,13 @@ internal sealed class RdaReader
     /// <summary>Recorder tells of an offset reset by a marker. Servers differ in what follows a marker's type, so each is skipped by its size.</summary>
     private static int? Reset(ReadOnlySpan<byte> markers, int points)
     {
-        for (int size; markers.Length >= 16 && (size = BinaryPrimitives.ReadInt32LittleEndian(markers)) >= 16
-            && size <= markers.Length; markers = markers[size..])
+        const int TypeAt = 16;
+        while (markers.Length >= TypeAt)
         {
-            if (markers[16..size].StartsWith("DC Correction"u8)) return Math.Clamp(BinaryPrimitives.ReadInt32LittleEndian(markers[4..]), 0, points);
+            var size = BinaryPrimitives.ReadInt32LittleEndian(markers);
+            if (size < TypeAt || size > markers.Length) break;
+            if (markers[TypeAt..size].StartsWith("DC Correction"u8)) return Math.Clamp(BinaryPrimitives.ReadInt32LittleEndian(markers[4..]), 0, points);
+            markers = markers[size..];
         }
         return null;
     }
@@ -88,6 +89,7 @@ internal sealed class RdaReader
         stream.ReadExactly(header);
         while (!header.AsSpan().StartsWith(Signature) || BinaryPrimitives.ReadUInt32LittleEndian(header.AsSpan(16)) is < HeaderBytes or > MostBytes)
         {
+            waiting?.Invoke();
             header.AsSpan(1).CopyTo(header);
             stream.ReadExactly(header, HeaderBytes - 1, 1);
         }

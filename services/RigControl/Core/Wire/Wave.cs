@@ -40,8 +40,9 @@ internal sealed record Wave(double[] Samples, int RateHz)
         var data = Chunk(file, "data"u8);
         var unreadable = new RefusedException($"{name} is not an uncompressed WAV file with sound in it.");
         if (!file.StartsWith("RIFF"u8) || format.Length < 16) throw unreadable;
-        var (kind, channels, rate, width) =
-            (format[format[1] == 0xFF && format.Length > 24 ? 24 : 0], format[2], BinaryPrimitives.ReadInt32LittleEndian(format[4..]), format[14] / 8);
+        // An extensible format names its real kind further on.
+        var kind = format[1] == 0xFF && format.Length > 24 ? format[24] : format[0];
+        var (channels, rate, width) = (format[2], BinaryPrimitives.ReadInt32LittleEndian(format[4..]), format[14] / 8);
         if ((kind, width) is not ((1, >= 1 and <= 4) or (3, 4)) || channels == 0 || rate <= 0 || data.Length < width * channels) throw unreadable;
 
         var samples = new double[data.Length / width / channels];

@@ -37,7 +37,7 @@ internal sealed class RigEndpoint(
         return list;
     }
 
-    public override async Task<CheckReply> Check(CheckRequest request, ServerCallContext context) =>
+    public override async Task<CheckReply> Check(CheckRigRequest request, ServerCallContext context) =>
         Reply(await desk.Use(bench.Check, context.CancellationToken));
 
     public override async Task<CalibrateReply> Calibrate(CalibrateRequest request, ServerCallContext context)
@@ -65,7 +65,7 @@ internal sealed class RigEndpoint(
         return new[] { await records.Add(context.Actor(), tested, context.CancellationToken) }.ToAdded();
     }
 
-    public override async Task<CheckReply> Stop(StopRequest request, ServerCallContext context)
+    public override async Task<CheckReply> Stop(StopRigRequest request, ServerCallContext context)
     {
         var actor = context.Actor();
         var outcomes = await desk.Stop("The rig was stopped.", actor);

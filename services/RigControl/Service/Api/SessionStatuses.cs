@@ -25,7 +25,9 @@ internal static class SessionStatuses
         var status = Of(session.Spool.Header.About, [.. session.Spool.Entries.Select(entry => entry.Event)], session.Delivered);
         if (session.Live is not { } live) return status;
         if (status.State == "running" && live.PausedBecause is { } why) (status.State, status.Reason) = ("paused", why);
+        if (status.State == "running" && !live.Recorder.HasSignal) status.Reason = "The amplifier's signal is lost.";
         (status.Seconds, status.ShareDone, status.TrialsDone, status.CleanTrials) = (live.Recorder.Seconds, live.ShareDone, live.TrialsDone, live.CleanTrials);
+        if (!live.Recorder.HasSignal) return status;
         status.Leads.AddRange(live.Recorder.Quality.Latest.Select(lead => new V1.LeadQuality
         {
             Lead = lead.Lead,
@@ -53,6 +55,8 @@ internal static class SessionStatuses
             Outcome = ended?.Outcome.Name() ?? "",
             Reason = ended?.Reason ?? sealedAs?.Reason ?? "",
             Seconds = ended?.AtSeconds ?? 0,
+            ShareDone = ended?.Outcome == SessionOutcome.Completed ? 1 : 0,
+            CleanTrials = ended?.CleanTrials ?? 0,
             Block = events.OfType<BlockBegan>().Count(),
             Blocks = blocks.Count,
             TrialsDone = events.OfType<CueCommanded>().Count(cue => cue.Cue == Cue.Stimulus),

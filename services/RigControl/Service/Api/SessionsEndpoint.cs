@@ -11,18 +11,19 @@ using Lims.V1;
 
 namespace Lims.RigControl.Service.Api;
 
-internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter, RigRecords records, LoadedRig rig, EventLog log) : V1.Sessions.SessionsBase
+internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter, Delivery delivery, RigRecords records, LoadedRig rig, EventLog log)
+    : V1.Sessions.SessionsBase
 {
     private const int LongestText = 4000;
 
-    public override async Task<SessionPlan> Plan(PlanRequest request, ServerCallContext context)
+    public override async Task<SessionPlan> Plan(PlanSessionRequest request, ServerCallContext context)
     {
         var protocol = await starter.Resolve(request.Study, request.Protocol, context.CancellationToken);
         var (calibrations, _) = await records.Read(context.CancellationToken);
         return Calls.ToMessage<SessionPlan>(Json.Write(SessionOutline.Of(SessionDesign.Of(protocol.Settings(), request.Level), calibrations)));
     }
 
-    public override async Task<SessionStatus> Start(StartRequest request, ServerCallContext context) =>
+    public override async Task<SessionStatus> Start(StartSessionRequest request, ServerCallContext context) =>
         SessionStatuses.Of(await desk.Start(request, context.Actor(), context.CancellationToken));
 
     public override async Task Watch(SessionKey request, IServerStreamWriter<SessionStatus> responseStream, ServerCallContext context)
@@ -40,6 +41,7 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
             var status = SessionStatuses.Of(session);
             await responseStream.WriteAsync(status, cancel);
             if (status.State == "ended") return;
+            if (session.Stuck is { } why) throw new RefusedException(why);
         }
     }
 
@@ -56,19 +58,19 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     public override Task<SessionStatus> Pause(SessionText request, ServerCallContext context) =>
         With(request.Session, (_, live) => live.IsContinuous
             ? throw new RefusedException("A continuous session has no output to pause; mark the stretch, or finish it.")
-            : live.Pause(Text(request) ?? "The operator asked for it.", context.Actor()));
+            : SurelyOff(live.Pause(Text(request) ?? "The operator asked for it.", context.Actor())));
 
     public override Task<SessionStatus> Resume(SessionKey request, ServerCallContext context) =>
         With(request.Session, (_, live) => Task.Run(() => live.Resume(context.Actor())));
 
     public override Task<SessionStatus> Abort(SessionText request, ServerCallContext context) =>
-        With(request.Session, (_, live) => live.End(SessionOutcome.Aborted, Text(request), context.Actor()));
+        With(request.Session, (_, live) => SurelyOff(live.End(SessionOutcome.Aborted, Text(request), context.Actor())));
 
     public override Task<SessionStatus> Finish(SessionKey request, ServerCallContext context) => With(request.Session, (_, live) => live.IsContinuous
         ? live.End(SessionOutcome.Completed, null, context.Actor())
         : throw new RefusedException("A session of trials ends by itself; to end it early, abort it."));
 
-    public override Task<SessionStatus> Mark(MarkRequest request, ServerCallContext context) => With(request.Session, async (session, live) =>
+    public override Task<SessionStatus> Mark(MarkSessionRequest request, ServerCallContext context) => With(request.Session, async (session, live) =>
     {
         // In a session of trials, a marker could pass for a trial's.
         if (!live.IsContinuous) throw new RefusedException("Only a continuous session takes marks; in this one, use a note.");
@@ -84,6 +86,19 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
         using var subject = new SimulatorLink(port);
         await subject.Ask($"{(request.Ends ? "end" : "begin")} {label}");
     });
+
+    // It holds the rig, so that no visit can start meanwhile.
+    public override async Task<Added> Unblind(UnblindRequest request, ServerCallContext context)
+    {
+        var reason = Text(new() { Text = request.Reason }) ?? throw new RefusedException("Lifting the blind early needs a reason.");
+        var added = await desk.Use(cancel => delivery.Unblind(request.Study, request.Subject, reason, context.Actor(), cancel), context.CancellationToken);
+        return added.ToAdded();
+    }
+
+    private static async Task SurelyOff(Task<string?> switchingOff)
+    {
+        if (await switchingOff is { } trouble) throw new RefusedException(trouble);
+    }
 
     // Too long a reason is cut, not refused: nothing may stand between an operator and switching off.
     private static string? Text(SessionText request) => request.Text[..Math.Min(request.Text.Length, LongestText)].Trim().OrNull();

@@ -1,9 +1,11 @@
+using Lims.RigControl.Core.Rigs;
+
 namespace Lims.RigControl.Service.Generators;
 
 /// <summary>California Instruments 801RP. It has no timer, so its exposures end by command. <c>*RCL</c> can switch it on, and is never sent.</summary>
 internal sealed class AcSource(ScpiLink link, double currentLimit) : Generator(link)
 {
-    private const double LowRangeVolts = 136, HighRangeVolts = 272, StepVolts = 0.1;
+    private const double LowRangeVolts = 136, HighRangeVolts = 272, StepVolts = RigFile.AcSourceStepVolts;
 
     public override void Arm(Setting setting)
     {
@@ -13,7 +15,7 @@ internal sealed class AcSource(ScpiLink link, double currentLimit) : Generator(l
         Off();
         Link.Send("*CLS");
         Link.Set("VOLT", 0);
-        Link.Set("VOLT:RANG", volts > LowRangeVolts ? HighRangeVolts : LowRangeVolts);
+        Link.Set("VOLT:RANG", setting.HighestDrive > LowRangeVolts ? HighRangeVolts : LowRangeVolts);
         Link.Set("CURR", currentLimit, tolerance: 0.1);
         Link.Set("FREQ", setting.Hz, tolerance: 0.1);
         Link.Set("VOLT", volts, StepVolts);

@@ -4,9 +4,13 @@ namespace Lims.RigControl.Service.Generators;
 internal sealed class FunctionGenerator(ScpiLink link, double voltsPerDrive) : Generator(link)
 {
     private const double ShamVolts = 0.001;
+    private const double LargestMissSeconds = 0.02;
 
     public override void Arm(Setting setting)
     {
+        var cycles = Math.Max(1, Math.Round(setting.Seconds * setting.Hz));
+        if (Math.Abs((cycles / setting.Hz) - setting.Seconds) > LargestMissSeconds)
+            throw new DeviceException("it gives only whole cycles, and at this frequency they do not fill the stimulus's time");
         Off();
         Link.Send("*CLS");
         Link.Set("SOUR1:FUNC", "SIN");
@@ -20,7 +24,7 @@ internal sealed class FunctionGenerator(ScpiLink link, double voltsPerDrive) : G
         Link.Set("TRIG:SOUR", "BUS");
         Link.Set("SOUR1:BURS:MODE", "TRIG");
         Link.Set("SOUR1:BURS:PHAS", 0);
-        Link.Set("SOUR1:BURS:NCYC", Math.Max(1, Math.Round(setting.Seconds * setting.Hz)));
+        Link.Set("SOUR1:BURS:NCYC", cycles);
         Link.Set("SOUR1:BURS:STAT", 1);
         Link.CheckErrors();
         Link.Set("OUTP1", 1);

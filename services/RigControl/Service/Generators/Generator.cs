@@ -7,6 +7,9 @@ namespace Lims.RigControl.Service.Generators;
 internal sealed record Setting(double Drive, double Hz, double Seconds)
 {
     public bool IsSham => Drive == 0;
+
+    /// <summary>The highest drive of the whole session. What a device does audibly follows this, so that it is the same in every block.</summary>
+    public double HighestDrive { get; init; } = Drive;
 }
 
 /// <summary>A device that drives an output. Each step sets, reads back and checks the error queue.</summary>

@@ -8,9 +8,14 @@ using Lims.RigControl.Service.Rigs;
 
 namespace Lims.RigControl.Service.Guarding;
 
-/// <summary>RigControl's end of the guard process: its orders and its heartbeat. A guard that dies is replaced, and the new one switches all off.</summary>
+/// <summary>
+/// RigControl's end of the guard process: its orders and its heartbeat. A guard that dies or hangs is replaced, and the new one switches all off.
+/// </summary>
 internal sealed class Guard : IDisposable
 {
+    /// <summary>Counted in beats and not in seconds, so that a pause of this process is not blamed on the guard.</summary>
+    private const int MostUnansweredBeats = 20;
+
     private static readonly TimeSpan BeatEvery = TimeSpan.FromMilliseconds(100);
     private static readonly TimeSpan ReplyLimit = TimeSpan.FromSeconds(20);
 
@@ -19,6 +24,8 @@ internal sealed class Guard : IDisposable
     private readonly Lock writing = new();
     private Process process;
     private long lastId;
+    private int unansweredBeats;
+    private volatile bool hasAnswered;
     private volatile bool ending;
 
     public Guard(LoadedRig rig)
@@ -38,10 +45,11 @@ internal sealed class Guard : IDisposable
     {
         var id = Interlocked.Increment(ref lastId);
         var answer = waiting[id] = new(TaskCreationOptions.RunContinuationsAsynchronously);
-        if (!Send(new(id, verb, output, setting))) answer.TrySetResult(new(id, false, "The guard process is gone."));
+        if (!Send(Json.Write(new GuardOrder(id, verb, output, setting)))) answer.TrySetResult(new(id, false, "The guard process is gone."));
         try
         {
-            return await answer.Task.WaitAsync(ReplyLimit) is var reply && reply.Ok ? reply.Text : throw new DeviceException(reply.Text);
+            var reply = await answer.Task.WaitAsync(ReplyLimit);
+            return reply.Ok ? reply.Text : throw new DeviceException(reply.Text);
         }
         catch (TimeoutException)
         {
@@ -87,11 +95,11 @@ internal sealed class Guard : IDisposable
         return guard;
     }
 
-    private bool Send(GuardOrder order)
+    private bool Send(string line)
     {
         try
         {
-            lock (writing) process.StandardInput.WriteLine(Json.Write(order));
+            lock (writing) process.StandardInput.WriteLine(line);
             return true;
         }
         catch (Exception gone) when (gone is IOException or ObjectDisposedException)
@@ -102,7 +110,12 @@ internal sealed class Guard : IDisposable
 
     private void Beat()
     {
-        for (; !ending; Thread.Sleep(BeatEvery)) Send(new(0, GuardVerb.Beat));
+        for (; !ending; Thread.Sleep(BeatEvery))
+        {
+            Send("");
+            if (!hasAnswered || Interlocked.Increment(ref unansweredBeats) <= MostUnansweredBeats) continue;
+            lock (writing) process.Kill();
+        }
     }
 
     private void Listen()
@@ -111,11 +124,16 @@ internal sealed class Guard : IDisposable
         {
             while (process.StandardOutput.ReadLine() is { } line)
             {
+                (unansweredBeats, hasAnswered) = (0, true);
+                if (line.Length == 0) continue;
                 var reply = Json.Read<GuardReply>(line);
                 if (reply.Id == 0) Tripped?.Invoke(reply.Text);
                 else waiting.GetValueOrDefault(reply.Id)?.TrySetResult(reply);
             }
             if (ending) return;
+            // One that cannot even start is not tried again at full speed.
+            if (!hasAnswered) Thread.Sleep(TimeSpan.FromSeconds(1));
+            hasAnswered = false;
             var unanswered = waiting.ToArray();
             lock (writing) process = Launch();
             foreach (var (id, answer) in unanswered) answer.TrySetResult(new(id, false, "The guard process ended."));

@@ -1,5 +1,6 @@
 using System.Runtime.InteropServices;
 using Lims.Contracts;
+using Lims.Contracts.Protocols;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Service.Generators;
 
@@ -16,8 +17,12 @@ internal static class GuardProgram
     public static void Run()
     {
         var rig = RigFile.Parse(Json.Read<string>(Console.ReadLine()!));
-        var outputs = rig.Outputs.Select(output => (Output: output, Generator: Generator.For(rig, output))).Where(o => o.Generator is not null).ToDictionary(
-            o => o.Output, o => new GuardedOutput(o.Output, o.Generator!, rig.MostDriveOf(o.Output), TimeSpan.FromSeconds(rig.WatchdogSeconds), Reply));
+        var outputs = new Dictionary<OutputKind, GuardedOutput>();
+        foreach (var output in rig.Outputs)
+        {
+            if (Generator.For(rig, output) is { } generator)
+                outputs[output] = new(output, generator, rig.MostDriveOf(output), TimeSpan.FromSeconds(rig.WatchdogSeconds), Reply);
+        }
         var threads = outputs.Values.Select(output => new Thread(output.Run)).ToList();
         threads.ForEach(thread => thread.Start());
 
@@ -27,29 +32,31 @@ internal static class GuardProgram
             context.Cancel = true;
             ending.Set();
         })).ToList();
-        new Thread(() =>
-        {
-            try
-            {
-                while (Console.ReadLine() is { } line)
-                {
-                    var order = Json.Read<GuardOrder>(line);
-                    foreach (var output in outputs.Values) output.Beat();
-                    if (order.Verb != GuardVerb.Beat) outputs[order.Output].Take(order);
-                }
-            }
-            catch (Exception error) when (error is System.Text.Json.JsonException or InvalidOperationException or IOException)
-            {
-                // A line cut short by RigControl's death, or an order after the end: both end the same way.
-            }
-            ending.Set();
-        })
-        { IsBackground = true }.Start();
+        new Thread(() => TakeOrders(outputs, ending)) { IsBackground = true }.Start();
 
         ending.Wait();
         foreach (var output in outputs.Values) output.Close();
         threads.ForEach(thread => thread.Join());
+        foreach (var output in outputs.Values) output.Dispose();
         GC.KeepAlive(signals);
+    }
+
+    private static void TakeOrders(Dictionary<OutputKind, GuardedOutput> outputs, ManualResetEventSlim ending)
+    {
+        try
+        {
+            while (Console.ReadLine() is { } line)
+            {
+                foreach (var output in outputs.Values) output.Beat();
+                if (line.Length == 0) Console.WriteLine();
+                else if (Json.Read<GuardOrder>(line) is { } order) outputs[order.Output].Take(order);
+            }
+        }
+        catch (Exception error) when (error is System.Text.Json.JsonException or InvalidOperationException or IOException)
+        {
+            // A line cut short by RigControl's death, or an order after the end: both end the same way.
+        }
+        ending.Set();
     }
 
     private static void Reply(GuardReply reply) => Console.WriteLine(Json.Write(reply));

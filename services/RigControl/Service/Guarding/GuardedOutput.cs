@@ -2,13 +2,17 @@ using System.Collections.Concurrent;
 using System.Diagnostics;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
+using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Service.Generators;
 
 namespace Lims.RigControl.Service.Guarding;
 
 /// <summary>One device inside the guard, on a thread of its own, so that a device that hangs delays no other.</summary>
-internal sealed class GuardedOutput(OutputKind output, Generator generator, double mostDrive, TimeSpan patience, Action<GuardReply> reply) : IDisposable
+internal sealed class GuardedOutput(OutputKind output, Generator generator, double mostDrive, TimeSpan patience, Action<GuardReply> reply)
+    : IDisposable
 {
+    private const string MayBeOn = "The output may still be on: use the hardware switch.";
+
     private static readonly TimeSpan Tick = TimeSpan.FromMilliseconds(25);
     private static readonly TimeSpan RetryOff = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan VerifyEvery = TimeSpan.FromMilliseconds(300);
@@ -23,6 +27,9 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
     /// <summary>When to try switching off next, while the output's state is unknown. It is unknown at the start.</summary>
     private TimeSpan? offDue = TimeSpan.Zero;
 
+    // A slow reply must not delay the command that ends the exposure, so the last moments go unchecked.
+    private bool VerifyIsDue => clock.Elapsed > verifiedAt + VerifyEvery && clock.Elapsed < mustEndBy - patience - VerifyEvery;
+
     public void Beat() => Volatile.Write(ref lastBeatTicks, clock.Elapsed.Ticks);
 
     public void Take(GuardOrder order) => orders.Add(order);
@@ -35,10 +42,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
         {
             if (armed is not null && clock.Elapsed - TimeSpan.FromTicks(Volatile.Read(ref lastBeatTicks)) > patience) Trip("RigControl's heartbeat stopped");
             if (clock.Elapsed > mustEndBy) Trip("an exposure outlasted its time");
-            // A slow reply must not delay the command that ends the exposure, so the last moments go unchecked.
-            if (clock.Elapsed > verifiedAt + VerifyEvery && clock.Elapsed < mustEndBy - patience - VerifyEvery
-                && Obey(new(0, GuardVerb.Verify)) is { Ok: false } fault)
-                reply(fault);
+            if (VerifyIsDue && Obey(new(0, GuardVerb.Verify)) is { Ok: false } fault) reply(fault);
             if (clock.Elapsed >= offDue) TryOff();
             // An output that is known to be off has nothing to watch.
             var wait = armed is null && offDue is null ? Timeout.InfiniteTimeSpan : Tick;
@@ -62,7 +66,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
         }
         catch (Exception error) when (Ports.IsTrouble(error))
         {
-            var stillOn = order.Verb == GuardVerb.Off || TryOff() is not null ? " The output may still be on: use the hardware switch." : "";
+            var stillOn = order.Verb == GuardVerb.Off || TryOff() is not null ? $" {MayBeOn}" : "";
             return new(order.Id, false, $"Trouble with the {output.Name()}: {error.Message.TrimEnd('.')}.{stillOn}");
         }
     }
@@ -74,7 +78,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
             case GuardVerb.Identify:
                 return Ports.Reconnecting.Execute(generator.Identify);
             case GuardVerb.Arm:
-                if (!(order.Setting!.Drive >= 0 && order.Setting.Drive <= mostDrive * 1.000001))
+                if (!(order.Setting!.Drive >= 0) || Calibrations.Exceeds(order.Setting.Drive, mostDrive))
                     throw new DeviceException("the drive is over the rig's ceiling");
                 Ports.Reconnecting.Execute(() => generator.Arm(order.Setting));
                 (armed, offDue, mustEndBy) = (order.Setting, null, null);
@@ -101,11 +105,8 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
 
     private Setting Armed => armed ?? throw new DeviceException("the output was switched off, and is not armed");
 
-    private void Trip(string why)
-    {
-        TryOff();
-        reply(new(0, false, $"The guard cut the {output.Name()}: {why}."));
-    }
+    private void Trip(string why) =>
+        reply(new(0, false, TryOff() is null ? $"The guard cut the {output.Name()}: {why}." : $"The guard could not cut the {output.Name()}. {MayBeOn}"));
 
     private Exception? TryOff()
     {

@@ -23,14 +23,13 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
         foreach (var output in rig.File.Outputs)
         {
             parts.Add(await Try(output.Name(), () => CheckOutput(output)));
-            parts.Add(await Try($"{output.Name()} calibration",
-                () => Task.FromResult(calibrations.InDate(output) is var latest ? $"{latest.At:yyyy-MM-dd}: {latest.Sentence()}" : "")));
+            parts.Add(await Try($"{output.Name()} calibration", () => Task.FromResult(Dated(calibrations.InDate(output)))));
         }
         parts.AddRange(history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last()).Select(latest => new CheckedPart
         {
             Name = $"{latest.Data.Kind.Name()} on the bench",
             Ok = latest.Data.Figures.All(figure => figure.Passed != false),
-            Detail = $"{latest.Envelope.At:yyyy-MM-dd}: {latest.Data.Sentence()}",
+            Detail = Dated(latest.Envelope),
         }));
         return parts;
     }
@@ -54,6 +53,8 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
         if (measured is not null) added.Add(await records.Add(actor, calibrations.Record(output, request.Drive, hz, measured), cancel));
         return added;
     }
+
+    private static string Dated(TrailEvent e) => $"{e.At:yyyy-MM-dd}: {e.Sentence()}";
 
     private static async Task<CheckedPart> Try(string name, Func<Task<string>> check)
     {

@@ -5,7 +5,7 @@ using Lims.RigControl.Service.Generators;
 
 namespace Lims.RigControl.Service.Rigs;
 
-/// <summary>The simulator's own port, for the two things that real devices need no line for: the passing of time, and a field meter.</summary>
+/// <summary>The simulator's own port, for what a real rig needs no line for: the passing of time, a field meter, and what the subject does.</summary>
 internal sealed class SimulatorLink : IDisposable
 {
     private readonly TcpClient client = new() { NoDelay = true };

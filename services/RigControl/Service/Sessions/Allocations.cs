@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
@@ -13,8 +14,12 @@ internal sealed record SealedVisit(string Session, bool Completed, DateTimeOffse
 /// <summary>
 /// One draw of the order of blocks, kept outside the trail, where no route reads it. The arm is what is balanced: a study's protocol at one level.
 /// </summary>
-internal sealed record SecretAllocation(string Id, string Arm, string Subject, int Order, string Salt, IReadOnlyList<SealedVisit> Visits)
+internal sealed record SecretAllocation(
+    string Id, string Arm, string Protocol, string SubjectStream, int Order, string Salt, int VisitsNeeded, IReadOnlyList<SealedVisit> Visits)
 {
+    /// <summary>Whether a person lifted the blind early.</summary>
+    public bool Unblinded { get; init; }
+
     public int VisitsCompleted => Visits.Count(visit => visit.Completed);
 }
 
@@ -23,15 +28,28 @@ internal sealed class Allocations(IViews views)
     /// <summary>A fresh draw, or the subject's unfinished one where the protocol has several visits. It counts once it is stored.</summary>
     public async Task<SecretAllocation> Draw(SessionDesign design, string study, string subject, string session, CancellationToken cancel)
     {
-        var levels = design.Blocks.Select(block => $"{block.Label} {block.Level}");
-        var (arm, person) =
-            (Contracts.Hashes.IdFrom([Streams.Fold(study), design.Protocol.Name, $"{design.Settings.Order}", .. levels]), Streams.Fold(subject));
+        var (protocol, levels) = (design.Protocol.Name, design.Blocks.Select(block => $"{block.Label} {block.Level}"));
+        var arm = Hashes.IdFrom([Streams.Fold(study), protocol, $"{design.Settings.Order}", $"{design.Settings.Visits}", .. levels]);
+        if ((await Unfinished(study, subject, cancel)).Find(allocation => allocation.Protocol == protocol && !allocation.Unblinded) is { } open)
+        {
+            if (open.Arm == arm) return open;
+            if (open.Visits.Count > 0)
+                throw new RefusedException($"The subject's earlier visit under {protocol} had another level or other blocks; start with the same --level.");
+        }
         await using var store = views.QuerySession();
         var earlier = await store.Query<SecretAllocation>().Where(allocation => allocation.Arm == arm).ToListAsync(cancel);
-        if (design.Settings.Visits > 1 && earlier.FirstOrDefault(a => a.Subject == person && a.VisitsCompleted < design.Settings.Visits) is { } open)
-            return open;
         var order = Allocation.Draw(design.Orders().Count, [.. earlier.Select(allocation => allocation.Order)], RandomNumberGenerator.GetInt32);
-        return new(session, arm, person, order, RandomNumberGenerator.GetHexString(32, lowercase: true), []);
+        var salt = RandomNumberGenerator.GetHexString(32, lowercase: true);
+        return new(session, arm, protocol, Streams.Subject(study, subject), order, salt, design.Settings.Visits, []);
+    }
+
+    /// <summary>The subject's allocations over several visits that lack one still, those with the most visits first.</summary>
+    public async Task<List<SecretAllocation>> Unfinished(string study, string subject, CancellationToken cancel)
+    {
+        await using var store = views.QuerySession();
+        var stream = Streams.Subject(study, subject);
+        var own = await store.Query<SecretAllocation>().Where(a => a.SubjectStream == stream && a.VisitsNeeded > 1).ToListAsync(cancel);
+        return [.. own.Where(a => a.VisitsCompleted < a.VisitsNeeded).OrderByDescending(a => a.Visits.Count)];
     }
 
     public async Task Store(SecretAllocation allocation, CancellationToken cancel)

@@ -14,7 +14,7 @@ namespace Lims.RigControl.Service.Sessions;
 /// <summary>Moves a spool's journal into the trail and its samples into a recording, waiting out every outage, and then lifts the blind.</summary>
 internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocations allocations, ILogger<Delivery> logger)
 {
-    private readonly ResiliencePipeline patiently = Outages.WaitOut(logger, error => error is not OperationCanceledException);
+    private readonly ResiliencePipeline patiently = Outages.WaitOut(logger, error => error is not (OperationCanceledException or RefusedException));
 
     /// <param name="live">The session while it runs; null for one that a crash left behind.</param>
     public async Task Run(SessionSpool spool, LiveSession? live, CancellationToken cancel)
@@ -38,6 +38,31 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         history => spool.Entries.Index().Skip(history.Count).Select(entry =>
             (new Origin(entry.Item.Actor, spool.Header.About, entry.Index == 0 ? spool.Header.Admission : null), entry.Item.Event)),
         cancel);
+
+    /// <summary>Lifts the blind of a subject's visits before the last of them, and returns what that added to the trail.</summary>
+    public async Task<List<TrailEvent>> Unblind(string study, string subject, string reason, string actor, CancellationToken cancel)
+    {
+        var open = await allocations.Unfinished(study, subject, cancel);
+        var visits = open.SelectMany(allocation => allocation.Visits)
+            .Select(visit => visit with { Reveal = visit.Reveal with { EarlyReason = reason } }).ToList();
+        if (visits.Count == 0) throw new RefusedException($"Subject {Words.Quote(subject)} of study {Words.Quote(study)} has no visit that is still blind.");
+        var about = (await log.Read(Streams.Session(visits[0].Session), cancel))[0].About;
+        // Closed first, so that no further visit can run under an order that is known. After a crash, asking again reveals the rest.
+        foreach (var allocation in open) await allocations.Store(allocation with { Unblinded = true }, cancel);
+        return await Reveal(visits, new(actor, about), cancel);
+    }
+
+    private async Task<List<TrailEvent>> Reveal(IEnumerable<SealedVisit> visits, Origin origin, CancellationToken cancel)
+    {
+        var added = new List<TrailEvent>();
+        foreach (var visit in visits)
+        {
+            var ofVisit = origin with { About = origin.About with { Session = visit.Session } };
+            added.AddRange(await log.Add(
+                Streams.Session(visit.Session), ofVisit, history => history.Any(e => e.Is<AllocationRevealed>()) ? [] : [visit.Reveal], cancel));
+        }
+        return added;
+    }
 
     private async Task<EventLink> Follow(SessionSpool spool, CancellationToken cancel)
     {
@@ -74,6 +99,13 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
                 if (live is not null) await live.End(SessionOutcome.Aborted, refusal.Status.Detail);
                 return new(null, null, refusal.Status.Detail);
             }
+            catch (RpcException refusal) when (refusal.StatusCode == StatusCode.FailedPrecondition)
+            {
+                // Sending the same again would only be refused again.
+                var why = $"Acquisition refuses the samples, which stay in the rig's spool until RigControl starts again: {refusal.Status.Detail}";
+                if (live is not null) await live.End(SessionOutcome.Faulted, why);
+                throw new RefusedException(why);
+            }
             catch (Exception) when (live is not null && wasReachable && !token.IsCancellationRequested)
             {
                 // A connection that breaks in mid-write throws no RpcException, so any failure counts. It pauses once for each outage:
@@ -95,10 +127,7 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         var reveal = new AllocationRevealed(header.Salt, [.. header.Order.Select(index => design.Blocks[index].Label)], [.. presented]);
         var completed = spool.Latest<SessionEnded>()!.Outcome == SessionOutcome.Completed && spool.Latest<SamplesDelivered>()!.Recording is not null;
 
-        foreach (var visit in await allocations.Seal(header.Salt, new(header.Id, completed, header.Start, reveal), design.Settings.Visits, cancel))
-        {
-            var origin = new Origin(Services.ActorOf(Services.RigControl), header.About with { Session = visit.Session });
-            await log.Append(Streams.Session(visit.Session), origin, history => history.Any(e => e.Is<AllocationRevealed>()) ? [] : [visit.Reveal], cancel);
-        }
+        var due = await allocations.Seal(header.Salt, new(header.Id, completed, header.Start, reveal), design.Settings.Visits, cancel);
+        await Reveal(due, new(Services.ActorOf(Services.RigControl), header.About), cancel);
     }
 }

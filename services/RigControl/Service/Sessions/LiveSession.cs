@@ -12,6 +12,7 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     private const double RunOutSeconds = 2;
 
     private readonly Lock gate = new();
+    private int block;
     private double plannedSeconds = double.MaxValue;
     private CancellationTokenSource running = new();
     private (SessionOutcome Outcome, string? Reason, string? Actor)? end;
@@ -19,8 +20,6 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     public string? PausedBecause { get; private set; }
 
     public Recorder Recorder => recorder;
-
-    public int Block { get; private set; }
 
     public int TrialsDone { get; private set; }
 
@@ -43,16 +42,17 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
         }
         catch (Exception fault)
         {
-            // A fault outranks an abort, since it may say that an output is still on.
-            await Interrupt(() => end = (SessionOutcome.Faulted, end is { Outcome: SessionOutcome.Faulted, Reason: var first } ? first : fault.Message, null));
+            await Interrupt(() => NoteFault(fault.Message));
         }
         await End(SessionOutcome.Completed, null);
     }
 
     /// <summary>Notes how the session ended. The recorder must have stopped.</summary>
-    public void Close() => spool.Write(new SessionEnded(end!.Value.Outcome, recorder.Seconds, end.Value.Reason), end.Value.Actor);
+    public void Close() =>
+        spool.Write(new SessionEnded(end!.Value.Outcome, recorder.Seconds, end.Value.Reason) { CleanTrials = CleanTrials }, end.Value.Actor);
 
-    public Task Pause(string why, string? actor = null) => IsContinuous ? Task.CompletedTask : Interrupt(() =>
+    /// <summary>Returns what went wrong in switching off, or null.</summary>
+    public Task<string?> Pause(string why, string? actor = null) => IsContinuous ? Task.FromResult<string?>(null) : Interrupt(() =>
     {
         if (PausedBecause is not null || end is not null) return;
         PausedBecause = why;
@@ -70,12 +70,19 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
         }
     }
 
-    /// <summary>The first reason to end stands.</summary>
-    public Task End(SessionOutcome outcome, string? reason, string? actor = null) => Interrupt(() => end ??= (outcome, reason, actor));
+    /// <summary>The first reason to end stands. Returns what went wrong in switching off, or null.</summary>
+    public Task<string?> End(SessionOutcome outcome, string? reason, string? actor = null) => Interrupt(() => end ??= (outcome, reason, actor));
 
     public void Dispose() => running.Dispose();
 
-    private Task Interrupt(Action note)
+    // A fault outranks an abort, and is added to an earlier fault, since it may say that an output is still on.
+    private void NoteFault(string message)
+    {
+        var earlier = end is { Outcome: SessionOutcome.Faulted, Reason: { } reason } ? reason : null;
+        end = (SessionOutcome.Faulted, earlier is null || earlier == message ? message : $"{earlier} {message}", null);
+    }
+
+    private Task<string?> Interrupt(Action note)
     {
         lock (gate)
         {
@@ -94,7 +101,7 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
         foreach (var trial in trials)
         {
             if (await WaitWhilePaused() is not { } cancel) return;
-            if (trial.Block > Block) spool.Write(new BlockBegan(Block = trial.Block, clock.Now));
+            if (trial.Block > block) spool.Write(new BlockBegan(block = trial.Block, clock.Now));
             var badBefore = recorder.Quality.BadSeconds;
             try
             {

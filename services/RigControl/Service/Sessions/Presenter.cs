@@ -42,8 +42,8 @@ internal sealed class Presenter(
         sounds.Clear();
     }
 
-    /// <summary>Silences and disarms all that the session uses. Any thread may call it, at any moment.</summary>
-    public Task Cut()
+    /// <summary>Silences and disarms all that the session uses, and returns what went wrong, or null. Any thread may call it, at any moment.</summary>
+    public Task<string?> Cut()
     {
         WasCut = true;
         return Silence();
@@ -53,16 +53,16 @@ internal sealed class Presenter(
     public async Task Off()
     {
         (armedBlock, radioIsOn, WasCut) = (0, false, false);
-        if ((await Silence()).FirstOrDefault(outcome => outcome.Trouble is not null).Trouble is { } trouble) throw new DeviceException(trouble);
+        if (await Silence() is { } trouble) throw new DeviceException(trouble);
     }
 
     public void Dispose() => player?.Dispose();
 
-    private Task<(OutputKind Output, string? Trouble)[]> Silence()
+    private async Task<string?> Silence()
     {
         var outcomes = guard.Off([.. doses.Select(dose => dose.Output)]);
         player?.Silence();
-        return outcomes;
+        return (await outcomes).Select(outcome => outcome.Trouble).FirstOrDefault(trouble => trouble is not null);
     }
 
     private async Task Arm(ScheduledTrial trial, DesignedBlock block)
@@ -70,7 +70,8 @@ internal sealed class Presenter(
         var drive = block.Level is null ? 0 : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz).Drive;
         // Commands add a little to each trial, and the radio's time limit must allow for that.
         var seconds = design.OutputStaysOn ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
-        await guard.Order(GuardVerb.Arm, Settings.Output!.Value, new(drive, block.FrequencyHz, seconds));
+        var highest = doses.Where(dose => dose.Output == Settings.Output).Select(dose => dose.Drive).DefaultIfEmpty().Max();
+        await guard.Order(GuardVerb.Arm, Settings.Output!.Value, new(drive, block.FrequencyHz, seconds) { HighestDrive = highest });
         armedBlock = trial.Block;
     }
 

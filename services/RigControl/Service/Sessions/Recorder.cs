@@ -41,9 +41,10 @@ internal sealed class Recorder : IDisposable
         amplifier = IAmplifier.Open(rig.Amplifier, timeout);
         try
         {
-            Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor,
-                rig.Amplifier.HighPassHz)
-            { SaturationMicrovolts = amplifier.SaturationMicrovolts };
+            Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz)
+            {
+                SaturationMicrovolts = amplifier.SaturationMicrovolts,
+            };
             var leads = FindLeads(protocol);
             Quality = new SignalQuality(protocol, leads, amplifier.RateHz, amplifier.SaturationMicrovolts);
             Traces = new RecentTraces(leads, amplifier.RateHz);
@@ -76,18 +77,11 @@ internal sealed class Recorder : IDisposable
 
     /// <param name="interrupt">Told why the exposure must stop for now.</param>
     /// <param name="fail">Told why the recording cannot go on.</param>
-    public void Start(SessionSpool spool, Action<string> interrupt, Action<string> fail) => (thread = new Thread(() =>
+    public void Start(SessionSpool spool, Action<string> interrupt, Action<string> fail)
     {
-        try
-        {
-            while (!stopping.IsCancellationRequested) Take(ReadOrReconnect(interrupt), spool, interrupt);
-        }
-        catch (Exception error) when (Ports.IsTrouble(error) || error is OperationCanceledException)
-        {
-            if (!stopping.IsCancellationRequested) fail($"The recording cannot go on: {error.Message}");
-        }
-    })
-    { IsBackground = true, Priority = ThreadPriority.AboveNormal }).Start();
+        thread = new(() => Record(spool, interrupt, fail)) { IsBackground = true, Priority = ThreadPriority.AboveNormal };
+        thread.Start();
+    }
 
     /// <summary>Asks the thread to end after its next block.</summary>
     public void Stop() => stopping.Cancel();
@@ -98,6 +92,18 @@ internal sealed class Recorder : IDisposable
         thread?.Join();
         amplifier.Dispose();
         stopping.Dispose();
+    }
+
+    private void Record(SessionSpool spool, Action<string> interrupt, Action<string> fail)
+    {
+        try
+        {
+            while (!stopping.IsCancellationRequested) Take(ReadOrReconnect(interrupt), spool, interrupt);
+        }
+        catch (Exception error) when (Ports.IsTrouble(error) || error is OperationCanceledException)
+        {
+            if (!stopping.IsCancellationRequested) fail($"The recording cannot go on: {error.Message}");
+        }
     }
 
     private List<(string, int)> FindLeads(Protocol protocol)
@@ -134,11 +140,8 @@ internal sealed class Recorder : IDisposable
                 },
                 stopping.Token);
             HasSignal = true;
-            return block with
-            {
-                LostBefore =
-                Math.Max(1, Sampling.At(SinceLastSamples.TotalSeconds, Connected.RateHz) - (block.Frames.Length / lastFrame.Length))
-            };
+            var missing = Sampling.At(SinceLastSamples.TotalSeconds, Connected.RateHz) - (block.Frames.Length / lastFrame.Length);
+            return block with { LostBefore = Math.Max(1, missing) };
         }
     }
 

@@ -69,8 +69,8 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
     private Channel Describe(string name)
     {
         var auxiliary = rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name);
-        // A monitor that sees the radio would tell, in the first visit's recording, which visit is the exposed one.
         var channel = new Channel { Name = name, Unit = auxiliary?.Unit ?? ChannelInfo.Microvolts, Scale = auxiliary?.PerMicrovolt ?? 1 };
+        // A monitor that sees the radio would tell, in the first visit's recording, which visit is the exposed one.
         channel.Withheld = name == amplifier.Monitor && design.Settings.Visits > 1;
         if (amplifier.HighPassHz is { } hz) channel.HighPassHz = hz;
         if (amplifier.SaturationMicrovolts is { } limit) channel.Limit = limit;
@@ -87,10 +87,8 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
             return [.. frames.Where((_, i) => i % amplifier.Channels.Count == monitor).Select(value => (double)value)];
         }
 
-        var found = new SessionMarkers(
-            design, design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex), [.. spool.Entries.Select(entry => entry.Event)], monitor < 0
-                ? null
-                : ReadMonitor, amplifier.RateHz);
+        var (blocks, journal) = (design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex), spool.Entries.Select(entry => entry.Event).ToList());
+        var found = new SessionMarkers(design, blocks, journal, monitor < 0 ? null : ReadMonitor, amplifier.RateHz);
         var markers = found.Markers.Select(m => new RecordRequest.Types.Marker { Time = m.Time, Label = m.Label, Duration = m.Duration ?? 0 });
         return new() { CauseId = ended.Id, CauseHash = ended.Hash, Markers = { markers }, Warnings = { found.Warnings } };
     }

@@ -13,6 +13,9 @@ namespace Lims.RigControl.Service.Sessions;
 internal sealed record OpenSession(SessionSpool Spool, LiveSession? Live)
 {
     public bool Delivered { get; set; }
+
+    /// <summary>Why its delivery was given up until the next start.</summary>
+    public string? Stuck { get; set; }
 }
 
 /// <summary>Keeps the rig to one use at a time, and sees every session through to its delivery. One that a crash cut short is closed, never resumed.</summary>
@@ -25,7 +28,7 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
     private CancellationTokenSource? use;
     private Task running = Task.CompletedTask;
 
-    public OpenSession? Latest => sessions.Values.MaxBy(session => session.Spool.Header.Start);
+    private OpenSession? Latest => sessions.Values.MaxBy(session => session.Spool.Header.Start);
 
     public OpenSession? Running => Latest is { Live: not null } latest && latest.Spool.Latest<SessionEnded>() is null ? latest : null;
 
@@ -46,7 +49,7 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         }
     }
 
-    public async Task<OpenSession> Start(StartRequest request, string actor, CancellationToken cancel)
+    public async Task<OpenSession> Start(StartSessionRequest request, string actor, CancellationToken cancel)
     {
         // A session that has just ended takes a moment to let go of the devices.
         if (Running is null) await running.WaitAsync(cancel);
@@ -55,7 +58,7 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         {
             // The draw for a later visit needs the earlier one sealed.
             var subject = Streams.Subject(request.Study, request.Subject);
-            if (sessions.Values.Any(open => !open.Delivered && open.Spool.Header.Admission.Stream == subject))
+            if (sessions.Values.Any(open => open is { Delivered: false, Stuck: null } && open.Spool.Header.Admission.Stream == subject))
                 throw new RefusedException("This subject's last session is still being sealed; wait for it.");
             var started = await starter.Start(request, actor, cancel);
             var session = Deliver(new(started.Spool, started.Live));
@@ -76,7 +79,7 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         lock (gate) _ = use?.CancelAsync();
         var ending = Running?.Live!.End(SessionOutcome.Aborted, reason, actor);
         var outcomes = await guard.Off(guard.Outputs);
-        await (ending ?? Task.CompletedTask);
+        if (ending is not null) await ending;
         return outcomes;
     }
 
@@ -158,6 +161,7 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
             catch (Exception error) when (!shutdown.IsCancellationRequested)
             {
                 LogStuck(logger, session.Spool.Header.Id, error);
+                session.Stuck = error is RefusedException ? error.Message : "The session stays in the rig's spool until RigControl starts again; see its log.";
             }
         });
         return session;

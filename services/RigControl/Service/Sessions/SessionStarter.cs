@@ -13,21 +13,6 @@ using Lims.V1;
 
 namespace Lims.RigControl.Service.Sessions;
 
-/// <summary>A session that has passed every check, and the devices that it holds.</summary>
-internal sealed record StartedSession(SessionSpool Spool, LiveSession Live, Presenter Presenter, SimulatorLink? Simulator)
-{
-    public async Task Run()
-    {
-        await Live.Run();
-        Live.Recorder.Stop();
-        // With its link closed the simulator runs free, and the block that the recorder waits for comes.
-        Simulator?.Dispose();
-        await Task.Run(Live.Recorder.Dispose);
-        Presenter.Dispose();
-        Live.Close();
-    }
-}
-
 /// <summary>All that must hold before anyone is exposed.</summary>
 internal sealed class SessionStarter(
     LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, TimeProvider clock)
@@ -44,10 +29,11 @@ internal sealed class SessionStarter(
         _ => FrozenProtocol.From((await Intake.ResolveProtocolAsync(new() { Study = study, Protocol = choice }, cancellationToken: cancel)).Yaml),
     };
 
-    public async Task<StartedSession> Start(StartRequest request, string actor, CancellationToken cancel)
+    public async Task<StartedSession> Start(StartSessionRequest request, string actor, CancellationToken cancel)
     {
         var protocol = await Resolve(request.Study, request.Protocol, cancel);
         var design = SessionDesign.Of(protocol.Settings(), request.Level);
+        SessionRules.Check(design);
         var (calibrations, history) = await records.Read(cancel);
         List<Dose> doses = [.. SessionOutline.Needs(design).Select(need => calibrations.DoseFor(need.Output, need.Level, need.Hz))];
         List<Warning> doubts = [.. doses.Select(calibrations.Doubt).OfType<string>().Distinct().Select(doubt => new Warning("field-model", doubt))];
@@ -94,26 +80,25 @@ internal sealed class SessionStarter(
         }
         foreach (var dose in doses.Where(dose => guard.Outputs.Contains(dose.Output)))
         {
-            await guard.Order(GuardVerb.Arm, dose.Output, new(dose.Drive, dose.FrequencyHz, design.Settings.StimulusSeconds));
+            var highest = doses.Where(other => other.Output == dose.Output).Max(other => other.Drive);
+            await guard.Order(GuardVerb.Arm, dose.Output, new(dose.Drive, dose.FrequencyHz, design.Settings.StimulusSeconds) { HighestDrive = highest });
             await guard.Order(GuardVerb.Off, dose.Output);
         }
     }
 
     private async Task<SessionSpool> Admit(
-        StartRequest request, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
+        StartSessionRequest request, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
     {
         var id = RandomNumberGenerator.GetHexString(16, lowercase: true);
-        var reply = await Intake.AdmitAsync(
-            new()
-            {
-                Key = new() { Study = request.Study, Subject = request.Subject },
-                ProtocolYaml = started.Protocol.Source,
-                Session = id,
-                ImpedanceOverride = request.ImpedanceOverride
-            },
-            cancellationToken: cancel);
-        var admission = Json.Read<TrailEvent>(reply.Event);
         var allocation = await allocations.Draw(design, request.Study, request.Subject, id, cancel);
+        var asked = new AdmitRequest
+        {
+            Key = new() { Study = request.Study, Subject = request.Subject },
+            ProtocolYaml = started.Protocol.Source,
+            Session = id,
+            ImpedanceOverride = request.ImpedanceOverride,
+        };
+        var admission = Json.Read<TrailEvent>((await Intake.AdmitAsync(asked, cancellationToken: cancel)).Event);
         await allocations.Store(allocation, cancel);
 
         var (order, now) = (design.Orders()[allocation.Order], clock.GetUtcNow());
@@ -124,7 +109,7 @@ internal sealed class SessionStarter(
         Warning[] early = days < design.Settings.DaysBetweenVisits - 1
             ? [new("visit-interval", $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]
             : [];
-        var commitment = new AllocationRevealed(allocation.Salt, [.. order.Select(index => design.Blocks[index].Label)], []).Commitment;
+        var commitment = AllocationRevealed.CommitmentOf(allocation.Salt, order.Select(index => design.Blocks[index].Label));
         spool.Write(started with { Visit = admission.As<SessionAdmitted>().Visit, Commitment = commitment, Warnings = [.. started.Warnings, .. early] }, actor);
         spool.Write(amplifier);
         try

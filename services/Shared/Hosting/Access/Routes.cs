@@ -31,6 +31,7 @@ internal static class Routes
         ["lims.v1.Rig/Stop"] = People,
         ["lims.v1.Sessions"] = [Operator],
         ["lims.v1.Sessions/Plan"] = [Operator, Analyst],
+        ["lims.v1.Sessions/Unblind"] = [Admin],
         ["lims.v1.Catalogue"] = People,
         ["lims.v1.Results"] = [Operator, Analyst, Auditor],
         ["lims.v1.Studies/Analyze"] = [Analyst],

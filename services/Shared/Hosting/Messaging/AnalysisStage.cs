@@ -11,8 +11,8 @@ namespace Lims.Hosting.Messaging;
 internal static class AnalysisStage
 {
     /// <summary>Answers each <typeparamref name="TCause"/> with this service's stream of the analysis, as <paramref name="decide"/> gives it.</summary>
-    public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide) where TCause
-        : IEvent =>
+    public static IServiceCollection AddStage<TCause>(this IServiceCollection services, Func<TCause, IBlobs, IEnumerable<IEvent>> decide)
+        where TCause : IEvent =>
         services.AddSingleton<IHearsEvents>(provider => ActivatorUtilities.CreateInstance<Handler<TCause>>(provider, decide));
 
     private sealed class Handler<TCause>(

@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
@@ -11,6 +12,7 @@ internal static class EvokedDecision
     public static IEnumerable<IEvent> Run(RecurrenceComputed computed, IBlobs blobs)
     {
         var protocol = EvokedProtocol.Of(computed.Plan.Protocol);
+        CheckFlips(protocol, computed.Blocks.Count(series => series.Block.Kind == BlockKind.Field) * protocol.Epochs.Stimuli.Count);
         var decisions = new List<IEvent>();
         foreach (var (block, seriesBlob) in computed.Blocks)
         {
@@ -27,13 +29,21 @@ internal static class EvokedDecision
         return [.. decisions, .. RepeatOnSham(protocol, blocks, decisions), verdict];
     }
 
+    // "No response" would be a foregone conclusion if even the smallest p could not pass the correction.
+    private static void CheckFlips(EvokedProtocol protocol, int comparisons)
+    {
+        var needed = Math.Ceiling((comparisons / protocol.Permutation.Alpha) - 1e-9) - 1;
+        if (protocol.Permutation.Flips < needed)
+            throw new RefusedException($"With {Words.Count(comparisons, "comparison")}, no p could reach the threshold; raise permutation.flips to {needed}.");
+    }
+
     /// <summary>Each test that a field cascade made is also made on the sham block, to give the study its false-positive rate.</summary>
     private static IEnumerable<ShamTestsRepeated> RepeatOnSham(EvokedProtocol protocol, List<PreparedBlock> blocks, List<IEvent> decisions) =>
-        from tests in decisions.OfType<LeadTested>().GroupBy(test => test.In)
+        from tests in decisions.OfType<LeadTested>().GroupBy(test => test.Comparison)
         where blocks.Single(block => block.Label == tests.Key.Block).Kind == BlockKind.Field
         from sham in blocks
         where sham.Kind == BlockKind.Sham
-        let scores = decisions.OfType<PointsTested>().Single(points => points.In == tests.Key with { Block = sham.Label }).Scores
+        let scores = decisions.OfType<PointsTested>().Single(points => points.Comparison == tests.Key with { Block = sham.Label }).Scores
         let passes = tests.Count(t => scores[protocol.Rule.Conditions.ToList().IndexOf(t.Condition)][protocol.Leads.ToList().IndexOf(t.Lead)] >= t.PointsNeeded)
         select new ShamTestsRepeated(tests.Key, sham.Label, tests.Count(), passes);
 }

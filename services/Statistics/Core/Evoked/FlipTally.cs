@@ -40,17 +40,18 @@ internal sealed class FlipTally
         for (var first = 0; first < criticalTSquared.Length; first += Eight.Count)
         {
             var count = Math.Min(Eight.Count, criticalTSquared.Length - first);
-            Eight squares = default, floor = default, critical = default, screen = default;
+            Eight totals = default, floor = default, critical = default, screen = default;
             for (var lane = 0; lane < Eight.Count; lane++)
             {
                 var values = lane < count ? differences.Slice((first + lane) * trials, trials) : [];
+                // The sum of squares, times the trials, is the same under every flip.
                 var (total, threshold) = (trials * Sums.Dot(values, values), criticalTSquared[first + Math.Min(lane, count - 1)]);
-                (squares.Values[lane], floor.Values[lane], critical.Values[lane]) = (total, PairedT.Floor(total), threshold);
+                (totals.Values[lane], floor.Values[lane], critical.Values[lane]) = (total, PairedT.Floor(total), threshold);
                 // Just below the squared sum at which t² reaches its threshold.
                 screen.Values[lane] = total / (1 + ((trials - 1) / threshold)) * (1 - 1e-9);
             }
             sums.Load(differences.Slice(first * trials, count * trials));
-            Add(picks.AsSpan(0, PickFlips(screen)), first, squares, floor, critical, addsToMass);
+            Add(picks.AsSpan(0, PickFlips(screen)), first, totals, floor, critical, addsToMass);
         }
     }
 
@@ -83,7 +84,7 @@ internal sealed class FlipTally
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Add(ReadOnlySpan<int> picked, int firstPoint, Eight squares, Eight floor, Eight critical, bool addsToMass)
+    private void Add(ReadOnlySpan<int> picked, int firstPoint, Eight totals, Eight floor, Eight critical, bool addsToMass)
     {
         var degrees = Vector256.Create<double>(trials - 1);
         var all = signs.Span;
@@ -92,8 +93,8 @@ internal sealed class FlipTally
         {
             var squared = SignedSums.Squared(tables, all[(flip * bytesPerFlip)..]);
             var excess = new Eight(
-                (degrees * squared.Low / Vector256.MaxNative(squares.Low - squared.Low, floor.Low)) - critical.Low,
-                (degrees * squared.High / Vector256.MaxNative(squares.High - squared.High, floor.High)) - critical.High);
+                (degrees * squared.Low / Vector256.MaxNative(totals.Low - squared.Low, floor.Low)) - critical.Low,
+                (degrees * squared.High / Vector256.MaxNative(totals.High - squared.High, floor.High)) - critical.High);
             var mass = Vector256.MaxNative(excess.Low, Vector256<double>.Zero) + Vector256.MaxNative(excess.High, Vector256<double>.Zero);
             if (addsToMass) Masses[flip] += mass[0] + mass[1] + (mass[2] + mass[3]);
             if (inARow) scores[flip].ExtendRuns(excess.Exceeds(default), firstPoint);

@@ -8,7 +8,7 @@ namespace Lims.Statistics.Core.Evoked;
 internal static class PairedT
 {
     /// <summary>Caps t² where all differences are equal, so that sums of it stay finite. Differences that are all zero give 0.</summary>
-    internal const double SmallestSpread = 1e-12;
+    private const double SmallestSpread = 1e-12;
 
     public static double TSquared(ReadOnlySpan<double> differences)
     {

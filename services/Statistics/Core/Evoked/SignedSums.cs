@@ -55,7 +55,7 @@ internal sealed class SignedSums
     {
         Vector256<double> low = default, high = default;
         ref var table = ref MemoryMarshal.GetReference(tables);
-        foreach (var chosen in signs[..(tables.Length >> TrialsPerTable)])
+        foreach (var chosen in signs[..(int)((uint)tables.Length / Entries)])
         {
             ref var entry = ref Unsafe.Add(ref table, chosen);
             low += entry.Low;

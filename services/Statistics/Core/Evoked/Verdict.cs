@@ -19,17 +19,18 @@ internal sealed class Verdict(
 
     private List<Finding> Findings(IEnumerable<PreparedBlock> family)
     {
-        var members = tests.Where(test => family.Any(block => block.Label == test.In.Block)).ToList();
+        var members = tests.Where(test => family.Any(block => block.Label == test.Comparison.Block)).ToList();
         return [.. members.Zip(Holm.Adjust([.. members.Select(test => test.P)]), (test, adjusted) =>
-            new Finding(test.In, test.P, adjusted, adjusted <= Alpha, adjusted <= Alpha ? linear.Single(l => l.In == test.In).P > Alpha : null))];
+            new Finding(test.Comparison, test.P, adjusted, adjusted <= Alpha,
+                adjusted <= Alpha ? linear.Single(l => l.Comparison == test.Comparison).P > Alpha : null))];
     }
 
     private IEnumerable<Warning> BlockWarnings(PreparedBlock block)
     {
         if (block.Kind == BlockKind.Sham && Findings([block]).Where(f => f.Response).MinBy(f => f.AdjustedP) is { } sham)
-            yield return new("sham-significant", $"{sham.In} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
+            yield return new("sham-significant", $"{sham.Comparison} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
 
-        if (block.Kind == BlockKind.Tone && linear.Single(l => l.In == new Comparison(block.Label, Epoch.Onset)) is var control && control.P > Alpha)
+        if (block.Kind == BlockKind.Tone && linear.Single(l => l.Comparison == new Comparison(block.Label, Epoch.Onset)) is var control && control.P > Alpha)
             yield return new(
                 "positive-control-failed", $"The tones of {block.Label} evoked no response (p = {Words.P(control.P)}), so the set-up may not show one.");
 
@@ -37,15 +38,15 @@ internal sealed class Verdict(
             .Where(lead => lead.PickupOnMicrovolts - lead.PickupOffMicrovolts > protocol.Artifacts.PickupRatio * lead.BackgroundMicrovolts).ToList();
         if (pickedUp.MaxBy(lead => lead.PickupOnMicrovolts) is { } worst)
         {
-            yield return new(
-                "pickup", $"{block.Label} has {protocol.Conditioning.PickupHz} Hz pickup in {Words.List(pickedUp.Select(lead => lead.Lead))}: up to "
-                + $"{worst.PickupOnMicrovolts:0.#} µV with the stimulus on and {worst.PickupOffMicrovolts:0.#} µV with it off. It was fitted and subtracted.");
+            yield return new("pickup", $"{block.Label} has {protocol.Conditioning.PickupHz} Hz pickup in {Words.List(pickedUp.Select(lead => lead.Lead))}: "
+                + $"up to {worst.PickupOnMicrovolts:0.#} µV with the stimulus on and {worst.PickupOffMicrovolts:0.#} µV with it off. "
+                + "It was fitted and subtracted.");
         }
     }
 
     private IEnumerable<Warning> ArtifactWarnings(Finding finding)
     {
-        var leads = blocks.Single(block => block.Label == finding.In.Block).Artifacts;
+        var leads = blocks.Single(block => block.Label == finding.Comparison.Block).Artifacts;
         (string What, Func<StimulusArtifact, double> Size, double Ratio)[] artifacts =
         [
             ("the tail of the switching spike", artifact => artifact.SpikeTailMicrovolts, protocol.Artifacts.SpikeTailRatio),
@@ -53,10 +54,11 @@ internal sealed class Verdict(
         ];
         foreach (var (what, sizeOf, ratio) in artifacts)
         {
-            var (worst, size) = leads.Select(lead => (Lead: lead, Size: sizeOf(lead.Stimuli.Single(s => s.Stimulus == finding.In.Stimulus))))
+            var (worst, size) = leads.Select(lead => (Lead: lead, Size: sizeOf(lead.Stimuli.Single(s => s.Stimulus == finding.Comparison.Stimulus))))
                 .MaxBy(lead => lead.Size / lead.Lead.BackgroundMicrovolts);
             if (size <= ratio * worst.BackgroundMicrovolts) continue;
-            yield return new(VerdictReached.ArtifactWarning, $"The response at {finding.In} could be an artifact: {what} is {size:0.##} µV in {worst.Lead}, "
+            yield return new(VerdictReached.ArtifactWarning, $"The response at {finding.Comparison} could be an artifact: "
+                + $"{what} is {size:0.##} µV in {worst.Lead}, "
                 + $"against a background of {worst.BackgroundMicrovolts:0.##} µV.");
         }
     }

@@ -16,10 +16,10 @@ internal static class EvokedPooling
         var (tests, passes) = (cascades.Sum(c => c.Cascade.ShamTests), cascades.Sum(c => c.Cascade.ShamPasses));
         double? rate = tests > 0 ? (double)passes / tests : null;
         var familyWise = cascades.Select(c => new FamilyWise(
-            c.Entry.Analysis, c.Entry.Subject, c.Cascade.In.Block, c.Cascade.In.Stimulus, c.Cascade.Tested.Count, c.Cascade.Effects.Count,
+            c.Entry.Analysis, c.Entry.Subject, c.Cascade.Comparison.Block, c.Cascade.Comparison.Stimulus, c.Cascade.Tested.Count, c.Cascade.Effects.Count,
             rate > 0 ? FamilyWiseP(c.Cascade.Tested, [.. c.Cascade.Effects.Select(effect => effect.Lead)], rate.Value) : null));
 
-        var effects = cascades.SelectMany(c => c.Cascade.Effects.Select(effect => (c.Entry.Sex, c.Cascade.In.Stimulus, Effect: effect))).ToList();
+        var effects = cascades.SelectMany(c => c.Cascade.Effects.Select(effect => (c.Entry.Sex, c.Cascade.Comparison.Stimulus, Effect: effect))).ToList();
         List<Timing> timing =
         [
             .. Timings("stimulus", effects.OrderBy(e => e.Stimulus).Select(e => (e.Stimulus.Name(), e.Effect))),
@@ -28,12 +28,12 @@ internal static class EvokedPooling
         ];
 
         var alpha = protocol.Permutation.Alpha;
-        var blocks = entries.SelectMany(entry => entry.Cascades.GroupBy(cascade => cascade.In.Block)).ToList();
+        var blocks = entries.SelectMany(entry => entry.Cascades.GroupBy(cascade => cascade.Comparison.Block)).ToList();
         var responders = blocks.GroupBy(block => block.First().Strength).OrderBy(same => Level.TryParse(same.Key, out _)?.Value)
             .ThenBy(same => same.Key, StringComparer.Ordinal)
             .Select(same => Count(same.Key, [.. same], alpha));
         // Over all strengths the unit is the recording, since one person's blocks are not independent.
-        var all = Count("all", [.. entries.Select(entry => entry.Cascades)], alpha);
+        var all = Count(null, [.. entries.Select(entry => entry.Cascades)], alpha);
 
         List<string> notes = ["P_FW is given for comparison with the literature; it is not a valid p-value."];
         if (!(rate > 0))
@@ -41,10 +41,9 @@ internal static class EvokedPooling
         if (effects.Count == 0) notes.Add("No cascade found an effect, so there are no latencies or magnitudes.");
         if (entries.DistinctBy(entry => entry.Subject).Count() < entries.Count)
             notes.Add("Some subjects have several recordings, which the counts treat as independent.");
-        var summary =
-            $"{all.Calibrated} of {Words.Count(all.Blocks, "recording")} show a response by the calibrated test, "
-            + $"where chance would give {all.CalibratedByChance:0.#} "
-            + $"(p = {Words.P(all.P)}). The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.#}.";
+        var summary = $"{all.Calibrated} of {Words.Count(all.Of, "recording")} show a response by the calibrated test, "
+            + $"where chance would give {all.CalibratedByChance:0.#} (p = {Words.P(all.P)}). "
+            + $"The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.#}.";
         return new(summary, notes, new(tests, passes, rate, [.. familyWise], timing, [.. responders, all]), null);
     }
 
@@ -72,7 +71,7 @@ internal static class EvokedPooling
         var other => other,
     };
 
-    private static Responders Count(string strength, List<IEnumerable<StudyCascade>> units, double alpha)
+    private static Responders Count(string? strength, List<IEnumerable<StudyCascade>> units, double alpha)
     {
         var calibrated = units.Count(unit => Holm.Adjust([.. unit.Select(cascade => cascade.P)]).Min() <= alpha);
         var byChance = units.Sum(unit => 1 - unit.Aggregate(1.0, (none, cascade) => none * (1 - cascade.RuleChanceRate)));

@@ -6,9 +6,6 @@ namespace Lims.Acquisition.Core.Formats.Edf;
 /// <summary>Collects the time-stamped annotation lists of EDF+. The first one in each record gives that record's start.</summary>
 internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
 {
-    /// <summary>MNE's label for samples that only stand in for lost ones.</summary>
-    public const string FilledGap = "BAD_ACQ_SKIP";
-
     private const byte DurationFollows = 21;
     private const byte TextEnds = 20;
 
@@ -44,7 +41,7 @@ internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
     public Annotations Finish()
     {
         List<Marker> timed = [.. markers.Select(marker => marker with { Time = Math.Round(marker.Time - firstStart, 9) }).OrderBy(marker => marker.Time)];
-        var filled = timed.Where(m => m is { Label: FilledGap, Duration: > 0 }).Select(m => new Gap(m.Time, m.Duration!.Value, Filled: true));
+        var filled = timed.Where(m => m is { Label: Gap.FilledLabel, Duration: > 0 }).Select(m => new Gap(m.Time, m.Duration!.Value, Filled: true));
         Warning[] warnings = unreadable == 0 ? [] : [new("annotations", $"{Words.Count(unreadable, "annotation")} could not be read.")];
         return new(timed, [.. gaps.Concat(filled).OrderBy(gap => gap.Time)], warnings);
     }

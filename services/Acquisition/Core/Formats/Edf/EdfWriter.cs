@@ -14,8 +14,6 @@ internal delegate void SampleSource(int channel, long first, Span<double> values
 /// <summary>Writes EDF+C (16 bits) or BDF+C (24 bits) in records of one second, with no identity in the header.</summary>
 internal sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz, long Seconds, IReadOnlyList<Marker> Markers)
 {
-    public const string FilledGapLabel = EdfAnnotations.FilledGap;
-
     public bool Bdf { get; init; }
 
     public bool Simulated { get; init; }

@@ -41,9 +41,8 @@ internal static class AuditPage
         {
             Link(Address("/audit", ("id", id), ("at", row.Index + 1)), row.Index + 1),
             Html.Of($"<span class=\"whole\">{row.Item.At:yyyy-MM-dd HH:mm:ss}</span>"),
-            Html.Of($"<span class=\"tag {row.Item.Service}\">{row.Item.Service}</span>"), row.Item.Actor == Services.ActorOf(row.Item.Service)
-                ? ""
-                : row.Item.Actor,
+            Html.Of($"<span class=\"tag {row.Item.Service}\">{row.Item.Service}</span>"),
+            row.Item.Actor == Services.ActorOf(row.Item.Service) ? "" : row.Item.Actor,
             Html.Of($"<details><summary>{row.Item.Sentence()}</summary>{Envelope(row.Item)}</details>"),
         });
         var states = known.Sessions.TakeLast(Shown).Select(session => new object[] { $"Session {session.Session}", "", session.State }).Concat(
@@ -69,7 +68,8 @@ internal static class AuditPage
         var fields = Html.Of($"{Choice("Meaning", "meaning", Enum.GetValues<Meaning>().Select(meaning => meaning.Name()))}{Input("Reason", "reason")}");
         return Html.Of($"""
             <div class="row">{visitor.Form(To(visitor, "/sign"), "Sign", fields)}
-            <form action="/audit/compare">{Hidden("id", id)}{Input("Another analysis", "other", other ?? "", required: true)}<button>Compare</button></form></div>
+            <form action="/audit/compare">{Hidden("id", id)}{Input("Another analysis", "other", other ?? "", required: true)}
+            <button>Compare</button></form></div>
             """);
     }
 

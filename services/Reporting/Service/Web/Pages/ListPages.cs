@@ -68,10 +68,10 @@ internal static class ListPages
         var analyses = events.Count(e => e.Is<AnalysisRequested>());
         string?[] tags =
         [
-            recording.Signals.Simulated ? "simulated" : null, analyses > 1 ? $"{analyses} analyses" : null,
-            own.All<AnalysisSigned>().Any(signed => signed.Meaning == Meaning.Retracted) ? "retracted" : null, events.Exists(e => e.Is<SignalsErased>())
-                ? "erased"
-                : null,
+            recording.Signals.Simulated ? "simulated" : null,
+            analyses > 1 ? $"{analyses} analyses" : null,
+            own.All<AnalysisSigned>().Any(signed => signed.Meaning == Meaning.Retracted) ? "retracted" : null,
+            events.Exists(e => e.Is<SignalsErased>()) ? "erased" : null,
         ];
         var retry =
             When(state == AnalysisState.Failed && visitor.May("lims.v1.Recordings/Reanalyze"), Link($"/results/{request.About.Analysis}#again", "Retry"));
@@ -85,8 +85,8 @@ internal static class ListPages
         ];
     }
 
-    private static async Task<IResult> List<T>(Visitor visitor, Ledger ledger, string title, Html advice, Func<List<TrailEvent>, Task<Html>> table) where T
-        : IEvent
+    private static async Task<IResult> List<T>(Visitor visitor, Ledger ledger, string title, Html advice, Func<List<TrailEvent>, Task<Html>> table)
+        where T : IEvent
     {
         var (study, subject, search, page) =
             (visitor.Field("study"), visitor.Field("subject"), visitor.Field("q"), Math.Max(1, (int)(visitor.Number("page") ?? 1)));

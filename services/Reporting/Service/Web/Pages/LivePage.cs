@@ -71,7 +71,8 @@ internal static class LivePage
         <strong>{(status.Outcome == "" ? status.State : status.Outcome)}</strong>. {status.Reason}
         {When(status.Analysis != "", Link(ResultPage.Awaited(status.Analysis), "See the result"))}</p>
         <p><progress aria-label="Done" value="{status.ShareDone:0.###}"></progress> {TimeSpan.FromSeconds(Math.Floor(status.Seconds))}
-        {(status.Trials > 0 ? $"· block {status.Block} of {status.Blocks} · trial {status.TrialsDone} of {status.Trials}, {status.CleanTrials} clean" : "")}</p>
+        {When(status.Trials > 0, Html.Of($"· block {status.Block} of {status.Blocks} · trial {status.TrialsDone} of {status.Trials}"))}
+        {When(status.Trials > 0, Html.Of($"· {status.CleanTrials} clean"))}</p>
         {ReportPage.Warnings([.. status.Warnings.Select(warning => new Contracts.Events.Warning("", warning))])}
         """);
 
@@ -113,7 +114,7 @@ internal static class LivePage
                 return [(rig, new CheckedPart { Name = "all", Detail = "It does not answer." })];
             }
         }))).SelectMany(parts => parts).ToList();
-        var off = rows.TrueForAll(row => row.Part.Ok);
+        var off = rigs.Count > 0 && rows.TrueForAll(row => row.Part.Ok);
         var outcome = off ? "Every output is off, and any session is aborted." : "Use the hardware switch now.";
         return Page(visitor, off ? "Stopped" : "Not surely stopped", Html.Of($"""
             <p class="{(off ? "verdict" : "banner")}" role="alert">{scope}{outcome}</p>

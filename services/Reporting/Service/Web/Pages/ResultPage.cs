@@ -3,6 +3,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
+using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
@@ -62,13 +63,9 @@ internal static class ResultPage
             return Page(visitor, "Analysis", Html.Of($"<p class=\"verdict\">The analysis is on its way to the ledger.</p>"), refresh: true);
         }
         var result = AnalysisResult.From(history);
-        var analyses = history.OfRecording.WithEnvelopes<AnalysisRequested>().Select(asked => new object?[]
-        {
-            asked.Data.Number, asked.Envelope.About.Analysis == history.Id
-                ? "this one"
-                : Link($"/results/{asked.Envelope.About.Analysis}", asked.Envelope.About.Analysis),
-            asked.Data.Plan.Protocol.Name, asked.Envelope.Actor, asked.Data.Reason,
-        });
+        object Named(string? analysis) => analysis == history.Id ? "this one" : Link($"/results/{analysis}", analysis);
+        var analyses = history.OfRecording.WithEnvelopes<AnalysisRequested>().Select(asked =>
+            new[] { asked.Data.Number, Named(asked.Envelope.About.Analysis), asked.Data.Plan.Protocol.Name, asked.Envelope.Actor, asked.Data.Reason });
         var cascades = result.Blocks.Count > 0 ? Cascades(history, result, visitor.Field("cell"), blobs) : Html.Empty;
         return Page(visitor, $"Subject {result.Subject} in study {result.Study}", Html.Of($"""
             {Tabs(visitor, history)}<p class="{(result.State == AnalysisState.Failed ? "banner" : "verdict")}" id="summary">{result.Summary}</p>
@@ -81,7 +78,7 @@ internal static class ResultPage
     private static Html AgainForm(Visitor visitor, AnalysisResult result) => Html.Of($"""
         <h2 id="again">{(result.State == AnalysisState.Failed ? "Retry" : "Analyse again")}</h2>
         <p class="note">Excluded trials stay out, and what is left empty stays as it was. The same settings give the same result.</p>
-        {visitor.Form($"/results/{result.Recording}/again", "Analyse", Html.Of($"""
+        {visitor.Form($"/results/{result.Id}/again", "Analyse", Html.Of($"""
             {Input("Reason", "reason", required: true)}{ProtocolInput(required: false)}{Input("Stimulus marker", "onset")}{Input("Sham marker", "sham")}
             """))}
         """);
@@ -90,7 +87,7 @@ internal static class ResultPage
     {
         var (protocol, tests) = (EvokedProtocol.Of(history.Request.Plan.Protocol), history.Own.WithEnvelopes<LeadTested>().ToList());
         Html Cell(Comparison comparison, string lead, Condition condition) =>
-            tests.Find(test => (test.Data.In, test.Data.Lead, test.Data.Condition) == (comparison, lead, condition)) is ({ } e, var test)
+            tests.Find(test => (test.Data.Comparison, test.Data.Lead, test.Data.Condition) == (comparison, lead, condition)) is ({ } e, var test)
                 ? Html.Of($"""
                     <a class="cell {(test.Passed ? "effect" : "")}" href="?cell={e.Position}#cell" aria-label="{test.Sentence()}"
                     aria-current="{($"{e.Position}" == chosen ? "true" : "false")}">{test.Points}</a>
@@ -98,15 +95,16 @@ internal static class ResultPage
                 : Html.Of($"<span class=\"cell\">–</span>");
         Html Opened(Comparison comparison)
         {
-            if (tests.Find(test => test.Data.In == comparison && $"{test.Envelope.Position}" == chosen) is not ({ } e, var test)) return Html.Empty;
+            if (tests.Find(test => test.Data.Comparison == comparison && $"{test.Envelope.Position}" == chosen) is not ({ } e, var test)) return Html.Empty;
             var sham = result.Blocks.FirstOrDefault(block => block.Kind == BlockKind.Sham)?.Label;
             var figure = new Standing(history).Erased ? null
                 : new EvokedFigures(history, protocol, blobs.Of(result.Recording)).Curves(comparison, sham, [(test.Lead, test.Condition)]);
             var curves = figure is null ? Html.Empty
                 : new ReportPage().Place(figure with { Caption = "Means over trials, and p(t) of the paired test. The tested points are shaded." });
-            return Html.Of(
-                $"<section id=\"cell\">{curves}<p>{e.Sentence()}</p><details><summary>The event, "
-                + $"<code>{e.Id}</code></summary>{Envelope(e)}</details></section>");
+            return Html.Of($"""
+                <section id="cell">{curves}<p>{e.Sentence()}</p>
+                <details><summary>The event, <code>{e.Id}</code></summary>{Envelope(e)}</details></section>
+                """);
         }
         var grids =
             from block in result.Blocks
@@ -125,12 +123,17 @@ internal static class ResultPage
             """);
     }
 
-    private static async Task<IResult> Again(Visitor visitor, string id)
+    private static async Task<IResult> Again(Visitor visitor, string id, Ledger ledger)
     {
-        V1.ReanalyzeRequest request = new() { RecordingId = id, Reason = visitor.Field("reason") };
-        if (visitor.Field("protocol") is { Length: > 0 } protocol) request.Protocol = new() { Name = protocol };
-        if (visitor.Field("onset") is { Length: > 0 } onset) (request.Layout ??= new()).Onset = onset;
-        if (visitor.Field("sham") is { Length: > 0 } sham) (request.Layout ??= new()).Sham = sham;
+        var shown = await ledger.Analysis(id, visitor.Cancel);
+        var layout = shown.Request.Plan.Layout.ChangedBy(new(visitor.Field("onset").OrNull(), visitor.Field("sham").OrNull()));
+        var request = new V1.ReanalyzeRequest
+        {
+            RecordingId = shown.About.Recording,
+            Reason = visitor.Field("reason"),
+            Protocol = visitor.Field("protocol").OrNull() is { } name ? new() { Name = name } : new() { Yaml = shown.Request.Plan.Protocol.Source },
+            Layout = Calls.ToMessage<V1.TrialLayout>(Json.Write(layout)),
+        };
         var reply = await new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition)).ReanalyzeAsync(request);
         return reply.IsNew
             ? Results.Redirect(Awaited(reply.AnalysisId))

@@ -96,7 +96,7 @@ internal static class SignalPages
             <div class="row"><nav aria-label="Trials">{Step(number - 1, "ArrowLeft", "← Previous")}{Step(number + 1, "ArrowRight", "Next →")}</nav>
             {visitor.Form($"/results/{history.Id}/trials", excluded ? "Restore" : "Exclude", fields)}</div>
             <div id="traces" role="img" aria-label="The trial's traces" data-traces="{Json.Write(deck.Traces(number, Unerased(blobs, history.About)))}"></div>
-            <p class="note">← and → step; X goes to the reason. Trials are shuffled and shown as the analysis saw them, without their block or time.
+            <p class="note">← and → step; X goes to the reason. Trials are shuffled, and shown without their block or time.
             A ruling takes effect when you {Link($"/results/{history.Id}#again", "analyse again")}, and that analysis is marked post hoc.</p>
             """), "trials");
     }

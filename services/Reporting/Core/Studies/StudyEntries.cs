@@ -1,0 +1,65 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Results;
+
+namespace Lims.Reporting.Core.Studies;
+
+/// <summary>What one analysis gives to its study.</summary>
+internal static class StudyEntries
+{
+    private static readonly string[] NamesForOff = ["off", "sham", "none", "control"];
+
+    public static StudyEntry Of(AnalysisHistory history)
+    {
+        var (decisions, factors) = (history.Own.Select(e => e.Payload()).ToList(), history.Own.Latest<FactorsComputed>()?.Factors);
+        var cascades = (history.Own.Latest<VerdictReached>()?.Findings ?? []).Select(finding => Cascade(history, decisions, finding.Comparison));
+        var (sex, postHoc) = (history.OfSubject.Latest<SubjectRegistered>()?.Sex, new Standing(history).PostHoc);
+        return new(history.Id, history.Seal!.Link, history.About.Subject!, sex, postHoc, history.Recording.Signals.Simulated, [.. cascades])
+        {
+            Exposure = factors is null ? null : Exposure(history),
+            Factors = factors,
+        };
+    }
+
+    /// <summary>An import's condition, or a session's exposure once it is revealed. A session of several levels has none.</summary>
+    public static string? Exposure(AnalysisHistory history)
+    {
+        if (history.About.Session is null)
+            return NamesForOff.Contains(history.Recording.Condition?.ToLowerInvariant()) ? StudyEntry.Unexposed : Tidy(history.Recording.Condition);
+        return history.OfSession.Latest<AllocationRevealed>()?.Presented.Select(block => block.Dose).OfType<Dose>().Distinct().ToList() switch
+        {
+            [] => StudyEntry.Unexposed,
+            [{ Output: OutputKind.Radio } radio] => $"{radio.FrequencyHz / 1e6:0.###} MHz",
+            [var dose] => $"{dose.Level}",
+            _ => null,
+        };
+    }
+
+    /// <summary>A field block's level: as the rig presented it, or else as its label or the import names it.</summary>
+    public static string Strength(AnalysisHistory history, string block) =>
+        history.OfSession.Latest<AllocationRevealed>()?.Presented.FirstOrDefault(presented => presented.Label == block)?.Dose?.Level.ToString()
+        ?? Tidy(block.Split('/', 2) is [_, var suffix] ? suffix : history.Recording.Condition)
+        ?? "not stated";
+
+    private static StudyCascade Cascade(AnalysisHistory history, List<IEvent?> decisions, Comparison comparison)
+    {
+        var permutation = decisions.OfType<PermutationTested>().Single(e => e.Comparison == comparison);
+        var onSham = decisions.OfType<ShamTestsRepeated>().Where(e => e.Comparison == comparison).ToList();
+        var effects = decisions.OfType<EffectMeasured>().Where(e => e.Comparison == comparison)
+            .Select(e => new StudyEffect(e.Lead, e.Condition, e.MagnitudePercent, e.LatencyMs, e.DurationMs));
+        return new(
+            comparison, Strength(history, comparison.Block), decisions.OfType<CascadeEnded>().Single(e => e.Comparison == comparison).RuleMet,
+            permutation.RuleChanceRate, permutation.P, [.. decisions.OfType<LeadTested>().Where(e => e.Comparison == comparison).Select(e => e.Lead)],
+            [.. effects], onSham.Sum(e => e.Tests), onSham.Sum(e => e.Passes));
+    }
+
+    /// <summary>One spelling for one level or frequency, so that 900MHz and 900 mhz are one group.</summary>
+    private static string? Tidy(string? label)
+    {
+        if (label is null) return null;
+        if (Level.TryParse(label.Replace("Vperm", "V/m"), out _) is { } level) return $"{level}";
+        return label.ToLowerInvariant().Split("mhz") is [var number, ""] ? $"{number.Trim()} MHz" : label.ToLowerInvariant();
+    }
+}

@@ -1,0 +1,6 @@
+namespace Lims.RigControl.Core.Wire;
+
+/// <summary>
+/// Samples in µV, the channel varying fastest, and how many of each channel were lost just before them, and where among them the offsets were reset.
+/// </summary>
+internal readonly record struct SampleBlock(float[] Frames, long LostBefore, int? ResetAt = null);

@@ -2,6 +2,7 @@ using System.Reflection;
 using System.Text.Encodings.Web;
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace Lims.Contracts;
 
@@ -16,6 +17,7 @@ public static class Json
         IgnoreReadOnlyProperties = true,
         Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         Converters = { new JsonStringEnumConverter(JsonNamingPolicy.KebabCaseLower, allowIntegerValues: false) },
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RequireFieldsOfEvents } },
     };
 
     public static string Write<T>(T value) => JsonSerializer.Serialize(value, Options);
@@ -35,4 +37,11 @@ public static class Json
     internal static T Choice<T>(string name, string what) where T : struct, Enum =>
         Enum.GetValues<T>().Cast<T?>().FirstOrDefault(value => value!.Value.Name().Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))
         ?? throw new RefusedException($"{what} must be {Words.List(Enum.GetValues<T>().Select(value => value.Name()), "or")}, not {Words.Quote(name)}.");
+
+    // Otherwise a field that is missing would pass for 0, or fail far from where it was read.
+    private static void RequireFieldsOfEvents(JsonTypeInfo type)
+    {
+        if (type.Type.Namespace != typeof(Events.AnalysisRequested).Namespace) return;
+        foreach (var property in type.Properties) property.IsRequired |= property.AssociatedParameter is { HasDefaultValue: false, IsNullable: false };
+    }
 }

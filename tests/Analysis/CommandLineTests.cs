@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using Lims.Cli.Local;
 
 namespace Lims.Tests.Analysis;
 
@@ -24,8 +25,25 @@ public class CommandLineTests : WithScratch
         Assert.Contains("no markers", await lims.Refused("analyze", RealData("rest/person-01.edf"), "--protocol", "electric-2009"));
     }
 
-    [Fact]
-    public async Task Wrong_usage_exits_with_2() => Assert.Equal(2, (await lims.Run("analyze", "--protocl", "x")).Code);
+    [Theory, InlineData("analyze --protocl x"), InlineData("audit log pilot --service aquisition"), InlineData("audit log pilot --type ruling")]
+    public async Task Wrong_usage_exits_with_2(string command) => Assert.Equal(2, (await lims.Run(command.Split(' '))).Code);
+
+    [Theory, InlineData("Host=127.0.0.1", "", "Set both"), InlineData("postgres://127.0.0.1/lims", "amqp://127.0.0.1", "not a URL")]
+    public async Task Outside_servers_that_are_named_wrongly_bind_no_installation(string database, string broker, string cause)
+    {
+        var terminal = new Terminal { Settings = { ["LIMS_HOME"] = Scratch["home"], ["LIMS_DATABASE"] = database, ["LIMS_BROKER"] = broker } };
+        Assert.Contains(cause, await terminal.Refused("up"));
+        Assert.Null(Setup.Load(new(Scratch["home"])));
+    }
+
+    [Theory]
+    [InlineData("Lims__Auth__Audiense", "There is no setting Lims__Auth__Audiense."), InlineData("Lims__Blobs", "The setting Lims__Database is missing.")]
+    public async Task A_service_with_a_wrong_setting_ends_with_one_sentence(string setting, string sentence)
+    {
+        var service = Path.Combine(Path.GetDirectoryName(Terminal.Program)!, "Lims.Statistics.Service.dll");
+        var (code, printed) = await new Launch(Daemon.Dotnet("lims").Words[0], service) { Environment = { [setting] = "x" } }.Run(Cancel);
+        Assert.Equal((1, sentence), (code, printed.Trim()));
+    }
 
     [Fact]
     public async Task The_decisions_are_the_same_on_one_core_without_vector_instructions()
@@ -44,6 +62,8 @@ public class CommandLineTests : WithScratch
     public async Task The_report_stands_alone_and_shows_a_users_text_as_text()
     {
         await File.WriteAllTextAsync(Scratch["mine.yaml"], Edited("electric-2009", ("title: 60 Hz", "title: <script>alert(1)</script>")).Source, Cancel);
+        Directory.CreateDirectory(Scratch["out/figures"]);
+        foreach (var earlier in new[] { "out/report.html", "out/figures/09-earlier.svg" }) await File.WriteAllTextAsync(Scratch[earlier], "", Cancel);
         await lims.Json("analyze", Simulated(), "--protocol", Scratch["mine.yaml"], "--out", Scratch["out"]);
         var page = await File.ReadAllTextAsync(Scratch["out/report.html"], Cancel);
         Assert.Contains("A response was found at field-on onset", page);

@@ -121,6 +121,15 @@ public class DcTests : WithScratch
     }
 
     [Fact]
+    public void Leads_that_only_transients_raise_are_not_blamed_on_the_skin()
+    {
+        Simulate(new() { SkinLead = "F4", SkinFromSeconds = 600, TransientsPerMinute = 1 });
+        var warnings = Recordings.Analyse(Scratch["a.bdf"], FewLeads).Warnings.ToLookup(warning => warning.Kind, warning => warning.Message);
+        Assert.StartsWith("F4 had", warnings["contact"].Single());
+        Assert.Contains("O1", warnings["contact-or-transients"].Single());
+    }
+
+    [Fact]
     public void A_reset_is_joined_saturation_is_marked_and_a_single_sample_survives_in_an_hours_view()
     {
         var noise = new SplitMix64(1);

@@ -43,6 +43,9 @@ public class TrialTests : WithScratch
     }
 
     [Fact]
-    public void Flips_too_few_for_any_p_to_pass_are_refused() => Assert.Contains("raise permutation.flips to 399", Refusal(() => Recordings.Analyse(
-        Recordings.Simulate(Scratch["few.edf"], new()), Edited("electric-2009", ("flips: 9999\n  alpha: 0.05", "flips: 199\n  alpha: 0.005")))));
+    public void Flips_too_few_for_any_p_to_pass_are_refused()
+    {
+        var protocol = Edited("electric-2009", ("flips: 9999\n  alpha: 0.05", "flips: 199\n  alpha: 0.005"));
+        Assert.Contains("raise permutation.flips to 399", Recordings.Analyse(Recordings.Simulate(Scratch["few.edf"], new()), protocol).Summary);
+    }
 }

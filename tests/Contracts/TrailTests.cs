@@ -66,4 +66,8 @@ public class TrailTests
     [Fact]
     public void Every_event_has_a_name_of_its_own() => Assert.Equal(
         typeof(IEvent).Assembly.GetTypes().Count(type => type.IsAssignableTo(typeof(IEvent)) && !type.IsAbstract), EventTypes.ByName.Count);
+
+    [Theory, InlineData("""{"from":1,"to":2}"""), InlineData("""{"lead":"O1","to":2}""")]
+    public void A_payload_that_lacks_a_field_is_not_read_as_if_it_had_one(string json) =>
+        Assert.Throws<JsonException>(() => Json.Read<SaturationMarked>(json));
 }

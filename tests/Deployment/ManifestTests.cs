@@ -40,7 +40,7 @@ public class ManifestTests
         Assert.Empty(own.Except(environment.Keys).Concat(peers.Except(settings.Peers.Keys)));
         Assert.True(peers.Count == 0 || (settings.Auth.TokenFile ?? settings.Auth.ClientSecret) is not null);
         Assert.All(environment.Keys.Where(name => name.Contains("__") && !name.StartsWith("Lims__", StringComparison.Ordinal)), name =>
-            Assert.Matches($"\"{name.Replace("__", ":")}\"|Setting\\(\"{name.Split("__")[1]}\"\\)|string\\? {name.Split("__")[1]} {{", Sources));
+            Assert.Matches($"\"{name.Replace("__", ":")}\"|Need\\(\"{name.Replace("__", "\", \"")}\"\\)|string\\? {name.Split("__")[1]} {{", Sources));
         Assert.All(environment.Values.Where(value => value.StartsWith('/')), path => Assert.True(isMounted(path), $"{service} has nothing at {path}"));
         return settings;
     }

@@ -51,7 +51,7 @@ public class SafetyTests(Lab lab)
         await Eventually(async () => (await booth.Trail(session)).Any(e => e.Is<SamplesLost>()), "the gap to be on record");
         Assert.Contains(reason, (await booth.Until(session, status => status.State == "paused")).Reason);
 
-        await booth.Lims.Sessions.AbortAsync(new(), cancellationToken: Cancel);
+        Assert.Equal("aborted", (await booth.Lims.Sessions.AbortAsync(new(), cancellationToken: Cancel)).Outcome);
         var (file, lost) = (await AssertKept(booth, await booth.Ended(session)), (await booth.Trail(session)).Latest<SamplesLost>()!);
         Assert.Contains(file.Gaps, gap => Math.Abs(gap.Time - lost.AtSeconds) + Math.Abs(gap.Duration - lost.Seconds) < 1e-6);
     }

@@ -80,7 +80,7 @@ public class SessionTests(Lab lab)
         Assert.Contains("same --level", await Booth.Refusal(() => booth.Start(protocol, "128 mW", impedanceOverride: "any")));
 
         string[] unblind = ["session", "unblind", "--study", booth.Key.Study, "--subject", "S1", "--reason", "moved abroad"];
-        Assert.Contains("admin", await lab.As("olga", Roles.Operator).Refused(unblind));
+        Assert.Contains("no role", await lab.As("olga", Roles.Operator).Refused(unblind));
         await lab.Json(unblind);
         Assert.Equal("moved abroad", (await booth.Trail(first.Session)).Latest<AllocationRevealed>()!.EarlyReason);
         await Eventually(async () => (await booth.Lims.Await(first.Analysis, Cancel)).Warnings.Any(w => w.Kind == "unblinded"), "the warning");

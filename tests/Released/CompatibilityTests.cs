@@ -33,11 +33,9 @@ public class CompatibilityTests(Lab lab)
     public async Task A_released_bundle_verifies_and_replays_without_vector_instructions(string version)
     {
         var laptop = new Terminal { Settings = { ["DOTNET_EnableHWIntrinsic"] = "0" } };
-        Assert.Equal(
-            3, (int)(await laptop
-                .Json("audit", "verify", Releases.File(version, "bundle.zip"), "--key", Releases.File(version, "seal.public.pem")))["analyses"]!);
-        Assert.Equal(4,
-            (await laptop.Json("audit", "replay", Releases.File(version, "bundle.zip")))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
+        var bundle = Releases.File(version, "bundle.zip");
+        Assert.Equal(4, (int)(await laptop.Json("audit", "verify", bundle, "--key", Releases.File(version, "seal.public.pem")))["analyses"]!);
+        Assert.Equal(5, (await laptop.Json("audit", "replay", bundle))["analyses"].Items().Count(one => (int)one["decisions"]! > 0));
     }
 
     [Fact]
@@ -73,7 +71,7 @@ public class CompatibilityTests(Lab lab)
 
     private async Task InRestored(string backup, Func<Terminal, Task> check)
     {
-        var restored = new Terminal { Settings = { ["LIMS_HOME"] = lab.Folder[$"{Guid.NewGuid():N}"], ["LIMS_DATABASE"] = "" } };
+        var restored = new Terminal { Settings = { ["LIMS_HOME"] = lab.Folder[$"{Guid.NewGuid():N}"], ["LIMS_DATABASE"] = "", ["LIMS_BROKER"] = "" } };
         try
         {
             await restored.Json("restore", backup);

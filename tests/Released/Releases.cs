@@ -2,6 +2,7 @@ using System.Formats.Tar;
 using System.IO.Compression;
 using System.Text.Json.Nodes;
 using Lims.Cli.Local;
+using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Simulators;
 
@@ -32,11 +33,13 @@ internal static class Releases
                 (await analyst.Json("import", lab.Folder["a"], "--study", Study, "--subject", $"S{index}", "--protocol", lab.Folder["p.yaml"], "--create",
                     "--wait"))["id"].Text());
         }
+        ids.Add(await ShortestSession(lab));
         await analyst.Json("study", "analyze", Study, "--protocol", "electric-2009");
         await lab.As("auditor", Roles.Auditor).Json("audit", "sign", ids[0], "--meaning", "approved");
         string[][] commands =
         [
-            .. ids.Select(id => new[] { "result", id }), ["study", "show", Study], ["study", "list"], ["audit", "verify", Study], ["audit", "replay", Study],
+            .. ids[..^1].Select(id => new[] { "result", id }), ["audit", "log", ids[^1]], ["audit", "show", ids[^1]],
+            ["study", "show", Study], ["study", "list"], ["audit", "verify", Study], ["audit", "replay", Study],
             ["audit", "log", ids[0]], ["audit", "show", ids[0]], ["compare", ids[0], ids[1]], ["study", "analyze", Study, "--protocol", "electric-2009"],
             ["status"], ["failed", "list"], ["rig", "list"], ["session", "plan", "--protocol", "electric-2009"], ["protocol", "list"], ["field", "coil"],
             ["field", "channel"],
@@ -54,6 +57,16 @@ internal static class Releases
         System.IO.File.Copy(new Keys(lab.Home).SealPublic, File(version, "seal.public.pem"));
         await lab.Json("backup", "--out", lab.Folder["store.tar"]);
         WithoutSecrets(lab.Folder["store.tar"], File(version, "store.tar.gz"));
+    }
+
+    /// <summary>It leaves a rig's events and samples, though too few trials for a result.</summary>
+    private static async Task<string> ShortestSession(Lab lab)
+    {
+        await using var booth = await Booth.Seat(lab, study: Study);
+        var protocol = Edited(
+            "electric-2009", ("name: electric-2009", "name: shortest"), ("trials: 80", "trials: 1"), ("alertTones: 5", "alertTones: 0"),
+            ("restSeconds: 10", "restSeconds: 1"));
+        return (await booth.Lims.Await((await booth.Ended(await booth.Start(protocol))).Analysis, Cancel)).Id;
     }
 
     private static Lims.Contracts.Protocols.FrozenProtocol[] SmallProtocols() =>

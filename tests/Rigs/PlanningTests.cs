@@ -109,4 +109,13 @@ public class PlanningTests
             Assert.Equal(onset, MonitorEdges.Find([.. monitor], rate / 3, step)!.Value.On, 1.0);
         },
         iter: 200, threads: 1);
+
+    [Theory, InlineData("rf-erp-2010", 0.5, false), InlineData("rf-erp-2010", 5, true), InlineData("electric-2009", 5, false)]
+    public void A_blink_spoils_a_live_trial_only_where_the_analysis_looks(string protocol, double blinkAt, bool clean)
+    {
+        var (quality, noise) = (new SignalQuality(BuiltInProtocols.Named(protocol).Settings(), [("O1", 0)], 250, null), new Random(1));
+        var samples = Enumerable.Range(0, 20 * 250).Select(i => (20 * noise.NextSingle()) + (Math.Abs((i / 250.0) - 10 - blinkAt) < 0.1 ? 500 : 0));
+        quality.Add([.. samples], channels: 1, atSeconds: 0, look: true);
+        Assert.Equal(clean, quality.WasGood(10, 17));
+    }
 }

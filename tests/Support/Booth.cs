@@ -31,9 +31,10 @@ internal sealed class Booth : IAsyncDisposable
         }
     }
 
-    public static async Task<Booth> Seat(Lab lab, Scenario? scenario = null)
+    public static async Task<Booth> Seat(Lab lab, Scenario? scenario = null, string? study = null)
     {
         var booth = new Booth(lab);
+        booth.Key.Study = study ?? booth.Key.Study;
         await booth.Lims.Laboratory.RegisterStudyAsync(new() { Study = booth.Key.Study });
         await booth.Lims.Laboratory.RegisterSubjectAsync(new() { Key = booth.Key });
         await booth.Lims.Laboratory.GiveConsentAsync(new() { Key = booth.Key });

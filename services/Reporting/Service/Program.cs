@@ -9,7 +9,7 @@ using Lims.Reporting.Service.Web;
 var builder = ServiceDefaults.CreateBuilder(Services.Reporting, args);
 var seals = Seals.Read(builder.Configuration);
 builder.Services.AddSingleton(seals).AddSingleton(seals.Key).AddViews(LedgerEntry.Map).AddSingleton<Ledger>().AddSingleton<Archive>()
-    .AddSingleton<IHearsEvents, Clerk>();
+    .AddSingleton<CheckpointCopies>().AddSingleton<IHearsEvents, Clerk>();
 builder.Services.AddWebConsole(builder.Configuration);
 
 var app = builder.BuildService(WebConsole.UseWebConsole);

@@ -11,6 +11,7 @@ else await Serve(args);
 
 static async Task Serve(string[] args)
 {
+    Settings.ExitWhenRefused();
     // The guard comes first: it switches the outputs off, whether or not the rest can start.
     var rig = LoadedRig.Read(new ConfigurationBuilder().AddEnvironmentVariables().Build());
     using var guard = new Guard(rig);

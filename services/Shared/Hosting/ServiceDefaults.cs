@@ -15,6 +15,7 @@ internal static class ServiceDefaults
 {
     public static WebApplicationBuilder CreateBuilder(string service, string[] args)
     {
+        Settings.ExitWhenRefused();
         var builder = WebApplication.CreateSlimBuilder(new WebApplicationOptions
         {
             // Watching for changed settings files would cost an inotify instance in each service.

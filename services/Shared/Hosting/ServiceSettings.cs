@@ -37,11 +37,11 @@ internal sealed class ServiceSettings
 
     public static ServiceSettings Read(IConfiguration configuration, string service)
     {
-        var settings = configuration.GetSection(Section).Get<ServiceSettings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new();
+        var settings = configuration.Strictly<ServiceSettings>(Section);
         settings.Service = service;
         foreach (var (name, value) in new[] { (nameof(Database), settings.Database), (nameof(Broker), settings.Broker), (nameof(Blobs), settings.Blobs) })
         {
-            if (value.Length == 0) throw new InvalidOperationException($"The setting {Section}__{name} is missing.");
+            if (value.Length == 0) throw Settings.Missing(Section, name);
         }
         // Planning the relay's polls and the ledger's inserts anew each time would cost more than running them.
         var database = new NpgsqlConnectionStringBuilder(settings.Database);

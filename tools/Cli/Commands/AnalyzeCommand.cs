@@ -30,9 +30,15 @@ internal static class AnalyzeCommand
 
     public static string Save(Report report, string folder)
     {
+        if (File.Exists(folder)) throw new RefusedException($"{folder} is a file; --out needs a folder.");
         var figures = Directory.CreateDirectory(Path.Combine(folder, "figures"));
-        foreach (var (index, figure) in report.Figures.Index()) File.WriteAllText(Path.Combine(figures.FullName, figure.FileName(index + 1)), figure.Svg);
         var path = Path.GetFullPath(Path.Combine(folder, "report.html"));
+        if (File.Exists(path))
+        {
+            Output.Progress($"Replacing the earlier report in {folder}.");
+            foreach (var earlier in figures.GetFiles("??-*.svg").Where(file => file.Name[..2].All(char.IsAsciiDigit))) earlier.Delete();
+        }
+        foreach (var (index, figure) in report.Figures.Index()) File.WriteAllText(Path.Combine(figures.FullName, figure.FileName(index + 1)), figure.Svg);
         File.WriteAllText(path, report.Page);
         return path;
     }

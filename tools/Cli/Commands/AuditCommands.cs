@@ -2,6 +2,7 @@ using System.CommandLine;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Bundles;
@@ -53,6 +54,8 @@ internal static class AuditCommands
         DateTimeOffset? Time(Option<string> option) => call.Get(option) is { } text ? Moments.Time(text) : null;
         bool Among(Option<string[]> option, Func<string, bool> fits) =>
             call.Get(option) is not [_, ..] wanted || wanted.Any(text => fits(text.ToLowerInvariant()));
+        CheckKnown(call.Get(Service), text => Services.All.Contains(text), $"The services are {Words.List(Services.All)}");
+        CheckKnown(call.Get(Type), text => EventTypes.ByName.Keys.Any(name => name.Contains(text)), "A type is part of a name such as trial-ruled");
         var (since, until) = (Time(Since), Time(Until));
         var shown = (await History(call)).Index()
             .Where(e => Among(Service, e.Item.Service.Equals) && Among(Type, e.Item.Type.Contains) && !(e.Item.At < since) && !(e.Item.At > until))
@@ -60,7 +63,15 @@ internal static class AuditCommands
         call.Output.Answer(new { Events = shown.Select(e => Json.ToElement(e.Item)) }, () =>
         {
             foreach (var (index, e) in shown) call.Output.Line($"{index + 1,4}  {e.At:yyyy-MM-dd'T'HH:mm:ss}Z  {e.Actor,-26}  {e.Sentence()}");
+            if (shown.Count == 0) call.Output.Line("No event matches.");
         });
+    }
+
+    // A misspelt filter would pass for "nothing of the kind happened".
+    private static void CheckKnown(string[]? filters, Func<string, bool> isKnown, string hint)
+    {
+        if (filters?.FirstOrDefault(text => !isKnown(text.ToLowerInvariant())) is { } unknown)
+            throw new UsageException($"{hint}; {Words.Quote(unknown)} fits none.");
     }
 
     private static async Task Show(Call call)

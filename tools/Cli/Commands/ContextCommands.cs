@@ -65,6 +65,7 @@ internal static class ContextCommands
         if (name == Contexts.Local) throw new UsageException("The name local is that of this computer's own installation.");
         if (call.Get(IssuerAddress) is { } issuer)
             context = context with { Issuer = Safe(issuer), ClientId = call.Get(Client), Grant = await ByDeviceCode(call, Safe(issuer)) };
+        else Output.Progress("With no --issuer, nobody is logged in: commands will use $LIMS_TOKEN, or else this computer's keys.");
         Change(call, contexts => new(name, new(contexts.Remote) { [name] = context }));
     }
 

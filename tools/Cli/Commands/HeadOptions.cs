@@ -18,6 +18,9 @@ internal static class HeadOptions
 
     public static ulong AnySeed => (ulong)Random.Shared.NextInt64(1L << 40);
 
+    public static string Describe(Call call) =>
+        $"a {(call.Get(Phantom) ? "phantom" : call.Get(Dc) ? "DC-coupled head" : "head")} with {(call.Get(Response) ? "a" : "no")} planted response";
+
     public static HeadSettings Read(Call call, ulong defaultSeed, bool dc = false)
     {
         var head = dc || call.Get(Dc) ? HeadSettings.DcCoupled : new();

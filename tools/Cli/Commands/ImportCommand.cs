@@ -21,7 +21,7 @@ internal static class ImportCommand
     private sealed record Taken(string File, string Subject, int? Visit, string? Id, string Summary, bool Ok);
 
     public static Command Create() => new Command("import", "Take a file into a study and analyse it")
-        .With(Source, Common.Study, Subject, Common.Protocol, Visit, Condition, Register, Common.Wait).WithLayout().WithReading()
+        .With(Source, Common.Study, Subject, Common.OptionalProtocol, Visit, Condition, Register, Common.Wait).WithLayout().WithReading()
         .Asks(
             (call, lims) => Directory.Exists(call.Need(Source)) ? Dataset(call, lims) : One(call, lims),
             "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait",
@@ -31,13 +31,15 @@ internal static class ImportCommand
     public static async Task Finish(Call call, Connection lims, ImportReply reply, bool wait)
     {
         if (!reply.IsNew) Output.Progress("This very analysis was asked for before, so it is not made again.");
-        if (wait) call.Output.Show(await lims.Await(reply.AnalysisId, call.Cancel));
-        else
+        if (wait)
         {
-            call.Output.Answer(
-                new { Id = reply.AnalysisId, Recording = reply.RecordingId, reply.IsNew },
-                $"Recording {reply.RecordingId} is in the study; see `lims result {reply.AnalysisId} --wait`.");
+            call.Output.Show(await lims.Await(reply.AnalysisId, call.Cancel));
+            Output.Progress($"`lims report {reply.AnalysisId}` saves the report.");
+            return;
         }
+        call.Output.Answer(
+            new { Id = reply.AnalysisId, Recording = reply.RecordingId, reply.IsNew },
+            $"Recording {reply.RecordingId} is in the study; see `lims result {reply.AnalysisId} --wait`.");
     }
 
     private static async Task One(Call call, Connection lims)
@@ -53,7 +55,7 @@ internal static class ImportCommand
         {
             Study = call.Need(Common.Study),
             Subject = recording.Subject.Subject,
-            Protocol = Common.Choice(call.Need(Common.Protocol)),
+            Protocol = call.Get(Common.OptionalProtocol) is { } protocol ? Common.Choice(protocol) : null,
             Create = call.Get(Register),
             Layout = Replies.As<TrialLayout>(call.Layout()),
             Reading = Replies.As<ReadOptions>(call.Reading()),

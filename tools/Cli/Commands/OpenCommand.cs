@@ -4,6 +4,7 @@ using System.Net;
 using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
+using Lims.Contracts;
 
 namespace Lims.Cli.Commands;
 
@@ -17,6 +18,8 @@ internal static class OpenCommand
     {
         var home = Home.FromEnvironment();
         var target = await Target.Current(home, call.Cancel);
+        if (!Target.IsRemote(home) && !await Setup.Answers(new Uri(target.Console).Port, call.Cancel))
+            throw new RefusedException("The console does not answer; start Lims with `lims up`.");
         var link = $"{target.Console}/sign-in#{target.Token}";
         var hasDisplay = OperatingSystem.IsMacOS()
             || $"{Environment.GetEnvironmentVariable("DISPLAY")}{Environment.GetEnvironmentVariable("WAYLAND_DISPLAY")}" != "";

@@ -38,17 +38,8 @@ internal static class OperatingCommands
 
     private static async Task Migrate(Call call)
     {
-        var database = Environment.GetEnvironmentVariable("LIMS_DATABASE") is { Length: > 0 } given
-            ? given
-            : throw new UsageException("Set LIMS_DATABASE to the owner's connection string.");
-        try
-        {
-            await Migration.Run(database, service => Environment.GetEnvironmentVariable($"LIMS_PASSWORD_{service}"), call.Cancel);
-        }
-        catch (System.Data.Common.DbException error)
-        {
-            throw new RefusedException($"The database could not be prepared: {error.Message}");
-        }
+        var database = OutsideServers.NamedDatabase() ?? throw new UsageException("Set LIMS_DATABASE to the owner's connection string.");
+        await Migration.Run(database, service => Environment.GetEnvironmentVariable($"LIMS_PASSWORD_{service}"), call.Cancel);
         call.Output.Answer(new { Migrated = true }, "The database is ready.");
     }
 
@@ -56,8 +47,8 @@ internal static class OperatingCommands
     {
         var home = Home.FromEnvironment();
         var keys = new Keys(home);
-        keys.Ensure();
+        var news = keys.Ensure() ? " A key is new, so restart any services that run." : "";
         _ = (keys.TokenFileOf(Services.RigControl), keys.TokenFileOf(Services.Reporting));
-        call.Output.Answer(new { Folder = home["keys"] }, $"The keys are in {home["keys"]}.");
+        call.Output.Answer(new { Folder = home["keys"] }, $"The keys are in {home["keys"]}.{news}");
     }
 }

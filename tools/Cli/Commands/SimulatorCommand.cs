@@ -40,6 +40,7 @@ internal static class SimulatorCommand
         var response = scenario.Head.FieldResponse > 0;
         call.Output.Answer(
             new { scenario.Speed, Response = response, scenario.Head.Seed, scenario.Playback },
-            $"From the next session on, the rig runs at {scenario.Speed} times real time, with {(response ? "a" : "no")} planted response.");
+            $"From the next session on, the rig runs at {scenario.Speed} times real time. "
+            + $"In it sits {HeadOptions.Describe(call)}{(scenario.Playback is { } played ? $", playing {played}" : "")}.");
     }
 }

@@ -19,16 +19,19 @@ internal sealed class Keys(Home home)
 
     private string IssuerPrivate => home["keys", "issuer.private.pem"];
 
-    public void Ensure()
+    /// <summary>Makes the keys that are missing, and tells whether there were any.</summary>
+    public bool Ensure()
     {
         home.Folder("keys");
-        foreach (var (secret, known, keepsEarlier) in new[] { (IssuerPrivate, IssuerPublic, false), (SealPrivate, SealPublic, true) }
-            .Where(pair => !File.Exists(pair.Item1)))
+        (string Secret, string Known, bool KeepsEarlier)[] pairs = [(IssuerPrivate, IssuerPublic, false), (SealPrivate, SealPublic, true)];
+        var missing = Array.FindAll(pairs, pair => !File.Exists(pair.Secret));
+        foreach (var (secret, known, keepsEarlier) in missing)
         {
             using var key = new SigningKey();
             Home.WritePrivate(known, (keepsEarlier && File.Exists(known) ? File.ReadAllText(known) : "") + key.PublicPem);
             Home.WritePrivate(secret, key.PrivatePem);
         }
+        return missing.Length > 0;
     }
 
     public string Token(string user, IEnumerable<string> roles, TimeSpan lifetime)
@@ -36,9 +39,10 @@ internal sealed class Keys(Home home)
         if (!File.Exists(IssuerPrivate)) throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
         using var key = ECDsa.Create();
         key.ImportFromPem(File.ReadAllText(IssuerPrivate));
-        var signing = new SigningCredentials(
-            new ECDsaSecurityKey(key), SecurityAlgorithms.EcdsaSha256)
-        { CryptoProviderFactory = new() { CacheSignatureProviders = false } };
+        var signing = new SigningCredentials(new ECDsaSecurityKey(key), SecurityAlgorithms.EcdsaSha256)
+        {
+            CryptoProviderFactory = new() { CacheSignatureProviders = false },
+        };
         return new JsonWebTokenHandler { SetDefaultTimesOnTokenCreation = false }.CreateToken(new SecurityTokenDescriptor
         {
             Issuer = AuthSettings.LocalIssuer,

@@ -1,4 +1,5 @@
 using Lims.Contracts;
+using Npgsql;
 
 namespace Lims.Cli.Local;
 
@@ -29,7 +30,7 @@ internal abstract class Servers(Setup setup)
 
     public static async Task<ServerKind> Choose(CancellationToken cancel)
     {
-        if (OutsideServers.AreNamed) return ServerKind.Outside;
+        if (OutsideServers.AreNamed()) return ServerKind.Outside;
         if (await DockerServers.EngineAnswers(cancel)) return ServerKind.Docker;
         await DebianPackages.EnsureServers(cancel);
         return ServerKind.Private;
@@ -41,21 +42,4 @@ internal abstract class Servers(Setup setup)
     public virtual Task WaitForBroker(CancellationToken cancel) => Task.CompletedTask;
 
     public abstract Task Stop(CancellationToken cancel);
-}
-
-/// <summary>Servers that someone else runs, named by two environment variables.</summary>
-internal sealed class OutsideServers(Setup setup) : Servers(setup)
-{
-    public static bool AreNamed => Environment.GetEnvironmentVariable("LIMS_DATABASE") is { Length: > 0 };
-
-    public override string Database => Named("LIMS_DATABASE");
-
-    public override string Broker => Named("LIMS_BROKER");
-
-    public override Task Start(CancellationToken cancel) => Task.CompletedTask;
-
-    public override Task Stop(CancellationToken cancel) => Task.CompletedTask;
-
-    private static string Named(string variable) =>
-        Environment.GetEnvironmentVariable(variable) ?? throw new RefusedException($"This installation uses outside servers, so {variable} must be set.");
 }

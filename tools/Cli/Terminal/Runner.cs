@@ -76,6 +76,7 @@ internal static class Runner
         RpcException { StatusCode: StatusCode.PermissionDenied } => "Your token has no role that may do this.",
         RpcException rpc => rpc.Status.Detail,
         HttpRequestException or System.Text.Json.JsonException => $"A server or a file gave no usable answer: {error.Message}",
+        System.Data.Common.DbException => $"The database cannot be used: {error.Message}",
         IOException or UnauthorizedAccessException => error.Message,
         _ => null,
     };

@@ -45,11 +45,14 @@ internal sealed class Registry(EventLog log)
     {
         ProtocolChoice.ChoiceOneofCase.Yaml => FrozenProtocol.From(choice.Yaml),
         ProtocolChoice.ChoiceOneofCase.Name => study?.Newest(choice.Name) ?? BuiltInProtocols.Named(choice.Name),
-        _ => study?.Protocols is [.., var last] && study.Protocols.All(p => p.Protocol.Name == last.Protocol.Name)
-            ? last.Protocol
-            : throw new RefusedException(study is null
-                ? "The study is not on record; register it with `lims study create NAME --protocol …`, or name a protocol."
-                : "Name the protocol: the study has none, or several."),
+        _ when study is null =>
+            throw new RefusedException("The study is not on record; register it with `lims study create NAME --protocol …`, or name a protocol."),
+        _ => study.Protocols.Select(frozen => frozen.Protocol.Name).Distinct().ToList() switch
+        {
+            [_] => study.Protocols[^1].Protocol,
+            var names => throw new RefusedException(
+                $"The study has {(names.Count == 0 ? "no protocol" : $"the protocols {Words.List(names)}")}; name one with --protocol, or in import.yaml."),
+        },
     };
 
     public async Task<Enrolment> Enrol(string study, string subject, FrozenProtocol protocol, string actor, CancellationToken cancel)

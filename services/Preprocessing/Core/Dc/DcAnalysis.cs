@@ -96,10 +96,22 @@ internal static class DcAnalysis
                 "no-transient-leads", $"Slow transients were not looked for, since the recording has no {Words.List(protocol.Transients.Leads, "or")}.");
         if (found.OfType<SaturationMarked>().Select(run => run.Lead).Distinct().ToList() is [_, ..] saturated)
             yield return new("saturation", $"{Words.List(saturated)} saturated; no event is measured in a lead while it is.");
-        if (found.OfType<ContactFlagged>().Select(flag => flag.Lead).Distinct().ToList() is [_, ..] poor)
-            yield return new("contact", $"{Words.List(poor)} had far more slow power than the other leads; a skin potential may have returned.");
+        foreach (var warning in ContactWarnings(found, protocol.Contact.WindowSeconds)) yield return warning;
         if (found.OfType<EventSkipped>().ToList() is [var first, ..] skipped)
             yield return new("event-skipped", first.Sentence() + (skipped.Count > 1 ? $" Nor were {skipped.Count - 1} more; the report lists them." : ""));
+    }
+
+    private static IEnumerable<Warning> ContactWarnings(List<IEvent> found, double window)
+    {
+        bool HoldsTransient(double start) => found.OfType<TransientFound>().Any(t => t.Time < start + window && start < t.Time + t.Seconds);
+        bool OnlyWithTransients(ContactFlagged flag) =>
+            Enumerable.Range(0, (int)Math.Round((flag.To - flag.From) / window)).All(i => HoldsTransient(flag.From + (i * window)));
+        return
+            from flags in found.OfType<ContactFlagged>().GroupBy(flag => flag.Lead)
+            group flags.Key by flags.All(OnlyWithTransients) into leads
+            let cause = leads.Key ? ", but only while slow transients were found, which raise it too" : "; a skin potential may have returned"
+            orderby leads.Key
+            select new Warning(leads.Key ? "contact-or-transients" : "contact", $"{Words.List(leads)} had far more slow power than the other leads{cause}.");
     }
 
     /// <summary>The whole recording, the first events with their surroundings, and ten seconds close up.</summary>
@@ -126,7 +138,7 @@ internal static class DcAnalysis
             Words.Count(found.OfType<ShiftMeasured>().Count(), "shift"),
             soughtTransients ? Words.Count(found.OfType<TransientFound>().Count(), "slow transient") : null,
             sides.Count == 0 ? null
-                : $"{Words.Count(sides.Sum(side => side.Value), "seizure")} ({string.Join(", ", sides.Select(side => $"{side.Value} {side.Key.Name()}"))})",
+                : $"{Words.Count(sides.Sum(side => side.Value), "seizure")} ({string.Join(", ", sides.Select(side => $"{side.Key.Name()}: {side.Value}"))})",
         ];
         return $"In {Words.Count(leads.Count, "lead")} over {recording.Seconds / 60:0.#} min, "
             + $"offsets reach {leads.Max(lead => Math.Abs(lead.Offset)) / 1000:0.###} mV and drift "

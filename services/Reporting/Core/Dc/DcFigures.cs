@@ -21,7 +21,8 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
             Stack(view, envelopes, Envelope.HighPassedLowest, $"High-passed at {protocol.Conditioning.ViewHighPassHz} Hz")];
         return new(
             view.Title,
-            "Positive is up. Each column of the drawing spans its samples' extremes, so no peak is lost. Marked events are shaded, and saturation is in orange."
+            "Offset and drift are taken out, and positive is up. Each column of the drawing spans its samples' extremes, so no peak is lost. "
+            + "Marked events are shaded, and saturation is in orange."
             + GapNote + (analysed.Rows.Count > MostRows ? $" The first {MostRows} rows are shown." : ""),
             Figure.Grid(plots, 1, Width, height, signals.Simulated));
     }

@@ -18,7 +18,8 @@ internal static class DcReport
         var figures = blobs is null ? null : new DcFigures(found, analysed, protocol, blobs, history.Recording.Signals);
         Html Place(Func<DcFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
         Html Shift(ShiftMeasured shift, int index) => Html.Of($"""
-            <p>{shift.Sentence()} {(shift.Gradient is { } g ? $"It falls most steeply from {g.From} to {g.To}, by {g.MicrovoltsPerCm:0.0} µV/cm." : "")}</p>
+            <p>{shift.Sentence()} {(shift.Gradient is { } g ? $"It falls most steeply from {g.From} to {g.To}, by {g.MicrovoltsPerCm:0.0} µV/cm." : "")}
+            {Flagged(shift, found.Contact)}</p>
             {(index < MostMaps && shift.Leads.Any(lead => Scalp.Place(lead.Lead) is not null) ? Place(f => f.Map(shift)) : Html.Empty)}
             <details><summary>Each lead</summary>{EachLead(shift)}</details>
             """);
@@ -27,7 +28,7 @@ internal static class DcReport
             <h2>Traces</h2>
             {analysed.Views.Select(view => Place(f => f.Traces(view)))}
             <h2>Offset and drift</h2>
-            {Html.Table(["Lead", "Offset (µV)", "Drift (µV/h)", "Drift removed (µV/h)"], found.Channels.Select(lead =>
+            {Html.Table(["Lead", "Offset (µV)", "Drift (µV/h)", "Slope taken out (µV/h)"], found.Channels.Select(lead =>
                 new[] { lead.Name, $"{lead.Offset:#,0.0}", $"{lead.DriftPerHour:#,0.0}", $"{lead.DriftRemovedPerHour:#,0.0}" }))}
             {Sentences([.. found.Resets, .. found.Saturation])}
             <h2>Contact</h2>
@@ -41,6 +42,11 @@ internal static class DcReport
             <p>{string.Join(' ', Methods(protocol, [.. found.Channels.Select(lead => LeadNames.Site(lead.Name))]))}</p>
             """);
     }
+
+    private static string Flagged(ShiftMeasured shift, IEnumerable<ContactFlagged> flags) =>
+        flags.Where(flag => flag.From < shift.Time + shift.Seconds && shift.Time < flag.To).Select(flag => flag.Lead).Distinct().ToList() is [_, ..] leads
+            ? $"The contact monitor flagged {Words.List(leads)} in this time, so the shift and gradient there are in doubt."
+            : "";
 
     private static Html Section(string title, IEnumerable<Html> parts) => parts.ToList() is [_, ..] all ? Html.Of($"<h2>{title}</h2>{all}") : Html.Empty;
 

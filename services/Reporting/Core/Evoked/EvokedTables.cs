@@ -17,7 +17,7 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         ["Block", "Stimulus", "Clean trials", "Calibrated p", "Corrected p", "Finding", "Published rule", "Rule met by chance"],
         Comparisons.Select(c => new object[]
         {
-            c.Block.Label, c.Stimulus, c.Block.Trials, Html.Strong(Words.P(c.Result.PermutationP)), c.Result.AdjustedP is { } p ? Words.P(p) : "–",
+            c.Block.Label, c.Stimulus, c.Block.Trials, Words.P(c.Result.PermutationP), c.Result.AdjustedP is { } p ? Html.Strong(Words.P(p)) : "–",
             c.Result.Finding(c.Block.Kind), c.Result.RuleMet ? "met" : "not met", Words.Percent(c.Result.RuleChanceRate),
         }));
 

@@ -19,7 +19,7 @@ internal sealed record FieldMap(string Title, string Across, double HalfWidthCm,
     {
         var palette = OxyPalette.Interpolate(Bands, [.. OxyPalettes.Viridis(Bands).Colors]);
         var plot = Plots.New(Title).X(Across, -HalfWidthCm, HalfWidthCm).Y("Up (cm)", -HalfWidthCm, HalfWidthCm);
-        plot.PlotMargins = new(56, 4, 90, 42);
+        plot.PlotMargins = new(60, 4, 96, 42);
         plot.With(AxisPosition.Right, unit, new LinearColorAxis { Minimum = from, Maximum = to, Palette = palette });
         // The colour bar is as wide as its ticks are long.
         plot.Axes[^1].MajorTickSize = 12;

@@ -41,6 +41,8 @@ internal sealed record Figure(string Title, string Caption, string Svg)
         : SvgRenderContext(svg, width, height, isDocument: true, new PdfRenderContext(width, height, OxyColors.White), OxyColors.White, true)
     {
         public override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-            string.IsNullOrEmpty(text) ? OxySize.Empty : new(0.62 * fontSize * text.Length, 1.1 * fontSize);
+            string.IsNullOrEmpty(text) ? OxySize.Empty : new(fontSize * text.Sum(Ems), 1.1 * fontSize);
+
+        private static double Ems(char letter) => letter is '%' or 'M' or 'W' or 'm' ? 1 : char.IsUpper(letter) ? 0.79 : 0.64;
     }
 }

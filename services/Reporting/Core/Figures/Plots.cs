@@ -19,7 +19,7 @@ internal static class Plots
 
     public static OxyColor Grey { get; } = OxyColor.FromRgb(90, 90, 90);
 
-    public static PlotModel New(string? title = null, double left = 66, double bottom = 42) => new()
+    public static PlotModel New(string? title = null, double left = 72, double bottom = 42) => new()
     {
         Title = title,
         TitleFontSize = 12,
@@ -35,7 +35,7 @@ internal static class Plots
     public static PlotModel With(this PlotModel plot, AxisPosition position, string? title, Axis axis)
     {
         (axis.Position, axis.Title, axis.AxislineStyle, axis.MinorTickSize, axis.MajorTickSize) = (position, title, LineStyle.Solid, 0, 4);
-        (axis.ClipTitle, axis.AxisTitleDistance, axis.IntervalLength) = (false, 6, axis.IsVertical() ? 24 : 50);
+        (axis.ClipTitle, axis.AxisTitleDistance, axis.IntervalLength) = axis.IsVertical() ? (false, 10, 24) : (false, 6, 50);
         plot.Axes.Add(axis);
         return plot;
     }

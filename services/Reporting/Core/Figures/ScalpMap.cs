@@ -19,7 +19,7 @@ internal static class ScalpMap
     public static PlotModel Of(string title, IEnumerable<(string Lead, double Value)> values, double from, double to, OxyPalette palette, string unit)
     {
         var plot = Plots.New(title, left: 4, bottom: 4);
-        plot.PlotMargins = new(4, 4, 70, 4);
+        plot.PlotMargins = new(4, 4, 72, 4);
         plot.Axes.Add(new LinearAxis { Position = AxisPosition.Bottom, Minimum = -1.12, Maximum = 1.12, IsAxisVisible = false });
         plot.Axes.Add(new LinearAxis { Position = AxisPosition.Left, Minimum = -1.08, Maximum = 1.16, IsAxisVisible = false });
         plot.Axes.Add(new LinearColorAxis

@@ -53,7 +53,7 @@ internal sealed record AnalysisComparison(string First, string Second, IReadOnly
             {
                 yield return ($"{block.Label} {stimulus}: calibrated p", Words.P(found.PermutationP));
                 yield return ($"{block.Label} {stimulus}: published rule",
-                    $"{(found.RuleMet ? "met" : "not met")}, effects at {Words.List(found.Effects.Select(e => e.Lead))}");
+                    $"{(found.RuleMet ? "met" : "not met")}, effects at {Words.List(found.Effects.Select(e => $"{e.Lead} (%{e.Condition.Measure})"))}");
             }
         }
     }

@@ -45,13 +45,15 @@ internal sealed class SessionRecord(AnalysisHistory history)
                 the commitment made before the start.
                 Levels follow from the rig's calibration.</p>
                 """);
+        var before = visit.FindLastIndex(e => e is SessionAdmitted) + 1;
         string[] lacking =
         [
             .. visit.OfType<ImpedancesMeasured>().Any(m => m.When == Moment.After) ? [] : new[] { "impedances after the session" },
             .. visit.OfType<InterviewRecorded>().Any() ? [] : new[] { "the closing interview" },
         ];
         return Html.Of($"""
-            <h2>The session{(started.Doses.Count > 0 ? " and its dose" : "")}</h2>{blocks}{Sentences([.. told.OfType<IEvent>(), .. visit])}
+            <h2>The session{(started.Doses.Count > 0 ? " and its dose" : "")}</h2>{blocks}
+            {Sentences([.. visit[..before], .. told.OfType<IEvent>(), .. visit[before..]])}
             {(lacking.Length == 0 ? Html.Empty : Html.Of($"<p class=\"note\">Not on record yet: {Words.List(lacking)}.</p>"))}
             """);
     }

@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Pages;
 using OxyPlot;
+using OxyPlot.Axes;
 
 namespace Lims.Reporting.Core.Studies;
 
@@ -52,8 +53,8 @@ internal static class CalibrationReport
 
     private static Figure Plot(ProtocolCalibration found)
     {
-        var plot = Plots.New().X("Clean trials", 0, 1.1 * found.Power.Select(power => power.Trials).DefaultIfEmpty(10).Max()).Y("Responses found (%)", 0, 112)
-            .Level(100 * found.Verdict.Share);
+        var plot = Plots.New().X("Clean trials", 0, 1.1 * found.Power.Select(power => power.Trials).DefaultIfEmpty(10).Max())
+            .With(AxisPosition.Left, "Responses found (%)", new LinearAxis { Minimum = 0, Maximum = 112, MajorStep = 20 }).Level(100 * found.Verdict.Share);
         OxyColor[] colours = [Plots.Blue, Plots.Vermilion, Plots.Green, Plots.Grey];
         foreach (var (index, size) in found.Power.GroupBy(power => power.Size).Index())
         {

@@ -29,8 +29,15 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
     public static object[] Cells(Responders row) =>
     [
         row.Strength ?? "all", Words.Count(row.Of, row.Strength is null ? "recording" : "block"),
-        row.Calibrated, $"{row.CalibratedByChance:0.0}", Words.P(row.P), row.ByRule, $"{row.ByRuleByChance:0.0}",
+        row.Calibrated, $"{row.CalibratedByChance:0.0#}", Words.P(row.P), row.ByRule, $"{row.ByRuleByChance:0.0#}",
     ];
+
+    private static string Pfw(FamilyWise pooled) => pooled switch
+    {
+        { Effects: 0 } => "NE",
+        { Pfw: < 0.0005 } => "<0.001",
+        _ => pooled.Pfw?.ToString("0.000") ?? "–",
+    };
 
     private static string WithSd(double mean, double? sd) => sd is null ? $"{mean:0}" : $"{mean:0} ± {sd:0}";
 
@@ -41,7 +48,7 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
         [
             pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.Comparison.Stimulus.Name(),
             .. CascadeRow.Cells(protocol, [.. cascade.Effects.Select(effect => (effect.Lead, effect.Condition))]),
-            pooled.Tests, pooled.Effects == 0 ? "NE" : pooled.Pfw?.ToString("0.000") ?? "–", Words.P(cascade.P),
+            pooled.Tests, Pfw(pooled), Words.P(cascade.P),
         ]));
 
     private Html Effects() => Html.Of($"""
@@ -75,7 +82,7 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
             return Plots.New($"Field {stimulus.Name()}").With(AxisPosition.Bottom, "Subject", axis).Y("Magnitude (%)", -reach, reach).Level(0)
                 .Dots(Of(Measure.R), Plots.Vermilion, 3, "%R").Dots(Of(Measure.D), Plots.Blue, 3.5, "%D", MarkerType.Triangle).Key();
         });
-        return new("The magnitude of each effect", "100 (E − C) / ((E + C) / 2) over the effect's significant points.",
+        return new("The magnitude of each effect", "100 (E − C) / ((E + C) / 2) over the effect's significant points, for all strengths together.",
             Figure.Grid([.. plots], 1, 940, 250, result.Simulated));
     }
 }

@@ -36,7 +36,7 @@ internal static class StudyReport
             The study's results have been computed {Words.Count(all.Count, "time")}.</p>
             {(result.LeftOut.Count == 0 ? Html.Empty
                 : Html.Table(["Left out", "Subject", "Because"], result.LeftOut.Select(left => new[] { left.Recording, left.Subject, left.Reason })))}
-            <details><summary>{result.Entries.Count} analyses</summary>
+            <details><summary>The analyses of {Words.Count(result.Entries.Count, "recording")}</summary>
             {Html.Table(["Subject", "Analysis", "Seal", ""],
                 result.Entries.Select(e => new object[] { e.Subject, Html.Code(e.Analysis), Html.Code(e.Seal.Hash), e.PostHoc ? "post hoc" : "" }))}
             </details>

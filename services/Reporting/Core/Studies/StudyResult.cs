@@ -27,5 +27,5 @@ internal sealed record StudyResult(
            select (requested, From(requested, analysed)),
     ];
 
-    public static RefusedException NoneYet(string study) => new($"Study {study} has no such results; run `lims study analyze` first.");
+    public static RefusedException NoneYet(string study) => new($"Study {study} has no such results on record; `lims study analyze` makes them.");
 }

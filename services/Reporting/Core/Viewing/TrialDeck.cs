@@ -49,7 +49,7 @@ internal sealed class TrialDeck
             .SelectMany(epoch => epochs.Row(0, lead, card.Index, epoch).ToArray().Select((value, i) => i == samples - 1 ? null : (float?)value));
         return new(
             0, 1.0 / rateHz, [.. evoked.Leads.Select((name, lead) => new Trace(name, [.. Joined(lead)]))],
-            [.. evoked.Epochs.All.Select((epoch, index) => new Mark((double)index * samples / rateHz, epoch.Name()))]);
+            [.. evoked.Epochs.All.Select((epoch, index) => new Mark((double)index * samples / rateHz, $"{epoch.Name()} ({evoked.Epochs.StartOf(epoch)} s)"))]);
     }
 
     private TraceSet AsRecorded(double time, AverageSettings average, IBlobs blobs)

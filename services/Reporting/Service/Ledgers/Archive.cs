@@ -12,7 +12,7 @@ using Flaw = Lims.Reporting.Core.Audit.Flaw;
 namespace Lims.Reporting.Service.Ledgers;
 
 /// <summary>Gathers evidence from the services' own stores. The ledger is only a copy, and is itself checked against them.</summary>
-internal sealed class Archive(Ledger ledger, Peers peers, BlobStore blobs)
+internal sealed class Archive(Ledger ledger, Peers peers, BlobStore blobs, CheckpointCopies outside)
 {
     /// <summary>The evidence, and the flaws that no bundle could show: in the ledger, and against the checkpoint kept outside the database.</summary>
     public async Task<(Evidence Evidence, List<Flaw> Flaws)> Gather(string id, CancellationToken cancel)
@@ -20,7 +20,7 @@ internal sealed class Archive(Ledger ledger, Peers peers, BlobStore blobs)
         var scope = await ScopeOf(id, cancel);
         var (study, checkpoints) = (Streams.Fold(scope.Study!), Streams.Checkpoints(scope.Study!));
         // The copies are read first, so that whatever they hold is already in the stores.
-        var note = blobs.ReadNote(Clerk.NoteOf(study)) is { } text ? Json.Read<TrailEvent>(text) : null;
+        var note = await outside.Latest(study, cancel);
         var copies = scope switch
         {
             { Recording: { } recording } => await ledger.Where(e => e.Recording == recording, cancel),
@@ -88,7 +88,7 @@ internal sealed class Archive(Ledger ledger, Peers peers, BlobStore blobs)
         // What was removed from the ledger may still be in a checkpoint, and a study in its own stream.
         var covering = await ledger.Where(e => e.Covers!.Contains(id), cancel, most: 1);
         if (Hashes.IsHex(id, 16) && covering is [var entry]) return entry.As<StudyCheckpointed>().Of with { Analysis = null };
-        var known = blobs.ReadNote(Clerk.NoteOf(id)) is not null || await From(Services.Acquisition, [Streams.Study(id)], cancel).AnyAsync(cancel);
+        var known = await outside.Latest(id, cancel) is not null || await From(Services.Acquisition, [Streams.Study(id)], cancel).AnyAsync(cancel);
         return known ? new(id) : throw new NotOnRecordException($"There is no analysis, recording, session or study {Words.Quote(id)}.");
     }
 

@@ -1,7 +1,6 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
-using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 using Lims.Reporting.Core.Audit;
@@ -9,7 +8,7 @@ using Lims.Reporting.Core.Audit;
 namespace Lims.Reporting.Service.Ledgers;
 
 /// <summary>Enters every event in the ledger, seals each analysis that this completes, and keeps each study's checkpoint.</summary>
-internal sealed class Clerk(Ledger ledger, EventLog log, BlobStore blobs) : IHearsEvents
+internal sealed class Clerk(Ledger ledger, EventLog log, CheckpointCopies copies) : IHearsEvents
 {
     private static readonly string Actor = Services.ActorOf(Services.Reporting);
 
@@ -23,9 +22,6 @@ internal sealed class Clerk(Ledger ledger, EventLog log, BlobStore blobs) : IHea
         }
         if (events.LastOrDefault(NeedsCheckpoint) is { } head) await Checkpoint(head, cancel);
     }
-
-    /// <summary>The name of the note with a study's latest checkpoint, which shows if the database's has been cut back.</summary>
-    public static string NoteOf(string study) => Streams.Checkpoints(study);
 
     // The steps of an analysis are covered by its seal, and those of a session by its end.
     private static bool NeedsCheckpoint(TrailEvent e) => e.About.Study is not null && e.Service switch
@@ -52,7 +48,6 @@ internal sealed class Clerk(Ledger ledger, EventLog log, BlobStore blobs) : IHea
             entry = await log.AppendUnread(Streams.Checkpoints(study), new(Actor, new(study)), new StudyCheckpointed(head.Link, head.About), cancel);
             await ledger.Add([entry], cancel);
         }
-        if (blobs.ReadNote(NoteOf(study)) is not { } note || Json.Read<TrailEvent>(note).Position < entry.Position)
-            blobs.WriteNote(NoteOf(study), Json.Write(entry));
+        await copies.Keep(study, entry, cancel);
     }
 }

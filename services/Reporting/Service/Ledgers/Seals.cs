@@ -1,4 +1,5 @@
 using Lims.Contracts.Trail;
+using Lims.Hosting;
 
 namespace Lims.Reporting.Service.Ledgers;
 
@@ -8,7 +9,7 @@ internal sealed record Seals(SigningKey Key, IReadOnlyList<string> Trusted)
     public static Seals Read(IConfiguration configuration)
     {
         var key =
-            new SigningKey(File.ReadAllText(configuration["Seal:KeyFile"] ?? throw new InvalidOperationException("The setting Seal__KeyFile is missing.")));
+            new SigningKey(File.ReadAllText(configuration.Need("Seal", "KeyFile")));
         return new(key, [key.PublicKey, .. configuration["Seal:TrustedKeysFile"] is { } file ? Signature.KeysIn(File.ReadAllText(file)) : []]);
     }
 }

@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using System.Text;
 using Grpc.Core;
 using Lims.Contracts;
+using Lims.Hosting;
 using Lims.Hosting.Access;
 using Lims.Hosting.Messaging;
 using Lims.Reporting.Core.Pages;
@@ -21,7 +22,7 @@ internal static class WebConsole
     private static readonly Dictionary<string, byte[]> Assets = ReadAssets();
 
     public static IServiceCollection AddWebConsole(this IServiceCollection services, IConfiguration configuration) => services
-        .AddSingleton(configuration.GetSection("Console").Get<ConsoleSettings>(binder => binder.ErrorOnUnknownConfiguration = true) ?? new())
+        .AddSingleton(configuration.Strictly<ConsoleSettings>("Console"))
         .AddSingleton<IMemoryCache>(new MemoryCache(new MemoryCacheOptions { SizeLimit = 128 << 20 }))
         .Configure<JwtBearerOptions>(JwtBearerDefaults.AuthenticationScheme, jwt => jwt.Events = new()
         {

@@ -46,7 +46,10 @@ internal sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> histor
     {
         CheckMeasuredDrive(output, drive);
         if (Latest(output, hz)?.As<OutputCalibrated>() is { } known && Exceeds(known.Measured.Linear * drive / known.Drive, rig.CeilingOf(output).Linear))
-            throw new RefusedException($"By the last calibration, that drive would pass the rig's ceiling of {rig.CeilingOf(output)}; use less.");
+        {
+            throw new RefusedException($"By the last calibration, that drive would pass the rig's ceiling of {rig.CeilingOf(output)}; "
+                + "use less, or if that reading was mistyped, give the right one with --measured.");
+        }
     }
 
     public OutputCalibrated Record(OutputKind output, double drive, double hz, string measured)

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Lims.Contracts.Protocols;
 
 namespace Lims.RigControl.Core.Sessions;
@@ -17,6 +18,8 @@ internal sealed class SignalQuality
     private readonly double slow;
     private readonly double fast;
     private readonly int samplesPerReading;
+    private readonly (double From, double To)? epoch;
+    private readonly ConcurrentQueue<double> badReadings = [];
     private int looked;
     private bool wasLooking;
 
@@ -36,6 +39,7 @@ internal sealed class SignalQuality
             ErpProtocol erp => (0.5, 2 * erp.Average.LargestMicrovolts),
             _ => (0.5, 2000),
         };
+        epoch = protocol is ErpProtocol { Average: var average } ? (average.FromSeconds, average.ToSeconds) : null;
         saturation = 0.99 * (saturationMicrovolts ?? double.PositiveInfinity);
         (slow, fast) = (1 - Math.Exp(-Math.Tau * 0.5 / rateHz), 1 - Math.Exp(-Math.Tau * 35 / rateHz));
         samplesPerReading = (int)Math.Ceiling(rateHz);
@@ -44,10 +48,15 @@ internal sealed class SignalQuality
     /// <summary>From the last whole second that was looked at.</summary>
     public IReadOnlyList<LeadQuality> Latest { get; private set; } = [];
 
-    /// <summary>How many seconds so far had a lead that was not good.</summary>
-    public int BadSeconds { get; private set; }
+    /// <summary>Whether every lead was good in a trial. For an average only the epoch counts, which is a small part of its trial.</summary>
+    public bool WasGood(double start, double end)
+    {
+        // A reading is timed at the end of its second.
+        var (from, to) = epoch is var (before, after) ? (start + before, start + after + 1) : (start, end);
+        return !badReadings.Any(time => time > from && time <= to);
+    }
 
-    public void Add(ReadOnlySpan<float> frames, int channels, bool look)
+    public void Add(ReadOnlySpan<float> frames, int channels, double atSeconds, bool look)
     {
         for (var at = 0; look && at < frames.Length; at += channels)
         {
@@ -64,15 +73,15 @@ internal sealed class SignalQuality
                     (Math.Min(lead.Lowest, lead.Smoother), Math.Max(lead.Highest, lead.Smoother), Math.Max(lead.Peak, Math.Abs(value)));
             }
             wasLooking = true;
-            if (++looked == samplesPerReading) TakeReading();
+            if (++looked == samplesPerReading) TakeReading(atSeconds + ((double)at / channels / samplesPerReading));
         }
         wasLooking = look;
     }
 
-    private void TakeReading()
+    private void TakeReading(double atSeconds)
     {
         Latest = [.. leads.Select(lead => new LeadQuality(lead.Name, Math.Sqrt(lead.Squares / looked), StateOf(lead), lead.Offset))];
-        if (Latest.Any(lead => lead.State != LeadState.Good)) BadSeconds++;
+        if (Latest.Any(lead => lead.State != LeadState.Good)) badReadings.Enqueue(atSeconds);
         foreach (var lead in leads) lead.Squares = lead.Lowest = lead.Highest = lead.Peak = 0;
         looked = 0;
     }

@@ -6,6 +6,7 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 using Lims.Hosting.Rpc;
+using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Service.Generators;
 using Lims.RigControl.Service.Rigs;
 using Lims.RigControl.Service.Sessions;
@@ -46,7 +47,7 @@ internal sealed class RigEndpoint(
         try
         {
             var added = await desk.Use(stop => bench.Calibrate(output, request, context.Actor(), stop), context.CancellationToken);
-            var doubts = added.WithEnvelopes<OutputCalibrated>().Select(calibration => rig.Model.Warning(calibration.Data)).OfType<string>();
+            var doubts = added.WithEnvelopes<OutputCalibrated>().SelectMany(calibration => Doubts(calibration.Data)).OfType<string>();
             return new() { Events = { added.Select(Calls.ToMessage) }, Warnings = { doubts } };
         }
         catch (Exception trouble) when (trouble is DeviceException or OperationCanceledException)
@@ -78,4 +79,11 @@ internal sealed class RigEndpoint(
     }
 
     private static CheckReply Reply(List<CheckedPart> parts) => new() { Ok = parts.All(part => part.Ok), Parts = { parts } };
+
+    private string?[] Doubts(OutputCalibrated calibration)
+    {
+        var ceiling = rig.File.CeilingOf(calibration.Output);
+        var isOver = Calibrations.Exceeds(calibration.Measured.Linear, ceiling.Linear);
+        return [rig.Model.Warning(calibration), isOver ? $"That reading is over the ceiling of {ceiling}; no session will give as much." : null];
+    }
 }

@@ -24,6 +24,8 @@ internal static class SessionStatuses
     {
         var status = Of(session.Spool.Header.About, [.. session.Spool.Entries.Select(entry => entry.Event)], session.Delivered);
         if (session.Live is not { } live) return status;
+        if (status.State == "running" && live.Ending is var (outcome, reason))
+            (status.State, status.Outcome, status.Reason) = ("sealing", outcome.Name(), reason ?? "");
         if (status.State == "running" && live.PausedBecause is { } why) (status.State, status.Reason) = ("paused", why);
         if (status.State == "running" && !live.Recorder.HasSignal) status.Reason = "The amplifier's signal is lost.";
         (status.Seconds, status.ShareDone, status.TrialsDone, status.CleanTrials) = (live.Recorder.Seconds, live.ShareDone, live.TrialsDone, live.CleanTrials);

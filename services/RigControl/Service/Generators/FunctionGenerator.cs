@@ -11,6 +11,7 @@ internal sealed class FunctionGenerator(ScpiLink link, double voltsPerDrive) : G
         var cycles = Math.Max(1, Math.Round(setting.Seconds * setting.Hz));
         if (Math.Abs((cycles / setting.Hz) - setting.Seconds) > LargestMissSeconds)
             throw new DeviceException("it gives only whole cycles, and at this frequency they do not fill the stimulus's time");
+        if (Volts(setting) < ShamVolts) throw new DeviceException("the drive is less than it can give; check the unit of the last calibration");
         Off();
         Link.Send("*CLS");
         Link.Set("SOUR1:FUNC", "SIN");

@@ -1,4 +1,5 @@
 using Lims.Contracts;
+using Lims.Hosting;
 using Lims.RigControl.Core.Fields;
 using Lims.RigControl.Core.Rigs;
 
@@ -13,8 +14,7 @@ internal sealed record LoadedRig(RigFile File, string Source, string Spool)
 
     public static LoadedRig Read(IConfiguration configuration)
     {
-        string Setting(string name) => configuration[$"Rig:{name}"] ?? throw new InvalidOperationException($"The setting Rig__{name} is missing.");
-        var source = TextFile.ReadSettings(Setting("File"));
-        return new(RigFile.Parse(source), source, Setting("Spool"));
+        var source = TextFile.ReadSettings(configuration.Need("Rig", "File"));
+        return new(RigFile.Parse(source), source, configuration.Need("Rig", "Spool"));
     }
 }

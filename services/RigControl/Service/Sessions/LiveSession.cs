@@ -19,6 +19,15 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
 
     public string? PausedBecause { get; private set; }
 
+    /// <summary>How the session ends, from the moment that this is decided.</summary>
+    public (SessionOutcome Outcome, string? Reason)? Ending
+    {
+        get
+        {
+            lock (gate) return end is var (outcome, reason, _) ? (outcome, reason) : null;
+        }
+    }
+
     public Recorder Recorder => recorder;
 
     public int TrialsDone { get; private set; }
@@ -102,11 +111,11 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
         {
             if (await WaitWhilePaused() is not { } cancel) return;
             if (trial.Block > block) spool.Write(new BlockBegan(block = trial.Block, clock.Now));
-            var badBefore = recorder.Quality.BadSeconds;
+            var start = clock.Now;
             try
             {
                 await presenter.Present(trial, trial.Block == 0 ? null : blocks[trial.Block - 1], cancel);
-                if (trial.Counts && recorder.Quality.BadSeconds == badBefore) CleanTrials++;
+                if (trial.Counts && recorder.Quality.WasGood(start, clock.Now)) CleanTrials++;
             }
             catch (Exception stopped)
             {

@@ -156,7 +156,7 @@ internal sealed class Recorder : IDisposable
         }
         if (block.Frames.Length == 0) return;
         spool.WriteSamples(block.Frames);
-        Quality.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
+        Quality.Add(block.Frames, lastFrame.Length, Seconds, look: Seconds >= BlindUntil);
         Traces.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
         foreach (var warning in contact?.Add(block.Frames, lastFrame.Length) ?? []) spool.Write(new WarningRaised(warning));
         if (block.ResetAt is { } point) spool.Write(new OffsetsReset(Seconds + ((block.LostBefore + point) / Connected.RateHz)));

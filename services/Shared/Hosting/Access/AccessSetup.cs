@@ -21,7 +21,7 @@ internal static class AccessSetup
     internal static IServiceCollection AddAccess(this IServiceCollection services, AuthSettings auth)
     {
         if (auth.Authority is null == auth.PublicKeyFile is null)
-            throw new InvalidOperationException("Set one of Lims__Auth__Authority and Lims__Auth__PublicKeyFile.");
+            throw new RefusedException("Set one of Lims__Auth__Authority and Lims__Auth__PublicKeyFile.");
         // ASP.NET makes these keys unasked; nothing lasting is protected by them, so none is written to the account's home.
         services.AddDataProtection().AddKeyManagementOptions(keys => keys.XmlRepository = new KeysInMemory());
         services.AddSingleton<ServiceToken>().AddAuthentication().AddJwtBearer(jwt => Configure(jwt, auth));

@@ -31,7 +31,7 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
     public S3BlobStore(Uri place, S3Settings settings)
     {
         if (settings is not { Endpoint: { } endpoint, AccessKey: { } access, SecretKey: { } secret })
-            throw new InvalidOperationException("Blobs in S3 need Lims__S3__Endpoint, Lims__S3__AccessKey and Lims__S3__SecretKey.");
+            throw new RefusedException("Blobs in S3 need Lims__S3__Endpoint, Lims__S3__AccessKey and Lims__S3__SecretKey.");
         (bucket, prefix) = (place.Host, $"{place.AbsolutePath.Trim('/')}/".TrimStart('/'));
         client = new AmazonS3Client(new BasicAWSCredentials(access, secret), new AmazonS3Config
         {

@@ -38,7 +38,14 @@ internal static class Migration
                 grant select, insert, update on all tables in schema {service} to {role};
                 revoke update on {service}.mt_events from {role};
                 """);
-            await command.ExecuteNonQueryAsync(cancel);
+            try
+            {
+                await command.ExecuteNonQueryAsync(cancel);
+            }
+            catch (PostgresException error) when (error.SqlState == PostgresErrorCodes.UndefinedObject && login == "")
+            {
+                throw new RefusedException($"The database has no role {role}; create it, or set LIMS_PASSWORD_{service} to have it made.");
+            }
         }
     }
 }

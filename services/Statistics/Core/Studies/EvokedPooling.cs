@@ -41,9 +41,9 @@ internal static class EvokedPooling
         if (effects.Count == 0) notes.Add("No cascade found an effect, so there are no latencies or magnitudes.");
         if (entries.DistinctBy(entry => entry.Subject).Count() < entries.Count)
             notes.Add("Some subjects have several recordings, which the counts treat as independent.");
-        var summary = $"{all.Calibrated} of {Words.Count(all.Of, "recording")} show a response by the calibrated test, "
-            + $"where chance would give {all.CalibratedByChance:0.#} (p = {Words.P(all.P)}). "
-            + $"The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.#}.";
+        var summary = $"The calibrated test finds a response in {all.Calibrated} of {Words.Count(all.Of, "recording")}, "
+            + $"where chance would give {all.CalibratedByChance:0.##} (p = {Words.P(all.P)}). "
+            + $"The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.##}.";
         return new(summary, notes, new(tests, passes, rate, [.. familyWise], timing, [.. responders, all]), null);
     }
 

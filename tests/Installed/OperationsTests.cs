@@ -32,8 +32,8 @@ public class OperationsTests(Lab lab)
             ? ["preprocessing-2", Servers.Postgres, Servers.Rabbit]
             : ["preprocessing-2", "acquisition", "reporting"];
         var counts = await new FaultRun(lab.Home, lab.Broker, seed: 1, Cancel).Run(15, victims);
-        Assert.Equal((15, 15, 15, 15, true, 0),
-            (counts.Accepted, counts.ExactlyOneResult, counts.EqualToOffline, counts.Verified, counts.StudyVerified, counts.FailedMessages));
+        Assert.Equal((15, 15, 15, 15, true), (counts.Accepted, counts.ExactlyOneResult, counts.EqualToOffline, counts.Verified, counts.StudyVerified));
+        Assert.True(counts.FailedMessages.Count == 0, string.Join('\n', counts.FailedMessages));
         Assert.True(counts.Repeated > 0);
     }
 

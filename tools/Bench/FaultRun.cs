@@ -11,7 +11,8 @@ using Lims.V1;
 namespace Lims.Bench;
 
 internal sealed record FaultCounts(
-    int Accepted, int ExactlyOneResult, int EqualToOffline, int Verified, bool StudyVerified, int FailedMessages, int Repeated, Dictionary<string, int> Faults);
+    int Accepted, int ExactlyOneResult, int EqualToOffline, int Verified, bool StudyVerified, IReadOnlyList<string> FailedMessages, int Repeated,
+    Dictionary<string, int> Faults);
 
 /// <summary>
 /// Imports recordings into an installation with two replicas of each analysis service, while parts are killed. The seed fixes the order of the victims.
@@ -94,7 +95,7 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
     private async Task<FaultCounts> Check(List<(string File, ImportReply Reply)> accepted, Echo echo)
     {
         using var lims = Connection.Local(home, cancel);
-        var (single, equal, verified, failed) = (0, 0, 0, 0);
+        var (single, equal, verified, failed) = (0, 0, 0, new List<string>());
         foreach (var (file, reply) in accepted)
         {
             if (Json.Write((await lims.Await(reply.AnalysisId, cancel)).Blocks) == Json.Write(Workload.Analyse(file).Blocks)) equal++;
@@ -104,7 +105,8 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
                 .All(once => types.Count(type => type == EventTypes.NameOf(once)) == 1)) single++;
             if ((await lims.Audit.VerifyAsync(new() { Id = reply.RecordingId })).Ok) verified++;
         }
-        foreach (var service in Services.All) failed += (await lims.Operations(service).GetVitalsAsync(new())).Failed;
+        foreach (var service in Services.All.Where(service => service != Services.RigControl))
+            failed.AddRange((await lims.Operations(service).ListFailedAsync(new())).Messages.Select(m => $"{m.Service}, {m.Event}: {m.Reason}"));
         var whole = await lims.Audit.VerifyAsync(new() { Id = study });
         return new(accepted.Count, single, equal, verified, whole.Ok && whole.Analyses == accepted.Count, failed, echo.Repeated,
             struck.CountBy(kind => kind).ToDictionary());

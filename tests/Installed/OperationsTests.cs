@@ -38,6 +38,18 @@ public class OperationsTests(Lab lab)
     }
 
     [Fact]
+    public async Task A_relay_whose_progress_another_replica_has_moved_goes_on()
+    {
+        await lab.Import(lab.NewRecording(), "overtaken", "S1", "--wait");
+        await using var database = Npgsql.NpgsqlDataSource.Create(lab.OwnerDatabase);
+        await using var move = database.CreateCommand("update statistics.mt_event_progression set last_seq_id = last_seq_id - 1 where name = 'relay:All'");
+        Assert.Equal(1, await move.ExecuteNonQueryAsync(Cancel));
+        // The first analysis is sent before its progress is refused; only the second needs the relay back.
+        foreach (var subject in new[] { "S2", "S3" })
+            Assert.Equal("done", (await lab.Import(lab.NewRecording(), "overtaken", subject, "--wait"))["state"].Text());
+    }
+
+    [Fact]
     public async Task A_store_that_fails_in_mid_import_refuses_it_and_keeps_nothing()
     {
         var file = lab.NewRecording();

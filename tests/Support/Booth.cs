@@ -27,7 +27,8 @@ internal sealed class Booth : IAsyncDisposable
         get
         {
             var lines = File.ReadLines(simulator.Rig.Log).Skip(linesBefore).Select(Json.Read<Emission>).SkipWhile(line => line.What != "connected").ToList();
-            return [.. lines.Skip(1).Select(line => line with { On = line.On - lines[0].On, Off = line.Off - lines[0].On })];
+            // An emission is logged at its end, so the last calibration's can follow the connection.
+            return [.. lines.Skip(1).Select(line => line with { On = line.On - lines[0].On, Off = line.Off - lines[0].On }).Where(line => line.On >= 0)];
         }
     }
 

@@ -1,5 +1,4 @@
 using Lims.Contracts;
-using Npgsql;
 
 namespace Lims.Cli.Local;
 

@@ -42,6 +42,6 @@ internal static class EventStoreSetup
             })
             .AddSubscriptionWithServices<Relay>(ServiceLifetime.Singleton)
             .AddAsyncDaemon(DaemonMode.HotCold);
-        return services;
+        return services.AddHostedService<RelayRestarter>();
     }
 }

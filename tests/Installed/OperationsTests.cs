@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Text;
 using System.Text.Json.Nodes;
+using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Lims.Bench;
 using Lims.Cli.Local;
@@ -47,6 +48,22 @@ public class OperationsTests(Lab lab)
         // The first analysis is sent before its progress is refused; only the second needs the relay back.
         foreach (var subject in new[] { "S2", "S3" })
             Assert.Equal("done", (await lab.Import(lab.NewRecording(), "overtaken", subject, "--wait"))["state"].Text());
+    }
+
+    [Fact]
+    public async Task The_tombstone_of_a_failed_write_is_neither_relayed_nor_read()
+    {
+        await using var store = Marten.DocumentStore.For(options => Hosting.Events.EventStoreSetup.Configure(options, Services.Statistics, lab.OwnerDatabase));
+        await using var session = store.LightweightSession();
+        session.Events.Append("mt_tombstone", new JasperFx.Events.Tombstone());
+        await session.SaveChangesAsync(Cancel);
+        await lab.Import(lab.NewRecording(), "tombstone", "S1", "--wait");
+
+        using var lims = lab.Connect();
+        using var read = new V1.EventStore.EventStoreClient(lims.To(Services.Statistics)).ReadEvents(new(), cancellationToken: Cancel);
+        Assert.DoesNotContain(await read.ResponseStream.ReadAllAsync(Cancel).ToListAsync(Cancel), e => e.StoredIn == "mt_tombstone");
+        await Eventually(async () => (int)(await VitalsOf(Services.Reporting))["queued"]! == 0, "the queue to empty");
+        Assert.DoesNotContain("mt_tombstone", await File.ReadAllTextAsync(lab.Home["logs", "reporting.log"], Cancel));
     }
 
     [Fact]

@@ -32,7 +32,7 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
         for (long after = 0; ;)
         {
             var page = await session.Events.QueryAllRawEvents().Where(e => e.Sequence > after).OrderBy(e => e.Sequence).Take(PageSize).ToListAsync(cancel);
-            foreach (var stored in page) yield return Envelope(stored);
+            foreach (var stored in page.Where(IsOfTrail)) yield return Envelope(stored);
             if (page.Count < PageSize) yield break;
             after = page[^1].Sequence;
         }
@@ -68,6 +68,9 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
             await Read(session, stream, cancel, (await session.Events.FetchStreamStateAsync(stream, cancel))?.Version ?? 0);
         return (await Write(stream, Last, _ => [(origin, happened)], cancel))[^1];
     }
+
+    /// <summary>Marten fills the sequence numbers of a write that failed with tombstones, in a stream of its own.</summary>
+    internal static bool IsOfTrail(JasperFx.Events.IEvent stored) => stored.StreamKey != "mt_tombstone";
 
     /// <summary>A row that holds no envelope becomes an event that fails its hash, so that a check can name its place.</summary>
     internal static TrailEvent Envelope(JasperFx.Events.IEvent stored) =>

@@ -27,7 +27,7 @@ internal sealed class Relay : SubscriptionBase
     public override async Task<IChangeListener> ProcessEventsAsync(
         EventRange page, ISubscriptionController controller, IDocumentOperations operations, CancellationToken cancellationToken)
     {
-        var messages = page.Events.GroupBy(e => e.StreamKey)
+        var messages = page.Events.Where(EventLog.IsOfTrail).GroupBy(e => e.StreamKey)
             .Select(
                 stream => (new EventsCommitted([.. stream.Select(EventLog.Envelope)]), stream.Last().GetHeader(Telemetry.TraceHeader)?.ToString())).ToList();
         await untilSent.ExecuteAsync(cancel => Send(messages, cancel), cancellationToken);

@@ -25,8 +25,10 @@ public sealed record EvokedProtocol(
         [null, .. Rule.Conditions.Select(c => c.BandStopHz).Append(Rule.AlphaRhythm?.BandStopHz).OfType<double[]>().DistinctBy(band => (band[0], band[1]))];
 
     /// <summary>From one trial's marker to the next: as the rig presents it, or else the epochs and a second more.</summary>
-    public double TrialSeconds =>
-        Math.Max(Session?.TrialSeconds ?? 0, Math.Ceiling(Epochs.All.Max(Epochs.StartOf) + Epochs.LengthSeconds - Epochs.All.Min(Epochs.StartOf)) + 1);
+    public double TrialSeconds => Math.Max(Session?.TrialSeconds ?? 0, Math.Ceiling(EpochsSpanSeconds) + 1);
+
+    /// <summary>From the start of a trial's first epoch to the end of its last.</summary>
+    internal double EpochsSpanSeconds => Epochs.All.Max(Epochs.StartOf) + Epochs.LengthSeconds - Epochs.All.Min(Epochs.StartOf);
 
     public int BandOf(Condition condition, bool strongAlpha)
     {

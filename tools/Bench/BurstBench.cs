@@ -35,7 +35,12 @@ internal sealed class BurstBench(ScratchLab lab, int trials, int rateHz)
             recordings[run] = reply.RecordingId;
             return reply;
         });
-        var stored = new { FileMegabytes = new FileInfo(file).Length >> 20, BlobMegabytesEach = (BytesIn("blobs") / (count + WarmUps)) >> 20 };
+        var stored = new
+        {
+            FileMegabytes = new FileInfo(file).Length >> 20,
+            BlobMegabytesEach = (BytesIn("blobs") / (count + WarmUps)) >> 20,
+            DatabaseKilobytesEach = (BytesIn("postgres/data/base") / (count + WarmUps)) >> 10,
+        };
         var renamed = new ProtocolChoice { Yaml = Workload.Protocol.Source.Replace($"name: {Workload.Protocol.Name}", "name: again") };
         var waiting = await Measure(lims, count, () => Pipeline.Run(offline.History.RequestEvent, offline.Blobs), async run =>
             await lims.Recordings.ReanalyzeAsync(new() { RecordingId = recordings[run], Protocol = renamed, Reason = "benchmark" }));

@@ -51,7 +51,10 @@ internal static class FieldCommands
         FieldMap Section(string title, string across, Func<double, double, Point> place) =>
             new(title, across, 3 * radius, (a, up) => 100 * ((field.At(place(a, up)).Length / perAmpere) - 1)) { Outlines = [head] };
         var map = Save(call, () => FieldMap.Draw(
-            [Section("Through the axis; the circle is the head", "Right (cm)", (x, z) => new(x, 0, z)), Section("Mid-sagittal", "Forward (cm)", (y, z) => new(0, y, z))],
+            [
+                Section("Through the axis; the circle is the head", "Right (cm)", (x, z) => new(x, 0, z)),
+                Section("Mid-sagittal", "Forward (cm)", (y, z) => new(0, y, z)),
+            ],
             -8, 8, $"% off {perAmpere:G3} µT/A (held to ±8)"));
         var geometry = model.Windings is null ? "the studies' coils" : "the rig's coils";
         call.Output.Answer(

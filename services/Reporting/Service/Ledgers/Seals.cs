@@ -8,8 +8,7 @@ internal sealed record Seals(SigningKey Key, IReadOnlyList<string> Trusted)
 {
     public static Seals Read(IConfiguration configuration)
     {
-        var key =
-            new SigningKey(File.ReadAllText(configuration.Need("Seal", "KeyFile")));
+        var key = new SigningKey(File.ReadAllText(configuration.Need("Seal", "KeyFile")));
         return new(key, [key.PublicKey, .. configuration["Seal:TrustedKeysFile"] is { } file ? Signature.KeysIn(File.ReadAllText(file)) : []]);
     }
 }

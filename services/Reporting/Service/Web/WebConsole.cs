@@ -91,7 +91,7 @@ internal static class WebConsole
             ? Layout.Page(visitor, "Not done", Html.Of($"<p class=\"banner\" role=\"alert\">{sentence}</p><p>Go back to try again.</p>"), status: status)
             : Results.Text(sentence, "text/plain; charset=utf-8", statusCode: status)).ExecuteAsync(visitor.Context);
 
-    // Browsers say where a request comes from. Forms also carries a key that only this visitor's pages hold.
+    // Browsers say where a request comes from. Forms also carry a key that only this visitor's pages hold.
     private static async Task<bool> IsFromOwnPage(Visitor visitor)
     {
         var request = visitor.Context.Request;

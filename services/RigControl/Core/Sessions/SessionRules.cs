@@ -34,8 +34,7 @@ internal static class SessionRules
         if (design.OutputStaysOn) yield return "the radio stays on through a block, so its trials have no onset to analyse";
         if (epochs.OffsetSeconds is { } offset && Math.Abs(offset - stimulus) > Sampling.Slack)
             yield return $"epochs.offsetSeconds is {offset}, but the stimulus ends after session.stimulusSeconds of {stimulus}";
-        if (epochs.All.Max(epochs.StartOf) + epochs.LengthSeconds - epochs.All.Min(epochs.StartOf) > trial + Sampling.Slack)
-            yield return $"the epochs do not fit in session.trialSeconds of {trial}";
+        if (protocol.EpochsSpanSeconds > trial + Sampling.Slack) yield return $"the epochs do not fit in session.trialSeconds of {trial}";
 
         var control = epochs.ControlSeconds < 0 ? epochs.ControlSeconds + trial : epochs.ControlSeconds;
         if (control < stimulus - Sampling.Slack || control + epochs.LengthSeconds > trial + Sampling.Slack)

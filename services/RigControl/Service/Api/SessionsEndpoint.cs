@@ -51,20 +51,20 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     public override Task<SessionStatus> Note(SessionText request, ServerCallContext context) => With(request.Session, (session, live) =>
     {
         if (request.Text.Length > LongestText) throw new RefusedException($"The note is longer than the limit of {LongestText:N0} characters.");
-        session.Spool.Write(new NoteAdded(Text(request) ?? throw new RefusedException("A note needs some text."), AtSeconds: live.Now), context.Actor());
+        session.Spool.Write(new NoteAdded(Text(request.Text) ?? throw new RefusedException("A note needs some text."), AtSeconds: live.Now), context.Actor());
         return Task.CompletedTask;
     });
 
     public override Task<SessionStatus> Pause(SessionText request, ServerCallContext context) =>
         With(request.Session, (_, live) => live.IsContinuous
             ? throw new RefusedException("A continuous session has no output to pause; mark the stretch, or finish it.")
-            : SurelyOff(live.Pause(Text(request) ?? "The operator asked for it.", context.Actor())));
+            : SurelyOff(live.Pause(Text(request.Text) ?? "The operator asked for it.", context.Actor())));
 
     public override Task<SessionStatus> Resume(SessionKey request, ServerCallContext context) =>
         With(request.Session, (_, live) => Task.Run(() => live.Resume(context.Actor())));
 
     public override Task<SessionStatus> Abort(SessionText request, ServerCallContext context) =>
-        With(request.Session, (_, live) => SurelyOff(live.End(SessionOutcome.Aborted, Text(request), context.Actor())));
+        With(request.Session, (_, live) => SurelyOff(live.End(SessionOutcome.Aborted, Text(request.Text), context.Actor())));
 
     public override Task<SessionStatus> Finish(SessionKey request, ServerCallContext context) => With(request.Session, (_, live) => live.IsContinuous
         ? live.End(SessionOutcome.Completed, null, context.Actor())
@@ -90,7 +90,7 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     // It holds the rig, so that no visit can start meanwhile.
     public override async Task<Added> Unblind(UnblindRequest request, ServerCallContext context)
     {
-        var reason = Text(new() { Text = request.Reason }) ?? throw new RefusedException("Lifting the blind early needs a reason.");
+        var reason = Text(request.Reason) ?? throw new RefusedException("Lifting the blind early needs a reason.");
         var added = await desk.Use(cancel => delivery.Unblind(request.Study, request.Subject, reason, context.Actor(), cancel), context.CancellationToken);
         return added.ToAdded();
     }
@@ -101,7 +101,7 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     }
 
     // Too long a reason is cut, not refused: nothing may stand between an operator and switching off.
-    private static string? Text(SessionText request) => request.Text[..Math.Min(request.Text.Length, LongestText)].Trim().OrNull();
+    private static string? Text(string given) => given[..Math.Min(given.Length, LongestText)].Trim().OrNull();
 
     private static NotOnRecordException Unknown(string id) =>
         new(id.Length == 0 ? "This rig has no session under way." : $"This rig has no session {Words.Quote(id)}.");

@@ -1,3 +1,4 @@
+using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.RigControl.Core.Rigs;
 
@@ -10,6 +11,9 @@ internal sealed record Setting(double Drive, double Hz, double Seconds)
 
     /// <summary>The highest drive of the whole session. What a device does audibly follows this, so that it is the same in every block.</summary>
     public double HighestDrive { get; init; } = Drive;
+
+    public Setting InSession(IEnumerable<Dose> doses, OutputKind output) =>
+        this with { HighestDrive = doses.Where(dose => dose.Output == output).Select(dose => dose.Drive).DefaultIfEmpty().Max() };
 }
 
 /// <summary>A device that drives an output. Each step sets, reads back and checks the error queue.</summary>

@@ -70,8 +70,8 @@ internal sealed class Presenter(
         var drive = block.Level is null ? 0 : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz).Drive;
         // Commands add a little to each trial, and the radio's time limit must allow for that.
         var seconds = design.OutputStaysOn ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
-        var highest = doses.Where(dose => dose.Output == Settings.Output).Select(dose => dose.Drive).DefaultIfEmpty().Max();
-        await guard.Order(GuardVerb.Arm, Settings.Output!.Value, new(drive, block.FrequencyHz, seconds) { HighestDrive = highest });
+        var output = Settings.Output!.Value;
+        await guard.Order(GuardVerb.Arm, output, new Setting(drive, block.FrequencyHz, seconds).InSession(doses, output));
         armedBlock = trial.Block;
     }
 

@@ -80,8 +80,8 @@ internal sealed class SessionStarter(
         }
         foreach (var dose in doses.Where(dose => guard.Outputs.Contains(dose.Output)))
         {
-            var highest = doses.Where(other => other.Output == dose.Output).Max(other => other.Drive);
-            await guard.Order(GuardVerb.Arm, dose.Output, new(dose.Drive, dose.FrequencyHz, design.Settings.StimulusSeconds) { HighestDrive = highest });
+            var setting = new Setting(dose.Drive, dose.FrequencyHz, design.Settings.StimulusSeconds);
+            await guard.Order(GuardVerb.Arm, dose.Output, setting.InSession(doses, dose.Output));
             await guard.Order(GuardVerb.Off, dose.Output);
         }
     }

@@ -1,6 +1,5 @@
 using JasperFx;
 using Marten.Events.Daemon.Coordination;
-using Microsoft.Extensions.Logging;
 
 namespace Lims.Hosting.Messaging;
 

@@ -96,7 +96,7 @@ public class BundleTests(ExportedAnalysis original) : WithScratch, IClassFixture
         await lims.Json("audit", "verify", original.Path, "--key", Scratch["lab.pem"]);
         Assert.Contains("does not verify", await lims.Refused("audit", "verify", original.Path, "--key", Scratch["other.pem"]));
 
-        await Install("openssl");
+        await Checkers.Need("openssl");
         var seal = Stored().Single(e => e.Signature is not null);
         await File.WriteAllBytesAsync(Scratch["seal.der"], Convert.FromBase64String(seal.Signature!.Value), Cancel);
         Assert.Equal("Verified OK", await new Launch("openssl", "dgst", "-sha256", "-verify", Scratch["lab.pem"], "-signature", Scratch["seal.der"])

@@ -107,7 +107,7 @@ public class ReaderContractTests : WithScratch
         InlineData("dc/openbci.bdf")]
     public async Task A_real_file_reads_as_mne_reads_it(string name)
     {
-        await Install("python3-mne");
+        await Checkers.Need("mne");
         var (ours, mne) = (Inspection.Of(RecordingFiles.Open(RealData(name))),
             JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), RealData(name)))!);
         Assert.Equal(mne["channels"]!.AsArray().Count, ours.Channels.Count);

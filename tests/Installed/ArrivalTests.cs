@@ -67,7 +67,8 @@ public class ArrivalTests(Lab lab)
         Assert.Equal((34, 2, "500 V/m"),
             ((int)study["subjects"]![0]!["ageYears"]!, (int)study["recordings"]![0]!["visit"]!, study["recordings"]![0]!["condition"].Text()));
 
-        var (code, report) = await new Launch(await Npm("bids-validator", "bids"), lab.Folder["dataset"]).Run(Cancel);
+        await Checkers.Need("bids");
+        var (code, report) = await new Launch(Checkers.PathOf("bids", "node_modules", ".bin", "bids-validator"), lab.Folder["dataset"]).Run(Cancel);
         Assert.True(code == 0, report);
     }
 }

@@ -7,8 +7,12 @@ using Npgsql;
 namespace Lims.Tests.Installed;
 
 [Collection<InTheLab>]
-public class AuditTests(Lab lab)
+public sealed class AuditTests(Lab lab) : IDisposable
 {
+    private readonly NpgsqlDataSource database = NpgsqlDataSource.Create(lab.OwnerDatabase);
+
+    public void Dispose() => database.Dispose();
+
     /// <summary>A new analysis, once the checkpoint holds its seal.</summary>
     private async Task<(string Id, string Recording)> Analysed(string study)
     {
@@ -23,7 +27,6 @@ public class AuditTests(Lab lab)
 
     private async Task<object?> Sql(string sql, params object[] values)
     {
-        await using var database = NpgsqlDataSource.Create(lab.OwnerDatabase);
         await using var command = database.CreateCommand(sql);
         foreach (var value in values) command.Parameters.Add(new() { Value = value });
         return await command.ExecuteScalarAsync(Cancel);

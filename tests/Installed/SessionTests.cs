@@ -116,7 +116,7 @@ public class SessionTests(Lab lab)
     [Fact]
     public async Task A_python_client_runs_a_session_whose_recording_mne_reads_alike()
     {
-        await Install("python3-mne", "python3-grpcio", "python3-protobuf", "protobuf-compiler-grpc");
+        await Checkers.Need("mne", "grpc");
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Playback = RealData("rest/person-01.edf") });
         await booth.Lims.Laboratory.FreezeProtocolAsync(new() { Study = booth.Key.Study, Protocol = new() { Yaml = Brief.Source } }, cancellationToken: Cancel);
         var (protos, client) = (Path.Combine(Repository, "contracts", "protos"), Directory.CreateDirectory(lab.Folder["python"]).FullName);

@@ -10,7 +10,7 @@ public sealed class Browser(IPlaywright playwright, IBrowser browser) : IAsyncDi
 
     public static async Task<Browser> Start()
     {
-        if (Launch.Find("chromium") is null) await Install("chromium");
+        await Checkers.Need("chromium");
         Assertions.SetDefaultExpectTimeout(90_000);
         var playwright = await Playwright.CreateAsync();
         return new(playwright, await playwright.Chromium.LaunchAsync(

@@ -14,16 +14,17 @@ public sealed class Outsider(Process process, int port) : IDisposable
 
     public static async Task<Outsider> S3(string folder)
     {
-        var (program, port) = (await Npm("s3rver"), FreePort());
+        await Checkers.Need("servers");
+        var (program, port) = (Checkers.PathOf("node_modules", ".bin", "s3rver"), FreePort());
         return await Start(
             port, program, "-d", Directory.CreateDirectory(folder).FullName, "-a", "127.0.0.1", "-p", $"{port}", "--silent", "--configure-bucket", "lims");
     }
 
     public static async Task<Outsider> Issuer(string console)
     {
-        await Npm("oidc-provider");
+        await Checkers.Need("servers");
         var port = FreePort();
-        return await Start(port, Path.Combine(Repository, "tests", "Checkers", "issuer.mjs"), $"{port}", console);
+        return await Start(port, Checkers.PathOf("issuer.mjs"), $"{port}", console);
     }
 
     public void Dispose()

@@ -43,24 +43,6 @@ public static class Shorthand
             Assert.True(DateTime.UtcNow < deadline, $"Waited in vain for {what}.");
     }
 
-    /// <summary>Installs Debian's packages of an outside checker; where that cannot be done, the test is skipped with the reason.</summary>
-    public static async Task Install(params string[] packages)
-    {
-        if ((await new Launch(["dpkg", "--status", .. packages]).Run(Cancel)).Code == 0) return;
-        if (await DebianPackages.TryInstall(packages, Cancel) is { } obstacle) Assert.Skip($"This test needs {Words.List(packages)}: {obstacle}.");
-    }
-
-    /// <summary>The path of a program, or a package, from <c>tests/Checkers</c>, which is installed on first use.</summary>
-    public static async Task<string> Npm(string name, string subfolder = "")
-    {
-        Assert.SkipWhen(Launch.Find("npm") is null, "This test needs Node.js and npm.");
-        var folder = Path.Combine(Repository, "tests", "Checkers", subfolder);
-        using var turn = await new Home(Path.Combine(Repository, "artifacts", "npm")).Lock(Cancel);
-        if (!Directory.Exists(Path.Combine(folder, "node_modules", name)))
-            await new Launch("npm", "install", "--prefix", folder, "--no-audit", "--no-fund", "--no-package-lock", "--ignore-scripts").Must("npm", Cancel);
-        return new[] { Path.Combine(folder, "node_modules", ".bin", name), Path.Combine(folder, "node_modules", name) }.First(Path.Exists);
-    }
-
     public static Task<string> Python(params string[] arguments) => new Launch(["/usr/bin/python3", .. arguments]).Must("Python", Cancel);
 
     private static string FindRepository(DirectoryInfo folder) =>

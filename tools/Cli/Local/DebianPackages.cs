@@ -32,7 +32,7 @@ internal static class DebianPackages
     }
 
     /// <summary>Null once the packages are installed, or else what stood in the way.</summary>
-    public static async Task<string?> TryInstall(string[] packages, CancellationToken cancel)
+    private static async Task<string?> TryInstall(string[] packages, CancellationToken cancel)
     {
         if (Launch.Find("apt-get") is null) return "this system has no apt-get";
         string[] asRoot = Environment.IsPrivilegedProcess ? [] : ["sudo", "--non-interactive"];

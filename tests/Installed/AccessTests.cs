@@ -95,7 +95,10 @@ public class AccessTests(Lab lab)
     public async Task The_actor_comes_from_the_token_and_keys_are_the_owners_alone()
     {
         Assert.Equal("olga", (await lab.As("olga", Roles.Operator).Json("study", "create", "whose"))["events"]![0]!["actor"].Text());
-        Assert.Contains("no role", await lab.As("bob", Roles.Auditor).Refused("study", "create", "bobs"));
+        Assert.Equal(
+            "You have no role that may do this; it takes operator or analyst.", await lab.As("bob", Roles.Auditor).Refused("study", "create", "bobs"));
+        Assert.Contains("operator or analyst", await lab.As("bob", Roles.Auditor)
+            .Refused("import", lab.NewRecording(), "--study", "whose", "--subject", "S1", "--protocol", "electric-2009"));
         Assert.All(Directory.GetFiles(lab.Home["keys"]),
             key => Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(key) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)));
     }

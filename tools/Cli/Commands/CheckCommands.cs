@@ -85,7 +85,7 @@ internal static class CheckCommands
         });
         if (!ok)
             throw new RefusedException(
-                differing is null ? "There is nothing that can be replayed." : $"The replay differs, first at {differing.Difference!.Where}.");
+                differing is null ? "There is nothing that can be replayed." : $"{Bundle.ReplayDiffers}, first at {differing.Difference!.Where}.");
     }
 
     private static string Outcome(Offline.Replayed analysis) => analysis switch

@@ -73,7 +73,6 @@ internal static class Runner
             "A service does not answer; see `lims status`, and start it with `lims up`.",
         RpcException { StatusCode: StatusCode.Unknown or StatusCode.Internal } => "A service failed unexpectedly; `lims status` shows where its log is.",
         RpcException { StatusCode: StatusCode.Unauthenticated } => "The token is not accepted: it has expired, or is of another installation.",
-        RpcException { StatusCode: StatusCode.PermissionDenied } => "Your token has no role that may do this.",
         RpcException rpc => rpc.Status.Detail,
         HttpRequestException or System.Text.Json.JsonException => $"A server or a file gave no usable answer: {error.Message}",
         System.Data.Common.DbException => $"The database cannot be used: {error.Message}",

@@ -86,10 +86,11 @@ internal static class Trials
         }
 
         var present = Words.List(markers.Select(marker => marker.Label).Distinct().Select(Words.Quote), most: 12);
-        if (markers.Count == 0) throw new RefusedException("The recording has no markers; lay the trials on a grid with --every SECONDS and --first SECONDS.");
+        if (markers.Count == 0)
+            throw new RefusedException("The recording has no markers; if it holds trials, lay them on a grid with --every SECONDS and --first SECONDS.");
         if (!found.Any(start => start.Kind == wanted[0].Kind))
             throw new RefusedException(
-                $"The recording has no marker {Words.Quote(wanted[0].Label)} (it has {present}); name the stimulus marker with --onset LABEL.");
+                $"The recording has no marker {Words.Quote(wanted[0].Label)} (it has {present}); if another marks the stimulus, name it with --onset LABEL.");
         if (layout.Sham is { } sham && !found.Any(start => start.Kind == BlockKind.Sham))
             throw new RefusedException($"The recording has no marker {Words.Quote(sham)} (it has {present}); check --sham.");
         return found;

@@ -13,6 +13,9 @@ namespace Lims.Reporting.Core.Bundles;
 internal sealed class Bundle : IBlobs, IDisposable
 {
     public const string DefaultName = "bundle.zip";
+
+    /// <summary>How <c>audit replay</c> opens its last sentence when it ran and found a difference. The console tells that from a failure to run.</summary>
+    public const string ReplayDiffers = "The replay differs";
     public const long DefaultMostBytes = 20L << 30;
     private const int MostEntries = 1_000_000;
     private const long MostTextBytes = 1L << 30;

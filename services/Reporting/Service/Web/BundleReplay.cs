@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Lims.Contracts;
+using Lims.Reporting.Core.Bundles;
 using Lims.Signals;
 
 namespace Lims.Reporting.Service.Web;
@@ -17,14 +18,14 @@ internal static class BundleReplay
         try
         {
             using var folder = new ScratchFolder();
-            await using (var zip = File.Create(folder["bundle.zip"])) await writeBundle(zip);
-            var start = new ProcessStartInfo(Environment.ProcessPath!, [program, "audit", "replay", folder["bundle.zip"]]);
+            await using (var zip = File.Create(folder[Bundle.DefaultName])) await writeBundle(zip);
+            var start = new ProcessStartInfo(Environment.ProcessPath!, [program, "audit", "replay", folder[Bundle.DefaultName]]);
             start.RedirectStandardOutput = start.RedirectStandardError = true;
             using var replay = Process.Start(start)!;
             await using var stop = cancel.Register(replay.Kill);
             var texts = await Task.WhenAll(replay.StandardOutput.ReadToEndAsync(cancel), replay.StandardError.ReadToEndAsync(cancel));
             await replay.WaitForExitAsync(cancel);
-            return replay.ExitCode == 0 || texts[1].StartsWith("The replay differs", StringComparison.Ordinal)
+            return replay.ExitCode == 0 || texts[1].StartsWith(Bundle.ReplayDiffers, StringComparison.Ordinal)
                 ? (replay.ExitCode == 0, string.Concat(texts).Split('\n', StringSplitOptions.RemoveEmptyEntries))
                 : throw new RefusedException($"The replay could not be run. {texts[0]} {texts[1].Split('\n')[0]}");
         }

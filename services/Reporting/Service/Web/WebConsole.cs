@@ -24,13 +24,10 @@ internal static class WebConsole
     public static IServiceCollection AddWebConsole(this IServiceCollection services, IConfiguration configuration) => services
         .AddSingleton(configuration.Strictly<ConsoleSettings>("Console"))
         .AddSingleton<IMemoryCache>(new MemoryCache(new MemoryCacheOptions { SizeLimit = 128 << 20 }))
-        .Configure<JwtBearerOptions>(JwtBearerDefaults.AuthenticationScheme, jwt => jwt.Events = new()
+        .Configure<JwtBearerOptions>(JwtBearerDefaults.AuthenticationScheme, jwt => jwt.Events.OnMessageReceived = received =>
         {
-            OnMessageReceived = received =>
-            {
-                if (!IsGrpc(received.HttpContext)) received.Token = Visitor.TokenOf(received.HttpContext);
-                return Task.CompletedTask;
-            },
+            if (!IsGrpc(received.HttpContext)) received.Token = Visitor.TokenOf(received.HttpContext);
+            return Task.CompletedTask;
         });
 
     public static void UseWebConsole(this WebApplication app) => app.Use((context, next) => IsGrpc(context) ? next(context) : Guard(context, next));
@@ -66,7 +63,12 @@ internal static class WebConsole
             }
             await next(context);
             if (context.Response is not { HasStarted: false, StatusCode: 401 or 403 or 404 }) return;
-            await (context.Response.StatusCode == 401 ? SignIn.Page(visitor, 401).ExecuteAsync(context) : Refuse(visitor, 403, NoRole));
+            await (context.Response.StatusCode switch
+            {
+                401 => SignIn.Page(visitor, 401).ExecuteAsync(context),
+                403 when context.GetEndpoint() is RouteEndpoint => Refuse(visitor, 403, AccessSetup.WhyRefused(context)),
+                _ => Refuse(visitor, 404, "There is no such page."),
+            });
         }
         catch (Exception error) when (!context.Response.HasStarted && Explain(error) is var (status, sentence))
         {
@@ -74,13 +76,11 @@ internal static class WebConsole
         }
     }
 
-    private const string NoRole = "You have no role that may do this, or there is no such page.";
-
     private static (int Status, string Sentence)? Explain(Exception error) => error switch
     {
         NotOnRecordException => (404, error.Message),
         RefusedException => (422, error.Message),
-        RpcException { StatusCode: StatusCode.PermissionDenied } => (403, NoRole),
+        RpcException { StatusCode: StatusCode.PermissionDenied } rpc => (403, rpc.Status.Detail),
         RpcException { StatusCode: StatusCode.NotFound or StatusCode.FailedPrecondition or StatusCode.ResourceExhausted } rpc => (422, rpc.Status.Detail),
         _ when Outages.IsOutage(error) => (503, "A service or server does not answer; try again in a moment."),
         _ => null,

@@ -15,8 +15,18 @@ namespace Lims.Hosting.Access;
 
 internal static class AccessSetup
 {
+    private const string GrpcContent = "application/grpc";
+
     /// <summary>Who is calling, from the token alone.</summary>
     public static string Actor(this ClaimsPrincipal user) => Words.Printable(user.Identity?.Name ?? user.FindFirstValue("sub") ?? "");
+
+    /// <summary>For a caller whose token is valid, but not good for this route.</summary>
+    public static string WhyRefused(HttpContext call) => RolesFor(call) switch
+    {
+        [] => "There is no such route.",
+        var roles when roles.Any(call.User.IsInRole) => "Your token names nobody, and the trail needs an actor.",
+        var roles => $"You have no role that may do this; it takes {string.Join(" or ", roles)}.",
+    };
 
     internal static IServiceCollection AddAccess(this IServiceCollection services, AuthSettings auth)
     {
@@ -29,13 +39,27 @@ internal static class AccessSetup
         return services;
     }
 
-    private static bool IsAllowed(AuthorizationHandlerContext context) => context.User.Actor().Length > 0
-        && (context.Resource as HttpContext)?.GetEndpoint() is RouteEndpoint { RoutePattern.RawText: { } route } endpoint
-        && Routes.RolesFor(endpoint.Metadata.GetMetadata<SameRolesAs>()?.Route ?? route).Any(context.User.IsInRole);
+    private static bool IsAllowed(AuthorizationHandlerContext context) =>
+        context.User.Actor().Length > 0 && context.Resource is HttpContext call && RolesFor(call).Any(context.User.IsInRole);
+
+    private static IReadOnlyList<string> RolesFor(HttpContext call) => call.GetEndpoint() is RouteEndpoint { RoutePattern.RawText: { } route } endpoint
+        ? Routes.RolesFor(endpoint.Metadata.GetMetadata<SameRolesAs>()?.Route ?? route)
+        : [];
+
+    // A gRPC client makes no more of a bare 403 than "bad response".
+    private static Task ExplainToGrpc(ForbiddenContext refusal)
+    {
+        if (refusal.Request.ContentType?.StartsWith(GrpcContent, StringComparison.Ordinal) != true) return Task.CompletedTask;
+        (refusal.Response.StatusCode, refusal.Response.ContentType) = (StatusCodes.Status200OK, GrpcContent);
+        refusal.Response.Headers.GrpcStatus = $"{(int)Grpc.Core.StatusCode.PermissionDenied}";
+        refusal.Response.Headers.GrpcMessage = WhyRefused(refusal.HttpContext);
+        return Task.CompletedTask;
+    }
 
     private static void Configure(JwtBearerOptions jwt, AuthSettings auth)
     {
         (jwt.MapInboundClaims, jwt.Audience) = (false, auth.Audience);
+        jwt.Events = new() { OnForbidden = ExplainToGrpc };
         var rules = jwt.TokenValidationParameters;
         (rules.RoleClaimType, rules.NameClaimType, rules.ClockSkew) = (auth.RoleClaim, auth.NameClaim, TimeSpan.FromSeconds(auth.Authority is null ? 0 : 30));
         if (auth.Authority is { } authority)

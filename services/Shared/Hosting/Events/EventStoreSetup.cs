@@ -37,7 +37,8 @@ internal static class EventStoreSetup
                     store.Projections.Errors.SkipUnknownEvents = false;
                 store.Projections.DaemonLockId = Convert.ToInt32(Hashes.IdFrom(settings.Service)[..7], 16);
                 store.Projections.FastPollingTime = TimeSpan.FromMilliseconds(25);
-                store.Projections.SlowPollingTime = TimeSpan.FromMilliseconds(500);
+                // This poll is most of the idle cost. It is also how long an event waits whose notification Marten drops, as it does during a poll.
+                store.Projections.SlowPollingTime = TimeSpan.FromSeconds(1);
                 store.Projections.LeadershipPollingTime = 2000;
             })
             .AddSubscriptionWithServices<Relay>(ServiceLifetime.Singleton)

@@ -140,7 +140,7 @@ public class ConsoleTests(Lab lab)
         await new Terminal().Json("audit", "verify", lab.Folder["console.zip"]);
 
         foreach (var path in new[] { "/upload", "/live", $"/results/{id}/trials" }) Assert.Equal(403, (await page.GotoAsync(path))!.Status);
-        await page.Sees("[role=alert]", "it takes analyst");
+        await page.Sees("[role=alert]", "no role that may do this; it takes analyst");
         Assert.Equal(404, (await page.GotoAsync("/nowhere"))!.Status);
         await page.Press("Sign out otto");
         Assert.Equal(401, (await page.GotoAsync("/recordings"))!.Status);

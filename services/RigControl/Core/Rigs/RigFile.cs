@@ -87,7 +87,8 @@ internal sealed partial record RigFile(
             yield return new("amplifier.address", "amplifier.address must be host:port");
         if (Amplifier.Driver != AmplifierDriver.Rda && Amplifier.Channels is not [_, ..])
             yield return new("amplifier.channels", "this amplifier does not name its channels, so amplifier.channels must");
-        if (Amplifier is { Driver: AmplifierDriver.Cyton, Channels.Count: > 8 }) yield return new("amplifier.channels", "a Cyton has 8 channels");
+        if (Amplifier is { Driver: AmplifierDriver.Cyton, Channels.Count: > 16 })
+            yield return new("amplifier.channels", "a Cyton has 8 channels, or 16 with a Daisy board");
         if (Amplifier is { Driver: AmplifierDriver.Daqmx } and ({ RateHz: null } or { Gain: null }))
             yield return new("amplifier", "DAQmx needs amplifier.rateHz, and amplifier.gain of the amplifier ahead of the card");
         if (Coils is { MostDrive: null }) yield return new("coils", "coils.mostDrive is missing: the most volts that the coils may ever get");

@@ -59,7 +59,7 @@ services:
   rigcontrol:
     <<: *service
     command: [rigcontrol]
-    ports: ["127.0.0.1:5002:5000"]
+    network_mode: service:simulator
     volumes: [data:/data, /tmp, ../k8s/overlays/trial/rig.yaml:/rig.yaml:ro]
     environment:
       <<: *settings
@@ -68,6 +68,18 @@ services:
       Lims__Peers__acquisition: http://acquisition:5000
       Rig__File: /rig.yaml
       Rig__Spool: /data/spool
+      Rig__Guard: /data/spool/guard.sock
+
+  # A container of its own, so that whatever ends RigControl's leaves this one to switch off.
+  guard:
+    <<: *program
+    restart: unless-stopped
+    command: [guard]
+    network_mode: service:simulator
+    volumes: [data:/data, /tmp, ../k8s/overlays/trial/rig.yaml:/rig.yaml:ro]
+    environment:
+      Rig__File: /rig.yaml
+      Rig__Guard: /data/spool/guard.sock
 
   acquisition:
     <<: *service
@@ -127,10 +139,12 @@ services:
       Lims__Peers__cointegration: http://cointegration:5000
       Lims__Peers__reporting: http://reporting:5000
 
+  # The simulated rig is on loopback, so RigControl and the guard join its network, which outlives both.
   simulator:
     <<: *program
     command: [simulator]
-    network_mode: service:rigcontrol
+    ports: ["127.0.0.1:5002:5000"]
+    networks: { default: { aliases: [rigcontrol] } }
 
 volumes:
   data:

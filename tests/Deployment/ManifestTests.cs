@@ -33,7 +33,7 @@ public class ManifestTests
 
         var (own, peers) = service switch
         {
-            Services.RigControl => (["Rig__File", "Rig__Spool"], [Services.Acquisition]),
+            Services.RigControl => (["Rig__File", "Rig__Spool", "Rig__Guard"], [Services.Acquisition]),
             Services.Reporting => (["Seal__KeyFile"], Services.All),
             _ => (Array.Empty<string>(), (IReadOnlyList<string>)[]),
         };
@@ -61,6 +61,7 @@ public class ManifestTests
         var deployments = objects.OfType<V1Deployment>().ToList();
         Assert.Equal(Services.All.Select(service => $"lims-{service}").Order(), deployments.Select(deployment => deployment.Name()).Order());
         Assert.All(deployments, deployment => CheckService(deployment, maps, services));
+        CheckGuard(deployments.Single(deployment => deployment.Name() == "lims-rigcontrol").Spec.Template.Spec);
         var pods = deployments.Select(d => d.Spec.Template.Spec).Concat(objects.OfType<V1StatefulSet>().Select(s => s.Spec.Template.Spec))
             .Append(objects.OfType<V1Job>().Single().Spec.Template.Spec);
         Assert.All(pods, pod => Assert.All(pod.Containers, container =>
@@ -80,9 +81,32 @@ public class ManifestTests
             var mounts = compose[name]!["volumes"].Items().Select(volume => volume.Text().Split(':').First(part => part[0] == '/'));
             var environment = compose[name]!["environment"]!.AsObject().ToDictionary(setting => setting.Key, setting => setting.Value.Text());
             var settings = CheckSettings(name, environment, path => mounts.Any(path.StartsWith));
-            Assert.All(compose[name]!["ports"].Items(), port => Assert.Matches($@"^127\.0\.0\.1:\d+:({settings.GrpcPort}|{settings.HttpPort})$", port.Text()));
+            var network = compose[name]!["network_mode"]?.Text().Split(':')[1] ?? name;
+            Assert.All(compose[network]!["ports"].Items(),
+                port => Assert.Matches($@"^127\.0\.0\.1:\d+:({settings.GrpcPort}|{settings.HttpPort})$", port.Text()));
             Assert.NotNull(compose["migrate"]!["environment"]![$"LIMS_PASSWORD_{name}"]);
         });
+    }
+
+    [Fact]
+    public void In_compose_the_guard_has_a_container_of_its_own_on_rigcontrols_socket()
+    {
+        var compose = AsJson(File.ReadAllText(Path.Combine(Repository, "infra", "compose.system.yaml")))["services"]!;
+        var (guard, rigControl) = (compose["guard"]!, compose[Services.RigControl]!);
+
+        Assert.Equal("guard", guard["command"]![0].Text());
+        Assert.All(guard["environment"]!.AsObject(), setting => Assert.Equal(rigControl["environment"]![setting.Key].Text(), setting.Value.Text()));
+        Assert.Equal(rigControl["volumes"]!.ToJsonString(), guard["volumes"]!.ToJsonString());
+        Assert.Equal(["service:simulator", "service:simulator"], new[] { guard, rigControl }.Select(part => part["network_mode"].Text()));
+    }
+
+    private static void CheckGuard(V1PodSpec pod)
+    {
+        var (guard, service) = (pod.Containers.Single(one => one.Name == "guard"), pod.Containers.Single(one => one.Name == "service"));
+        Assert.Equal(service.Image, guard.Image);
+        Assert.Equal(["Rig__File", "Rig__Guard"], guard.Env.Select(setting => setting.Name));
+        Assert.All(guard.Env, setting => Assert.Equal(service.Env.Single(one => one.Name == setting.Name).Value, setting.Value));
+        Assert.All(guard.VolumeMounts, mount => Assert.Equal(service.VolumeMounts.Single(one => one.Name == mount.Name).MountPath, mount.MountPath));
     }
 
     private static void CheckService(V1Deployment deployment, Dictionary<string, V1ConfigMap> maps, Dictionary<string, V1Service> services)
@@ -100,6 +124,7 @@ public class ManifestTests
         Assert.Equal($"secret {name}", environment["PGPASSWORD"]);
         Assert.Equal(container.VolumeMounts.Select(mount => mount.Name).Order(), pod.Spec.Volumes.Select(volume => volume.Name).Order());
         var settings = CheckSettings(name, environment, path => container.VolumeMounts.Any(mount => path == mount.MountPath
+            || (mount.Name == "guard" && Path.GetDirectoryName(path) == mount.MountPath)
             || FilesOf(pod.Spec.Volumes.Single(volume => volume.Name == mount.Name), maps).Any(file => path == $"{mount.MountPath}/{file}")));
 
         Assert.Equal([("grpc", settings.GrpcPort), ("http", settings.HttpPort)], container.Ports.Select(port => (port.Name, port.ContainerPort)));

@@ -12,15 +12,10 @@ namespace Lims.Tests.Installed;
 [Collection<InTheLab>]
 public class SafetyTests(Lab lab)
 {
-    private static readonly FrozenProtocol LongExposure = Edited(
-        "electric-2009", ("    - { kind: sham, trials: 80 }\n", ""), ("restSeconds: 10", "restSeconds: 1"), ("alertTones: 5", "alertTones: 0"),
-        ("trialSeconds: 7", "trialSeconds: 70"), ("stimulusSeconds: 2", "stimulusSeconds: 60"),
-        ("offsetSeconds: 2", "offsetSeconds: 60"), ("controlSeconds: 5", "controlSeconds: 65"));
-
     private async Task<(Booth Booth, string Session)> Exposed()
     {
         var booth = await Booth.Seat(lab, new() { Speed = 1 });
-        var session = await booth.Start(LongExposure);
+        var session = await booth.Start(Booth.OneLongStimulus("electric-2009", 60));
         await booth.OutputIs("plates");
         return (booth, session);
     }
@@ -84,19 +79,6 @@ public class SafetyTests(Lab lab)
         var ended = await booth.Ended(session);
         Assert.Equal(outcome, ended.Outcome);
         await AssertKept(booth, ended);
-    }
-
-    [Fact]
-    public async Task A_guard_that_hangs_is_replaced_by_one_that_switches_off()
-    {
-        var (booth, session) = await Exposed();
-        await using var _ = booth;
-        var guard = await new Launch("pgrep", "-P", $"{new Daemon(lab.Home, Services.RigControl).Pid}").Must("pgrep", Cancel);
-        await new Launch("kill", "-STOP", guard).Must("kill", Cancel);
-        await booth.OutputIs("");
-        var plates = booth.Emitted.Single(e => e.What == "plates");
-        Assert.InRange(plates.Off - plates.On, 0, 30);
-        Assert.Equal("faulted", (await booth.Ended(session)).Outcome);
     }
 
     [Fact]

@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Grpc.Core;
 using Lims.Cli.Local;
 using Lims.Cli.Remote;
@@ -46,6 +47,16 @@ internal sealed class Booth : IAsyncDisposable
         await booth.simulator.Set(scenario ?? new() { Speed = 100_000 }, Cancel);
         return booth;
     }
+
+    /// <summary>A protocol of field trials alone, whose first stimulus begins after a second.</summary>
+    public static FrozenProtocol OneLongStimulus(string protocol, int seconds) => FrozenProtocol.From(Regex.Replace(
+        Edited(
+            protocol, ("restSeconds: 10", "restSeconds: 1"), ("trialSeconds: 7", $"trialSeconds: {seconds + 10}"),
+            ("stimulusSeconds: 2", $"stimulusSeconds: {seconds}"), ("offsetSeconds: 2", $"offsetSeconds: {seconds}"),
+            ("controlSeconds: 5", $"controlSeconds: {seconds + 5}")).Source,
+        @"    - \{ kind: (sham|tone).*\n|  alertTones.*\n", ""));
+
+    public Task Set(Scenario scenario) => simulator.Set(scenario, Cancel);
 
     public async Task<string> Start(FrozenProtocol protocol, string level = "", string impedanceOverride = "")
     {

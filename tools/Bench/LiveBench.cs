@@ -10,7 +10,7 @@ namespace Lims.Bench;
 
 internal static class LiveBench
 {
-    private const int RateHz = 10_000, OwnChannels = 20;
+    private const int RateHz = 10_000, OwnChannels = 21;
 
     public static async Task<object> Run(ScratchLab lab, int seconds, int channels)
     {

@@ -6,14 +6,18 @@ using Lims.RigControl.Service.Guarding;
 using Lims.RigControl.Service.Rigs;
 using Lims.RigControl.Service.Sessions;
 
-if (args is [GuardProgram.Argument]) GuardProgram.Run();
-else await Serve(args);
+Settings.ExitWhenRefused();
+var environment = new ConfigurationBuilder().AddEnvironmentVariables().Build();
+if (args is [OffProgram.Argument]) return await OffProgram.Run(environment);
 
-static async Task Serve(string[] args)
+var rig = LoadedRig.Read(environment);
+if (args is [GuardProgram.Argument, ..]) GuardProgram.Run(rig.Source, rig.GuardSocket, args.Contains(GuardProgram.WithParent));
+else await Serve(args, rig with { Spool = environment.Need("Rig", "Spool") });
+return 0;
+
+static async Task Serve(string[] args, LoadedRig rig)
 {
-    Settings.ExitWhenRefused();
-    // The guard comes first: it switches the outputs off, whether or not the rest can start.
-    var rig = LoadedRig.Read(new ConfigurationBuilder().AddEnvironmentVariables().Build());
+    // The guard comes first: the outputs go off, whether or not the rest can start.
     using var guard = new Guard(rig);
 
     var builder = ServiceDefaults.CreateBuilder(Services.RigControl, args);

@@ -23,7 +23,7 @@ internal static class RigCommands
         new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
         new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed") { Which, Drive, Measured, Hz, Seconds }.Asks(
             Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
-        new Command("stop", "Switch every output off now, and abort any session").Asks(Stop),
+        new Command("stop", "Switch every output off now, and abort any session").Does(async call => Show(call, await RigStop.Run(call.Cancel))),
         DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),
         DcCommands.Bench(BenchKind.Amplifier, "Check an amplifier from a bench recording: calibration, range, noise, drift, rejection"),
         SimulatorCommand.Create(),
@@ -58,17 +58,5 @@ internal static class RigCommands
         var reply = await lims.Rig.CalibrateAsync(request);
         call.Output.Added(reply.Events, reply.Warnings);
         if (reply.Events[^1].Type != "output-calibrated") call.Output.Line("Now run the same command with --measured and the meter's reading.");
-    }
-
-    private static async Task Stop(Call call, Connection lims)
-    {
-        try
-        {
-            Show(call, await lims.Rig.StopAsync(new(), deadline: DateTime.UtcNow.AddSeconds(25)));
-        }
-        catch (RpcException error) when (error.StatusCode is StatusCode.Unavailable or StatusCode.DeadlineExceeded)
-        {
-            throw new RefusedException("RigControl does not answer; its guard cuts the outputs when it dies, but use the hardware switch to be sure.");
-        }
     }
 }

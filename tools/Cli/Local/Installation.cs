@@ -18,11 +18,17 @@ internal sealed class Installation(Home home)
         var servers = Servers.Of(home, setup);
         Output.Progress($"Starting Lims in {home.Root}…");
         await new LocalSimulator(home, setup).Start(cancel);
+
+        // The guard switches the outputs off, whether or not the rest can start.
+        var guard = new LocalGuard(home, setup);
+        setup.Save(home);
+        await guard.Start(cancel);
         await servers.Start(cancel);
         await Migrate(setup, servers, cancel);
         new Keys(home).Ensure();
         await servers.WaitForBroker(cancel);
 
+        await guard.WaitUntilReady(cancel);
         var services = LocalService.All(home, setup);
         foreach (var service in services.Where(service => service.Daemon.Pid is null)) service.ClaimPorts();
         setup.Save(home);
@@ -36,6 +42,7 @@ internal sealed class Installation(Home home)
         using var turn = await home.Lock(cancel);
         if (Setup.Load(home) is not { } setup) return;
         await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
+        await new LocalGuard(home, setup).Daemon.Stop(cancel);
         await Task.WhenAll(Servers.Of(home, setup).Stop(cancel), new LocalSimulator(home, setup).Daemon.Stop(cancel));
     }
 
@@ -51,7 +58,9 @@ internal sealed class Installation(Home home)
         var services = LocalService.All(home, setup).Select(async service => new Part(
             service.Name, StateOf(service.Daemon.Pid is not null && await service.IsReady(cancel), service.Daemon.Pid),
             setup.GrpcAddress(service.Service), setup.HttpAddress(service.Service), service.Daemon.Pid));
-        return await Task.WhenAll([.. servers, .. services]);
+        var guard = new LocalGuard(home, setup);
+        var guarding = new Part(LocalGuard.Name, StateOf(guard.Answers(), guard.Daemon.Pid), guard.Socket, null, guard.Daemon.Pid);
+        return [.. await Task.WhenAll([.. servers, .. services]), guarding];
     }
 
     private static PartState StateOf(bool answers, int? pid) => answers ? PartState.Ready : pid is null ? PartState.Stopped : PartState.NotReady;

@@ -33,6 +33,7 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
             ["Inbox__Folder"] = Environment.GetEnvironmentVariable("LIMS_INBOX") is { Length: > 0 } inbox ? Path.GetFullPath(inbox) : Home.Folder("inbox"),
             ["Rig__File"] = new LocalSimulator(Home, Setup).RigPath,
             ["Rig__Spool"] = Home.Folder("spool"),
+            ["Rig__Guard"] = new LocalGuard(Home, Setup).Socket,
             // Uploads are spooled here, not to a /tmp that may be held in memory.
             ["TMPDIR"] = FreshTemporaryFolder(),
             ["DOTNET_EnableDiagnostics"] = "0",

@@ -19,7 +19,7 @@ internal sealed class RdaServer : IAmplifierWire
         (this.client, RateHz) = (client, scenario.RateHz);
         string[] cap = ["O1", "O2", "C3", "C4", "P3", "P4", "Fp1", "F3", "C5", "Fp2", "F4", "C6", "Pz", "Cz", "Fz", "T3", "T4", "EOG"];
         Leads = [.. cap, .. Enumerable.Range(1, scenario.ExtraChannels).Select(number => $"X{number}")];
-        string[] names = [.. Leads, Room.Monitor, Room.Capnograph];
+        string[] names = [.. Leads, Room.Monitor, Room.Capnograph, Room.Interlock];
         Write(KeepAlive, []);
         Write(Start,
         [
@@ -36,8 +36,8 @@ internal sealed class RdaServer : IAmplifierWire
     {
         foreach (ref var value in frames.AsSpan()) value /= (float)MicrovoltsPerCount;
         byte[] marker = reset ? [.. MemoryMarshal.AsBytes<int>([31, 0, 1, -1]), .. "DC Correction\0\0"u8] : [];
-        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, frames.Length / (Leads.Count + 2), reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames),
-            .. marker], garbled);
+        var points = frames.Length / (Leads.Count + Room.OtherChannels);
+        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, points, reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames), .. marker], garbled);
     }
 
     public void Dispose() => client.Dispose();
@@ -72,7 +72,7 @@ internal sealed class CytonBoard(Stream port, Room room) : IAmplifierWire
     public void Send(float[] frames, bool garbled, bool reset)
     {
         if (!streaming) throw new IOException("The board was told to stop.");
-        foreach (var frame in frames.Chunk(9))
+        foreach (var frame in frames.Chunk(Leads.Count + Room.OtherChannels))
         {
             var counts = frame.Take(8).Select(microvolts => (int)Math.Clamp(Math.Round(microvolts * 24 * 8_388_607 / 4.5e6), -8_388_607, 8_388_607));
             byte[] packet =

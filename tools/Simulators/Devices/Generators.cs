@@ -5,7 +5,7 @@ using Lims.Simulators.Rigs;
 namespace Lims.Simulators.Devices;
 
 /// <summary>An 801RP on a pair of plates. Like the real one, it calls itself a 1001P.</summary>
-internal sealed class SimulatedAcSource(Room room) : ScpiDevice(room, OutputKind.Plates, "CALIFORNIA INSTRUMENTS,1001P,SIMULATED,1.0", new()
+internal sealed class SimulatedAcSource(Room room) : ScpiDevice(room, OutputKind.Plates, "CALIFORNIA INSTRUMENTS,1001P,{0},1.0", new()
 {
     ["OUTP"] = "0",
     ["VOLT"] = "0",
@@ -24,7 +24,7 @@ internal sealed class SimulatedAcSource(Room room) : ScpiDevice(room, OutputKind
 
     protected override void SwitchedOn()
     {
-        if (Number("VOLT") > 0) Room.Emit(Output, new(Number("VOLT") * VoltsPerMetrePerVolt, Quantity.Electric), Number("FREQ"));
+        if (Number("VOLT") > 0) Room.Emit(Output, new(Room.Scenario.Gain * Number("VOLT") * VoltsPerMetrePerVolt, Quantity.Electric), Number("FREQ"));
     }
 
     protected override bool InRange(string setting, double value) => setting switch
@@ -36,8 +36,11 @@ internal sealed class SimulatedAcSource(Room room) : ScpiDevice(room, OutputKind
     };
 }
 
-/// <summary>A 33500 on coils, through an amplifier. Like the real one, it runs on without end unless bursts are on, and doubles into an open load.</summary>
-internal sealed class SimulatedFunctionGenerator(Room room) : ScpiDevice(room, OutputKind.Coils, "Keysight Technologies,33511B,SIMULATED,1.0", new()
+/// <summary>
+/// A 33500 on coils, through an amplifier. Like the real one, it runs on without end unless bursts are on, and doubles into an open load.
+/// Its second channel reaches the coils too, by its own connector or combined into the first.
+/// </summary>
+internal sealed class SimulatedFunctionGenerator(Room room) : ScpiDevice(room, OutputKind.Coils, "Keysight Technologies,33512B,{0},1.0", new()
 {
     ["OUTP1"] = "0",
     ["OUTP1:LOAD"] = "50",
@@ -51,21 +54,33 @@ internal sealed class SimulatedFunctionGenerator(Room room) : ScpiDevice(room, O
     ["SOUR1:BURS:NCYC"] = "1",
     ["SOUR1:BURS:PHAS"] = "0",
     ["TRIG:SOUR"] = "IMM",
+    ["OUTP2"] = "0",
+    ["SOUR2:VOLT"] = "0.1",
+    ["SOUR1:COMB:FEED"] = "NONE",
 })
 {
     private const double MicroteslaPerVolt = 44.75;
+    private bool secondIsOn;
 
     protected override string Switch => "OUTP1";
 
     private bool WaitsForTrigger => Number("SOUR1:BURS:STAT") == 1 && Word("TRIG:SOUR") == "BUS";
 
     private Level Field => new(
-        MicroteslaPerVolt * Number("SOUR1:VOLT") * (Word("SOUR1:VOLT:UNIT") == "VRMS" ? 1 : 1 / Math.Sqrt(8)) * (Number("OUTP1:LOAD") > 1e6 ? 1 : 2),
+        Room.Scenario.Gain * MicroteslaPerVolt * Number("SOUR1:VOLT") * (Word("SOUR1:VOLT:UNIT") == "VRMS" ? 1 : 1 / Math.Sqrt(8))
+            * (Number("OUTP1:LOAD") > 1e6 ? 1 : 2),
         Quantity.Magnetic);
 
     protected override void SwitchedOn()
     {
         if (!WaitsForTrigger) Room.Emit(Output, Field, Number("SOUR1:FREQ"));
+    }
+
+    protected override void Changed()
+    {
+        var isOn = Number("OUTP2") == 1 || (IsOn && Word("SOUR1:COMB:FEED") == "CH2");
+        if (isOn != secondIsOn) Room.Stray(isOn ? new(MicroteslaPerVolt * Number("SOUR2:VOLT"), Quantity.Magnetic) : null);
+        secondIsOn = isOn;
     }
 
     protected override void Trigger()
@@ -77,7 +92,7 @@ internal sealed class SimulatedFunctionGenerator(Room room) : ScpiDevice(room, O
 }
 
 /// <summary>An E8257D on an antenna.</summary>
-internal sealed class SimulatedRfGenerator(Room room) : ScpiDevice(room, OutputKind.Radio, "Keysight Technologies,E8257D,SIMULATED,1.0", new()
+internal sealed class SimulatedRfGenerator(Room room) : ScpiDevice(room, OutputKind.Radio, "Keysight Technologies,E8257D,{0},1.0", new()
 {
     [":OUTPUT"] = "0",
     [":OUTPUT:MOD"] = "1",
@@ -87,7 +102,9 @@ internal sealed class SimulatedRfGenerator(Room room) : ScpiDevice(room, OutputK
 {
     protected override string Switch => ":OUTPUT";
 
-    protected override void SwitchedOn() => Room.Emit(Output, new(Math.Pow(10, Number(":POW") / 10), Quantity.Power), Number(":FREQ"));
+    protected override string? Measure(string query) => query == ":STAT:QUES:POW:COND" ? IsOn && Room.Suffers(Fault.Unlevelled) ? "+2" : "+0" : null;
+
+    protected override void SwitchedOn() => Room.Emit(Output, new(Room.Scenario.Gain * Math.Pow(10, Number(":POW") / 10), Quantity.Power), Number(":FREQ"));
 
     protected override bool InRange(string setting, double value) => setting != ":POW" || value is >= -20 and <= 25;
 }

@@ -5,9 +5,11 @@ using Lims.Simulators.Rigs;
 namespace Lims.Simulators.Devices;
 
 /// <summary>An instrument that keeps settings, answers queries, and queues an error for what it does not know.</summary>
-internal abstract class ScpiDevice(Room room, OutputKind output, string identity, Dictionary<string, string> settings)
+internal abstract class ScpiDevice(Room room, OutputKind output, string identity, Dictionary<string, string> defaults)
 {
     private readonly Queue<string> errors = [];
+    private readonly Lock socket = new();
+    private readonly Dictionary<string, string> settings = new(defaults);
 
     protected Room Room => room;
 
@@ -21,6 +23,12 @@ internal abstract class ScpiDevice(Room room, OutputKind output, string identity
     protected bool IsOn => Number(Switch) == 1;
 
     public void Serve(Stream port)
+    {
+        // Some instruments serve one connection at a time, and leave the next one waiting.
+        lock (room.Scenario.OneConnection ? socket : new Lock()) Converse(port);
+    }
+
+    private void Converse(Stream port)
     {
         using var lines = new StreamReader(port, Encoding.ASCII);
         while (lines.ReadLine() is { } line)
@@ -41,6 +49,11 @@ internal abstract class ScpiDevice(Room room, OutputKind output, string identity
 
     protected abstract void SwitchedOn();
 
+    /// <summary>Follows every setting that was taken.</summary>
+    protected virtual void Changed()
+    {
+    }
+
     protected abstract bool InRange(string setting, double value);
 
     private string? Handle(string line)
@@ -51,7 +64,8 @@ internal abstract class ScpiDevice(Room room, OutputKind output, string identity
         switch (words)
         {
             case var _ when line.Length > LongestLine: errors.Enqueue("-363,\"Input buffer overrun\""); break;
-            case ["*IDN?"]: return identity;
+            case ["*IDN?"]: return string.Format(null, identity, room.Scenario.Serial);
+            case ["*RST"]: Reset(); break;
             case ["SYST:ERR?"]: return errors.TryDequeue(out var error) ? error : "+0,\"No error\"";
             case ["*CLS"]: errors.Clear(); break;
             case ["*WAI"] or [""]: break;
@@ -65,6 +79,11 @@ internal abstract class ScpiDevice(Room room, OutputKind output, string identity
         return null;
     }
 
+    private void Reset()
+    {
+        foreach (var (name, value) in defaults) Set(name, value);
+    }
+
     private void Set(string name, string value)
     {
         if (double.TryParse(value, out var number) && !InRange(name, number))
@@ -76,5 +95,6 @@ internal abstract class ScpiDevice(Room room, OutputKind output, string identity
         settings[name] = value;
         if (IsOn && !wasOn) SwitchedOn();
         if (wasOn && !IsOn) room.Silence(output);
+        Changed();
     }
 }

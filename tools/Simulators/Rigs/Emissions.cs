@@ -9,7 +9,10 @@ internal sealed record Emission(string What, double On, double Off, Level? Level
 /// <summary>What the outputs really give. Each emission is logged once it has ended.</summary>
 internal sealed class Emissions(string logPath)
 {
-    private readonly List<(OutputKind Output, Emission Emission)> current = [];
+    public const string Stray = "stray";
+
+    /// <summary>An emission without an output is a magnetic field that no switch of the rig ends.</summary>
+    private readonly List<(OutputKind? Output, Emission Emission)> current = [];
     private readonly Dictionary<OutputKind, Level> lastLevels = [];
 
     public IEnumerable<string> On => current.Select(on => on.Emission.What);
@@ -21,7 +24,9 @@ internal sealed class Emissions(string logPath)
         current.Add((output, new(output.Name(), at, at + seconds, lastLevels[output] = level, hz)));
     }
 
-    public void End(OutputKind output, double at)
+    public void BeginStray(Level level, double at) => current.Add((null, new(Stray, at, at + 1e9, level, 60)));
+
+    public void End(OutputKind? output, double at)
     {
         foreach (ref var on in System.Runtime.InteropServices.CollectionsMarshal.AsSpan(current))
         {
@@ -31,7 +36,7 @@ internal sealed class Emissions(string logPath)
 
     public void Note(string what, double at) => Log(new(what, at, at));
 
-    /// <summary>What reaches the head at this time, and what the monitor shows of it, between -1 and 1.</summary>
+    /// <summary>What reaches the head at this time, and what the monitor shows of it in µV: a field's wave, and the envelope of sound and radio.</summary>
     public (Heads.Exposure Exposure, double Monitor) At(double time)
     {
         var (exposure, monitor) = (new Heads.Exposure(), 0.0);
@@ -44,12 +49,20 @@ internal sealed class Emissions(string logPath)
                 current.RemoveAt(i);
             }
             else if (time < on.On) continue;
-            else if (output == OutputKind.Radio) exposure = exposure with { Radio = true };
-            else if (output == OutputKind.Sound) (exposure, monitor) = (exposure with { Sound = true }, monitor + 1);
-            else (exposure, monitor) = (exposure with { Field = true }, monitor + Math.Sin(Math.Tau * on.Hz * (time - on.On)));
+            else
+            {
+                var isField = on.Level!.IsField;
+                exposure = output == OutputKind.Radio ? exposure with { Radio = true }
+                    : isField ? exposure with { Field = true } : exposure with { Sound = true };
+                var shape = isField ? Math.Sqrt(2) * Math.Sin(Math.Tau * on.Hz * (time - on.On)) : 1;
+                monitor += MonitorMicrovoltsPer(on.Level.Quantity) * on.Level.Linear * shape;
+            }
         }
         return (exposure, monitor);
     }
+
+    private static double MonitorMicrovoltsPer(Quantity quantity) =>
+        quantity switch { Quantity.Magnetic => 200, Quantity.Electric => 2, Quantity.Power => 20, _ => 0.5 };
 
     private void Log(Emission emission) => File.AppendAllText(logPath, Json.Write(emission) + "\n");
 }

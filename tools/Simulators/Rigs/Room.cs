@@ -6,7 +6,7 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Simulators.Rigs;
 
-/// <summary>An amplifier's end of the wire. Frames hold its leads, the monitor and the capnograph, in µV.</summary>
+/// <summary>An amplifier's end of the wire. Frames hold its leads, the monitor, the capnograph and the interlock, in µV.</summary>
 internal interface IAmplifierWire : IDisposable
 {
     IReadOnlyList<string> Leads { get; }
@@ -21,10 +21,12 @@ internal sealed class Room(string logPath)
 {
     public const string Monitor = "Monitor";
     public const string Capnograph = "CO2";
+    public const string Interlock = "Interlock";
+    public const int OtherChannels = 3;
+    public const double InterlockClosedMicrovolts = 10_000;
     public const double KilopascalsPerMicrovolt = 0.001;
     public const double SaturationMicrovolts = 400_000;
     private const double BlockSeconds = 0.02;
-    private const double MonitorMicrovolts = 1000;
 
     private readonly Lock gate = new();
     private readonly Emissions emissions = new(logPath);
@@ -79,6 +81,16 @@ internal sealed class Room(string logPath)
         lock (gate) emissions.End(output, time + Jitter());
     }
 
+    /// <summary>Begins a field that the rig did not order, or with null ends it.</summary>
+    public void Stray(Level? level)
+    {
+        lock (gate)
+        {
+            emissions.End(null, time);
+            if (level is not null) emissions.BeginStray(level, time);
+        }
+    }
+
     /// <summary>Notes this moment in the log, to time something that happens outside the room.</summary>
     public void Mark()
     {
@@ -94,6 +106,8 @@ internal sealed class Room(string logPath)
         {
             emissions.Note(fault.Name(), time);
             if (fault == Fault.CutAmplifier) Disconnect();
+            else if (fault is Fault.StrayField or Fault.NoStrayField) Stray(fault == Fault.StrayField ? new(1, Quantity.Magnetic) : null);
+            else if (fault == Fault.CloseInterlock) faults.Remove(Fault.OpenInterlock);
             else faults.Add(fault);
         }
     }
@@ -143,8 +157,9 @@ internal sealed class Room(string logPath)
     {
         var (wire, head, playback, since) = amplifier!.Value;
         var (points, values) = ((int)(BlockSeconds * wire.RateHz), new double[wire.Leads.Count]);
-        var frames = new float[points * (values.Length + 2)];
+        var frames = new float[points * (values.Length + OtherChannels)];
         var (reset, hyperventilates, seizes) = (faults.Remove(Fault.ResetOffsets), doing.Contains("hyperventilation"), doing.Contains("seizure"));
+        var interlock = faults.Contains(Fault.OpenInterlock) ? 0 : InterlockClosedMicrovolts;
         if (reset) head.Slow?.ResetOffsets(time - since);
         for (int point = 0, at = 0; point < points; point++)
         {
@@ -154,8 +169,9 @@ internal sealed class Room(string logPath)
             playback?.Fill(now - since, values);
             head.AddNext(exposure with { Hyperventilation = hyperventilates, Seizure = seizes }, values);
             foreach (var value in values) frames[at++] = (float)Math.Clamp(value, -SaturationMicrovolts, SaturationMicrovolts);
-            frames[at++] = (float)((MonitorMicrovolts * monitor) + random.Uniform() - 0.5);
+            frames[at++] = (float)Math.Clamp(monitor + random.Uniform() - 0.5, -SaturationMicrovolts, SaturationMicrovolts);
             frames[at++] = (float)(((head.Slow?.Co2 ?? 5.3) / KilopascalsPerMicrovolt) + (20 * random.Uniform()));
+            frames[at++] = (float)interlock;
         }
         time += BlockSeconds;
         try

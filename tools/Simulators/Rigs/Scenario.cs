@@ -2,7 +2,10 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Simulators.Rigs;
 
-internal enum Fault { CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput, ResetOffsets }
+internal enum Fault
+{
+    CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput, ResetOffsets, Unlevelled, StrayField, NoStrayField, OpenInterlock, CloseInterlock,
+}
 
 /// <summary>What the simulated rig does from the amplifier's next connection on.</summary>
 internal sealed record Scenario
@@ -24,4 +27,13 @@ internal sealed record Scenario
     public int ExtraChannels { get; init; }
 
     public int RateHz { get; init; } = 500;
+
+    /// <summary>The generators' serial number, from now on.</summary>
+    public string Serial { get; init; } = "SIMULATED";
+
+    /// <summary>A knob between the generators and the head, from now on, of which no generator knows.</summary>
+    public double Gain { get; init; } = 1;
+
+    /// <summary>Whether a generator serves only one connection at a time.</summary>
+    public bool OneConnection { get; init; }
 }

@@ -59,6 +59,9 @@ internal sealed partial record RigFile(
 
     public IEnumerable<OutputKind> Outputs => Enum.GetValues<OutputKind>().Where(output => Find(output) is not null);
 
+    /// <summary>The outputs that a device drives, which is all but the sound card.</summary>
+    public IEnumerable<OutputKind> Generators => Outputs.Where(output => this[output].Driver != OutputDriver.Player);
+
     public OutputSettings this[OutputKind output] => Find(output) ?? throw new RefusedException($"Rig {Name} has no {output.Name()}.");
 
     public static RigFile Parse(string yaml) => new YamlSettings(yaml, "The rig file").Read<RigFile>(rig => rig.Problems()).Value;

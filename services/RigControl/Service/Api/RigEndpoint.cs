@@ -74,8 +74,7 @@ internal sealed class RigEndpoint(
         // The record follows when the database can take it; the answer does not wait for that.
         _ = Task.Run(
             async () => await Outages.WaitOut(logger).ExecuteAsync(async cancel => await records.Add(actor, stopped, cancel), host.ApplicationStopping));
-        return Reply(
-            [.. outcomes.Select(outcome => new CheckedPart { Name = outcome.Output.Name(), Ok = outcome.Trouble is null, Detail = outcome.Trouble ?? "off" })]);
+        return Reply([.. outcomes.Select(outcome => outcome.ToPart())]);
     }
 
     private static CheckReply Reply(List<CheckedPart> parts) => new() { Ok = parts.All(part => part.Ok), Parts = { parts } };

@@ -7,6 +7,15 @@ internal sealed class AcSource(ScpiLink link, double currentLimit) : Generator(l
 {
     private const double LowRangeVolts = 136, HighRangeVolts = 272, StepVolts = RigFile.AcSourceStepVolts;
 
+    // A reset recalls the power-on state, which its owner may have set to "on". Arming sets all else that bears on the level.
+    public override void Reset()
+    {
+        Off();
+        Link.Send("*CLS");
+        Link.Set("VOLT", 0);
+        Link.CheckErrors();
+    }
+
     public override void Arm(Setting setting)
     {
         // Setting the voltage in steps of 0.1 V must not miss a small drive by much.

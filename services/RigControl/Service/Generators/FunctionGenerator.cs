@@ -1,3 +1,5 @@
+using Lims.RigControl.Core.Rigs;
+
 namespace Lims.RigControl.Service.Generators;
 
 /// <summary>Keysight 33500. Each exposure is a burst of whole cycles, which ends by itself whatever happens to the computer.</summary>
@@ -47,7 +49,14 @@ internal sealed class FunctionGenerator(ScpiLink link, double voltsPerDrive) : G
 
     public override void End() => Link.CheckErrors();
 
-    public override void Off() => Link.Set("OUTP1", 0);
+    public override void Off()
+    {
+        Link.Set("OUTP1", 0);
+        if (HasSecondChannel(DeviceIdentity.Parse(Identify()).Model)) Link.Set("OUTP2", 0);
+    }
+
+    // The 33510B, 33512B, 33520B and 33522B have two channels, and their odd neighbours one.
+    private static bool HasSecondChannel(string model) => model.LastOrDefault(char.IsAsciiDigit) is '0' or '2';
 
     private double Volts(Setting setting) => setting.IsSham ? ShamVolts : setting.Drive * voltsPerDrive;
 }

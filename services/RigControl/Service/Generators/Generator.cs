@@ -12,6 +12,9 @@ internal sealed record Setting(double Drive, double Hz, double Seconds)
     /// <summary>The highest drive of the whole session. What a device does audibly follows this, so that it is the same in every block.</summary>
     public double HighestDrive { get; init; } = Drive;
 
+    /// <summary>The device that the drive was worked out for. No other is armed.</summary>
+    public string? Device { get; init; }
+
     public Setting InSession(IEnumerable<Dose> doses, OutputKind output) =>
         this with { HighestDrive = doses.Where(dose => dose.Output == output).Select(dose => dose.Drive).DefaultIfEmpty().Max() };
 }
@@ -19,12 +22,14 @@ internal sealed record Setting(double Drive, double Hz, double Seconds)
 /// <summary>A device that drives an output. Each step sets, reads back and checks the error queue.</summary>
 internal abstract class Generator(ScpiLink link) : IDisposable
 {
+    private static readonly TimeSpan ResetLimit = TimeSpan.FromSeconds(8);
+
     protected ScpiLink Link => link;
 
-    public static Generator? For(RigFile rig, OutputKind output)
+    public static Generator? For(RigFile rig, OutputKind output, TimeSpan? timeout = null)
     {
         var settings = rig[output];
-        ScpiLink Open() => new(settings.Address!, settings.Baud, TimeSpan.FromSeconds(rig.WatchdogSeconds));
+        ScpiLink Open() => new(settings.Address!, settings.Baud, timeout ?? TimeSpan.FromSeconds(rig.WatchdogSeconds));
         return settings.Driver switch
         {
             OutputDriver.AcSource => new AcSource(Open(), settings.CurrentLimitAmperes),
@@ -35,6 +40,16 @@ internal abstract class Generator(ScpiLink link) : IDisposable
     }
 
     public string Identify() => link.Ask("*IDN?");
+
+    /// <summary>Clears whatever the front panel or another program left behind, and leaves every output off.</summary>
+    public virtual void Reset()
+    {
+        Off();
+        link.Send("*CLS");
+        link.Send("*RST");
+        link.Patiently(ResetLimit, Off);
+        link.CheckErrors();
+    }
 
     /// <summary>Prepares the setting, and emits nothing.</summary>
     public abstract void Arm(Setting setting);
@@ -54,5 +69,6 @@ internal abstract class Generator(ScpiLink link) : IDisposable
 
     public abstract void Off();
 
+    /// <summary>Lets go of the port, until the next command.</summary>
     public void Dispose() => link.Dispose();
 }

@@ -26,24 +26,9 @@ internal static class Ports
     /// <summary>Opens <c>host:port</c> over TCP, and anything else as a serial port with 8 data bits, no parity and 1 stop bit.</summary>
     public static Stream Open(string address, int baud, TimeSpan timeout)
     {
-        var stream = RigFile.IsNetwork(address) ? Connect(address) : OpenSerial(address, baud);
+        var stream = RigFile.IsNetwork(address) ? Connect(address) : SerialLines.Open(address, baud).BaseStream;
         stream.ReadTimeout = stream.WriteTimeout = (int)timeout.TotalMilliseconds;
         return stream;
-    }
-
-    private static Stream OpenSerial(string name, int baud)
-    {
-        var port = new SerialPort(name, baud, Parity.None, 8, StopBits.One);
-        try
-        {
-            port.Open();
-        }
-        catch (ArgumentException)
-        {
-            throw new IOException($"{name} is not a serial port.");
-        }
-        port.DiscardInBuffer();
-        return port.BaseStream;
     }
 
     // A blocking socket needs no pool thread, so switching off never waits for one.

@@ -5,6 +5,9 @@ internal sealed class RfGenerator(ScpiLink link) : Generator(link)
 {
     private const double ShamDbm = -20;
 
+    // Bits of the questionable power condition.
+    private const int ReversePowerTripped = 1, Unlevelled = 2;
+
     public override void Arm(Setting setting)
     {
         Off();
@@ -26,6 +29,10 @@ internal sealed class RfGenerator(ScpiLink link) : Generator(link)
     {
         Link.Expect(":OUTPUT?", setting.IsSham ? 0 : 1);
         Link.Expect(":POW?", Dbm(setting), tolerance: 0.02);
+
+        // One sentence for both: only an output that is on can be unlevelled, and that would tell the visit.
+        if (((int)Link.AskNumber(":STAT:QUES:POW:COND?") & (ReversePowerTripped | Unlevelled)) != 0)
+            throw new DeviceException("it reports an unlevelled output or tripped reverse-power protection; check the cable and the antenna");
         Link.CheckErrors();
     }
 

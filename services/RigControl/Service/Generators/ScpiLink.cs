@@ -67,6 +67,20 @@ internal sealed class ScpiLink(string address, int baud, TimeSpan timeout) : IDi
         if (!int.TryParse(reply.Split(',', ' ')[0], out var number) || number != 0) throw new DeviceException($"the device reports the error {reply}");
     }
 
+    /// <summary>Gives the replies of some commands longer than usual. The connection must be open.</summary>
+    public void Patiently(TimeSpan limit, Action commands)
+    {
+        stream!.ReadTimeout = (int)limit.TotalMilliseconds;
+        try
+        {
+            commands();
+        }
+        finally
+        {
+            stream?.ReadTimeout = (int)timeout.TotalMilliseconds;
+        }
+    }
+
     public void Dispose()
     {
         stream?.Dispose();

@@ -1,63 +1,121 @@
+using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
+using Lims.Hosting.Rpc;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Service.Generators;
 
 namespace Lims.RigControl.Service.Guarding;
 
 /// <summary>
-/// The guard: a small process that alone holds the generators' ports. It switches every output off when it starts, when its input closes
-/// because RigControl has died, when the heartbeat stops, and when an exposure outlasts its time. It logs nothing.
+/// The guard: a small process, apart from RigControl, that holds the generators' ports. It switches every output off when it starts and ends,
+/// when the caller that armed one goes away or falls silent, and when an exposure outlasts its time. It logs nothing.
 /// </summary>
 internal static class GuardProgram
 {
     public const string Argument = "guard";
 
-    public static void Run()
+    /// <summary>Given to a guard that RigControl starts for itself, which ends when its standard input closes.</summary>
+    public const string WithParent = "--with-parent";
+
+    /// <summary>Where the guard keeps the rig file that it runs on, since the lab's own may be edited or moved meanwhile.</summary>
+    public static string RigInUse(string socket) => $"{socket}.yaml";
+
+    public static void Run(string source, string socket, bool endsWithParent)
     {
-        var rig = RigFile.Parse(Json.Read<string>(Console.ReadLine()!));
-        var outputs = new Dictionary<OutputKind, GuardedOutput>();
-        foreach (var output in rig.Outputs)
-        {
-            if (Generator.For(rig, output) is { } generator)
-                outputs[output] = new(output, generator, rig.MostDriveOf(output), TimeSpan.FromSeconds(rig.WatchdogSeconds), Reply);
-        }
+        var rig = RigFile.Parse(source);
+        using var alive = ClaimAlone($"{socket}.alive");
+        File.WriteAllText(RigInUse(socket), source);
+        var outputs = rig.Generators.ToDictionary(output => output, output => new GuardedOutput(
+            output, Generator.For(rig, output)!, rig.MostDriveOf(output), TimeSpan.FromSeconds(rig.WatchdogSeconds)));
         var threads = outputs.Values.Select(output => new Thread(output.Run)).ToList();
         threads.ForEach(thread => thread.Start());
-
-        using var ending = new ManualResetEventSlim();
-        var signals = new[] { PosixSignal.SIGTERM, PosixSignal.SIGINT, PosixSignal.SIGHUP }.Select(signal => PosixSignalRegistration.Create(signal, context =>
+        try
         {
-            context.Cancel = true;
-            ending.Set();
-        })).ToList();
-        new Thread(() => TakeOrders(outputs, ending)) { IsBackground = true }.Start();
-
-        ending.Wait();
-        foreach (var output in outputs.Values) output.Close();
-        threads.ForEach(thread => thread.Join());
-        foreach (var output in outputs.Values) output.Dispose();
-        GC.KeepAlive(signals);
+            using var listener = UnixSockets.Listen(socket);
+            InBackground(() => Accept(listener, Hashes.OfLines(source), outputs));
+            AwaitEnd(alive, endsWithParent);
+        }
+        finally
+        {
+            foreach (var output in outputs.Values) output.Close();
+            threads.ForEach(thread => thread.Join());
+            foreach (var output in outputs.Values) output.Dispose();
+        }
     }
 
-    private static void TakeOrders(Dictionary<OutputKind, GuardedOutput> outputs, ManualResetEventSlim ending)
+    private static FileStream ClaimAlone(string path)
     {
         try
         {
-            while (Console.ReadLine() is { } line)
-            {
-                foreach (var output in outputs.Values) output.Beat();
-                if (line.Length == 0) Console.WriteLine();
-                else if (Json.Read<GuardOrder>(line) is { } order) outputs[order.Output].Take(order);
-            }
+            return File.Open(path, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None);
         }
-        catch (Exception error) when (error is System.Text.Json.JsonException or InvalidOperationException or IOException)
+        catch (IOException) when (File.Exists(path))
         {
-            // A line cut short by RigControl's death, or an order after the end: both end the same way.
+            throw new RefusedException($"Another guard runs on this rig; it holds {path}.");
         }
-        ending.Set();
     }
 
-    private static void Reply(GuardReply reply) => Console.WriteLine(Json.Write(reply));
+    private static void AwaitEnd(FileStream alive, bool endsWithParent)
+    {
+        var ending = new TaskCompletionSource();
+        PosixSignalRegistration EndOn(PosixSignal signal) => PosixSignalRegistration.Create(signal, context =>
+        {
+            context.Cancel = true;
+            ending.TrySetResult();
+        });
+
+        using PosixSignalRegistration term = EndOn(PosixSignal.SIGTERM), interrupt = EndOn(PosixSignal.SIGINT), hangUp = EndOn(PosixSignal.SIGHUP);
+        if (endsWithParent)
+        {
+            InBackground(() =>
+            {
+                Console.In.ReadToEnd();
+                ending.TrySetResult();
+            });
+        }
+
+        // A container's liveness probe goes by this file's time.
+        while (!ending.Task.Wait(TimeSpan.FromSeconds(2))) File.SetLastWriteTimeUtc(alive.SafeFileHandle, DateTime.UtcNow);
+    }
+
+    private static void Accept(Socket listener, string rigHash, Dictionary<OutputKind, GuardedOutput> outputs)
+    {
+        try
+        {
+            while (true)
+            {
+                var caller = new GuardLine(listener.Accept());
+                InBackground(() => TakeOrders(caller, rigHash, outputs));
+            }
+        }
+        catch (Exception closed) when (Ports.IsTrouble(closed))
+        {
+            // The guard is ending.
+        }
+    }
+
+    private static void TakeOrders(GuardLine caller, string rigHash, Dictionary<OutputKind, GuardedOutput> outputs)
+    {
+        try
+        {
+            caller.Send(rigHash);
+            while (caller.Read() is { } line)
+            {
+                if (line.Length == 0) caller.Send("");
+                else if (Json.Read<GuardOrder>(line) is { } order) outputs[order.Output].Take(order, caller);
+            }
+        }
+        catch (Exception error) when (error is System.Text.Json.JsonException or InvalidOperationException or KeyNotFoundException)
+        {
+            // A line cut short by the caller's death, or an order after the end. Whatever the caller armed goes off.
+        }
+        finally
+        {
+            caller.Dispose();
+        }
+    }
+
+    private static void InBackground(Action work) => new Thread(() => work()) { IsBackground = true }.Start();
 }

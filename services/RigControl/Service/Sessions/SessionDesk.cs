@@ -74,7 +74,7 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         }
     }
 
-    public async Task<(Contracts.Protocols.OutputKind Output, string? Trouble)[]> Stop(string reason, string? actor)
+    public async Task<SwitchedOff[]> Stop(string reason, string? actor)
     {
         lock (gate) _ = use?.CancelAsync();
         var ending = Running?.Live!.End(SessionOutcome.Aborted, reason, actor);

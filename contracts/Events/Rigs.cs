@@ -13,7 +13,30 @@ public sealed record RigDescribed(string Rig, bool Simulated, IReadOnlyList<Outp
 [Event("output-calibrated")]
 public sealed record OutputCalibrated(OutputKind Output, double Drive, double FrequencyHz, Level Measured, string Wiring) : IEvent
 {
-    public string Sentence() => $"Calibrated the {Output.Name()}: {Drive:G4} {Output.DriveUnit()} gave {Measured} at {FrequencyHz:0.###} Hz.";
+    /// <summary>Maker, model and serial number, as the generator gave them. The calibration holds for no other.</summary>
+    public string? Device { get; init; }
+
+    public MonitorReading? Monitor { get; init; }
+
+    /// <summary>Why the reading stands, though it is far from the last one or from the rig's model.</summary>
+    public string? Confirmed { get; init; }
+
+    public string Sentence() => $"Calibrated the {Output.Name()}: {Drive:G4} {Output.DriveUnit()} gave {Measured} at {FrequencyHz:0.###} Hz"
+        + (Confirmed is null ? "." : $", confirmed though unexpected: {Confirmed}");
+}
+
+/// <summary>What the monitor channel shows at rest, and for one drive. The levels are rms.</summary>
+/// <param name="Input">A hash of the channel and its amplifier; the reading holds only for those.</param>
+/// <param name="DrivenMicrovolts">0 where the monitor does not show the output.</param>
+/// <param name="Steady">Whether the output shows as a shift from the offset, as through a detector, and not as a wave.</param>
+public sealed record MonitorReading(string Input, double RestMicrovolts, double OffsetMicrovolts, double DrivenMicrovolts, bool Steady);
+
+/// <summary>The drive that was last begun on this output ran to its end. Only then can a reading follow it.</summary>
+[Event("output-driven")]
+public sealed record OutputDriven(OutputKind Output, string Wiring, string? Device, MonitorReading? Monitor) : IEvent
+{
+    public string Sentence() => $"The drive of the {Output.Name()} ran to its end"
+        + (Monitor is null ? "." : $"; the monitor showed {Monitor.DrivenMicrovolts:0.#} µV, and {Monitor.RestMicrovolts:0.#} µV at rest.");
 }
 
 [Event("output-tested")]

@@ -6,7 +6,14 @@ namespace Lims.Contracts.Events;
 // Until the allocation is revealed, no event here tells a field block from a sham block. Times are seconds of the recording.
 
 /// <summary>A level at the head, and what the rig sets to get it.</summary>
-public sealed record Dose(OutputKind Output, Level Level, double FrequencyHz, double Drive);
+public sealed record Dose(OutputKind Output, Level Level, double FrequencyHz, double Drive)
+{
+    /// <summary>The generator that the drive was calibrated on.</summary>
+    public string? Device { get; init; }
+
+    /// <summary>What the monitor channel should show for this drive.</summary>
+    public MonitorReading? Monitor { get; init; }
+}
 
 /// <summary>The commitment is the SHA-256 of the salt and the blocks' labels in their drawn order, one to a line.</summary>
 [Event("session-started")]
@@ -24,6 +31,9 @@ public sealed record SessionStarted(
 public sealed record AmplifierConnected(IReadOnlyList<string> Channels, double RateHz, string? Monitor, double? HighPassHz) : IEvent
 {
     public double? SaturationMicrovolts { get; init; }
+
+    /// <summary>The channel that carries the interlock. Its changes are events, and it is left out of the recording.</summary>
+    public string? Interlock { get; init; }
 
     public string Sentence() => $"The amplifier sends {Words.Count(Channels.Count, "channel")} at {RateHz:0.###} Hz.";
 }
@@ -65,6 +75,12 @@ public sealed record SessionPaused(double AtSeconds, string Reason) : IEvent
     public string Sentence() => $"Paused at {AtSeconds:0.#} s, and ordered the output off: {Reason}";
 }
 
+[Event("interlock-changed")]
+public sealed record InterlockChanged(double AtSeconds, bool Open) : IEvent
+{
+    public string Sentence() => $"The interlock {(Open ? "opened" : "closed")} at {AtSeconds:0.#} s.";
+}
+
 [Event("session-resumed")]
 public sealed record SessionResumed(double AtSeconds) : IEvent
 {
@@ -91,7 +107,21 @@ public sealed record SamplesDelivered(string? Recording, string? Analysis, strin
 }
 
 /// <summary>A block as it was run. Its exposure counts whole trials, interrupted ones too.</summary>
-public sealed record PresentedBlock(string Label, BlockKind Kind, Dose? Dose, int Trials, double ExposureSeconds);
+public sealed record PresentedBlock(string Label, BlockKind Kind, Dose? Dose, int Trials, double ExposureSeconds)
+{
+    /// <summary>Null where the monitor could not tell.</summary>
+    public MeasuredDose? Measured { get; init; }
+}
+
+/// <summary>What the monitor showed in a block, as a level at the head: its median stimulus, its highest moment, and for how long it showed output.</summary>
+public sealed record MeasuredDose(Level Typical, Level Highest, double Seconds);
+
+/// <summary>What made the monitor end a session. <paramref name="AtHead"/> holds if it came through the session's own output.</summary>
+public sealed record MonitorExcess(double AtSeconds, double Microvolts, double AllowedMicrovolts, Level? AtHead)
+{
+    public string Sentence() => $"At {AtSeconds:0.#} s the monitor showed {Microvolts:0.#} µV where {AllowedMicrovolts:0.#} µV were allowed"
+        + (AtHead is null ? "." : $"; that is about {AtHead} at the head.");
+}
 
 [Event("allocation-revealed")]
 public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order, IReadOnlyList<PresentedBlock> Presented) : IEvent
@@ -99,11 +129,20 @@ public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order
     /// <summary>Why a person broke the blind before the last visit.</summary>
     public string? EarlyReason { get; init; }
 
+    /// <summary>It waits for the reveal, since what was allowed tells field from sham.</summary>
+    public MonitorExcess? Excess { get; init; }
+
     public string Commitment => CommitmentOf(Salt, Order);
 
     public static string CommitmentOf(string salt, IEnumerable<string> order) => Hashes.OfLines([salt, .. order]);
 
-    public string Sentence() => $"Revealed the order of blocks: {Words.List(Order)}.{(EarlyReason is null ? "" : $" That was early: {EarlyReason}")}";
+    public string Sentence() => $"Revealed the order of blocks: {Words.List(Order)}.{(EarlyReason is null ? "" : $" That was early: {EarlyReason}")}"
+        + string.Concat(Presented.Where(block => block.Measured is not null).Select(Compare))
+        + (Excess is null ? "" : $" {Excess.Sentence()}");
+
+    private static string Compare(PresentedBlock block) =>
+        $" In {block.Label}, {(block.Dose is null ? "no field" : $"{block.Dose.Level} for {block.ExposureSeconds:0.#} s")} was planned,"
+        + $" and the monitor showed {block.Measured!.Typical} for {block.Measured.Seconds:0.#} s.";
 }
 
 [Event("manoeuvre-marked")]

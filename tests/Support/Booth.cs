@@ -41,7 +41,8 @@ internal sealed class Booth : IAsyncDisposable
         await booth.Lims.Laboratory.RegisterSubjectAsync(new() { Key = booth.Key });
         await booth.Lims.Laboratory.GiveConsentAsync(new() { Key = booth.Key });
         await booth.Lims.Laboratory.RecordImpedancesAsync(new() { Key = booth.Key, Kilohms = { ["all"] = 4 } });
-        foreach (var (output, drive) in new[] { ("coils", 0.1), ("plates", 50), ("radio", 10), ("sound", 0.03) }.Where(_ => !lab.IsCalibrated))
+        (string, double)[] drives = [("coils", 0.1), ("plates", 40), ("plates", 50), ("radio", 5), ("radio", 10), ("sound", 0.02), ("sound", 0.03)];
+        foreach (var (output, drive) in drives.Where(_ => !lab.IsCalibrated))
             await booth.Lims.Rig.CalibrateAsync(new() { Output = output, Drive = drive });
         lab.IsCalibrated = true;
         await booth.simulator.Set(scenario ?? new() { Speed = 100_000 }, Cancel);

@@ -48,7 +48,9 @@ internal static class DemoCommand
         await lims.Laboratory.GiveConsentAsync(new() { Key = key, Form = "simulated" });
         await lims.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4 } });
         await lims.Rig.CalibrateAsync(new() { Output = "coils", Drive = 0.1 });
-        await lims.Rig.CalibrateAsync(new() { Output = "sound", Drive = 0.03 });
+
+        // Sound has no model, so its calibration is doubted until a second drive agrees.
+        foreach (var drive in new[] { 0.02, 0.03 }) await lims.Rig.CalibrateAsync(new() { Output = "sound", Drive = drive });
         var session = await StartWithResponder(lims, new(home, Setup.Need(home)), key, call.Cancel);
         Output.Progress($"The web console is at {Setup.Need(home).HttpAddress(Services.Reporting)}; `lims open` signs you in.");
         Output.Progress("Lims keeps running afterwards: `lims audit log demo` tells every decision, and `lims down` stops it.");

@@ -17,12 +17,15 @@ internal static class RigCommands
     private static readonly Option<double?> Hz = new("--hz") { Description = "By default 60 Hz; 900 MHz for the radio; 424 Hz for sound" };
     private static readonly Option<double?> Seconds = new("--seconds") { Description = "How long to drive the output; by default 10" };
 
+    private static readonly Option<string> Confirm =
+        new("--confirm") { Description = "Why a reading is right though it is over 20% from the last calibration or the rig's model", HelpName = "REASON" };
+
     public static Command Create() => new("rig", "Check, calibrate and stop the rig")
     {
         new Command("list", "List the rigs on record").Asks(List),
         new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
-        new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed") { Which, Drive, Measured, Hz, Seconds }.Asks(
-            Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
+        new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed").With(Which, Drive, Measured, Hz, Seconds, Confirm)
+            .Asks(Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
         new Command("stop", "Switch every output off now, and abort any session").Does(async call => Show(call, await RigStop.Run(call.Cancel))),
         DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),
         DcCommands.Bench(BenchKind.Amplifier, "Check an amplifier from a bench recording: calibration, range, noise, drift, rejection"),
@@ -45,14 +48,20 @@ internal static class RigCommands
 
     private static void Show(Call call, CheckReply reply)
     {
-        call.Output.Reply(
-            reply, () => call.Output.Table(["Part", "", "Detail"], reply.Parts.Select(part => new[] { part.Name, part.Ok ? "ok" : "FAILED", part.Detail })));
+        static string State(CheckedPart part) => !part.Ok ? "FAILED" : part.Warnings.Count > 0 ? "WARNING" : "ok";
+
+        call.Output.Reply(reply, () =>
+        {
+            call.Output.Table(["Part", "", "Detail"], reply.Parts.Select(part => new[] { part.Name, State(part), part.Detail }));
+            foreach (var warning in reply.Parts.SelectMany(part => part.Warnings)) call.Output.Line($"Warning: {warning}");
+        });
         if (!reply.Ok) throw new RefusedException($"Not in order: {Words.List(reply.Parts.Where(part => !part.Ok).Select(part => part.Name))}.");
     }
 
     private static async Task Calibrate(Call call, Connection lims)
     {
         var request = new CalibrateRequest { Output = call.Need(Which), Drive = call.Get(Drive), Measured = call.Get(Measured) ?? "" };
+        request.Confirm = call.Get(Confirm) ?? "";
         if (call.Get(Hz) is { } hz) request.FrequencyHz = hz;
         if (call.Get(Seconds) is { } seconds) request.Seconds = seconds;
         var reply = await lims.Rig.CalibrateAsync(request);

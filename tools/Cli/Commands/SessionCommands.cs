@@ -67,8 +67,16 @@ internal static class SessionCommands
             Level = call.Get(Level) ?? "",
             ImpedanceOverride = call.Get(Override) ?? "",
         });
-        if (call.Get(Detach)) call.Output.Reply(status, () => call.Output.Line($"Started session {status.Session}."));
-        else await SessionView.Follow(call, lims, status.Session);
+        if (!call.Get(Detach))
+        {
+            await SessionView.Follow(call, lims, status.Session);
+            return;
+        }
+        call.Output.Reply(status, () =>
+        {
+            call.Output.Line($"Started session {status.Session}.");
+            foreach (var warning in status.Warnings) call.Output.Line($"Warning: {warning}");
+        });
     }
 
     private static async Task Plan(Call call)

@@ -18,10 +18,11 @@ internal sealed class LocalSimulator(Home home, Setup setup)
     /// <summary>Starts the simulator if the rig needs it. It also reads a lab's own rig file, so that a mistake there shows here and not in a log.</summary>
     public async Task Start(CancellationToken cancel)
     {
-        if (File.Exists(home["rig.yaml"]) && !RigFile.Parse(TextFile.ReadSettings(RigPath)).Simulated) return;
+        var own = File.Exists(home["rig.yaml"]) ? RigFile.Parse(TextFile.ReadSettings(RigPath)) : null;
+        if (own is { Simulated: false }) return;
         if (Daemon.Pid is null)
         {
-            var rig = Describe(setup.Claim);
+            var rig = Describe(setup.Claim) with { HasInterlock = own is null || own.Interlock?.Channel is not null };
             setup.Save(home);
             File.WriteAllText(Path.Combine(home.Folder(Name), "rig.yaml"), rig.RigFile);
             Daemon.Start(Daemon.Dotnet("Lims.Simulators", Json.Write(rig)));

@@ -12,14 +12,16 @@ internal sealed class RdaServer : IAmplifierWire
     private static readonly byte[] Signature = Convert.FromHexString("8E45584396C9864CAF4A98BBF6C91450");
 
     private readonly Stream client;
+    private readonly int channels;
     private int block;
 
-    public RdaServer(Stream client, Scenario scenario)
+    public RdaServer(Stream client, Scenario scenario, IReadOnlyList<string> others)
     {
         (this.client, RateHz) = (client, scenario.RateHz);
         string[] cap = ["O1", "O2", "C3", "C4", "P3", "P4", "Fp1", "F3", "C5", "Fp2", "F4", "C6", "Pz", "Cz", "Fz", "T3", "T4", "EOG"];
         Leads = [.. cap, .. Enumerable.Range(1, scenario.ExtraChannels).Select(number => $"X{number}")];
-        string[] names = [.. Leads, Room.Monitor, Room.Capnograph, Room.Interlock];
+        string[] names = [.. Leads, .. others];
+        channels = names.Length;
         Write(KeepAlive, []);
         Write(Start,
         [
@@ -36,7 +38,7 @@ internal sealed class RdaServer : IAmplifierWire
     {
         foreach (ref var value in frames.AsSpan()) value /= (float)MicrovoltsPerCount;
         byte[] marker = reset ? [.. MemoryMarshal.AsBytes<int>([31, 0, 1, -1]), .. "DC Correction\0\0"u8] : [];
-        var points = frames.Length / (Leads.Count + Room.OtherChannels);
+        var points = frames.Length / channels;
         Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, points, reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames), .. marker], garbled);
     }
 
@@ -72,7 +74,7 @@ internal sealed class CytonBoard(Stream port, Room room) : IAmplifierWire
     public void Send(float[] frames, bool garbled, bool reset)
     {
         if (!streaming) throw new IOException("The board was told to stop.");
-        foreach (var frame in frames.Chunk(Leads.Count + Room.OtherChannels))
+        foreach (var frame in frames.Chunk(Leads.Count + room.Others.Count))
         {
             var counts = frame.Take(8).Select(microvolts => (int)Math.Clamp(Math.Round(microvolts * 24 * 8_388_607 / 4.5e6), -8_388_607, 8_388_607));
             byte[] packet =

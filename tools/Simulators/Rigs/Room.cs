@@ -6,7 +6,7 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Simulators.Rigs;
 
-/// <summary>An amplifier's end of the wire. Frames hold its leads, the monitor, the capnograph and the interlock, in µV.</summary>
+/// <summary>An amplifier's end of the wire. Frames hold its leads and then the room's other channels, in µV.</summary>
 internal interface IAmplifierWire : IDisposable
 {
     IReadOnlyList<string> Leads { get; }
@@ -17,12 +17,11 @@ internal interface IAmplifierWire : IDisposable
 }
 
 /// <summary>The simulated room: one clock, the outputs, the head, and the amplifier that is connected to it.</summary>
-internal sealed class Room(string logPath)
+internal sealed class Room(string logPath, bool hasInterlock)
 {
     public const string Monitor = "Monitor";
     public const string Capnograph = "CO2";
     public const string Interlock = "Interlock";
-    public const int OtherChannels = 3;
     public const double InterlockClosedMicrovolts = 10_000;
     public const double KilopascalsPerMicrovolt = 0.001;
     public const double SaturationMicrovolts = 400_000;
@@ -36,6 +35,9 @@ internal sealed class Room(string logPath)
     private Scenario scenario = new() { Head = new() { Seed = (ulong)Random.Shared.NextInt64(1L << 40) } };
     private (IAmplifierWire Wire, Head Head, Playback? Playback, double Since)? amplifier;
     private double time;
+
+    /// <summary>The channels that follow the leads.</summary>
+    public IReadOnlyList<string> Others { get; } = hasInterlock ? [Monitor, Capnograph, Interlock] : [Monitor, Capnograph];
 
     /// <summary>While held, time passes only by <see cref="Run"/>.</summary>
     public bool Held { get; set; }
@@ -157,7 +159,7 @@ internal sealed class Room(string logPath)
     {
         var (wire, head, playback, since) = amplifier!.Value;
         var (points, values) = ((int)(BlockSeconds * wire.RateHz), new double[wire.Leads.Count]);
-        var frames = new float[points * (values.Length + OtherChannels)];
+        var frames = new float[points * (values.Length + Others.Count)];
         var (reset, hyperventilates, seizes) = (faults.Remove(Fault.ResetOffsets), doing.Contains("hyperventilation"), doing.Contains("seizure"));
         var interlock = faults.Contains(Fault.OpenInterlock) ? 0 : InterlockClosedMicrovolts;
         if (reset) head.Slow?.ResetOffsets(time - since);
@@ -171,7 +173,7 @@ internal sealed class Room(string logPath)
             foreach (var value in values) frames[at++] = (float)Math.Clamp(value, -SaturationMicrovolts, SaturationMicrovolts);
             frames[at++] = (float)Math.Clamp(monitor + random.Uniform() - 0.5, -SaturationMicrovolts, SaturationMicrovolts);
             frames[at++] = (float)(((head.Slow?.Co2 ?? 5.3) / KilopascalsPerMicrovolt) + (20 * random.Uniform()));
-            frames[at++] = (float)interlock;
+            if (hasInterlock) frames[at++] = (float)interlock;
         }
         time += BlockSeconds;
         try

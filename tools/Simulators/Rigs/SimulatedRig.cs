@@ -7,7 +7,7 @@ using Lims.Simulators.Devices;
 namespace Lims.Simulators.Rigs;
 
 /// <summary>A whole rig on loopback ports and pseudo-terminals, with its files in one folder.</summary>
-internal sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort)
+internal sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort, bool HasInterlock = false)
 {
     /// <summary>What was really emitted, as JSON lines of <see cref="Emission"/>.</summary>
     public string Log => Path.Combine(Folder, "emitted.jsonl");
@@ -42,6 +42,9 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
           driver: player
           command: [bash, -c, 'exec 3<>/dev/tcp/127.0.0.1/$0 && echo "play $1" >&3 && read -r reply <&3 && [ "$reply" = done ]', '{ControlPort}']
           digitsFolder: {Json.Write(Folder)}
+        interlock:
+          channel: {Room.Interlock}
+          closedMicrovolts: {Room.InterlockClosedMicrovolts}
         model:
           coils:
             amperesPerVolt: 0.5
@@ -54,11 +57,11 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
         for (var digit = 0; digit < 10; digit++)
             File.WriteAllBytes(Path.Combine(Folder, $"{digit}.wav"), Wave.Tone(1000 + (100 * digit), 0.4, 0.01, 0.5).ToFile());
 
-        var room = new Room(Log);
+        var room = new Room(Log, HasInterlock);
         var (plates, cyton) = (PseudoTerminal.Open(PlatesPort), PseudoTerminal.Open(CytonPort));
         Spawn(() => new SimulatedAcSource(room).Serve(plates));
         Spawn(new CytonBoard(cyton, room).Serve);
-        Listen(AmplifierPort, client => room.Connect(new RdaServer(client, room.Scenario)));
+        Listen(AmplifierPort, client => room.Connect(new RdaServer(client, room.Scenario, room.Others)));
         Listen(CoilsPort, new SimulatedFunctionGenerator(room).Serve);
         Listen(RadioPort, new SimulatedRfGenerator(room).Serve);
         Listen(ControlPort, client => Rigs.ControlPort.Serve(client, room));

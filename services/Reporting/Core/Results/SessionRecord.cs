@@ -10,6 +10,11 @@ namespace Lims.Reporting.Core.Results;
 /// <summary>The session and the visit in which a recording was made.</summary>
 internal sealed class SessionRecord(AnalysisHistory history)
 {
+    private const double DoseTolerance = 0.2;
+
+    private static readonly string[] DoseColumns =
+        ["Block", "Trials", "Planned level", "Frequency (Hz)", "Drive", "Planned (s)", "Measured level", "Highest", "Measured (s)"];
+
     private readonly List<TrailEvent> session = [.. history.OfSession];
     private readonly List<IEvent> visit = VisitOf(history);
 
@@ -17,6 +22,7 @@ internal sealed class SessionRecord(AnalysisHistory history)
     {
         if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended) yield return new("session-incomplete", ended.Sentence());
         if (session.Latest<AllocationRevealed>()?.EarlyReason is { } why) yield return new("unblinded", $"The blind was lifted before the last visit: {why}");
+        foreach (var departure in DoseDepartures(session.Latest<AllocationRevealed>())) yield return new("dose", departure);
         if (visit.OfType<SessionAdmitted>().LastOrDefault()?.ImpedanceOverride is { } reason)
             yield return new("impedance", $"The session started though impedances were missing or too high: {reason}");
         if (session.Latest<SessionStarted>() is { } started)
@@ -35,15 +41,16 @@ internal sealed class SessionRecord(AnalysisHistory history)
     {
         if (session.Latest<SessionStarted>() is not { } started) return visit.Count == 0 ? Html.Empty : Html.Of($"<h2>The visit</h2>{Sentences(visit)}");
         var told = session.Select(e => e.Payload())
-            .Where(e => e is SessionStarted or NoteAdded or ManoeuvreMarked or WarningRaised or SessionPaused or SessionResumed or SamplesLost or SessionEnded);
+            .Where(e => e is SessionStarted or NoteAdded or ManoeuvreMarked or WarningRaised or SessionPaused or SessionResumed or InterlockChanged
+                or SamplesLost or SessionEnded);
         var blocks = started.Doses.Count == 0 ? Html.Empty
             : session.Latest<AllocationRevealed>() is not { } revealed
             ? Html.Of($"<p>The exposure stays blind until all of the subject's visits are sealed.</p>")
             : Html.Of($"""
-                {Html.Table(["Block", "Trials", "Level at the head", "Frequency (Hz)", "Drive", "Exposure (s)"], revealed.Presented.Select(Row))}
+                {Html.Table(DoseColumns, revealed.Presented.Select(Row))}
                 <p class="note">In the order presented, which {(revealed.Commitment == started.Commitment ? "matches" : "DOES NOT MATCH")}
                 the commitment made before the start.
-                Levels follow from the rig's calibration.</p>
+                Planned levels follow from the rig's calibration. Measured ones are the monitor channel's, scaled by the same calibration.</p>
                 """);
         var before = visit.FindLastIndex(e => e is SessionAdmitted) + 1;
         string[] lacking =
@@ -68,10 +75,21 @@ internal sealed class SessionRecord(AnalysisHistory history)
             .Where(e => e.About.Session is null || e.About.Session == history.About.Session).Select(e => e.Payload()).OfType<IEvent>()];
     }
 
+    private static IEnumerable<string> DoseDepartures(AllocationRevealed? revealed)
+    {
+        if (revealed?.Excess is { } excess) yield return excess.Sentence();
+        foreach (var block in revealed?.Presented ?? [])
+        {
+            if (block is { Dose.Level: var planned, Measured.Typical: var measured } && Math.Abs(measured.Value - planned.Value) > DoseTolerance * planned.Value)
+                yield return $"In {block.Label} the monitor showed {measured}, where {planned} was planned.";
+        }
+    }
+
     private static object?[] Row(PresentedBlock block) =>
     [
         block.Label, block.Trials, block.Dose?.Level.ToString() ?? "–", block.Dose?.FrequencyHz.ToString("#,0.###") ?? "–",
         block.Dose is { } dose ? $"{dose.Drive:G4} {Contracts.Protocols.OutputKinds.DriveUnit(dose.Output)}" : "–", $"{block.ExposureSeconds:0.#}",
+        block.Measured?.Typical.ToString() ?? "–", block.Measured?.Highest.ToString() ?? "–", block.Measured?.Seconds.ToString("0.#") ?? "–",
     ];
 
     private static Html Sentences(IEnumerable<IEvent> events) => Html.Of($"<ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul>");

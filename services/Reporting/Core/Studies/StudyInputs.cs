@@ -14,13 +14,16 @@ internal static class StudyInputs
     private static readonly string[] DoubtsPassedOn =
         [VerdictReached.ArtifactWarning, "sham-significant", "positive-control-failed", "sensed", "session-incomplete", "unblinded"];
 
+    /// <summary>Doubts about what people were really given. These are passed on in their own words.</summary>
+    private static readonly string[] DoubtsOfDose = ["calibration", "field-model", "dose"];
+
     private sealed record Candidate(AnalysisHistory History, AnalysisResult Result)
     {
         public FrozenProtocol Protocol => History.Request.Plan.Protocol;
 
         public bool Stands => Result is { State: AnalysisState.Done, Standing: not "retracted" } && !new Standing(History).Erased;
 
-        public IEnumerable<string> Doubts => DoubtsPassedOn.Where(kind => Result.Warnings.Any(warning => warning.Kind == kind));
+        public IEnumerable<string> Doubts => DoubtsPassedOn.Concat(DoubtsOfDose).Where(kind => Result.Warnings.Any(warning => warning.Kind == kind));
     }
 
     /// <param name="wanted">A protocol's name, or the hash of the one version to take; null where the study has one protocol.</param>
@@ -100,7 +103,10 @@ internal static class StudyInputs
         if (taken.DistinctBy(a => a.Result.Simulated).Count() > 1) yield return new("mixed", "Simulated and real recordings are pooled.");
         if (taken.DistinctBy(a => a.Protocol.Hash).Count() is > 1 and var versions)
             yield return new("versions", $"The analyses were made under {versions} versions of the protocol.");
-        foreach (var same in taken.SelectMany(a => a.Doubts, (a, kind) => (Kind: kind, Subject: a.Result.Subject!)).GroupBy(d => d.Kind, d => d.Subject))
+        var doubts = taken.SelectMany(a => a.Result.Warnings, (a, warning) => (Warning: warning, Subject: a.Result.Subject!)).ToList();
+        foreach (var same in doubts.Where(d => DoubtsPassedOn.Contains(d.Warning.Kind)).GroupBy(d => d.Warning.Kind, d => d.Subject))
             yield return new(same.Key, $"The reports of {Words.List(same.Distinct())} carry a warning of the kind '{same.Key}'.");
+        foreach (var same in doubts.Where(d => DoubtsOfDose.Contains(d.Warning.Kind)).GroupBy(d => d.Warning, d => d.Subject))
+            yield return same.Key with { Message = $"For {Words.List(same.Distinct())}: {same.Key.Message}" };
     }
 }

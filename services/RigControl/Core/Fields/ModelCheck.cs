@@ -11,16 +11,21 @@ internal sealed class ModelCheck(FieldModels? models)
 
     private readonly Lazy<double?> highestPerVolt = new(() => models?.Plates is { } plates ? new PlateField(plates, CoarseStepCm, _ => { }).Highest : null);
 
-    public string? Warning(OutputCalibrated calibration)
+    /// <summary>What the model gives for a drive; null where the rig has none of that output.</summary>
+    public Level? Expected(OutputKind output, double drive)
     {
-        var perVolt = calibration.Output switch
+        var perVolt = output switch
         {
             OutputKind.Coils when models?.Coils is { AmperesPerVolt: { } amperes } coils => amperes * new CoilField(coils).At(default).Length,
             OutputKind.Plates => highestPerVolt.Value,
             _ => null,
         };
-        if (perVolt is null) return null;
-        var expected = calibration.Measured with { Value = perVolt.Value * calibration.Drive };
+        return perVolt is null ? null : new(perVolt.Value * drive, output.Emits());
+    }
+
+    public string? Warning(OutputCalibrated calibration)
+    {
+        if (Expected(calibration.Output, calibration.Drive) is not { } expected) return null;
         if (Math.Abs(calibration.Measured.Value - expected.Value) <= models!.Tolerance * expected.Value) return null;
         return $"The {calibration.Output.Name()} measured {calibration.Measured} where the rig's model gives {expected}, which differs by over "
             + $"{100 * models.Tolerance:0.#}%; check the meter, the wiring and the model."

@@ -7,61 +7,110 @@ using Lims.RigControl.Core.Fields;
 namespace Lims.RigControl.Core.Rigs;
 
 /// <summary>Turns levels at the head into drives, through the rig's measurements and under its ceilings.</summary>
-internal sealed class Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history, DateTimeOffset now, ModelCheck? model = null)
+internal sealed class Calibrations
 {
-    /// <summary>A coil's impedance and an antenna's match change with frequency, so a calibration holds only near its own.</summary>
-    private const double FrequencyTolerance = 0.02;
+    private readonly RigFile rig;
+    private readonly DateTimeOffset now;
+    private readonly ModelCheck? model;
+    private readonly Readings readings;
+    private readonly CalibrationWarnings warnings;
+    private readonly Dictionary<OutputKind, string> devices = [];
+
+    public Calibrations(RigFile rig, IReadOnlyList<TrailEvent> history, DateTimeOffset now, ModelCheck? model = null)
+    {
+        (this.rig, this.now, this.model) = (rig, now, model);
+        readings = new(rig, history, model);
+        warnings = new(rig, readings, model);
+    }
+
+    /// <summary>What the monitor last showed with every output off.</summary>
+    public MonitorReading? Rest => rig.Outputs.SelectMany(output => readings.Of(output, hz: null))
+        .Where(reading => reading.Data.Monitor is { } monitor && monitor.Input == rig.MonitorInput)
+        .MaxBy(reading => reading.Envelope.Position)?.Data.Monitor;
 
     /// <summary>Whether a value is over its ceiling by more than rounding.</summary>
     public static bool Exceeds(double value, double ceiling) => value > ceiling * (1 + 1e-6);
 
-    /// <summary>The latest calibration of an output, at any frequency if none is given. Sound is calibrated once for all tones.</summary>
-    private TrailEvent? Latest(OutputKind output, double? hz = null) => history.WithEnvelopes<OutputCalibrated>()
-        .Where(c => c.Data.Output == output && c.Data.Wiring == rig.WiringOf(output))
-        .Where(c => hz is null || output == OutputKind.Sound || Math.Abs((c.Data.FrequencyHz / hz.Value) - 1) <= FrequencyTolerance)
-        .Select(c => c.Envelope).LastOrDefault();
+    /// <summary>Notes what a generator says it is. From then on, only that device's calibrations count.</summary>
+    public void Connected(OutputKind output, string identity) => devices[output] = $"{DeviceIdentity.Parse(identity)}";
 
-    public TrailEvent InDate(OutputKind output, double? hz = null)
+    public Reading InDate(OutputKind output, double? hz = null)
     {
         var mend = $"run `lims rig calibrate {output.Name()} --drive …{(hz is null ? "" : $" --hz {hz:0.###}")}`";
-        var latest = Latest(output, hz) ?? throw new RefusedException($"Rig {rig.Name} has no calibration of its {output.Name()}; {mend}.");
-        var expiry = latest.At.AddDays(rig.CalibrationDays);
+        var latest = Latest(output, hz) ?? throw new RefusedException($"{WhyNone(output, hz)}; {mend}.");
+        var expiry = latest.Envelope.At.AddDays(rig.CalibrationDays);
         return now <= expiry ? latest : throw new RefusedException($"The calibration of the {output.Name()} ran out on {expiry:yyyy-MM-dd}; {mend}.");
     }
 
     public Dose DoseFor(OutputKind output, Level level, double hz)
     {
         CheckLevel(output, level);
-        var calibration = InDate(output, hz).As<OutputCalibrated>();
-        var drive = calibration.Drive * level.Linear / calibration.Measured.Linear;
+        var reading = InDate(output, hz);
+        var scale = level.Linear / reading.Data.Measured.Linear;
+        var drive = scale * reading.Data.Drive;
         CheckDrive(output, drive);
-        return new(output, level, hz, drive);
+        if (warnings.Rival(reading, drive) is { } rival && IsOverCeiling(output, rival))
+        {
+            throw new RefusedException($"The calibration of the {output.Name()} is disputed, and if it is wrong {level} would be {rival}, "
+                + $"over the ceiling of {rig.CeilingOf(output)}; calibrate again, or mend the rig's model.");
+        }
+        var monitor = reading.Data.Monitor?.Input == rig.MonitorInput ? reading.Data.Monitor : null;
+        return new(output, level, hz, drive)
+        {
+            Device = devices.GetValueOrDefault(output),
+            Monitor = monitor is null ? null : monitor with { DrivenMicrovolts = scale * monitor.DrivenMicrovolts },
+        };
     }
 
-    /// <summary>Why the calibration behind a dose should be doubted, or null.</summary>
-    public string? Doubt(Dose dose) => model?.Warning(InDate(dose.Output, dose.FrequencyHz).As<OutputCalibrated>());
+    public IEnumerable<Warning> WarningsOf(Dose dose) => warnings.Of(InDate(dose.Output, dose.FrequencyHz), dose.Drive);
 
-    /// <summary>A drive for a measurement obeys both ceilings, the second as far as an earlier calibration can tell.</summary>
+    /// <summary>The warnings of every calibration of an output that a session could use.</summary>
+    public IEnumerable<Warning> WarningsOf(OutputKind output) => readings.Of(output, hz: null)
+        .Where(reading => reading == Latest(output, reading.Data.FrequencyHz) && now <= reading.Envelope.At.AddDays(rig.CalibrationDays))
+        .SelectMany(reading => warnings.Of(reading, reading.Data.Drive)).Distinct();
+
+    /// <summary>A drive for a measurement obeys both ceilings, the second as far as an earlier calibration or the rig's model can tell.</summary>
     public void CheckTest(OutputKind output, double drive, double hz)
     {
         CheckMeasuredDrive(output, drive);
-        if (Latest(output, hz)?.As<OutputCalibrated>() is { } known && Exceeds(known.Measured.Linear * drive / known.Drive, rig.CeilingOf(output).Linear))
+        var known = Latest(output, hz);
+        if (known is not null && IsOverCeiling(output, Readings.At(known.Data, drive)))
         {
             throw new RefusedException($"By the last calibration, that drive would pass the rig's ceiling of {rig.CeilingOf(output)}; "
                 + "use less, or if that reading was mistyped, give the right one with --measured.");
         }
+        if ((known is null ? model?.Expected(output, drive) : warnings.Rival(known, drive)) is { } likely && IsOverCeiling(output, likely))
+            throw new RefusedException($"That drive may give {likely}, over the rig's ceiling of {rig.CeilingOf(output)}; use less.");
     }
 
-    public OutputCalibrated Record(OutputKind output, double drive, double hz, string measured)
+    /// <param name="confirmed">The reason to take a reading that would otherwise be refused as unexpected.</param>
+    public OutputCalibrated Record(OutputKind output, double drive, double hz, string measured, string? confirmed = null)
     {
         CheckMeasuredDrive(output, drive);
         var level = Level.Parse(measured, output.Emits());
-        return level.Value > 0 ? new(output, drive, hz, level, rig.WiringOf(output)) : throw new RefusedException("A measurement of 0 calibrates nothing.");
+        if (!(level.Value > 0)) throw new RefusedException("A measurement of 0 calibrates nothing.");
+        return readings.Take(new(output, drive, hz, level, rig.WiringOf(output)) { Device = devices.GetValueOrDefault(output) }, confirmed, now);
     }
+
+    /// <summary>One that names no device holds until a later one shows that there has been more than one.</summary>
+    private Reading? Latest(OutputKind output, double? hz)
+    {
+        var wired = readings.Of(output, hz).FindAll(reading => reading.Data.Wiring == rig.WiringOf(output));
+        if (!devices.TryGetValue(output, out var device)) return wired.LastOrDefault();
+        var wasSwapped = readings.Of(output, hz: null).Exists(reading => reading.Data.Device is { } other && other != device);
+        return wired.FindLast(reading => reading.Data.Device == device || (reading.Data.Device is null && !wasSwapped));
+    }
+
+    private string WhyNone(OutputKind output, double? hz) =>
+        readings.Of(output, hz).LastOrDefault()?.Data.Device is { } then && devices.TryGetValue(output, out var connected) && then != connected
+            ? $"Rig {rig.Name} has no calibration of its {output.Name()} on this device: {connected} has taken the place of {then}"
+            : $"Rig {rig.Name} has no calibration of its {output.Name()}";
+
+    private bool IsOverCeiling(OutputKind output, Level level) => Exceeds(level.Linear, rig.CeilingOf(output).Linear);
 
     private void CheckLevel(OutputKind output, Level level)
     {
-        if (Exceeds(level.Linear, rig.CeilingOf(output).Linear))
+        if (IsOverCeiling(output, level))
             throw new RefusedException(
                 $"{level} is over the ceiling of {rig.CeilingOf(output)} for the {output.Name()} of rig {rig.Name}; no session can raise it.");
     }

@@ -40,6 +40,17 @@ internal sealed record OutputSettings(
     IReadOnlyList<string>? Command = null,
     string? DigitsFolder = null);
 
+internal enum SerialLine { Cts, Dsr, Dcd }
+
+/// <summary>
+/// A switch that must be closed for any output to run: between DTR and a line of a serial port, or putting a known voltage on a channel of the amplifier.
+/// </summary>
+internal sealed record InterlockSettings(
+    string? Address = null,
+    SerialLine Line = SerialLine.Cts,
+    string? Channel = null,
+    [Range(-1e7, 1e7)] double? ClosedMicrovolts = null);
+
 /// <summary>One rig, as its YAML file describes it. The ceilings are here so that no session can raise them.</summary>
 internal sealed partial record RigFile(
     string Name,
@@ -51,7 +62,8 @@ internal sealed partial record RigFile(
     FieldModels? Model = null,
     [Range(1, 3650)] int CalibrationDays = 90,
     [Range(0.1, 10)] double WatchdogSeconds = 0.7,
-    [Range(1, 65_535)] int? SimulatorPort = null)
+    [Range(1, 65_535)] int? SimulatorPort = null,
+    InterlockSettings? Interlock = null)
 {
     public const double AcSourceStepVolts = 0.1;
 
@@ -81,6 +93,9 @@ internal sealed partial record RigFile(
         return Hashes.OfLines([settings.Driver.Name(), $"{settings.FullScaleVolts}", .. device]);
     }
 
+    /// <summary>The hash of what the monitor's readings depend on; null without a monitor.</summary>
+    public string? MonitorInput => Amplifier.Monitor is null ? null : Hashes.OfLines([Amplifier.Driver.Name(), Amplifier.Monitor, $"{Amplifier.Gain}"]);
+
     private OutputSettings? Find(OutputKind output) =>
         output switch { OutputKind.Coils => Coils, OutputKind.Plates => Plates, OutputKind.Radio => Radio, _ => Sound };
 
@@ -99,6 +114,7 @@ internal sealed partial record RigFile(
             yield return new("plates", "plates.mostDrive is missing: the most volts that the generator may ever give to the plates' amplifier");
         foreach (var problem in AddressProblems("amplifier", Amplifier.Driver == AmplifierDriver.Daqmx ? null : Amplifier.Address)) yield return problem;
         foreach (var problem in Model?.Problems() ?? []) yield return problem;
+        if (InterlockProblem() is { } unusable) yield return new("interlock", unusable);
 
         foreach (var output in Outputs)
         {
@@ -120,6 +136,18 @@ internal sealed partial record RigFile(
                 yield return new($"{path}.ceiling", $"{path}.ceiling must be a level such as {new Level(1, output.Emits())}");
         }
     }
+
+    private string? InterlockProblem() => Interlock switch
+    {
+        null => null,
+        _ when Interlock.Address is null == Interlock.Channel is null => "an interlock has either an address or a channel",
+        { Address: { } port } when IsNetwork(port) || port == Amplifier.Address || Outputs.Any(output => this[output].Address == port) =>
+            "interlock.address must be a serial port of its own",
+        { Channel: not null, ClosedMicrovolts: null or (> -100 and < 100) } =>
+            "interlock.closedMicrovolts must give what the channel shows while the switch is closed, and at least 100 µV",
+        { Channel: { } channel } when channel == Amplifier.Monitor => "the interlock cannot share the monitor's channel",
+        _ => null,
+    };
 
     private IEnumerable<Problem> AddressProblems(string part, string? address)
     {

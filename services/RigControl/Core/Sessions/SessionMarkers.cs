@@ -120,7 +120,10 @@ internal sealed class SessionMarkers
         if (kind == BlockKind.Sham && seen > 0) warnings.Add($"The monitor shows output in {Words.Count(seen, "trial")} of {label}; they are left out.");
         else if (kind == BlockKind.Tone && seen == 0) warnings.Add($"The monitor shows nothing for {label}, so its times are the commanded ones.");
         else if (kind != BlockKind.Sham && seen < commanded)
-            warnings.Add($"The monitor shows nothing in {Words.Count(commanded - seen, "trial")} of {label}; they are left out.");
+        {
+            warnings.Add($"The monitor shows no onset in {Words.Count(commanded - seen, "trial")} of {label}; they are left out. "
+                + "Either no output reached it, or one was on already.");
+        }
     }
 
     private void WarnOfLengths(string label, IEnumerable<double> seconds)

@@ -25,7 +25,7 @@ internal sealed record SessionOutline(
             try
             {
                 var dose = calibrations?.DoseFor(need.Output, need.Level, need.Hz);
-                if (dose is not null && calibrations?.Doubt(dose) is { } doubt) warnings.Add(doubt);
+                if (dose is not null) warnings.AddRange(calibrations!.WarningsOf(dose).Select(warning => warning.Message));
                 drive = dose?.Drive;
             }
             catch (RefusedException refusal)

@@ -15,8 +15,8 @@ using Lims.V1;
 namespace Lims.RigControl.Service.Api;
 
 internal sealed class RigEndpoint(
-    LoadedRig rig, SessionDesk desk, Bench bench, RigRecords records, EventLog log, IHostApplicationLifetime host, ILogger<RigEndpoint> logger)
-    : Rig.RigBase
+    LoadedRig rig, SessionDesk desk, Bench bench, RigCheck check, RigRecords records, EventLog log, IHostApplicationLifetime host,
+    ILogger<RigEndpoint> logger) : Rig.RigBase
 {
     public override async Task<RigList> ListRigs(ListRigsRequest request, ServerCallContext context)
     {
@@ -39,20 +39,18 @@ internal sealed class RigEndpoint(
     }
 
     public override async Task<CheckReply> Check(CheckRigRequest request, ServerCallContext context) =>
-        Reply(await desk.Use(bench.Check, context.CancellationToken));
+        Reply(await desk.Use(check.Run, context.CancellationToken));
 
     public override async Task<CalibrateReply> Calibrate(CalibrateRequest request, ServerCallContext context)
     {
         var output = Json.Choice<OutputKind>(request.Output, "The output");
         try
         {
-            var added = await desk.Use(stop => bench.Calibrate(output, request, context.Actor(), stop), context.CancellationToken);
-            var doubts = added.WithEnvelopes<OutputCalibrated>().SelectMany(calibration => Doubts(calibration.Data)).OfType<string>();
-            return new() { Events = { added.Select(Calls.ToMessage) }, Warnings = { doubts } };
+            return await desk.Use(stop => bench.Calibrate(output, request, context.Actor(), stop), context.CancellationToken);
         }
-        catch (Exception trouble) when (trouble is DeviceException or OperationCanceledException)
+        catch (Exception trouble) when (Ports.IsTrouble(trouble) || trouble is OperationCanceledException)
         {
-            throw new RefusedException(trouble is DeviceException ? trouble.Message : "The rig was stopped.");
+            throw new RefusedException(trouble is OperationCanceledException ? "The rig was stopped." : trouble.Message);
         }
     }
 
@@ -78,11 +76,4 @@ internal sealed class RigEndpoint(
     }
 
     private static CheckReply Reply(List<CheckedPart> parts) => new() { Ok = parts.All(part => part.Ok), Parts = { parts } };
-
-    private string?[] Doubts(OutputCalibrated calibration)
-    {
-        var ceiling = rig.File.CeilingOf(calibration.Output);
-        var isOver = Calibrations.Exceeds(calibration.Measured.Linear, ceiling.Linear);
-        return [rig.Model.Warning(calibration), isOver ? $"That reading is over the ceiling of {ceiling}; no session will give as much." : null];
-    }
 }

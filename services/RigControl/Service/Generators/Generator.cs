@@ -15,8 +15,11 @@ internal sealed record Setting(double Drive, double Hz, double Seconds)
     /// <summary>The device that the drive was worked out for. No other is armed.</summary>
     public string? Device { get; init; }
 
-    public Setting InSession(IEnumerable<Dose> doses, OutputKind output) =>
-        this with { HighestDrive = doses.Where(dose => dose.Output == output).Select(dose => dose.Drive).DefaultIfEmpty().Max() };
+    public Setting InSession(IEnumerable<Dose> doses, OutputKind output)
+    {
+        var highest = doses.Where(dose => dose.Output == output).MaxBy(dose => dose.Drive);
+        return this with { HighestDrive = highest?.Drive ?? 0, Device = highest?.Device };
+    }
 }
 
 /// <summary>A device that drives an output. Each step sets, reads back and checks the error queue.</summary>

@@ -12,7 +12,7 @@ namespace Lims.RigControl.Service.Generators;
 internal sealed class SoundPlayer(OutputSettings settings) : IDisposable
 {
     private readonly ScratchFolder folder = new();
-    private readonly Dictionary<string, string> files = [];
+    private readonly ConcurrentDictionary<string, (string Path, double Seconds)> files = new();
     private readonly ConcurrentDictionary<Process, bool> playing = new();
 
     public static Wave Digit(OutputSettings settings, int digit)
@@ -24,12 +24,14 @@ internal sealed class SoundPlayer(OutputSettings settings) : IDisposable
     /// <summary>Starts a sound, which is made only the first time. The task ends with the player.</summary>
     public async Task Play(string name, Func<Wave> make)
     {
-        if (!files.TryGetValue(name, out var path)) File.WriteAllBytes(files[name] = path = folder[$"{files.Count}.wav"], make().ToFile());
-        using var player = Start(path);
+        using var player = Start(files.GetOrAdd(name, _ => Save(make())).Path);
         playing[player] = true;
         await player.WaitForExitAsync();
         if (playing.TryRemove(player, out _) && player.ExitCode != 0) throw new DeviceException($"The sound player ended with code {player.ExitCode}.");
     }
+
+    /// <summary>The length of a sound that has been played.</summary>
+    public double SecondsOf(string name) => files.GetValueOrDefault(name).Seconds;
 
     public void Silence()
     {
@@ -50,6 +52,13 @@ internal sealed class SoundPlayer(OutputSettings settings) : IDisposable
     {
         Silence();
         folder.Dispose();
+    }
+
+    private (string Path, double Seconds) Save(Wave sound)
+    {
+        var path = folder[$"{files.Count}.wav"];
+        File.WriteAllBytes(path, sound.ToFile());
+        return (path, sound.Seconds);
     }
 
     private Process Start(string path)

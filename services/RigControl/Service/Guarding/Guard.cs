@@ -63,6 +63,25 @@ internal sealed class Guard : IDisposable
         return reply.Ok ? reply.Text : throw new DeviceException(reply.Text);
     }
 
+    /// <summary>
+    /// Brings every generator to a known state, and returns what each says it is. One that is not needed may be unplugged, and is then left out.
+    /// </summary>
+    public async Task<Dictionary<OutputKind, string>> ResetAll(IReadOnlyCollection<OutputKind> needed)
+    {
+        var answers = await Task.WhenAll(Outputs.Select(async output =>
+        {
+            try
+            {
+                return (Output: output, Identity: (string?)await Order(GuardVerb.Reset, output));
+            }
+            catch (DeviceException) when (!needed.Contains(output))
+            {
+                return (output, null);
+            }
+        }));
+        return answers.Where(answer => answer.Identity is not null).ToDictionary(answer => answer.Output, answer => answer.Identity!);
+    }
+
     /// <summary>Switches outputs off, all at once: through the guard, or else directly.</summary>
     public Task<SwitchedOff[]> Off(IEnumerable<OutputKind> outputs) => Task.WhenAll(outputs.Intersect(Outputs).Select(async output =>
         await Ask(GuardVerb.Off, output) is { } reply ? new(output, reply.Ok ? null : reply.Text) : await direct.Of(output)));

@@ -107,6 +107,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
                 verifiedAt = clock.Elapsed;
                 break;
             case GuardVerb.End:
+                _ = Armed;
                 generator.End();
                 mustEndBy = null;
                 break;

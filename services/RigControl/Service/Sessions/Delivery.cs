@@ -119,12 +119,18 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
 
     private async ValueTask Reveal(SessionSpool spool, SessionDesign design, CancellationToken cancel)
     {
-        var (header, doses) = (spool.Header, spool.Latest<SessionStarted>()!.Doses);
+        var (header, doses, findings) = (spool.Header, spool.Latest<SessionStarted>()!.Doses, spool.Findings);
         var cues = spool.Entries.Select(entry => entry.Event).OfType<CueCommanded>().Where(cue => cue.Cue == Cue.Stimulus).ToLookup(cue => cue.Block);
         var presented = design.BlocksOf(header.Order, header.VisitIndex).Select((block, index) => new PresentedBlock(
             block.Label, block.Kind, doses.FirstOrDefault(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz),
-            cues[index + 1].Count(), block.Kind == BlockKind.Field ? cues[index + 1].Count() * design.ExposureSecondsPerTrial : 0));
-        var reveal = new AllocationRevealed(header.Salt, [.. header.Order.Select(index => design.Blocks[index].Label)], [.. presented]);
+            cues[index + 1].Count(), block.Kind == BlockKind.Field ? cues[index + 1].Count() * design.ExposureSecondsPerTrial : 0)
+        {
+            Measured = findings?.Blocks.GetValueOrDefault(index + 1),
+        });
+        var reveal = new AllocationRevealed(header.Salt, [.. header.Order.Select(index => design.Blocks[index].Label)], [.. presented])
+        {
+            Excess = findings?.Excess,
+        };
         var completed = spool.Latest<SessionEnded>()!.Outcome == SessionOutcome.Completed && spool.Latest<SamplesDelivered>()!.Recording is not null;
 
         var due = await allocations.Seal(header.Salt, new(header.Id, completed, header.Start, reveal), design.Settings.Visits, cancel);

@@ -1,12 +1,15 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.RigControl.Core.Monitoring;
 using Lims.RigControl.Core.Sessions;
 using Lims.RigControl.Service.Generators;
+using Lims.RigControl.Service.Rigs;
 
 namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>Runs a session's trials in order. Whatever stops it, the outputs go off first; only a person resumes it.</summary>
-internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Recorder recorder, ISessionClock clock, Presenter presenter) : IDisposable
+internal sealed class LiveSession(
+    SessionSpool spool, SessionDesign design, Recorder recorder, ISessionClock clock, Presenter presenter, Safeguards safeguards) : IDisposable
 {
     /// <summary>Recorded after the last trial, so that its epochs and the filters have room.</summary>
     private const double RunOutSeconds = 2;
@@ -43,7 +46,8 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
 
     public async Task Run()
     {
-        recorder.Start(spool, why => _ = Pause(why), why => _ = End(SessionOutcome.Faulted, why));
+        safeguards.Start(spool, () => _ = EndOnAlarm(), NoteInterlock);
+        recorder.Start(spool, safeguards, why => _ = Pause(why), why => _ = End(SessionOutcome.Faulted, why));
         try
         {
             await PresentAll();
@@ -57,8 +61,17 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     }
 
     /// <summary>Notes how the session ended. The recorder must have stopped.</summary>
-    public void Close() =>
-        spool.Write(new SessionEnded(end!.Value.Outcome, recorder.Seconds, end.Value.Reason) { CleanTrials = CleanTrials }, end.Value.Actor);
+    public void Close()
+    {
+        try
+        {
+            safeguards.Dispose();
+        }
+        finally
+        {
+            spool.Write(new SessionEnded(end!.Value.Outcome, recorder.Seconds, end.Value.Reason) { CleanTrials = CleanTrials }, end.Value.Actor);
+        }
+    }
 
     /// <summary>Returns what went wrong in switching off, or null.</summary>
     public Task<string?> Pause(string why, string? actor = null) => IsContinuous ? Task.FromResult<string?>(null) : Interrupt(() =>
@@ -74,6 +87,7 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
         {
             if (PausedBecause is null || end is not null) throw new RefusedException("The session is not paused.");
             if (!recorder.HasSignal) throw new RefusedException("The amplifier's signal is not back yet.");
+            if (safeguards.InterlockIsOpen) throw new RefusedException(Interlock.OpenReason);
             spool.Write(new SessionResumed(clock.Now), actor);
             (PausedBecause, running) = (null, new());
         }
@@ -83,6 +97,15 @@ internal sealed class LiveSession(SessionSpool spool, SessionDesign design, Reco
     public Task<string?> End(SessionOutcome outcome, string? reason, string? actor = null) => Interrupt(() => end ??= (outcome, reason, actor));
 
     public void Dispose() => running.Dispose();
+
+    // The field may come from an output that this session does not use.
+    private Task EndOnAlarm() => Task.WhenAll(Interrupt(() => NoteFault(MonitorWatch.Alarm)), presenter.CutEveryOutput());
+
+    private void NoteInterlock(bool isOpen)
+    {
+        if (isOpen) _ = Pause(Interlock.OpenReason);
+        spool.Write(new InterlockChanged(clock.Now, isOpen));
+    }
 
     // A fault outranks an abort, and is added to an earlier fault, since it may say that an output is still on.
     private void NoteFault(string message)

@@ -1,5 +1,6 @@
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.RigControl.Core.Monitoring;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Sessions;
 using Lims.RigControl.Core.Wire;
@@ -10,7 +11,8 @@ namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>Carries out the steps of trials on the rig's outputs.</summary>
 internal sealed class Presenter(
-    RigFile rig, Guard guard, SessionDesign design, IReadOnlyList<Dose> doses, SessionSpool spool, Recorder recorder, ISessionClock clock) : IDisposable
+    RigFile rig, Guard guard, SessionDesign design, IReadOnlyList<Dose> doses, SessionSpool spool, Recorder recorder, ISessionClock clock,
+    MonitorWatch? watch) : IDisposable
 {
     /// <summary>How long after a stimulus its spike may still show in the traces.</summary>
     private const double TailSeconds = 1.5;
@@ -19,12 +21,17 @@ internal sealed class Presenter(
     private readonly List<Task> sounds = [];
     private int armedBlock;
     private bool radioIsOn;
+    private (Dose? Dose, double Seconds) armed;
+    private volatile Expectation? exposure;
+    private double burstEnd;
 
     public bool WasCut { get; private set; }
 
     private SessionSettings Settings => design.Settings;
 
-    private double Loudness => doses.Single(dose => dose.Output == OutputKind.Sound).Drive;
+    private Dose SoundDose => doses.Single(dose => dose.Output == OutputKind.Sound);
+
+    private double Loudness => SoundDose.Drive;
 
     public async Task Present(ScheduledTrial trial, DesignedBlock? block, CancellationToken cancel)
     {
@@ -49,6 +56,8 @@ internal sealed class Presenter(
         return Silence();
     }
 
+    public Task CutEveryOutput() => guard.Off(guard.Outputs);
+
     /// <summary>The same between trials, where it must succeed; the next trial arms again.</summary>
     public async Task Off()
     {
@@ -60,19 +69,22 @@ internal sealed class Presenter(
 
     private async Task<string?> Silence()
     {
-        var outcomes = guard.Off([.. doses.Select(dose => dose.Output)]);
+        var running = exposure;
+        var switchingOff = guard.Off([.. doses.Select(dose => dose.Output)]);
         player?.Silence();
-        return (await outcomes).Select(outcome => outcome.Trouble).FirstOrDefault(trouble => trouble is not null);
+        var outcomes = await switchingOff;
+        running?.End(clock.Latest);
+        return outcomes.Select(outcome => outcome.Trouble).FirstOrDefault(trouble => trouble is not null);
     }
 
     private async Task Arm(ScheduledTrial trial, DesignedBlock block)
     {
-        var drive = block.Level is null ? 0 : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz).Drive;
+        var dose = block.Level is null ? null : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz);
         // Commands add a little to each trial, and the radio's time limit must allow for that.
         var seconds = design.OutputStaysOn ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
         var output = Settings.Output!.Value;
-        await guard.Order(GuardVerb.Arm, output, new Setting(drive, block.FrequencyHz, seconds).InSession(doses, output));
-        armedBlock = trial.Block;
+        await guard.Order(GuardVerb.Arm, output, new Setting(dose?.Drive ?? 0, block.FrequencyHz, seconds).InSession(doses, output));
+        (armedBlock, armed) = (trial.Block, (dose, seconds));
     }
 
     private async Task Do(RigStep step, ScheduledTrial trial, CancellationToken cancel)
@@ -83,7 +95,7 @@ internal sealed class Presenter(
                 if (!design.OutputStaysOn)
                     recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
                 spool.Write(new CueCommanded(trial.Block, trial.Number, Cue.Stimulus, clock.Now));
-                if (!radioIsOn) await guard.Order(GuardVerb.Start, Settings.Output!.Value);
+                if (!radioIsOn) await Start(trial.Block);
                 radioIsOn = design.OutputStaysOn;
                 break;
             case ReadBack:
@@ -91,34 +103,64 @@ internal sealed class Presenter(
                 break;
             case SwitchOff:
                 await guard.Order(GuardVerb.End, Settings.Output!.Value);
+                exposure?.End(Math.Max(clock.Latest, burstEnd));
                 break;
             case PlayTone tone:
                 await Sound(tone, new(trial.Block, trial.Number, tone.Cue, 0, tone.Task), cancel);
                 break;
             case SpeakDigit { Digit: var digit }:
-                await Play($"digit {digit}", () => SoundPlayer.Digit(rig.Sound!, digit).WithPeak(Loudness));
+                await Play($"digit {digit}", () => SoundPlayer.Digit(rig.Sound!, digit).WithPeak(Loudness), hz: null);
                 break;
         }
     }
 
+    private async Task Start(int block)
+    {
+        exposure = watch?.ExpectField(block, armed.Dose, clock.Now, armed.Seconds);
+        await guard.Order(GuardVerb.Start, Settings.Output!.Value);
+        burstEnd = clock.Latest + armed.Seconds;
+    }
+
     private async Task Sound(PlayTone tone, CueCommanded cue, CancellationToken cancel)
     {
-        if (player is null) await guard.Order(GuardVerb.Arm, OutputKind.Sound, new(Loudness, tone.Hz, tone.Seconds));
+        if (player is null) await guard.Order(GuardVerb.Arm, OutputKind.Sound, new(Loudness, tone.Hz, tone.Seconds) { Device = SoundDose.Device });
         cancel.ThrowIfCancellationRequested();
         spool.Write(cue with { AtSeconds = clock.Now });
         if (player is not null)
         {
-            await Play($"tone {tone.Hz}", () => Wave.Tone(tone.Hz, tone.Seconds, Settings.Tone!.RampSeconds, Loudness));
+            await Play($"tone {tone.Hz}", () => Wave.Tone(tone.Hz, tone.Seconds, Settings.Tone!.RampSeconds, Loudness), tone.Hz);
             return;
         }
         // The burst ends by itself, so the guard need not wait for an end.
-        await guard.Order(GuardVerb.Start, OutputKind.Sound);
-        await guard.Order(GuardVerb.End, OutputKind.Sound);
+        var sounding = watch?.ExpectSound(SoundDose, tone.Hz, clock.Now);
+        try
+        {
+            await guard.Order(GuardVerb.Start, OutputKind.Sound);
+            await guard.Order(GuardVerb.End, OutputKind.Sound);
+        }
+        finally
+        {
+            sounding?.End(clock.Latest + tone.Seconds);
+        }
     }
 
-    private Task Play(string name, Func<Wave> make)
+    private Task Play(string name, Func<Wave> make, double? hz)
     {
-        sounds.Add(player!.Play(name, make));
+        sounds.Add(PlayWatched(name, make, hz));
         return clock.Settle(sounds[^1]);
+    }
+
+    // A player may end as soon as it has handed its sound on, so the sound can last its whole length from then.
+    private async Task PlayWatched(string name, Func<Wave> make, double? hz)
+    {
+        var sounding = watch?.ExpectSound(SoundDose, hz, clock.Now);
+        try
+        {
+            await player!.Play(name, make);
+        }
+        finally
+        {
+            sounding?.End(clock.Latest + player!.SecondsOf(name));
+        }
     }
 }

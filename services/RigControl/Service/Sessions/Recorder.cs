@@ -7,6 +7,7 @@ using Lims.RigControl.Core.Sessions;
 using Lims.RigControl.Core.Wire;
 using Lims.RigControl.Service.Amplifiers;
 using Lims.RigControl.Service.Generators;
+using Lims.RigControl.Service.Rigs;
 using Lims.Signals;
 using Polly;
 
@@ -30,6 +31,7 @@ internal sealed class Recorder : IDisposable
     private readonly LiveContact? contact;
     private IAmplifier amplifier;
     private Thread? thread;
+    private Safeguards? safeguards;
     private float[] lastFrame;
     private long frames;
     private long lastArrival = Stopwatch.GetTimestamp();
@@ -44,7 +46,9 @@ internal sealed class Recorder : IDisposable
             Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz)
             {
                 SaturationMicrovolts = amplifier.SaturationMicrovolts,
+                Interlock = rig.Interlock?.Channel,
             };
+            SafetyChannels = SafetyChannels.Find(rig, amplifier.Channels);
             var leads = FindLeads(protocol);
             Quality = new SignalQuality(protocol, leads, amplifier.RateHz, amplifier.SaturationMicrovolts);
             Traces = new RecentTraces(leads, amplifier.RateHz);
@@ -59,6 +63,8 @@ internal sealed class Recorder : IDisposable
     }
 
     public AmplifierConnected Connected { get; }
+
+    public SafetyChannels SafetyChannels { get; }
 
     public SignalQuality Quality { get; }
 
@@ -77,8 +83,9 @@ internal sealed class Recorder : IDisposable
 
     /// <param name="interrupt">Told why the exposure must stop for now.</param>
     /// <param name="fail">Told why the recording cannot go on.</param>
-    public void Start(SessionSpool spool, Action<string> interrupt, Action<string> fail)
+    public void Start(SessionSpool spool, Safeguards watching, Action<string> interrupt, Action<string> fail)
     {
+        safeguards = watching;
         thread = new(() => Record(spool, interrupt, fail)) { IsBackground = true, Priority = ThreadPriority.AboveNormal };
         thread.Start();
     }
@@ -111,10 +118,9 @@ internal sealed class Recorder : IDisposable
         var (names, monitor) = (Connected.Channels.ToList(), Connected.Monitor);
         if (Math.Abs(Connected.RateHz - Math.Round(Connected.RateHz)) > 1e-6 * Connected.RateHz)
             throw new RefusedException($"The amplifier sends {Connected.RateHz:0.####} samples a second; set it to a whole number.");
-        if (monitor is not null && !names.Contains(monitor)) throw new RefusedException($"The amplifier sends no monitor channel {Words.Quote(monitor)}.");
         string UnitOf(string name) => rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name)?.Unit ?? ChannelInfo.Microvolts;
-        List<StoredChannel> sent =
-            [.. names.Where(name => name != monitor).Select(name => new StoredChannel(new(name, UnitOf(name), 1, default, 1, 0), 0, new("", 0)))];
+        var others = names.Where(name => name != monitor && name != Connected.Interlock);
+        List<StoredChannel> sent = [.. others.Select(name => new StoredChannel(new(name, UnitOf(name), 1, default, 1, 0), 0, new("", 0)))];
         var leads = LeadNames.Of(protocol, sent);
         return [.. leads.Zip(LeadNames.Find(sent, leads), (lead, channel) => (lead, names.IndexOf(channel.Info.Name)))];
     }
@@ -155,6 +161,7 @@ internal sealed class Recorder : IDisposable
             for (long i = 0; i < block.LostBefore; i++) spool.WriteSamples(lastFrame);
         }
         if (block.Frames.Length == 0) return;
+        safeguards!.Add(block, Seconds + (block.LostBefore / Connected.RateHz));
         spool.WriteSamples(block.Frames);
         Quality.Add(block.Frames, lastFrame.Length, Seconds, look: Seconds >= BlindUntil);
         Traces.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);

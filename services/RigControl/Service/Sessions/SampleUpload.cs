@@ -71,7 +71,7 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
         var auxiliary = rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name);
         var channel = new Channel { Name = name, Unit = auxiliary?.Unit ?? ChannelInfo.Microvolts, Scale = auxiliary?.PerMicrovolt ?? 1 };
         // A monitor that sees the radio would tell, in the first visit's recording, which visit is the exposed one.
-        channel.Withheld = name == amplifier.Monitor && design.Settings.Visits > 1;
+        channel.Withheld = (name == amplifier.Monitor && design.Settings.Visits > 1) || name == amplifier.Interlock;
         if (amplifier.HighPassHz is { } hz) channel.HighPassHz = hz;
         if (amplifier.SaturationMicrovolts is { } limit) channel.Limit = limit;
         return channel;

@@ -7,6 +7,9 @@ internal interface ISessionClock
 {
     double Now { get; }
 
+    /// <summary>The latest that it can be by now, even if samples are held up on their way.</summary>
+    double Latest { get; }
+
     Task Until(double seconds, CancellationToken cancel);
 
     /// <summary>Waits, where time must not pass before a sound has reached the head.</summary>
@@ -19,6 +22,8 @@ internal sealed class AmplifierClock(Recorder recorder) : ISessionClock
     private const double LongestBlockSeconds = 0.25;
 
     public double Now => recorder.Seconds + Math.Min(recorder.SinceLastSamples.TotalSeconds, LongestBlockSeconds);
+
+    public double Latest => recorder.SinceLastSamples.TotalSeconds + recorder.Seconds;
 
     public async Task Until(double seconds, CancellationToken cancel)
     {
@@ -33,8 +38,12 @@ internal sealed class AmplifierClock(Recorder recorder) : ISessionClock
 internal sealed class SteppedClock(Recorder recorder, SimulatorLink simulator) : ISessionClock
 {
     private const double LongestStepSeconds = 2;
+    private double stepEnd;
 
     public double Now => recorder.Seconds;
+
+    // The simulator may be in the middle of a step.
+    public double Latest => Math.Max(Now, Volatile.Read(ref stepEnd));
 
     public async Task Until(double seconds, CancellationToken cancel)
     {
@@ -42,7 +51,9 @@ internal sealed class SteppedClock(Recorder recorder, SimulatorLink simulator) :
         {
             cancel.ThrowIfCancellationRequested();
             var from = Now;
-            var sent = double.Parse(await simulator.Ask($"run {Math.Min(seconds - from, LongestStepSeconds)}"));
+            var step = Math.Min(seconds - from, LongestStepSeconds);
+            Volatile.Write(ref stepEnd, from + step);
+            var sent = double.Parse(await simulator.Ask($"run {step}"));
             if (sent == 0) await Task.Delay(20, cancel);
             for (var next = recorder.NextSamples; Now < from + sent - 1e-6; next = recorder.NextSamples) await next.WaitAsync(cancel);
         }

@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using System.Text.Json;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
+using Lims.RigControl.Core.Monitoring;
 
 namespace Lims.RigControl.Service.Sessions;
 
@@ -51,6 +52,20 @@ internal sealed class SessionSpool : IDisposable
     }
 
     public long SampleBytes => samples.Length;
+
+    /// <summary>Kept out of the journal, which goes to the trail while the session is blind.</summary>
+    public MonitorFindings? Findings
+    {
+        // A power cut can leave the file empty.
+        get => new FileInfo(FindingsPath) is { Exists: true, Length: > 0 } ? Json.Read<MonitorFindings>(File.ReadAllText(FindingsPath)) : null;
+        set
+        {
+            File.WriteAllText($"{FindingsPath}.partial", Json.Write(value));
+            File.Move($"{FindingsPath}.partial", FindingsPath, overwrite: true);
+        }
+    }
+
+    private string FindingsPath => Path.Combine(folder, "monitor.json");
 
     public static SessionSpool Create(string root, SessionHeader header)
     {

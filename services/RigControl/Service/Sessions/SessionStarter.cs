@@ -4,6 +4,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
+using Lims.RigControl.Core.Monitoring;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Sessions;
 using Lims.RigControl.Service.Generators;
@@ -35,30 +36,43 @@ internal sealed class SessionStarter(
         var design = SessionDesign.Of(protocol.Settings(), request.Level);
         SessionRules.Check(design);
         var (calibrations, history) = await records.Read(cancel);
-        List<Dose> doses = [.. SessionOutline.Needs(design).Select(need => calibrations.DoseFor(need.Output, need.Level, need.Hz))];
-        List<Warning> doubts = [.. doses.Select(calibrations.Doubt).OfType<string>().Distinct().Select(doubt => new Warning("field-model", doubt))];
+        var needs = SessionOutline.Needs(design).ToList();
+        var identities = await guard.ResetAll(needs.ConvertAll(need => need.Output));
+        foreach (var (output, identity) in identities) calibrations.Connected(output, identity);
+        var doses = needs.ConvertAll(need => calibrations.DoseFor(need.Output, need.Level, need.Hz));
+        List<Warning> doubts = [.. doses.SelectMany(calibrations.WarningsOf).Concat(Unchecked(guard.Outputs.Except(identities.Keys))).Distinct()];
         await CheckOutputs(design, doses);
 
         var simulator = await HoldSimulator();
         Recorder? recorder = null;
+        Interlock? interlock = null;
         try
         {
+            interlock = doses.Count > 0 ? Interlock.Of(rig.File) : null;
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
-            List<EventLink> rigRecords =
-                [history.Last(e => e.Is<RigDescribed>()).Link, .. doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Link).Distinct()];
+            var used = doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Envelope.Link).Distinct();
+            List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. used];
             var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts };
             var spool = await Admit(request, design, started, recorder.Connected, actor, cancel);
             ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
-            var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time);
-            return new(spool, new LiveSession(spool, design, recorder, time, presenter), presenter, simulator);
+            var watch = calibrations.Rest is { } rest ? new MonitorWatch(rest, doses, recorder.Connected.RateHz) : null;
+            var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time, watch);
+            var safeguards = new Safeguards(recorder.SafetyChannels, watch, interlock, recorder.Connected);
+            return new(spool, new LiveSession(spool, design, recorder, time, presenter, safeguards), presenter, simulator);
         }
         catch
         {
+            interlock?.Dispose();
             recorder?.Dispose();
             simulator?.Dispose();
             throw;
         }
     }
+
+    private IEnumerable<Warning> Unchecked(IEnumerable<OutputKind> silent) => silent
+        .Select(output => $"The generator of the {output.Name()}, which this session does not use, did not confirm that it is off.")
+        .Concat(rig.GuardIsApart ? [] : [OwnGuard.Warning])
+        .Select(message => new Warning(CalibrationWarnings.Unchecked, message));
 
     private async Task<SimulatorLink?> HoldSimulator()
     {

@@ -84,6 +84,9 @@ public sealed record NoteAdded(string Text, int? Visit = null, double? AtSeconds
 [Event("session-admitted")]
 public sealed record SessionAdmitted(string Session, int Visit, string? ImpedanceOverride) : IEvent
 {
+    /// <summary>The most time in a field that the session can give, whatever the order of its blocks.</summary>
+    public double? ExposureSeconds { get; init; }
+
     public string Sentence() => $"Admitted the subject to session {Session} in visit {Visit}"
         + (ImpedanceOverride is null ? "." : $", though impedances were missing or too high: {ImpedanceOverride}");
 }

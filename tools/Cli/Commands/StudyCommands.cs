@@ -2,6 +2,8 @@ using System.CommandLine;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Reporting.Core.Studies;
 
 namespace Lims.Cli.Commands;
 
@@ -20,6 +22,7 @@ internal static class StudyCommands
             "study freeze pilot --protocol mine.yaml"),
         new Command("list", "List the studies").Asks(List),
         new Command("show", "Show a study's protocols, subjects and recordings") { Name }.Asks(Show),
+        SafetyCommands.Limits(),
         StudyResultCommands.Analyze(),
         StudyResultCommands.Report(),
         StudyResultCommands.Export(),
@@ -53,6 +56,8 @@ internal static class StudyCommands
                 study.Recordings.Select(
                     r => new object[] { r.Recording, r.Subject, r.HasVisit ? r.Visit : "", r.Condition, string.Join(' ', r.Analyses),
                         r.Simulated ? "simulated" : "" }));
+            if (study.Limits is { } limits) call.Output.Line($"Limits for each subject: {Replies.To<StudyLimited>(limits).Summary}.");
+            SafetyCommands.ShowAdverse(call.Output, [.. study.AdverseEvents.Select(Replies.To<AdverseEventSummary>)]);
         });
     }
 }

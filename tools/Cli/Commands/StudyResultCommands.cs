@@ -90,6 +90,7 @@ internal static class StudyResultCommands
             output.Table(["ANOVA", "df", "F", "p"], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));
         foreach (var left in result.LeftOut) output.Line($"Left out: recording {left.Recording} of {left.Subject}, since {left.Reason}.");
         foreach (var note in result.Notes) output.Line($"Note: {note}");
+        SafetyCommands.ShowAdverse(output, result.AdverseEvents);
         output.Warnings(result.Warnings);
         output.Line(result.Summary);
     }

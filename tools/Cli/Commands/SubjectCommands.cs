@@ -52,6 +52,8 @@ internal static class SubjectCommands
             .Adds(Electrodes, "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
         Of("note", "Add a note to the visit", Common.Text)
             .Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
+        SafetyCommands.Adverse(),
+        SafetyCommands.Review(),
     };
 
     public static AsyncUnaryCall<Added> Register(Connection lims, string study, SubjectRegistered subject)
@@ -61,9 +63,9 @@ internal static class SubjectCommands
         return lims.Laboratory.RegisterSubjectAsync(request);
     }
 
-    private static Command Of(string name, string description, params Symbol[] more) => new Command(name, description) { Id, Common.Study }.With(more);
+    public static Command Of(string name, string description, params Symbol[] more) => new Command(name, description) { Id, Common.Study }.With(more);
 
-    private static SubjectKey Key(Call call) => new() { Study = call.Need(Common.Study), Subject = call.Need(Id) };
+    public static SubjectKey Key(Call call) => new() { Study = call.Need(Common.Study), Subject = call.Need(Id) };
 
     private static AsyncUnaryCall<Added> Consent(Call call, Connection lims) =>
         lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" });

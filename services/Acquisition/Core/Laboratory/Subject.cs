@@ -14,6 +14,8 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
 
     public bool HasWithdrawn => history.Any(e => e.Is<ConsentWithdrawn>());
 
+    public AdverseEvents Adverse => new(history);
+
     private string Id => history[0].About.Subject!;
 
     private int Visit => history.Latest<VisitOpened>()?.Visit ?? 0;
@@ -72,11 +74,13 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         return AtVisit(visit => new ImpedancesMeasured(visit, when, checkedLeads), when == Moment.Before);
     }
 
-    public IEnumerable<IEvent> Admit(Protocol protocol, string session, string? overrideReason, DateTimeOffset now)
+    public IEnumerable<IEvent> Admit(Protocol protocol, string session, string? overrideReason, StudyLimited limits, ExposureAsked exposure, DateTimeOffset now)
     {
         CheckNotWithdrawn();
         if (!history.Any(e => e.Is<ConsentGiven>()))
             throw new RefusedException($"Subject {Id} has no consent on record; record it with `lims subject consent`.");
+        if (Adverse.Hold is { } hold) throw new RefusedException(hold);
+        StudyLimits.Check(limits, history, exposure, now);
 
         var fresh = history.WithEnvelopes<ImpedancesMeasured>()
             .Where(m => m.Data.Visit == Visit && m.Data.When == Moment.Before && now - m.Envelope.At < ImpedancesHold);
@@ -84,6 +88,6 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         var reason = Names.Text(overrideReason, "The reason");
         if (problem is not null && reason is null)
             throw new RefusedException($"{problem}; record new ones with `lims subject impedance`, or give a reason with --override-impedance.");
-        return AtVisit(visit => new SessionAdmitted(session, visit, problem is null ? null : reason));
+        return AtVisit(visit => new SessionAdmitted(session, visit, problem is null ? null : reason) { ExposureSeconds = exposure.Seconds });
     }
 }

@@ -6,6 +6,7 @@ using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.Signals;
@@ -24,13 +25,15 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
     public override async Task<Admission> Admit(AdmitRequest request, ServerCallContext context)
     {
         var (cancel, protocol) = (context.CancellationToken, FrozenProtocol.From(request.ProtocolYaml));
+        var limits = (await registry.NeedStudy(request.Key?.Study ?? "", cancel)).Latest<StudyLimited>() ?? StudyLimits.None;
+        var exposure = new ExposureAsked(request.ExposureSeconds, request.EarlierExposureSeconds);
         IEnumerable<Contracts.Trail.IEvent> Decide(IReadOnlyList<Contracts.Trail.TrailEvent> history) =>
-            new Subject(history).Admit(protocol.Settings(), request.Session, request.ImpedanceOverride, clock.GetUtcNow());
+            new Subject(history).Admit(protocol.Settings(), request.Session, request.ImpedanceOverride, limits, exposure, clock.GetUtcNow());
 
         // Decided once without writing, so that a refused session freezes no protocol.
         var known = await registry.NeedSubject(request.Key, cancel);
         _ = Decide(known);
-        var enrolment = await registry.Enrol(request.Key.Study, request.Key.Subject, protocol, context.Actor(), cancel);
+        var enrolment = await registry.Enrol(request.Key!.Study, request.Key.Subject, protocol, context.Actor(), cancel);
         var stream =
             await log.Append(known[0].Stream, new(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen), Decide, cancel);
         return new() { Event = Json.Write(stream[^1]) };
@@ -85,5 +88,6 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         var history = await registry.NeedSubject(opening.Key, cancel);
         if (!history.Any(e => e.About.Session == opening.Session)) throw new RefusedException($"Session {Words.Quote(opening.Session)} was never admitted.");
         if (new Subject(history).HasWithdrawn) throw new RpcException(new(StatusCode.Aborted, "The subject has withdrawn consent."));
+        if (opening.Exposing && new Subject(history).Adverse.Hold is { } hold) throw new RpcException(new(StatusCode.OutOfRange, hold));
     }
 }

@@ -26,6 +26,21 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
             study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Freeze(protocol), context.CancellationToken)).ToAdded();
     }
 
+    public override async Task<Added> SetLimits(LimitsRequest request, ServerCallContext context)
+    {
+        var study = (await registry.NeedStudy(request.Study, context.CancellationToken))[0];
+        var told = new StudyLimited(
+            request.HasMinAgeYears ? request.MinAgeYears : null,
+            request.HasMaxAgeYears ? request.MaxAgeYears : null,
+            request.HasDailyExposureSeconds ? request.DailyExposureSeconds : null,
+            request.Reason);
+        var isAdmin = context.GetHttpContext().User.IsInRole(Roles.Admin);
+        IEnumerable<IEvent> Decide(IReadOnlyList<TrailEvent> history) =>
+            StudyLimits.Set(history.Latest<StudyLimited>(), told, request.Clear, isAdmin);
+
+        return (await log.Add(study.Stream, new(context.Actor(), study.About), Decide, context.CancellationToken)).ToAdded();
+    }
+
     public override async Task<Added> RegisterSubject(RegisterSubjectRequest request, ServerCallContext context)
     {
         var (key, cancel) = (request.Key ?? new(), context.CancellationToken);
@@ -71,6 +86,22 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
         if (readings.InclinationDegrees is not (null or (>= -90 and <= 90))) throw new RefusedException("The inclination must lie between -90 and 90 degrees.");
         return Record(request.Key, context, subject => subject.AtVisit(visit => readings with { Visit = visit }));
     }
+
+    public override Task<Added> RecordAdverseEvent(AdverseEventRequest request, ServerCallContext context)
+    {
+        static T? Chosen<T>(string name, string what) where T : struct, Enum => name.OrNull() is null ? null : Json.Choice<T>(name, what);
+
+        var told = new AdverseReport(
+            request.HasFollows ? request.Follows : null,
+            request.What,
+            Chosen<Severity>(request.Severity, "The severity"),
+            Chosen<Relation>(request.Relation, "The relation to the exposure"),
+            Chosen<AdverseOutcome>(request.Outcome, "The outcome"));
+        return Record(request.Key, context, subject => subject.Adverse.Record(told));
+    }
+
+    public override Task<Added> ReviewAdverseEvent(AdverseReviewRequest request, ServerCallContext context) =>
+        Record(request.Key, context, subject => subject.Adverse.Review(request.Number, request.Conclusion));
 
     private async Task<Added> Record(SubjectKey? key, ServerCallContext context, Func<Subject, IEnumerable<IEvent>> decide)
     {

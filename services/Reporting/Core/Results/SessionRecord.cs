@@ -32,6 +32,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
             if (after.Count > 0 && Impedances.Problem(started.Protocol.Settings(), after) is { } problem)
                 yield return new("impedance", $"{problem} after the session.");
         }
+        foreach (var adverse in visit.OfType<AdverseEventRecorded>().GroupBy(record => record.Number))
+            yield return new("adverse-event", $"Adverse event at this visit ({adverse.Max(record => record.Severity).Name()}): {adverse.Last().What}");
         if (visit.OfType<InterviewRecorded>().LastOrDefault() is { Sensed: true } interview) yield return new("sensed", interview.Sentence());
         foreach (var warning in history.End?.Is<DcAnalyzed>() == true ? DcResult.SetupWarnings(visit.OfType<ElectrodesRecorded>().LastOrDefault()) : [])
             yield return warning;

@@ -1,5 +1,6 @@
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Studies;
 
 namespace Lims.Reporting.Core.Results;
 
@@ -13,6 +14,10 @@ internal sealed record RecordingSummary(string Recording, string Subject, int? V
 internal sealed record StudyRegister(
     string Name, string? Title, IReadOnlyList<FrozenVersion> Protocols, IReadOnlyList<SubjectSummary> Subjects, IReadOnlyList<RecordingSummary> Recordings)
 {
+    public StudyLimited? Limits { get; init; }
+
+    public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
+
     public static StudyRegister? From(IEnumerable<TrailEvent> events)
     {
         var streams = events.OrderBy(e => e.Position).GroupBy(e => e.Stream).OrderBy(stream => stream.First().Time, StringComparer.Ordinal).ToList();
@@ -28,7 +33,11 @@ internal sealed record StudyRegister(
                 [.. stream.Where(e => e.Is<AnalysisRequested>()).Select(e => e.About.Analysis!)]);
         var (name, title) = study.Latest<StudyRegistered>()!;
         return new(name, title, [.. study.All<ProtocolFrozen>().Select(p => new FrozenVersion(p.Protocol.Name, p.Version, p.Protocol.Hash))], [.. subjects],
-            [.. recordings]);
+            [.. recordings])
+        {
+            Limits = study.Latest<StudyLimited>(),
+            AdverseEvents = AdverseEventSummary.AllIn(streams.SelectMany(stream => stream)),
+        };
     }
 
     /// <summary>Null where the stream is not a subject's.</summary>

@@ -22,15 +22,18 @@ internal static class StudyReport
         var body = protocol is EvokedProtocol evoked
             ? new EvokedStudyReport(page, evoked, result).Body()
             : new FactorStudyReport(page, protocol.Leads, result).Body();
+        var adverse = AdverseEventSummary.AllIn(events);
         return page.Finish($"Study {result.Study}", $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {ReportPage.SimulatedBanner(result.Simulated)}
             {(IsCurrent(study, events, request, result.Id)
                 ? Html.Empty
                 : ReportPage.Banner("The study has changed since these results; run `lims study analyze` again."))}
+            {(AdverseEventSummary.Headline(adverse) is { } harm ? ReportPage.Banner(harm) : Html.Empty)}
             <p class="verdict">{result.Summary}</p>
             {ReportPage.Warnings(result.Warnings)}
             <ul class="note">{result.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
             {body}
+            {SafetySection.Of(events, adverse)}
             <h2>What went in</h2>
             <p>Of each recording, the {(request.Latest ? "latest" : "first")} analysis under the protocol that neither failed nor was retracted.
             The study's results have been computed {Words.Count(all.Count, "time")}.</p>

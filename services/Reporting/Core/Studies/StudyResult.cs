@@ -9,6 +9,9 @@ internal sealed record StudyResult(
     string Id, string Study, string Protocol, bool Simulated, string Summary, IReadOnlyList<Warning> Warnings, IReadOnlyList<string> Notes,
     IReadOnlyList<StudyEntry> Entries, IReadOnlyList<LeftOut> LeftOut, EvokedStudy? Evoked, FactorStudy? Factors)
 {
+    /// <summary>As they stand when the results are asked for. They are no part of the sealed results.</summary>
+    public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
+
     public static StudyResult From(TrailEvent requested, TrailEvent analysed)
     {
         var (request, found) = (requested.As<StudyAnalysisRequested>(), analysed.As<StudyAnalyzed>());

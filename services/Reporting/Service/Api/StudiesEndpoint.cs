@@ -26,7 +26,7 @@ internal sealed class StudiesEndpoint(Ledger ledger, EventLog log, TimeProvider 
         for (var started = clock.GetTimestamp(); clock.GetElapsedTime(started) < Patience; await Task.Delay(50, cancel))
         {
             if (await ledger.Where(e => e.Stream == answer, cancel) is not [var analysed]) continue;
-            var result = Core.Studies.StudyResult.From(requested[0], analysed);
+            var result = Core.Studies.StudyResult.From(requested[0], analysed) with { AdverseEvents = Core.Studies.AdverseEventSummary.AllIn(events) };
             return new() { Id = id, Summary = result.Summary, Json = Json.Write(result) };
         }
         throw new RefusedException("Statistics has not answered yet; see `lims status`, and ask again.");

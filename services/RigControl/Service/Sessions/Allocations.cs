@@ -52,6 +52,15 @@ internal sealed class Allocations(IViews views)
         return [.. own.Where(a => a.VisitsCompleted < a.VisitsNeeded).OrderByDescending(a => a.Visits.Count)];
     }
 
+    /// <summary>The ids of the subject's sessions, on any rig.</summary>
+    public async Task<List<string>> SessionsOf(string study, string subject, CancellationToken cancel)
+    {
+        await using var store = views.QuerySession();
+        var stream = Streams.Subject(study, subject);
+        var own = await store.Query<SecretAllocation>().Where(a => a.SubjectStream == stream).ToListAsync(cancel);
+        return [.. own.SelectMany(a => a.Visits.Select(visit => visit.Session).Append(a.Id)).Distinct()];
+    }
+
     public async Task Store(SecretAllocation allocation, CancellationToken cancel)
     {
         await using var store = views.LightweightSession();

@@ -91,13 +91,20 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         {
             try
             {
-                var reply = await upload.Send(new(peers.To(Services.Acquisition)), ended, () => wasReachable = true, token);
+                var exposing = live is { Ending: null, IsContinuous: false };
+                var reply = await upload.Send(new(peers.To(Services.Acquisition)), ended, exposing, () => wasReachable = true, token);
                 return new(reply.RecordingId, reply.AnalysisId, null);
             }
             catch (RpcException refusal) when (refusal.StatusCode == StatusCode.Aborted)
             {
                 if (live is not null) await live.End(SessionOutcome.Aborted, refusal.Status.Detail);
                 return new(null, null, refusal.Status.Detail);
+            }
+            catch (RpcException hold) when (hold.StatusCode == StatusCode.OutOfRange && live is not null)
+            {
+                // The samples are still wanted, and go with the next attempt.
+                await live.End(SessionOutcome.Aborted, hold.Status.Detail);
+                return await Attempt(token);
             }
             catch (RpcException refusal) when (refusal.StatusCode == StatusCode.FailedPrecondition)
             {

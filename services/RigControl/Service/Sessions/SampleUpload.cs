@@ -18,13 +18,13 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
     private int FrameBytes => amplifier.Channels.Count * sizeof(float);
 
     /// <param name="ended">Completes with the stored event that ends the session.</param>
-    public async Task<ImportReply> Send(Intake.IntakeClient intake, Task<EventLink> ended, Action connected, CancellationToken cancel)
+    public async Task<ImportReply> Send(Intake.IntakeClient intake, Task<EventLink> ended, bool exposing, Action connected, CancellationToken cancel)
     {
         using var call = intake.Record(cancellationToken: cancel);
         var buffer = new byte[Math.Max(1, (1 << 19) / FrameBytes) * FrameBytes];
         try
         {
-            await call.RequestStream.WriteAsync(new() { Opening = Opening() }, cancel);
+            await call.RequestStream.WriteAsync(new() { Opening = Opening(exposing) }, cancel);
             await call.ResponseHeadersAsync;
             if (!call.ResponseAsync.IsCompleted) connected();
             for (long sent = 0; !call.ResponseAsync.IsCompleted;)
@@ -50,7 +50,7 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
         return await call.ResponseAsync;
     }
 
-    private Opening Opening()
+    private Opening Opening(bool exposing)
     {
         var (about, started) = (spool.Header.About, spool.Latest<SessionStarted>()!);
         return new()
@@ -61,6 +61,7 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
             Visit = started.Visit,
             RateHz = amplifier.RateHz,
             Simulated = started.Simulated,
+            Exposing = exposing,
             StartUnixSeconds = spool.Header.Start.ToUnixTimeSeconds(),
             Channels = { amplifier.Channels.Select(Describe) },
         };

@@ -3,6 +3,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.RigControl.Core.Monitoring;
 using Lims.RigControl.Core.Rigs;
@@ -16,7 +17,7 @@ namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>All that must hold before anyone is exposed.</summary>
 internal sealed class SessionStarter(
-    LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, TimeProvider clock)
+    LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, EventLog log, TimeProvider clock)
 {
     /// <summary>A stepped simulator sends nothing while the rig talks to its other devices, which is no loss of signal.</summary>
     private const double SteppedPatienceSeconds = 10;
@@ -111,7 +112,12 @@ internal sealed class SessionStarter(
             ProtocolYaml = started.Protocol.Source,
             Session = id,
             ImpedanceOverride = request.ImpedanceOverride,
+            ExposureSeconds = ExposureTime.Planned(design),
         };
+        foreach (var earlier in await allocations.SessionsOf(request.Study, request.Subject, cancel))
+        {
+            if (ExposureTime.Given(await log.Read(Streams.Session(earlier), cancel)) is { } seconds) asked.EarlierExposureSeconds[earlier] = seconds;
+        }
         var admission = Json.Read<TrailEvent>((await Intake.AdmitAsync(asked, cancellationToken: cancel)).Event);
         await allocations.Store(allocation, cancel);
 

@@ -1,3 +1,5 @@
+using System.Net;
+using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Grpc.Core;
 using Lims.Cli.Local;
@@ -57,6 +59,16 @@ internal sealed class Booth : IAsyncDisposable
             ("controlSeconds: 5", $"controlSeconds: {seconds + 5}")).Source,
         @"    - \{ kind: (sham|tone).*\n|  alertTones.*\n", ""));
 
+    /// <summary>Types at the coils' generator, as someone at its front panel would.</summary>
+    public async Task TellCoils(params string[] commands)
+    {
+        using var client = new TcpClient();
+        await client.ConnectAsync(IPAddress.Loopback, simulator.Rig.CoilsPort, Cancel);
+        await client.GetStream().WriteAsync(System.Text.Encoding.ASCII.GetBytes($"{string.Join('\n', commands)}\nSYST:ERR?\n"), Cancel);
+        using var replies = new StreamReader(client.GetStream());
+        Assert.StartsWith("+0", await replies.ReadLineAsync(Cancel));
+    }
+
     public Task Set(Scenario scenario) => simulator.Set(scenario, Cancel);
 
     public async Task<string> Start(FrozenProtocol protocol, string level = "", string impedanceOverride = "")
@@ -105,6 +117,9 @@ internal sealed class Booth : IAsyncDisposable
     {
         await Lims.Rig.StopAsync(new());
         await Eventually(async () => (await Lims.Rig.ListRigsAsync(new())).Rigs[0].Session == "", "the rig to be free");
+        await Ask("fault no-stray-field");
+        await Ask("fault close-interlock");
+        await Set(new());
         Lims.Dispose();
     }
 }

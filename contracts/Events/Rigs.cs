@@ -45,6 +45,12 @@ public sealed record OutputTested(OutputKind Output, double Drive, double Freque
     public string Sentence() => $"Drove the {Output.Name()} at {Drive:G4} {Output.DriveUnit()} for {Seconds:0.#} s, to be measured.";
 }
 
+[Event("drive-refused")]
+public sealed record DriveRefused(OutputKind Output, double Drive, double FrequencyHz, string Reason) : IEvent
+{
+    public string Sentence() => $"A drive of the {Output.Name()} at {Drive:G4} {Output.DriveUnit()} did not begin: {Reason}";
+}
+
 [Event("rig-stopped")]
 public sealed record RigStopped(IReadOnlyList<string> Problems) : IEvent
 {

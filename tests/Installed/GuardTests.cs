@@ -1,5 +1,6 @@
 using Lims.Cli.Local;
 using Lims.Contracts;
+using Lims.Contracts.Protocols;
 using Lims.Signals;
 using Lims.Tests.Support;
 
@@ -122,6 +123,18 @@ public class GuardTests(Lab lab)
         await booth.Ended(session);
         Assert.Equal(("plates", ""), (before, after));
         Assert.Equal(["coils off", "plates off", "radio off"], stopped["parts"].Items().Select(part => $"{part["name"]} {part["detail"]}"));
+    }
+
+    [Fact]
+    public async Task A_stop_that_bypasses_rigcontrol_ends_a_session_that_is_still_at_rest()
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 1 });
+        var session = await booth.Start(BuiltInProtocols.Named("magnetic-2010"));
+
+        await new LocalGuard(lab.Home, lab.Setup).SwitchOff();
+
+        Assert.Contains("stopped from outside", (await booth.Ended(session)).Reason);
+        Assert.DoesNotContain(booth.Emitted, e => e.Level is not null);
     }
 
     [Fact]

@@ -128,4 +128,31 @@ public class ReadingTests
 
         Assert.Contains("no calibration", Refusal(() => FiveMicrotesla("Keysight Technologies,33511B,MY2,3.05")));
     }
+
+    [Fact]
+    public void A_lone_reading_that_is_far_too_small_runs_no_session()
+    {
+        Drive(0.1);
+        Read(0.1, "0.1 uT");
+
+        Assert.Contains("50 times the drive", Refusal(() => FiveMicrotesla()));
+    }
+
+    [Fact]
+    public void No_reading_is_taken_of_a_drive_that_never_began()
+    {
+        Add(new DriveRefused(OutputKind.Coils, 0.1, 60, "The generator does not answer."));
+
+        Assert.Contains("did not begin", Refusal(() => Read(0.1, "4 uT")));
+    }
+
+    [Fact]
+    public void A_resting_level_that_could_hide_much_of_a_weak_field_is_a_doubt()
+    {
+        Drive(0.1);
+        Read(0.1, "4 uT");
+        var weak = Known().DoseFor(OutputKind.Coils, Level.Parse("50 nT"), 60);
+
+        Assert.Contains(Known().WarningsOf(weak), warning => warning.Message.Contains("36% of 0.05 µT rms could pass unseen"));
+    }
 }

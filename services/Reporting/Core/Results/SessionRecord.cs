@@ -22,6 +22,7 @@ internal sealed class SessionRecord(AnalysisHistory history)
     {
         if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended) yield return new("session-incomplete", ended.Sentence());
         if (session.Latest<AllocationRevealed>()?.EarlyReason is { } why) yield return new("unblinded", $"The blind was lifted before the last visit: {why}");
+        foreach (var raised in session.All<WarningRaised>().Where(raised => raised.Warning.Kind == "dose")) yield return raised.Warning;
         foreach (var departure in DoseDepartures(session.Latest<AllocationRevealed>())) yield return new("dose", departure);
         if (visit.OfType<SessionAdmitted>().LastOrDefault()?.ImpedanceOverride is { } reason)
             yield return new("impedance", $"The session started though impedances were missing or too high: {reason}");

@@ -31,12 +31,10 @@ internal static class MonitorCalibration
         var wave = windows.LevelOfStimulus(during.ConvertAll(window => window.Ripple), drive.Seconds);
         var isSteady = drive.Output is OutputKind.Radio or OutputKind.Sound && shift > wave;
         var level = isSteady ? shifts.Max() : wave;
-        var isMeasure = drive.Output switch
-        {
-            OutputKind.Sound => true,
-            OutputKind.Radio => isSteady && shift >= LeastKept * level,
-            _ => drive.FrequencyHz < 0.45 * rateHz,
-        };
+
+        // A sound is not measured, only allowed for, so a bound will do.
+        if (drive.Output == OutputKind.Sound) return new(input, rest, offset, Math.Max(level, ClearOfRest * rest), isSteady);
+        var isMeasure = drive.Output == OutputKind.Radio ? isSteady && shift >= LeastKept * level : drive.FrequencyHz < 0.45 * rateHz;
         return new(input, rest, offset, isMeasure && level > ClearOfRest * rest ? level : 0, isSteady);
     }
 }

@@ -39,6 +39,7 @@ internal sealed class MonitorWatch
     {
         var fields = doses.Where(dose => dose.Output != OutputKind.Sound).ToList();
         var weakest = fields.Where(IsShown).MinBy(dose => dose.Monitor!.DrivenMicrovolts)?.Monitor;
+        rest = weakest ?? rest;
         detectorOffset = weakest is { Steady: true } ? weakest.OffsetMicrovolts : null;
         restLimit = Math.Max(RestLimit(rest), (detectorOffset is null ? Faint : FaintShift) * (weakest?.DrivenMicrovolts ?? 0));
         plainExcess = Plain * weakest?.DrivenMicrovolts ?? double.PositiveInfinity;
@@ -57,6 +58,9 @@ internal sealed class MonitorWatch
 
     /// <summary>The most that the monitor may show with every output off. The floor is for a channel so coarse that it shows no noise.</summary>
     public static double RestLimit(MonitorReading rest) => Math.Max(MostOfRest * rest.RestMicrovolts, 1);
+
+    /// <summary>How far a detector's level may lie from its offset with the output off.</summary>
+    public static double ShiftLimit(MonitorReading detector) => Math.Max(RestLimit(detector), FaintShift * detector.DrivenMicrovolts);
 
     /// <param name="dose">Null for a sham.</param>
     public Expectation ExpectField(int block, Dose? dose, double at, double seconds)
@@ -86,12 +90,15 @@ internal sealed class MonitorWatch
     }
 
     /// <summary>After a gap or a reset of the amplifier's offsets, whose step is no output. A detector's resting level is lost with a reset.</summary>
-    public void Restart(bool offsetsWereReset)
+    /// <returns>What the watch can no longer do, or null.</returns>
+    public Warning? Restart(bool offsetsWereReset)
     {
         lock (gate)
         {
             foreach (var lane in lanes) lane.Windows.Restart();
-            if (offsetsWereReset && detectorOffset is not null) (detectorOffset, canMeasure) = (null, false);
+            if (!offsetsWereReset || detectorOffset is null) return null;
+            (detectorOffset, canMeasure) = (null, false);
+            return new("dose", "The amplifier reset its offsets, and from then on the monitor could neither hold nor measure the radio's level.");
         }
     }
 

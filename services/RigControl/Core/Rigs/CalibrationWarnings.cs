@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.RigControl.Core.Fields;
+using Lims.RigControl.Core.Monitoring;
 
 namespace Lims.RigControl.Core.Rigs;
 
@@ -17,8 +18,28 @@ internal sealed class CalibrationWarnings(RigFile rig, Readings readings, ModelC
         return other is null || Readings.Agrees(Readings.At(reading.Data, drive), other) ? null : other;
     }
 
+    /// <summary>Whether neither a model nor an earlier drive agrees with the reading.</summary>
+    public bool StandsAlone(Reading reading) => model?.Expected(reading.Data.Output, reading.Data.Drive) is null && Doubt(reading) is not null;
+
     public IEnumerable<Warning> Of(Reading reading, double drive) =>
-        new[] { Doubt(reading), Lack(DeviceGap(reading.Data)), Lack(MonitorGap(reading.Data, drive)) }.OfType<Warning>();
+        new[] { Doubt(reading), Restless(reading.Data, drive), Lack(DeviceGap(reading.Data)), Lack(MonitorGap(reading.Data)) }.OfType<Warning>();
+
+    /// <param name="saturationMicrovolts">Null where neither the amplifier nor the rig file says where it clips.</param>
+    public static Warning? Clipping(Dose dose, double? saturationMicrovolts) =>
+        dose.Output != OutputKind.Sound && 2 * dose.Monitor?.DrivenMicrovolts > saturationMicrovolts
+            ? Lack($"{Unwatched(dose.Output)}: the monitor would clip first; attenuate it, and calibrate again.")
+            : null;
+
+    private static string Unwatched(OutputKind output) => $"Nothing holds the {output.Name()} to the calibrated level during a session";
+
+    // A field that was on during the calibration has been learned as rest.
+    private static Warning? Restless(OutputCalibrated calibration, double drive)
+    {
+        if (calibration is not { Output: not OutputKind.Sound, Monitor: { DrivenMicrovolts: > 0 } monitor }) return null;
+        var share = MonitorWatch.RestLimit(monitor) / (monitor.DrivenMicrovolts * drive / calibration.Drive);
+        return share <= 0.25 ? null : new(Doubted, $"With every output off, the monitor showed so much that {Words.Percent(share)} of "
+            + $"{Readings.At(calibration, drive)} could pass unseen in a sham; find the stray field or the noise, and calibrate again.");
+    }
 
     private static Warning? Lack(string? message) => message is null ? null : new(Unchecked, message);
 
@@ -49,14 +70,12 @@ internal sealed class CalibrationWarnings(RigFile rig, Readings readings, ModelC
     };
 
     // Many monitors are not wired to the sound.
-    private string? MonitorGap(OutputCalibrated calibration, double drive)
+    private string? MonitorGap(OutputCalibrated calibration)
     {
-        var (monitor, unwatched) = (calibration.Monitor, $"Nothing holds the {calibration.Output.Name()} to the calibrated level during a session");
+        var (monitor, unwatched) = (calibration.Monitor, Unwatched(calibration.Output));
         if (calibration.Output == OutputKind.Sound) return null;
         if (rig.MonitorInput is null) return $"{unwatched}: the rig file names no amplifier.monitor.";
         if (monitor?.Input != rig.MonitorInput) return $"{unwatched}: the calibration has not seen this monitor; calibrate again, with the amplifier on.";
-        if (monitor.DrivenMicrovolts == 0) return $"{unwatched}: the monitor did not show the output, or not steadily; check its wiring, or use more drive.";
-        var peakToCatch = 2 * monitor.DrivenMicrovolts * drive / calibration.Drive;
-        return peakToCatch > rig.Amplifier.SaturationMicrovolts ? $"{unwatched}: the monitor would clip first; attenuate it, and calibrate again." : null;
+        return monitor.DrivenMicrovolts > 0 ? null : $"{unwatched}: the monitor did not show the output, or not steadily; check its wiring, or use more drive.";
     }
 }

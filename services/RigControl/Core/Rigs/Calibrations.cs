@@ -9,6 +9,9 @@ namespace Lims.RigControl.Core.Rigs;
 /// <summary>Turns levels at the head into drives, through the rig's measurements and under its ceilings.</summary>
 internal sealed class Calibrations
 {
+    /// <summary>A reading that is typed far too small shows as a drive far above its own.</summary>
+    private const double MostUnconfirmedScale = 20;
+
     private readonly RigFile rig;
     private readonly DateTimeOffset now;
     private readonly ModelCheck? model;
@@ -27,6 +30,10 @@ internal sealed class Calibrations
     public MonitorReading? Rest => rig.Outputs.SelectMany(output => readings.Of(output, hz: null))
         .Where(reading => reading.Data.Monitor is { } monitor && monitor.Input == rig.MonitorInput)
         .MaxBy(reading => reading.Envelope.Position)?.Data.Monitor;
+
+    /// <summary>What the monitor last showed of an output that it sees as a steady level.</summary>
+    public MonitorReading? Detector => readings.Of(OutputKind.Radio, hz: null).Select(reading => reading.Data.Monitor)
+        .LastOrDefault(monitor => monitor is { Steady: true, DrivenMicrovolts: > 0 } && monitor.Input == rig.MonitorInput);
 
     /// <summary>Whether a value is over its ceiling by more than rounding.</summary>
     public static bool Exceeds(double value, double ceiling) => value > ceiling * (1 + 1e-6);
@@ -54,7 +61,15 @@ internal sealed class Calibrations
             throw new RefusedException($"The calibration of the {output.Name()} is disputed, and if it is wrong {level} would be {rival}, "
                 + $"over the ceiling of {rig.CeilingOf(output)}; calibrate again, or mend the rig's model.");
         }
-        var monitor = reading.Data.Monitor?.Input == rig.MonitorInput ? reading.Data.Monitor : null;
+        if (output is OutputKind.Coils or OutputKind.Plates && scale > MostUnconfirmedScale && reading.Data.Device is not null && warnings.StandsAlone(reading))
+        {
+            throw new RefusedException($"{level} takes {scale:0} times the drive of the one reading that the {output.Name()} have, and nothing confirms that "
+                + $"reading; calibrate again at a drive nearer to {drive:G2} {output.DriveUnit()}.");
+        }
+
+        // An amplifier's filters treat each pitch differently.
+        var isSeen = reading.Data.Monitor?.Input == rig.MonitorInput && (output != OutputKind.Sound || reading.Data.FrequencyHz == hz);
+        var monitor = isSeen ? reading.Data.Monitor : null;
         return new(output, level, hz, drive)
         {
             Device = devices.GetValueOrDefault(output),
@@ -77,7 +92,7 @@ internal sealed class Calibrations
         if (known is not null && IsOverCeiling(output, Readings.At(known.Data, drive)))
         {
             throw new RefusedException($"By the last calibration, that drive would pass the rig's ceiling of {rig.CeilingOf(output)}; "
-                + "use less, or if that reading was mistyped, give the right one with --measured.");
+                + "use less, and if that calibration was mistyped, add --confirm to the new reading.");
         }
         if ((known is null ? model?.Expected(output, drive) : warnings.Rival(known, drive)) is { } likely && IsOverCeiling(output, likely))
             throw new RefusedException($"That drive may give {likely}, over the rig's ceiling of {rig.CeilingOf(output)}; use less.");

@@ -75,9 +75,12 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
     private OutputDriven? DriveBehind(OutputCalibrated reading, DateTimeOffset now)
     {
         var (envelope, test) = history.WithEnvelopes<OutputTested>().LastOrDefault(drive => drive.Data.Output == reading.Output);
+        var (name, again) = (reading.Output.Name(), "drive it again, without --measured");
+        var refusedSince = history.Where(e => e.Position > (envelope?.Position ?? 0) && now - e.At <= DriveHolds).All<DriveRefused>();
+        if (refusedSince.Any(refused => refused.Output == reading.Output && IsOf(reading, new(refused.Output, refused.Drive, refused.FrequencyHz, 0))))
+            throw new RefusedException($"That drive of the {name} did not begin, so no reading of it counts; {again}.");
         if (envelope is null || now - envelope.At > DriveHolds) return null;
 
-        var (name, again) = (reading.Output.Name(), "drive it again, without --measured");
         var driven = history.Where(e => e.Position > envelope.Position).All<OutputDriven>().FirstOrDefault(ran => ran.Output == reading.Output)
             ?? throw new RefusedException($"The last drive of the {name} did not run to its end, so no reading of it counts; {again}.");
         if (!IsOf(reading, test))

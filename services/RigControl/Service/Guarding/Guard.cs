@@ -83,8 +83,9 @@ internal sealed class Guard : IDisposable
     }
 
     /// <summary>Switches outputs off, all at once: through the guard, or else directly.</summary>
-    public Task<SwitchedOff[]> Off(IEnumerable<OutputKind> outputs) => Task.WhenAll(outputs.Intersect(Outputs).Select(async output =>
-        await Ask(GuardVerb.Off, output) is { } reply ? new(output, reply.Ok ? null : reply.Text) : await direct.Of(output)));
+    public Task<SwitchedOff[]> Off(IEnumerable<OutputKind> outputs, GuardVerb verb = GuardVerb.Off) =>
+        Task.WhenAll(outputs.Intersect(Outputs).Select(async output =>
+            await Ask(verb, output) is { } reply ? new(output, reply.Ok ? null : reply.Text) : await direct.Of(output)));
 
     public void Dispose()
     {

@@ -4,7 +4,8 @@ using Lims.RigControl.Service.Generators;
 
 namespace Lims.RigControl.Service.Guarding;
 
-internal enum GuardVerb { Identify, Reset, Arm, Start, Verify, End, Off }
+/// <summary>A stop is an off that also ends whatever any other caller is doing.</summary>
+internal enum GuardVerb { Identify, Reset, Arm, Start, Verify, End, Off, Stop }
 
 /// <summary>One line to the guard. An empty line is a heartbeat instead, which it echoes.</summary>
 internal sealed record GuardOrder(long Id, GuardVerb Verb, OutputKind Output = default, Setting? Setting = null)

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Net.Sockets;
 using System.Runtime.InteropServices;
 using Lims.Contracts;
@@ -84,10 +85,10 @@ internal static class GuardProgram
     {
         try
         {
-            while (true)
+            for (var callers = new ConcurrentDictionary<GuardLine, bool>(); ;)
             {
                 var caller = new GuardLine(listener.Accept());
-                InBackground(() => TakeOrders(caller, rigHash, outputs));
+                InBackground(() => TakeOrders(caller, callers, rigHash, outputs));
             }
         }
         catch (Exception closed) when (Ports.IsTrouble(closed))
@@ -96,15 +97,25 @@ internal static class GuardProgram
         }
     }
 
-    private static void TakeOrders(GuardLine caller, string rigHash, Dictionary<OutputKind, GuardedOutput> outputs)
+    private static void TakeOrders(GuardLine caller, ConcurrentDictionary<GuardLine, bool> callers, string rigHash, Dictionary<OutputKind, GuardedOutput> outputs)
     {
         try
         {
             caller.Send(rigHash);
+            callers[caller] = true;
             while (caller.Read() is { } line)
             {
-                if (line.Length == 0) caller.Send("");
-                else if (Json.Read<GuardOrder>(line) is { } order) outputs[order.Output].Take(order, caller);
+                if (line.Length == 0)
+                {
+                    caller.Send("");
+                    continue;
+                }
+                var order = Json.Read<GuardOrder>(line);
+                outputs[order.Output].Take(order.Verb == GuardVerb.Stop ? order with { Verb = GuardVerb.Off } : order, caller);
+
+                // A session that is at rest has armed nothing, and would go on to its next block.
+                foreach (var other in callers.Keys.Where(other => other != caller && order.Verb == GuardVerb.Stop))
+                    other.Send(Json.Write(new GuardReply(0, false, "The rig was stopped from outside RigControl.")));
             }
         }
         catch (Exception error) when (error is System.Text.Json.JsonException or InvalidOperationException or KeyNotFoundException)
@@ -113,6 +124,7 @@ internal static class GuardProgram
         }
         finally
         {
+            callers.TryRemove(caller, out _);
             caller.Dispose();
         }
     }

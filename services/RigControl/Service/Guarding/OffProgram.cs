@@ -12,7 +12,7 @@ internal static class OffProgram
     {
         var inUse = GuardProgram.RigInUse(LoadedRig.GuardSocketIn(configuration));
         using var guard = new Guard(LoadedRig.Read(configuration, File.Exists(inUse) ? inUse : null), mayStartOwn: false);
-        var outcomes = await guard.Off(guard.Outputs);
+        var outcomes = await guard.Off(guard.Outputs, GuardVerb.Stop);
         var reply = new V1.CheckReply { Ok = outcomes.All(outcome => outcome.Trouble is null), Parts = { outcomes.Select(outcome => outcome.ToPart()) } };
         Console.WriteLine(reply);
         return reply.Ok ? 0 : 1;

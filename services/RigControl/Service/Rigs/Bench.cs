@@ -31,18 +31,26 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
         if (request.Confirm.Length > LongestReason) throw new RefusedException($"The reason is longer than the limit of {LongestReason:N0} characters.");
 
         var (reply, measured) = (new CalibrateReply(), request.Measured.OrNull());
-        var identity = rig.File[output].Driver == OutputDriver.Player ? null : await guard.Order(GuardVerb.Identify, output);
+        string? identity = null;
         async Task<Calibrations> Known()
         {
             var (calibrations, _) = await records.Read(cancel);
-            if (identity is not null) calibrations.Connected(output, identity);
+            if (rig.File[output].Driver != OutputDriver.Player) calibrations.Connected(output, identity ??= await guard.Order(GuardVerb.Identify, output));
             return calibrations;
         }
 
         if (request.Measured.Length == 0)
         {
-            (await Known()).CheckTest(output, request.Drive, hz);
             var test = new OutputTested(output, request.Drive, hz, seconds);
+            try
+            {
+                (await Known()).CheckTest(output, request.Drive, hz);
+            }
+            catch (Exception refusal) when (refusal is RefusedException or DeviceException && double.IsFinite(test.Drive))
+            {
+                await records.Add(actor, new DriveRefused(output, test.Drive, hz, refusal.Message), cancel);
+                throw;
+            }
             var device = identity is null ? null : $"{DeviceIdentity.Parse(identity)}";
             reply.Events.Add((await records.Add(actor, test, cancel)).ToMessage());
             var monitor = await DriveAndListen(test, device, reply.Warnings.Add, cancel);

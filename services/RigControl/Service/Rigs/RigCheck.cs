@@ -28,7 +28,7 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
             dated.Warnings.AddRange(calibrations.WarningsOf(output).Select(warning => warning.Message));
             outputs.Add(dated);
         }
-        var inputs = await CheckInputs(calibrations.Rest, cancel);
+        var inputs = await CheckInputs(calibrations, cancel);
         var latestTests = history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last());
         return [inputs[0], .. outputs, .. latestTests.Select(test => Describe(test.Envelope, test.Data)), .. inputs.Skip(1), await CheckGuard()];
     }
@@ -50,13 +50,15 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         }
     }
 
-    private static CheckedPart CheckRest(MonitorReading rest, double[] samples, double rateHz)
+    private static CheckedPart CheckRest(MonitorReading rest, MonitorReading? detector, double[] samples, double rateHz)
     {
         var windows = new MonitorWindows(rateHz, MonitorWindows.ShortestSeconds).Add(samples, 0);
         var level = Sums.Median(windows.Select(window => window.Detrended).DefaultIfEmpty());
         var isQuiet = level <= MonitorWatch.RestLimit(rest);
         var detail = $"{level:0.#} µV with every output off, and {rest.RestMicrovolts:0.#} µV when calibrated";
-        return new() { Name = "monitor", Ok = isQuiet, Detail = isQuiet ? detail : $"{detail}: something else is giving a field" };
+        if (detector is not null && Math.Abs(Sums.Mean(samples) - detector.OffsetMicrovolts) is var shift && shift > MonitorWatch.ShiftLimit(detector))
+            (isQuiet, detail) = (false, $"{shift:0.#} µV from the detector's calibrated offset with every output off");
+        return new() { Name = "monitor", Ok = isQuiet, Detail = isQuiet ? detail : $"{detail}: something else may be giving a field" };
     }
 
     private async Task<CheckedPart> CheckGuard()
@@ -71,7 +73,7 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
     }
 
     /// <summary>The amplifier first, then the monitor and the interlock where the rig has them.</summary>
-    private async Task<List<CheckedPart>> CheckInputs(MonitorReading? rest, CancellationToken cancel)
+    private async Task<List<CheckedPart>> CheckInputs(Calibrations calibrations, CancellationToken cancel)
     {
         Interlock? interlock = null;
         var wiring = await Try("interlock", () => Task.FromResult((interlock = Interlock.Of(rig.File)) is null ? "" : "closed"));
@@ -81,7 +83,7 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         {
             using var listener = await Task.Run(() => new BenchListener(rig.File, interlock));
             var samples = await listener.For(ListenSeconds, cancel);
-            if (rest is not null) parts.Add(CheckRest(rest, samples, listener.RateHz));
+            if (calibrations.Rest is { } rest) parts.Add(CheckRest(rest, calibrations.Detector, samples, listener.RateHz));
             return $"{listener.RateHz:0.###} Hz: {Words.List(listener.Channels)}";
         });
         if (interlock is { IsOpen: true }) (wiring.Ok, wiring.Detail) = (false, Interlock.OpenReason);

@@ -91,7 +91,7 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         {
             try
             {
-                var exposing = live is { Ending: null, IsContinuous: false };
+                var exposing = live is { Ending: null };
                 var reply = await upload.Send(new(peers.To(Services.Acquisition)), ended, exposing, () => wasReachable = true, token);
                 return new(reply.RecordingId, reply.AnalysisId, null);
             }

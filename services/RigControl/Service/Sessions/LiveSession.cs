@@ -99,7 +99,15 @@ internal sealed class LiveSession(
     public void Dispose() => running.Dispose();
 
     // The field may come from an output that this session does not use.
-    private Task EndOnAlarm() => Task.WhenAll(Interrupt(() => NoteFault(MonitorWatch.Alarm)), presenter.CutEveryOutput());
+    private Task EndOnAlarm()
+    {
+        if (!IsContinuous) return Task.WhenAll(Interrupt(() => NoteFault(MonitorWatch.Alarm)), presenter.CutEveryOutput());
+
+        // A recording of hours that arms no output is not given up for a monitor that may only have been unplugged.
+        var cutting = presenter.CutEveryOutput();
+        spool.Write(new WarningRaised(new("dose", MonitorWatch.Alarm)));
+        return cutting;
+    }
 
     private void NoteInterlock(bool isOpen)
     {

@@ -153,14 +153,16 @@ internal sealed class Presenter(
     // A player may end as soon as it has handed its sound on, so the sound can last its whole length from then.
     private async Task PlayWatched(string name, Func<Wave> make, double? hz)
     {
-        var sounding = watch?.ExpectSound(SoundDose, hz, clock.Now);
+        var (sounding, startedBy) = (watch?.ExpectSound(SoundDose, hz, clock.Now), clock.Latest);
         try
         {
             await player!.Play(name, make);
         }
         finally
         {
-            sounding?.End(clock.Latest + player!.SecondsOf(name));
+            var (now, seconds) = (clock.Latest, player!.SecondsOf(name));
+            var hasWaited = now - startedBy >= seconds && !rig.Simulated;
+            sounding?.End(hasWaited ? now : now + seconds);
         }
     }
 }

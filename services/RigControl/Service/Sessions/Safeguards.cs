@@ -29,7 +29,8 @@ internal sealed class Safeguards(SafetyChannels places, MonitorWatch? watch, Int
         if (places.Interlock is { } wired) interlock?.Add(block.Channel(wired, amplifier.Channels.Count), amplifier.RateHz);
         if (watch is null || places.Monitor is not { } place) return;
 
-        if (block.LostBefore > 0 || block.ResetAt is not null) watch.Restart(offsetsWereReset: block.ResetAt is not null);
+        if ((block.LostBefore > 0 || block.ResetAt is not null) && watch.Restart(offsetsWereReset: block.ResetAt is not null) is { } loss)
+            spool!.Write(new WarningRaised(loss));
         if (block.ResetAt is null) watch.Add(block.Channel(place, amplifier.Channels.Count), atSeconds);
         if (watch.HasTripped) Interlocked.Exchange(ref alarm, null)?.Invoke();
         if (watch.Revision == savedRevision) return;

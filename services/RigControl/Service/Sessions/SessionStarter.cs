@@ -51,6 +51,7 @@ internal sealed class SessionStarter(
         {
             interlock = doses.Count > 0 ? Interlock.Of(rig.File) : null;
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
+            doubts.AddRange(doses.Select(dose => CalibrationWarnings.Clipping(dose, recorder.Connected.SaturationMicrovolts)).OfType<Warning>().Distinct());
             var used = doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Envelope.Link).Distinct();
             List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. used];
             var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts };

@@ -19,6 +19,9 @@ public sealed record TrialLayout(string? Onset = null, string? Sham = null, doub
 public sealed record AnalysisPlan(string RecordingHash, FrozenProtocol Protocol, TrialLayout Layout)
 {
     public IReadOnlyList<TrialRuling> Rulings { get; init; } = [];
+
+    /// <summary>The channels that are marked as bad; null where none is.</summary>
+    public IReadOnlyList<string>? BadChannels { get; init; }
 }
 
 /// <summary>A person's ruling on the trial at a time: to keep it whatever the rejection rule says, or to leave it out.</summary>

@@ -85,5 +85,9 @@ public sealed record AlphaMeasured(string Lead, double Share, double Limit, bool
 [Event("epochs-prepared")]
 public sealed record EpochsPrepared(AnalysisPlan Plan, IReadOnlyList<PreparedBlock> Blocks, IReadOnlyList<string> AlphaLeads) : IEvent
 {
-    public string Sentence() => $"Prepared epochs: {Words.List(Blocks.Select(b => $"{Words.Count(b.Trials.Count, "clean trial")} of {b.Label}"))}.";
+    /// <summary>Under a protocol with a verdict section. There are then no blocks where too few trials are clean for the published method.</summary>
+    public VerdictInputs? Verdict { get; init; }
+
+    public string Sentence() => $"Prepared epochs: {Words.List(Blocks.Select(b => $"{Words.Count(b.Trials.Count, "clean trial")} of {b.Label}"))}."
+        + (Verdict is null ? "" : $" Measured the waves in {Words.List(Verdict.Blocks.Select(b => $"{Words.Count(b.Trials.Count, "trial")} of {b.Label}"))}.");
 }

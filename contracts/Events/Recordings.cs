@@ -79,6 +79,12 @@ public sealed record TrialRuled(double Time, bool Restored, string Reason) : IEv
     public string Sentence() => $"{(Restored ? "Restored" : "Excluded")} the trial at {Time:0.###} s: {Reason}";
 }
 
+[Event("lead-ruled")]
+public sealed record LeadRuled(string Channel, bool Restored, string Reason) : IEvent
+{
+    public string Sentence() => $"{(Restored ? "Restored" : "Excluded")} channel {Channel}: {Reason}";
+}
+
 [Event("signals-erased")]
 public sealed record SignalsErased : IEvent
 {

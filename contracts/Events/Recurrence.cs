@@ -13,5 +13,8 @@ public sealed record RecurrencePlot(string Block, int Trial, string Lead, Epoch 
 [Event("recurrence-computed")]
 public sealed record RecurrenceComputed(AnalysisPlan Plan, IReadOnlyList<BlockSeries> Blocks, long Windows, BlobRef Plots) : IEvent
 {
+    /// <summary>Preprocessing's, passed on.</summary>
+    public VerdictInputs? Verdict { get; init; }
+
     public string Sentence() => $"Computed %R and %D in {Words.Count(Windows, "window")}.";
 }

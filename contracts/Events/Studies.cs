@@ -8,7 +8,11 @@ public sealed record StudyEffect(string Lead, Condition Condition, double Magnit
 /// <summary>One stimulus of one field block. <paramref name="Tested"/> names the lead of each test that the cascade made.</summary>
 public sealed record StudyCascade(
     Comparison Comparison, string Strength, bool RuleMet, double RuleChanceRate, double P, IReadOnlyList<string> Tested, IReadOnlyList<StudyEffect> Effects,
-    int ShamTests, int ShamPasses);
+    int ShamTests, int ShamPasses)
+{
+    /// <summary>Null where recurrence alone decides.</summary>
+    public VerdictOutcome? Outcome { get; init; }
+}
 
 /// <summary>What one sealed analysis gives to its study: cascades, or an exposure and the leads' factors.</summary>
 public sealed record StudyEntry(string Analysis, EventLink Seal, string Subject, Sex? Sex, bool PostHoc, bool Simulated, IReadOnlyList<StudyCascade> Cascades)

@@ -31,15 +31,58 @@ public sealed record VoltageCompared(Comparison Comparison, double Mass, double 
     public string Sentence() => $"{Comparison}: the same permutation test on the voltage itself gives p = {Words.P(P)}.";
 }
 
-/// <summary><paramref name="Nonlinear"/> is set for a response: true where only recurrence finds it.</summary>
-public sealed record Finding(Comparison Comparison, double P, double AdjustedP, bool Response, bool? Nonlinear);
+/// <summary><paramref name="Nonlinear"/> is set for a response: true where it is not seen in the average.</summary>
+public sealed record Finding(Comparison Comparison, double P, double AdjustedP, bool Response, bool? Nonlinear)
+{
+    /// <summary>Null where recurrence alone decides.</summary>
+    public VerdictOutcome? Outcome { get; init; }
+
+    /// <summary>That the field's response is the stronger, before and after the correction; null without a sham.</summary>
+    public double? BeyondShamP { get; init; }
+
+    public double? AdjustedBeyondShamP { get; init; }
+}
 
 [Event("verdict-reached")]
 public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<Finding> Findings, IReadOnlyList<Warning> Warnings) : IEvent
 {
     public const string ArtifactWarning = "artifact";
+    internal const string PositiveControlWarning = "positive-control-failed";
 
-    public string Sentence()
+    /// <summary>The highest of the findings'; null where recurrence alone decides.</summary>
+    public VerdictOutcome? Outcome { get; init; }
+
+    /// <summary>Given where the outcome is none.</summary>
+    public SensitivityBounded? Sensitivity { get; init; }
+
+    public IReadOnlyList<LeadLeftOut>? LeadsLeftOut { get; init; }
+
+    public string Sentence() => Outcome is null ? OfRecurrence() : string.Join(' ', new[] { OfOutcome(), OfControl(), OfLeads() }.OfType<string>());
+
+    private string OfOutcome()
+    {
+        var leading = Findings.Where(finding => finding.Outcome == Outcome).ToList();
+        var places = Words.List(leading.Select(finding => $"{finding.Comparison} (corrected p = {Words.P(finding.AdjustedP)})"));
+        return Outcome switch
+        {
+            VerdictOutcome.BeyondSham => $"A response was found at {places}, and it is stronger than in the sham.",
+            VerdictOutcome.Response when leading[0].BeyondShamP is null =>
+                $"A response was found at {places}. There is no sham, so anything else that came with the stimulus could have caused it.",
+            VerdictOutcome.Response => $"A response was found at {places}. The sham shows none, but the two are not shown to differ.",
+            VerdictOutcome.AlsoInSham =>
+                $"No effect of the field was shown: the EEG changes at {places}, but it does so in the sham too, and not clearly less.",
+            _ => $"No response was found (smallest corrected p = {Words.P(Findings.Min(f => f.AdjustedP))}, threshold {Alpha}). {Sensitivity?.Sentence()}".Trim(),
+        };
+    }
+
+    private string? OfControl() => !Response && Warnings.Any(warning => warning.Kind == PositiveControlWarning)
+        ? "The positive control failed too, so this set-up may not show a response at all."
+        : null;
+
+    private string? OfLeads() =>
+        LeadsLeftOut is [_, ..] leads ? $"Left out: {Words.List(leads.Select(lead => $"lead {lead.Lead} ({lead.Why})"))}." : null;
+
+    private string OfRecurrence()
     {
         var found = Findings.Where(f => f.Response).Select(f => $"{f.Comparison} (corrected p = {Words.P(f.AdjustedP)})");
         var doubt = Warnings.Any(w => w.Kind == ArtifactWarning) ? ", but an artifact of the apparatus could explain it" : "";

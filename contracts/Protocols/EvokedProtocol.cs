@@ -2,7 +2,7 @@ using Lims.Contracts.Yaml;
 
 namespace Lims.Contracts.Protocols;
 
-/// <summary>A protocol that looks for an evoked response by recurrence analysis.</summary>
+/// <summary>A protocol that looks for an evoked response, by recurrence analysis and, with a verdict section, by waveform and power.</summary>
 public sealed record EvokedProtocol(
     string Name,
     string Title,
@@ -18,6 +18,9 @@ public sealed record EvokedProtocol(
     ArtifactSettings Artifacts,
     SessionSettings? Session = null) : Protocol(Name, Title, Analysis, Leads, Session)
 {
+    /// <summary>Null where recurrence alone decides.</summary>
+    public VerdictSettings? Verdict { get; init; }
+
     public int EpochSamples => Sampling.Nearest(Epochs.LengthSeconds, Conditioning.RateHz);
 
     /// <summary>The bands removed from each copy of the signal. The first copy loses none.</summary>
@@ -39,7 +42,10 @@ public sealed record EvokedProtocol(
     public static EvokedProtocol Of(FrozenProtocol frozen) =>
         frozen.Settings() as EvokedProtocol ?? throw new RefusedException($"Protocol {frozen.Name} is not one of recurrence analysis.");
 
-    internal override IEnumerable<Problem> Problems() => base.Problems().Concat(SignalProblems()).Concat(RuleProblems());
+    internal EvokedProtocol Without(IEnumerable<string>? leads) => this with { Leads = [.. Leads.Except(leads ?? [])] };
+
+    internal override IEnumerable<Problem> Problems() =>
+        base.Problems().Concat(SignalProblems()).Concat(RuleProblems()).Concat(Verdict?.Problems(Epochs) ?? []);
 
     private IEnumerable<Problem> SignalProblems()
     {

@@ -10,7 +10,10 @@ namespace Lims.Contracts.Yaml;
 /// <summary>A setting's value, and the same as JSON with only the keys that were written.</summary>
 internal sealed record Bound(object Value, JsonNode Written);
 
-/// <summary>Turns YAML into a record: its constructor's parameters are the keys, and those with defaults are optional.</summary>
+/// <summary>
+/// Turns YAML into a record: its constructor's parameters are the keys, and those with defaults are optional. A public constructor
+/// cannot gain a parameter, so later keys are properties that can be set.
+/// </summary>
 internal sealed class YamlBinder(string what)
 {
     private readonly Dictionary<string, long> lines = [];
@@ -50,20 +53,29 @@ internal sealed class YamlBinder(string what)
     {
         if (node is not YamlMappingNode map) throw Refuse(path, $"{path} must hold keys and values");
         var constructor = type.GetConstructors()[0];
-        var keys = constructor.GetParameters().ToDictionary(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name!));
+        var parameters = constructor.GetParameters().ToDictionary(p => JsonNamingPolicy.CamelCase.ConvertName(p.Name!));
+        var later = type.GetProperties().Where(p => p.CanWrite).Select(p => KeyValuePair.Create(JsonNamingPolicy.CamelCase.ConvertName(p.Name), p))
+            .Where(property => !parameters.ContainsKey(property.Key)).ToDictionary();
+        List<string> keys = [.. parameters.Keys, .. later.Keys];
         var prefix = path.Length == 0 ? "" : path + ".";
-        var (values, written) = (keys.Keys.Select(_ => Type.Missing).ToArray(), new JsonObject());
+        var (values, written) = (new Dictionary<string, object>(), new JsonObject());
         foreach (var (keyNode, value) in map)
         {
-            var key = keys.Keys.FirstOrDefault(name => IsKey(keyNode, name)) ?? throw Unknown(keyNode, keys.Keys);
+            var key = keys.Find(name => IsKey(keyNode, name)) ?? throw Unknown(keyNode, keys);
             if (written.ContainsKey(key)) throw Refuse(keyNode.Start.Line, $"{prefix}{key} is set twice");
             lines[prefix + key] = keyNode.Start.Line;
             if (value is YamlScalarNode { Style: YamlDotNet.Core.ScalarStyle.Plain, Value: "" or "~" or "null" }) continue;
-            (values[keys[key].Position], written[key]) = Bind(value, keys[key].ParameterType, prefix + key);
-            CheckRange(keys[key], values[keys[key].Position], prefix + key);
+
+            var parameter = parameters.GetValueOrDefault(key);
+            (values[key], written[key]) = Bind(value, parameter?.ParameterType ?? later[key].PropertyType, prefix + key);
+            CheckRange((ICustomAttributeProvider?)parameter ?? later[key], values[key], prefix + key);
         }
-        var missing = keys.Keys.FirstOrDefault(key => !keys[key].HasDefaultValue && !written.ContainsKey(key));
-        return missing is null ? new(constructor.Invoke(values), written) : throw Refuse(prefix + missing, $"{prefix}{missing} is missing");
+        if (parameters.Keys.FirstOrDefault(key => !parameters[key].HasDefaultValue && !written.ContainsKey(key)) is { } missing)
+            throw Refuse(prefix + missing, $"{prefix}{missing} is missing");
+
+        var record = constructor.Invoke([.. parameters.Keys.Select(key => values.GetValueOrDefault(key, Type.Missing))]);
+        foreach (var key in later.Keys.Intersect(values.Keys)) later[key].SetValue(record, values[key]);
+        return new(record, written);
     }
 
     private Bound Scalar(YamlNode node, Type type, string path)
@@ -96,9 +108,9 @@ internal sealed class YamlBinder(string what)
         Words.List(choices.Select(Json.Name), "or")
     );
 
-    private void CheckRange(ParameterInfo key, object value, string path)
+    private void CheckRange(ICustomAttributeProvider key, object value, string path)
     {
-        if (key.GetCustomAttribute<RangeAttribute>() is not { } range) return;
+        if (key.GetCustomAttributes(typeof(RangeAttribute), inherit: false) is not [RangeAttribute range]) return;
         var number = Convert.ToDouble(value);
         if (number < Convert.ToDouble(range.Minimum) || number > Convert.ToDouble(range.Maximum))
             throw Refuse(path, $"{path} must lie between {range.Minimum} and {range.Maximum}, not at {number}");

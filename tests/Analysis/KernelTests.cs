@@ -59,7 +59,8 @@ public class KernelTests
     {
         var (differences, noise, signs) = (new Tensor(3, points, trials), new SplitMix64(~seed), new SplitMix64(seed));
         for (var i = trials; i < differences.Values.Length; i++) differences.Values[i] = (0.95 * differences.Values[i - trials]) + noise.Normal();
-        var outcomes = new SignFlips(seed, flips, trials).Run(differences, [.. Enumerable.Repeat(1.0, 3 * points)], inARow, [true, true, false]);
+        var outcomes = new SignFlips(TrialSets.Flips(seed, flips, trials))
+            .Run(differences, [.. Enumerable.Repeat(1.0, 3 * points)], inARow, [true, true, false]);
         for (var flip = 0; flip <= flips; flip++)
         {
             var words = Enumerable.Range(0, (trials + 63) / 64).Select(_ => flip == 0 ? 0 : signs.Next()).ToList();

@@ -59,6 +59,20 @@ permutation:                    # the calibrated decision
   flips: 9999
   alpha: 0.05
 
+verdict:                        # waveform, power and recurrence under one test; without this section, recurrence alone decides
+  controlSeconds: [3.5, 4.3, 5.1, 5.9]
+  fromSeconds: 0.05             # the part of each epoch that is read
+  toSeconds: 1
+  windows:
+    - { seconds: 0.4, hz: [2.5, 5, 7.5, 10, 12.5], centreSeconds: [0.25, 0.35, 0.45, 0.55, 0.65] }
+    - { seconds: 0.2, hz: [5, 10, 15, 20, 25, 30], centreSeconds: [0.15, 0.25, 0.35, 0.45, 0.55] }
+  waveformUpToHz: 12.5
+  pointAlpha: 0.05
+  nuisance: { tailHighPassHz: 1.6, tailShapes: 5, pickupDegree: 3, fadeSeconds: 0.1 }
+  components: { largeEpochRatio: 4, ridge: 0.001 }
+  losses: { badLeadShare: 0.5, leadsNeeded: 3, lostTrialsShare: 0.25 }
+  sensitivity: { power: 0.8, repeats: 100 }
+
 artifacts:                      # warning levels, as ratios to the lead's background rms
   amplifierHighPassHz: 0.5      # assumed where the file states none
   spikeTailRatio: 0.5

@@ -12,7 +12,7 @@ internal static class RecurrenceSeries
 {
     public static IEnumerable<IEvent> Run(EpochsPrepared prepared, IBlobs blobs)
     {
-        var protocol = EvokedProtocol.Of(prepared.Plan.Protocol);
+        var protocol = EvokedProtocol.Of(prepared.Plan.Protocol).Without(prepared.Verdict?.LeadsLeftOut.Select(left => left.Lead));
         var blocks = new List<BlockSeries>();
         var plots = new List<RecurrencePlot>();
         long windows = 0;
@@ -23,7 +23,7 @@ internal static class RecurrenceSeries
             windows += (long)epochs.Rows * (protocol.EpochSamples - protocol.Recurrence.WindowSamples + 1);
             if (block.Kind == BlockKind.Field) plots.AddRange(RecurrencePlots.OfFirstTrial(protocol, block, epochs));
         }
-        yield return new RecurrenceComputed(prepared.Plan, blocks, windows, blobs.PutJson(plots));
+        yield return new RecurrenceComputed(prepared.Plan, blocks, windows, blobs.PutJson(plots)) { Verdict = prepared.Verdict };
     }
 
     /// <summary>From epochs [band, lead, trial, epoch, sample] to series [condition, lead, trial, epoch, point].</summary>

@@ -36,6 +36,15 @@ internal static class Sums
         return sum;
     }
 
+    /// <summary>Adds a multiple of one series to another.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddScaled(Span<double> sums, double factor, ReadOnlySpan<double> values)
+    {
+        var i = 0;
+        for (; i + 4 <= sums.Length; i += 4) (Vector256.Create<double>(sums[i..]) + (factor * Vector256.Create(values[i..]))).CopyTo(sums[i..]);
+        for (; i < sums.Length; i++) sums[i] += factor * values[i];
+    }
+
     public static double Mean(ReadOnlySpan<double> values) => Of(values) / values.Length;
 
     public static double Rms(ReadOnlySpan<double> values) => Math.Sqrt(Dot(values, values) / values.Length);

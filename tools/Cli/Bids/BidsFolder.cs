@@ -27,10 +27,23 @@ internal static class BidsFolder
                     .ToLookup(pair => Path.GetFileName(pair.Key), pair => pair.Value);
                 int? visit = session == folder ? null : visits[Path.GetFileName(session)];
                 found.AddRange(RecordingsIn(session).Select(file =>
-                    new BidsRecording(file, subject, visit, conditions[Path.GetFileName(file)].FirstOrDefault(), Events(root, file))));
+                    new BidsRecording(file, subject, visit, conditions[Path.GetFileName(file)].FirstOrDefault(), Nearest(root, file, "events"))));
             }
         }
         return found.Count > 0 ? found : throw new RefusedException($"The BIDS dataset {root} has no EEG recording.");
+    }
+
+    /// <summary>The channels that a recording's <c>channels.tsv</c> marks as bad, each with its reason. A file outside a dataset has none.</summary>
+    public static Dictionary<string, string> BadChannels(string recording)
+    {
+        var root = Directory.GetParent(Path.GetFullPath(recording));
+        while (root is not null && !File.Exists(Path.Combine(root.FullName, "dataset_description.json"))) root = root.Parent;
+        if (root is null || !Path.GetFileName(recording).StartsWith("sub-", StringComparison.Ordinal)) return [];
+        if (Nearest(root.FullName, recording, "channels") is not { } table) return [];
+
+        var bad = Commands.Common.Naming(table, () => Pairs(table, "name", "status").ToList())
+            .Where(channel => channel.Value.Equals("bad", StringComparison.OrdinalIgnoreCase));
+        return bad.DistinctBy(channel => channel.Key).ToDictionary(channel => channel.Key, _ => "The dataset's channels.tsv marks it as bad.");
     }
 
     /// <summary>Two columns of a table, from the rows that have both.</summary>
@@ -46,12 +59,12 @@ internal static class BidsFolder
         .Order(StringComparer.Ordinal);
 
     // A table higher up holds for every recording whose name has all of its entities; the nearest one counts.
-    private static string? Events(string root, string recording)
+    private static string? Nearest(string root, string recording, string suffix)
     {
         var (entities, top) = (Path.GetFileNameWithoutExtension(recording).Split('_'), Path.TrimEndingDirectorySeparator(Path.GetFullPath(root)));
         for (var folder = Directory.GetParent(recording); folder?.FullName.Length >= top.Length; folder = folder.Parent)
         {
-            var fitting = folder.GetFiles("*events.tsv").Where(table => table.Name.Split('_')[..^1].All(entities.Contains));
+            var fitting = folder.GetFiles($"*{suffix}.tsv").Where(table => table.Name.Split('_')[..^1].All(entities.Contains));
             if (fitting.MaxBy(table => table.Name.Length) is { } nearest) return nearest.FullName;
         }
         return null;

@@ -11,7 +11,7 @@ namespace Lims.Cli.Commands;
 internal static class AnalyzeCommand
 {
     public static Command Create() => new Command("analyze", "Run a whole analysis on a file (no server needed)")
-        .With(Common.File, Common.Protocol, Common.ReportFolder).WithLayout().WithReading()
+        .With(Common.File, Common.Protocol, Common.ReportFolder, ReadingOptions.BadLead).WithLayout().WithReading()
         .Does(
             Run,
             "analyze session.edf --protocol electric-2009 --out results",
@@ -46,7 +46,8 @@ internal static class AnalyzeCommand
     private static void Run(Call call)
     {
         var (layout, protocol) = (call.Layout(), Common.LocalProtocol(call.Need(Common.Protocol)));
-        using var analysis = LocalAnalysis.Run(call.OpenRecording(call.Need(Common.File)), protocol, layout);
+        var path = call.Need(Common.File);
+        using var analysis = LocalAnalysis.Run(call.OpenRecording(path), protocol, layout, call.BadLeads(path));
         var result = AnalysisResult.From(analysis.History);
         var report = call.Get(Common.ReportFolder) is { } folder && result.State == AnalysisState.Done ? Save(analysis, folder) : null;
         call.Output.Show(result with { Report = report });

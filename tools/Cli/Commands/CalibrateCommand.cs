@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Lims.Cli.Offline;
 using Lims.Cli.Terminal;
+using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Reporting.Core.Studies;
 
@@ -13,33 +14,42 @@ internal static class CalibrateCommand
     private static readonly Option<int> Placements =
         new("--placements") { Description = "How many offsets of the trial grid to try", DefaultValueFactory = _ => 20 };
     private static readonly Option<double[]> Size =
-        new("--size") { Description = "The planted burst's rms as a share of the EEG's", DefaultValueFactory = _ => [0.5, 1] };
+        new("--size") { Description = "The planted wave's and burst's rms as a share of the EEG's", DefaultValueFactory = _ => [0.5, 1] };
+
+    private static readonly Option<double[]> Drop =
+        new("--drop") { Description = "The share of the alpha amplitude that a planted drop takes away", DefaultValueFactory = _ => [0.3] };
     private static readonly Option<string> Out =
         new("--out") { Description = "A folder for the report and its plot", DefaultValueFactory = _ => "calibration" };
 
     public static Command Create() => new Command("calibrate", "Measure a protocol's false alarms and power on your own resting EEG (no server needed)")
-        .With(Files, Common.Protocol, Placements, Size, Out).WithReading().Does(Run, "calibrate rest/*.edf --protocol electric-2009");
+        .With(Files, Common.Protocol, Placements, Size, Drop, Out).WithReading().Does(Run, "calibrate rest/*.edf --protocol electric-2009");
 
     private static async Task Run(Call call)
     {
         var (placements, sizes) = (call.Get(Placements), call.Need(Size).Distinct().ToArray());
         if (placements is < 1 or > 1000) throw new UsageException("--placements must lie between 1 and 1,000.");
         if (sizes.Any(size => size is not (> 0 and <= 100))) throw new UsageException("--size must be above 0, and 100 at most.");
+        if (call.Need(Drop).Any(drop => drop is not (> 0 and <= 1))) throw new UsageException("--drop must be above 0, and 1 at most.");
+        List<Planted> responses =
+        [
+            .. new[] { ResponseKind.Wave, ResponseKind.Burst }.SelectMany(_ => sizes, (kind, size) => new Planted(kind, size)),
+            .. call.Need(Drop).Distinct().Select(drop => new Planted(ResponseKind.AlphaDrop, drop)),
+        ];
         var frozen = Common.LocalProtocol(call.Need(Common.Protocol));
-        var found = await Output.WithBar("Calibrating", report => Task.Run(() => Measure(call, frozen, placements, sizes, report)));
+        var found = await Output.WithBar("Calibrating", report => Task.Run(() => Measure(call, frozen, placements, responses, report)));
         var path = AnalyzeCommand.Save(CalibrationReport.Render(found), call.Need(Out));
         call.Output.Answer(found, () =>
         {
             call.Output.Table(CalibrationReport.FalseAlarmHeads, found.FalseAlarms());
-            call.Output.Table(CalibrationReport.PowerHeads, found.PowerRows());
+            call.Output.Table(found.PowerHeads(), found.PowerRows());
             foreach (var note in found.Notes) call.Output.Line(note);
         });
         call.Output.Line($"Report: {path}");
     }
 
-    private static ProtocolCalibration Measure(Call call, FrozenProtocol protocol, int placements, double[] sizes, Action<double> report)
+    private static ProtocolCalibration Measure(Call call, FrozenProtocol protocol, int placements, List<Planted> responses, Action<double> report)
     {
-        var (study, files) = (new RestingStudy(protocol, placements, sizes), call.Need(Files));
+        var (study, files) = (new RestingStudy(protocol, placements, responses), call.Need(Files));
         foreach (var (person, file) in files.Index())
         {
             Common.Naming(file, () => study.Add(call.OpenRecording(file), share =>

@@ -21,7 +21,7 @@ internal static class ImportCommand
     private sealed record Taken(string File, string Subject, int? Visit, string? Id, string Summary, bool Ok);
 
     public static Command Create() => new Command("import", "Take a file into a study and analyse it")
-        .With(Source, Common.Study, Subject, Common.OptionalProtocol, Visit, Condition, Register, Common.Wait).WithLayout().WithReading()
+        .With(Source, Common.Study, Subject, Common.OptionalProtocol, Visit, Condition, Register, Common.Wait, ReadingOptions.BadLead).WithLayout().WithReading()
         .Asks(
             (call, lims) => Directory.Exists(call.Need(Source)) ? Dataset(call, lims) : One(call, lims),
             "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait",
@@ -60,6 +60,7 @@ internal static class ImportCommand
             Layout = Replies.As<TrialLayout>(call.Layout()),
             Reading = Replies.As<ReadOptions>(call.Reading()),
             LastFileIsEvents = recording.Events is not null,
+            BadLeads = { call.BadLeads(recording.Path) },
         };
         if ((call.Get(Visit) ?? recording.Visit) is { } visit) details.Visit = visit;
         if ((call.Get(Condition) ?? recording.Condition) is { } condition) details.Condition = condition;

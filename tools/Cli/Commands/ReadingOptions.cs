@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
+using Lims.Cli.Bids;
 using Lims.Cli.Terminal;
 using Lims.Contracts.Events;
 
@@ -20,6 +21,8 @@ internal static class ReadingOptions
     private static readonly Option<string> Stream = new("--stream") { Description = "The stream of an XDF file that has several" };
     private static readonly Option<string> Events = new("--events") { Description = "A table of further markers, with columns onset and label" };
 
+    public static Option<string[]> BadLead { get; } = new("--bad-lead") { Description = "A lead that is known to be bad; several with commas between" };
+
     public static Option<string> Encoding { get; } = new("--encoding") { Description = "The code page of a table that is not Unicode, such as windows-1251" };
 
     public static Command WithReading(this Command command) => command.With(Map, Unit, Rate, Events, Trigger, Threshold, Time, Markers, Stream, Encoding);
@@ -31,4 +34,13 @@ internal static class ReadingOptions
     public static string? EventsPath(this Call call) => call.Get(Events) is { } path ? Common.Existing(path) : null;
 
     public static RecordingFile OpenRecording(this Call call, string path) => RecordingFiles.Open(Common.Existing(path), call.Reading(), call.EventsPath());
+
+    /// <summary>Those that the user names, and those that the file's BIDS dataset marks, each with its reason.</summary>
+    public static Dictionary<string, string> BadLeads(this Call call, string path)
+    {
+        var bad = BidsFolder.BadChannels(path);
+        foreach (var lead in (call.Get(BadLead) ?? []).SelectMany(leads => leads.Split(',', StringSplitOptions.TrimEntries)))
+            bad[lead] = "It was marked with --bad-lead.";
+        return bad;
+    }
 }

@@ -17,6 +17,7 @@ internal static class ReviewCommands
     private static readonly Option<double?> At = new("--at") { Description = "The trial's time in seconds" };
     private static readonly Option<int?> Trial = new("--trial") { Description = "The trial's number in its block, as the result counts them" };
     private static readonly Option<string> Block = new("--block") { Description = "With --trial; by default the first block" };
+    private static readonly Option<string> Lead = new("--lead") { Description = "A lead, or a channel's name", Required = true };
     private static readonly Argument<string> Other = new("OTHER") { Description = "The analysis to set beside it" };
 
     public static IEnumerable<Command> Create() =>
@@ -27,6 +28,12 @@ internal static class ReviewCommands
                 (call, lims) => Rule(call, lims, restore: false), "trial exclude 3f9c0a51d2e47b68 --block field-on --trial 7 --reason \"a cough\""),
             new Command("restore", "Take back an exclusion, or keep a rejected trial") { Common.Id, At, Trial, Block, Reason }
                 .Asks((call, lims) => Rule(call, lims, restore: true)),
+        },
+        new Command("lead", "Mark a lead as bad, or take the mark back, for the recording's next analysis")
+        {
+            new Command("exclude", "Leave a lead out") { Common.Id, Lead, Reason }.Asks(
+                (call, lims) => RuleOnLead(call, lims, restore: false), "lead exclude 3f9c0a51d2e47b68 --lead P4 --reason \"it came off\""),
+            new Command("restore", "Take back an exclusion") { Common.Id, Lead, Reason }.Asks((call, lims) => RuleOnLead(call, lims, restore: true)),
         },
         new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Common.Wait }
             .WithLayout().Asks(Reanalyze, "reanalyze 3f9c0a51d2e47b68 --protocol wider.yaml --reason \"a reviewer asked\" --wait"),
@@ -55,6 +62,14 @@ internal static class ReviewCommands
             await lims.Recordings.RuleOnTrialAsync(new() { RecordingId = history.About.Recording, Time = time, Restore = restore, Reason = call.Need(Reason) });
         call.Output.Added(added.Events);
         Output.Progress($"It takes effect with `lims reanalyze {history.About.Recording} --reason …`.");
+    }
+
+    private static async Task RuleOnLead(Call call, Connection lims, bool restore)
+    {
+        var recording = (await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) })).Recording;
+        var added = await lims.Recordings.RuleOnLeadAsync(new() { RecordingId = recording, Lead = call.Need(Lead), Restore = restore, Reason = call.Need(Reason) });
+        call.Output.Added(added.Events);
+        Output.Progress($"It takes effect with `lims reanalyze {recording} --reason …`.");
     }
 
     private static async Task Reanalyze(Call call, Connection lims)

@@ -28,12 +28,13 @@ internal sealed class LocalAnalysis : IDisposable
 
     public AnalysisHistory History { get; private set; } = null!;
 
-    public static LocalAnalysis Run(RecordingFile file, FrozenProtocol protocol, TrialLayout layout)
+    /// <param name="badLeads">Each with the reason why it is marked.</param>
+    public static LocalAnalysis Run(RecordingFile file, FrozenProtocol protocol, TrialLayout layout, Dictionary<string, string>? badLeads = null)
     {
         var analysis = new LocalAnalysis(file);
         try
         {
-            analysis.History = Analyse(Sealing.Seal(file, analysis.Blobs), protocol, layout, analysis.Blobs);
+            analysis.History = Analyse(Sealing.Seal(file, analysis.Blobs), protocol, layout, badLeads ?? [], analysis.Blobs);
             return analysis;
         }
         catch
@@ -54,14 +55,14 @@ internal sealed class LocalAnalysis : IDisposable
 
     public void Dispose() => scratch?.Dispose();
 
-    private static AnalysisHistory Analyse(RecordingSealed recording, FrozenProtocol protocol, TrialLayout layout, IBlobs blobs)
+    private static AnalysisHistory Analyse(
+        RecordingSealed recording, FrozenProtocol protocol, TrialLayout layout, Dictionary<string, string> badLeads, IBlobs blobs)
     {
-        var plan = new AnalysisPlan(recording.Hash, protocol, layout);
         var recordingId = Sealing.RecordingId("", recording.Hash);
-        var id = AnalysisRequests.IdOf(recordingId, plan, recording.Reading);
         var (stream, user) = (Streams.Recording(recordingId), new Origin(Environment.UserName, new(Recording: recordingId)));
-
-        var events = Chain.Extend(stream, null, user, DateTimeOffset.UtcNow, [recording]);
+        var events = Chain.Extend(stream, null, user, DateTimeOffset.UtcNow, [recording, .. LeadRulings.OnArrival([], recording, badLeads)]);
+        var plan = new AnalysisPlan(recording.Hash, protocol, layout) { BadChannels = LeadRulings.InForce(events) };
+        var id = AnalysisRequests.IdOf(recordingId, plan, recording.Reading);
         var asking = user with { About = user.About with { Analysis = id } };
         events.AddRange(Chain.Extend(stream, events[^1], asking, DateTimeOffset.UtcNow, [new AnalysisRequested(plan, recording.Signals, 1)]));
         events.AddRange(Pipeline.Run(events[^1], blobs));

@@ -91,8 +91,12 @@ internal static class Replay
     private static Replayed Compare(AnalysisHistory history, SignalSet signals, IBlobs blobs, Differences compare)
     {
         var (plan, request) = (history.Request.Plan, history.RequestEvent);
-        var rulings = Recording.Rulings(history.OfRecording.Where(e => e.Position < request.Position));
-        var duePlan = new AnalysisPlan(history.Recording.Hash, FrozenProtocol.From(plan.Protocol.Source), plan.Layout) { Rulings = rulings };
+        var before = history.OfRecording.Where(e => e.Position < request.Position).ToList();
+        var duePlan = new AnalysisPlan(history.Recording.Hash, FrozenProtocol.From(plan.Protocol.Source), plan.Layout)
+        {
+            Rulings = Recording.Rulings(before),
+            BadChannels = LeadRulings.InForce(before),
+        };
         var due = history.Request with { Signals = signals, Plan = duePlan };
         if (compare.First(request.Data, Json.ToElement(due)) is { } asked)
             return new(history.Id, 0, null, new(request.Id, $"The request does not follow from the trail: {asked}."));

@@ -1,3 +1,4 @@
+using Lims.Contracts.Events;
 using Lims.Signals;
 
 namespace Lims.Simulators.Heads;
@@ -50,10 +51,10 @@ internal sealed class Head
         React(now, time);
         Slow?.AddNext(time, now, microvolts);
         var apparatus = spike + (now.Field ? settings.Pickup * Math.Sin(Math.Tau * settings.PickupHz * (time - fieldOnAt)) : 0);
-        var rhythm = settings.Alpha * alpha.Next();
+        var rhythm = settings.Alpha * alpha.Next() * AlphaLeft(time - fieldOnAt);
         var blink = 150 * Bump(time - blinkAt, 0, 0.3);
         var auditory = settings.AuditoryResponse * ((0.8 * Bump(time - soundOnAt, 0.13, 0.27)) - Bump(time - soundOnAt, 0.06, 0.14));
-        var response = time - fieldOnAt < 1 ? settings.FieldResponse * Bump(time - fieldOnAt, 0.2, 0.45) * Math.Sin((Math.Tau * 6 * time) + responsePhase) : 0;
+        var response = time - fieldOnAt < 1 ? settings.FieldResponse * Bump(time - fieldOnAt, 0.2, 0.45) * Carrier(time) : 0;
         if (now.Radio) response += settings.FieldResponse / 4 * Bump(time - soundOnAt, 0.1, 0.9);
         for (var lead = 0; lead < sites.Length; lead++)
         {
@@ -67,6 +68,17 @@ internal sealed class Head
 
     private static double Bump(double time, double from, double to) =>
         time > from && time < to ? Math.Pow(Math.Sin(Math.PI * (time - from) / (to - from)), 2) : 0;
+
+    private double Carrier(double time) => settings.ResponseKind switch
+    {
+        ResponseKind.Burst => Math.Sin((Math.Tau * 6 * time) + responsePhase),
+        ResponseKind.Wave => Math.Sin(Math.Tau * ResponseShapes.WaveHz * (time - fieldOnAt - 0.2)),
+        _ => 0,
+    };
+
+    private double AlphaLeft(double sinceField) => settings.ResponseKind == ResponseKind.AlphaDrop
+        ? 1 - (Math.Min(1, settings.FieldResponse / 100) * Math.Min(1, 2 * Bump(sinceField, 0.15, 0.75)))
+        : 1;
 
     private void React(Exposure now, double time)
     {

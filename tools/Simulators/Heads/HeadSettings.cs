@@ -1,3 +1,5 @@
+using Lims.Contracts.Events;
+
 namespace Lims.Simulators.Heads;
 
 /// <summary>What reaches the head at one moment.</summary>
@@ -32,10 +34,13 @@ internal sealed record HeadSettings
     public double AuditoryResponse { get; init; } = 10;
 
     /// <summary>
-    /// The planted response; 0 plants none. After a field comes on, it is the peak of a burst of random phase from 0.2 to 0.45 s.
-    /// Under the radio, it is a slow wave after each sound, which all leads share.
+    /// The planted response; 0 plants none. After a field comes on, it is the peak of a burst or a wave from 0.2 to 0.45 s,
+    /// or the per cent by which alpha drops from 0.15 to 0.75 s. Under the radio, it is a slow wave after each sound, which all leads share.
     /// </summary>
     public double FieldResponse { get; init; }
+
+    /// <summary>A burst has a random phase in each trial, and a wave the same.</summary>
+    public ResponseKind ResponseKind { get; init; } = ResponseKind.Burst;
 
     public SlowSettings? Slow { get; init; }
 

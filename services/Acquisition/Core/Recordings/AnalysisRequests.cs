@@ -6,9 +6,11 @@ namespace Lims.Acquisition.Core.Recordings;
 
 internal static class AnalysisRequests
 {
-    public static string IdOf(string recordingId, AnalysisPlan plan, Reading reading) =>
-        Hashes.IdFrom(
-            [recordingId, plan.Protocol.Hash, .. new object[] { plan.Layout, plan.Rulings, reading }.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);
+    public static string IdOf(string recordingId, AnalysisPlan plan, Reading reading)
+    {
+        var parts = new object?[] { plan.Layout, plan.Rulings, reading, plan.BadChannels }.OfType<object>();
+        return Hashes.IdFrom([recordingId, plan.Protocol.Hash, .. parts.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);
+    }
 
     /// <summary>The layout in the one form that gives equal requests equal ids.</summary>
     public static TrialLayout Check(TrialLayout layout) => layout switch

@@ -58,13 +58,17 @@ internal static class Recording
         IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason)
     {
         var recording = Usable(history);
-        var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout)) { Rulings = Rulings(history) };
+        var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout))
+        {
+            Rulings = Rulings(history),
+            BadChannels = LeadRulings.InForce(history),
+        };
         var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan, recording.Reading);
         var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1) { Reason = reason };
         return (id, history.Any(e => e.About.Analysis == id) ? null : request);
     }
 
-    private static RecordingSealed Usable(IReadOnlyList<TrailEvent> history) => history.Any(e => e.Is<SignalsErased>())
+    public static RecordingSealed Usable(IReadOnlyList<TrailEvent> history) => history.Any(e => e.Is<SignalsErased>())
         ? throw new RefusedException("The recording's signals were erased when its subject withdrew consent.")
         : history.AsLastRead()!;
 

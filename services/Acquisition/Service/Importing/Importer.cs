@@ -47,6 +47,7 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
             var about = enrolment.About with { Recording = id, Session = source?.Session };
             var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
             IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read)
+                .Concat(LeadRulings.OnArrival(history, read, details.BadLeads))
                 .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
             await turn.Confirm(cancel);
             var stream = await log.Append(Streams.Recording(id), Decide, cancel);
@@ -97,6 +98,9 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
         {
             var isRead = known is not null && !hasEventsTable && Recording.IsSame(known.Reading, file.Told.Options);
             var read = isRead ? known! : await NotingRefusal(details, actor, () => Sealing.Seal(file, blobs.Of(id)), cancel);
+
+            // Tried here, so that a mark on a lead that is not there registers nobody and leaves no blob.
+            _ = LeadRulings.OnArrival([], read, details.BadLeads);
             return read with
             {
                 Visit = details.HasVisit ? details.Visit : known?.Visit,

@@ -35,6 +35,14 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
             first.Stream, origin, history => Recording.Rule(history, request.Time, request.Restore, request.Reason), context.CancellationToken)).ToAdded();
     }
 
+    public override async Task<Added> RuleOnLead(LeadRulingRequest request, ServerCallContext context)
+    {
+        var first = (await Find(request.RecordingId, context.CancellationToken))[0];
+        var origin = new Origin(context.Actor(), first.About);
+        return (await log.Add(
+            first.Stream, origin, history => LeadRulings.Rule(history, request.Lead, request.Restore, request.Reason), context.CancellationToken)).ToAdded();
+    }
+
     public override async Task<ImportReply> Reanalyze(ReanalyzeRequest request, ServerCallContext context)
     {
         var (cancel, reason) =

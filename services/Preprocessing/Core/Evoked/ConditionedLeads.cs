@@ -29,6 +29,43 @@ internal sealed class ConditionedLeads
         });
     }
 
+    private ConditionedLeads(ConditionedLeads all, EvokedProtocol fewer)
+    {
+        var kept = all.protocol.Leads.Index().Where(lead => fewer.Leads.Contains(lead.Item)).Select(lead => lead.Index).ToList();
+        (protocol, starts, bridged) = (fewer, all.starts, all.bridged);
+        channels = [.. kept.Select(lead => all.channels[lead])];
+        leads = [.. kept.Select(lead => all.leads[lead])];
+    }
+
+    /// <summary>The same, for a protocol with some of these leads.</summary>
+    public ConditionedLeads Only(EvokedProtocol fewer) => new(this, fewer);
+
+    public ReadOnlySpan<double> Signal(int lead) => leads[lead].Signal;
+
+    /// <summary>From lowest to highest, in each of a trial's epochs.</summary>
+    public double[] Spans(int lead, Trial trial) => [.. protocol.Epochs.All.Select(epoch => Span(lead, trial, epoch))];
+
+    /// <summary>[stimulus, lead, mean or its standard error, sample].</summary>
+    public Tensor Average(IReadOnlyList<Trial> trials)
+    {
+        var stimuli = protocol.Epochs.Stimuli;
+        var averages = new Tensor(stimuli.Count, leads.Length, 2, protocol.EpochSamples);
+        AllCores.For(stimuli.Count * leads.Length, row =>
+        {
+            var (stimulus, lead) = Math.DivRem(row, leads.Length);
+            var mean = averages.Row(stimulus, lead, 0);
+            var error = averages.Row(stimulus, lead, 1);
+            foreach (var trial in trials) Sums.AddScaled(mean, 1.0 / trials.Count, Cut(leads[lead].Signal, trial, stimuli[stimulus]));
+            foreach (var trial in trials)
+            {
+                var epoch = Cut(leads[lead].Signal, trial, stimuli[stimulus]);
+                for (var i = 0; i < error.Length; i++) error[i] += (epoch[i] - mean[i]) * (epoch[i] - mean[i]);
+            }
+            foreach (ref var squares in error) squares = Math.Sqrt(squares / (trials.Count - 1) / trials.Count);
+        });
+        return averages;
+    }
+
     /// <summary>Why the trial is too large or flat, or null if it is clean.</summary>
     public TrialRejected? Reject(string block, int number, Trial trial)
     {
@@ -37,8 +74,7 @@ internal sealed class ConditionedLeads
         {
             for (var lead = 0; lead < leads.Length; lead++)
             {
-                var (lowest, highest) = Sums.Extremes(Cut(leads[lead].Signal, trial, epoch)[bridged..]);
-                var span = highest - lowest;
+                var span = Span(lead, trial, epoch);
                 if (span > largest || span < smallest)
                     return new(block, number, trial.Time, protocol.Leads[lead], epoch, span, span > largest ? largest : smallest);
             }
@@ -91,6 +127,12 @@ internal sealed class ConditionedLeads
         {
             for (var epoch = 0; epoch < epochs.Count; epoch++) Cut(signal, trials[trial], epochs[epoch]).CopyTo(array.Row(band, lead, trial, epoch));
         }
+    }
+
+    private double Span(int lead, Trial trial, Epoch epoch)
+    {
+        var (lowest, highest) = Sums.Extremes(Cut(leads[lead].Signal, trial, epoch)[bridged..]);
+        return highest - lowest;
     }
 
     private double StartOf(Trial trial, Epoch epoch) => Math.Max(0, trial.StoredTime + protocol.Epochs.StartOf(epoch));

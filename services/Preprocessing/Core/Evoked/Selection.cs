@@ -46,6 +46,6 @@ internal sealed class Selection
             yield return new WarningRaised(new("few-trials", $"{block.Label} has {Kept.Count} clean trials; the protocol asks for {wanted}."));
     }
 
-    private static RefusedException TooFew(Block block, int count, int needed, string why) =>
+    public static RefusedException TooFew(Block block, int count, int needed, string why) =>
         new($"Block {block.Label} has {Words.Count(count, "usable trial")} where {needed} are needed ({why}).");
 }

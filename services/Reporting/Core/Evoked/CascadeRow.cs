@@ -29,8 +29,9 @@ internal static class CascadeRow
 
     public static string Finding(this StimulusResult result, BlockKind kind) => result switch
     {
-        { Response: true, Nonlinear: true } => "response, nonlinear",
-        { Response: true } => "response, also linear",
+        { Outcome: VerdictOutcome.AlsoInSham } => "also in the sham",
+        { Response: true } => (result.Outcome == VerdictOutcome.BeyondSham ? "response beyond the sham" : "response")
+            + (result.Nonlinear == true ? ", not seen in the average" : ", seen in the average"),
         { Response: false } => "no response",
         _ => kind == BlockKind.Sham ? "negative control" : "positive control",
     };

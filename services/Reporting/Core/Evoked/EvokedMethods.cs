@@ -44,7 +44,7 @@ internal static class EvokedMethods
                 + $"with the sum of t² above its critical value, over all conditions and points "
                 + $"at {Words.List(protocol.Leads.Where(rule.Decides), most: 256)}, "
                 + "as the statistic.",
-            $"The verdict applied Holm's correction over field blocks and stimuli, at {protocol.Permutation.Alpha}.",
+            protocol.Verdict is null ? $"The verdict applied Holm's correction over field blocks and stimuli, at {protocol.Permutation.Alpha}." : null,
         ];
         return string.Join(' ', sentences.OfType<string>());
     }

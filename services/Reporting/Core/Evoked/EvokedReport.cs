@@ -3,6 +3,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Verdicts;
 using Lims.Signals;
 
 namespace Lims.Reporting.Core.Evoked;
@@ -13,18 +14,36 @@ internal static class EvokedReport
     public static Html Body(ReportPage page, AnalysisHistory history, AnalysisResult result, EvokedProtocol protocol, IBlobs? blobs)
     {
         var tables = new EvokedTables(history, protocol, result);
-        var figures = blobs is null ? null : new EvokedFigures(history, protocol, blobs);
+        var pickupRemoved = history.Own.All<ArtifactsMeasured>().Any(block => block.Leads.Any(lead => lead.PickupOnMicrovolts is not null));
+        var published = result.Blocks[0].PublishedMethodRan
+            ? Published(page, history, result, tables, blobs is null ? null : new EvokedFigures(history, protocol, blobs))
+            : Html.Of($"<p>It could not be run, since too few trials pass its rejection rule.</p>");
+        return Html.Of($"""
+            {(protocol.Verdict is null ? Html.Empty : new EvidenceSection(page, history, protocol, result, blobs).Body())}
+            <h2>{(protocol.Verdict is null ? "Decisions" : "The published method")}</h2>
+            {published}
+            <h2>Signal quality</h2>
+            {LostTrials.Of(history)}
+            {(result.Blocks[0].PublishedMethodRan ? tables.Artifacts() : Html.Empty)}
+            <h2>Methods</h2>
+            <p>{EvokedMethods.Paragraph(protocol, history.Request.Plan.Layout, pickupRemoved)}</p>
+            {(protocol.Verdict is null ? Html.Empty : Html.Of($"<p>{VerdictMethods.Paragraph(protocol, history.Own)}</p>"))}
+            """);
+    }
+
+    private static Html Published(ReportPage page, AnalysisHistory history, AnalysisResult result, EvokedTables tables, EvokedFigures? figures)
+    {
         var sham = result.Blocks.FirstOrDefault(block => block.Kind == BlockKind.Sham)?.Label;
         var shown = history.Own.All<VoltageCompared>()
             .Where(c => result.Blocks.Any(block => block.Label == c.Comparison.Block && block.Kind != BlockKind.Sham)).ToList();
-        var pickupRemoved = history.Own.All<ArtifactsMeasured>().Any(block => block.Leads.Any(lead => lead.PickupOnMicrovolts is not null));
+        var calibrated = result.Outcome is null
+            ? "The verdict rests on the calibrated p, from a permutation test, corrected over field blocks and stimuli by Holm's method."
+            : "The calibrated p is the recurrence family's own, before any correction.";
         Html Place(Func<EvokedFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
 
         return Html.Of($"""
-            <h2>Decisions</h2>
             {tables.Decisions()}
-            <p class="note">The verdict rests on the calibrated p, from a permutation test, corrected over field blocks and stimuli by Holm's method.
-            The published rule is given for comparison with the literature; the last column is how
+            <p class="note">{calibrated} The published rule is given for comparison with the literature; the last column is how
             often these same trials meet it with their signs flipped at random.</p>
             <h2>The published cascade</h2>
             {tables.Cascade()}
@@ -38,12 +57,6 @@ internal static class EvokedReport
             This describes a response and is no part of the verdict.</p>
             {tables.Linear()}
             {shown.Select(compared => Place(f => f.TimeAverage(compared)))}
-            <h2>Signal quality</h2>
-            {LostTrials.Of(history)}
-            {tables.Artifacts()}
-            <p class="note">In µV. The last three are the larger of onset and offset, beyond what the control epoch shows.</p>
-            <h2>Methods</h2>
-            <p>{EvokedMethods.Paragraph(protocol, history.Request.Plan.Layout, pickupRemoved)}</p>
             """);
     }
 }

@@ -13,13 +13,15 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
     private IEnumerable<(BlockResult Block, string Stimulus, StimulusResult Result)> Comparisons =>
         result.Blocks.SelectMany(block => block.Stimuli.Select(stimulus => (block, stimulus.Key, stimulus.Value)));
 
+    /// <summary>Where families decide, their table has the findings.</summary>
     public Html Decisions() => Html.Table(
-        ["Block", "Stimulus", "Clean trials", "Calibrated p", "Corrected p", "Finding", "Published rule", "Rule met by chance"],
-        Comparisons.Select(c => new object[]
-        {
-            c.Block.Label, c.Stimulus, c.Block.Trials, Words.P(c.Result.PermutationP), c.Result.AdjustedP is { } p ? Html.Strong(Words.P(p)) : "–",
-            c.Result.Finding(c.Block.Kind), c.Result.RuleMet ? "met" : "not met", Words.Percent(c.Result.RuleChanceRate),
-        }));
+        ["Block", "Stimulus", "Clean trials", "Calibrated p", .. IfAlone("Corrected p", "Finding"), "Published rule", "Rule met by chance"],
+        Comparisons.Select(c => (object[])
+        [
+            c.Block.Label, c.Stimulus, c.Block.Trials, Words.P(c.Result.PermutationP),
+            .. IfAlone(c.Result.AdjustedP is { } p ? Html.Strong(Words.P(p)) : "–", c.Result.Finding(c.Block.Kind)),
+            c.Result.RuleMet ? "met" : "not met", Words.Percent(c.Result.RuleChanceRate),
+        ]));
 
     public Html Cascade() => Html.Table(
         ["Block", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests"],
@@ -41,7 +43,14 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
             .. linear.Leads.Select(lead => Html.Of($"{lead.RmsStimulusMicrovolts:0.0} / {lead.RmsControlMicrovolts:0.0}<br>p = {Words.P(lead.RmsP)}")),
         ]));
 
-    public Html Artifacts() => Html.Table(
+    public Html Artifacts() => Html.Of($"""
+        {ArtifactTable()}
+        <p class="note">In µV. The last three are the larger of onset and offset, beyond what the control epoch shows.</p>
+        """);
+
+    private object[] IfAlone(params object[] cells) => protocol.Verdict is null ? cells : [];
+
+    private Html ArtifactTable() => Html.Table(
         ["Block", "Lead", "Background rms", "Pickup, on", "Pickup, off", "Pickup left", "Spike", "Spike's tail"],
         history.Own.All<ArtifactsMeasured>().SelectMany(block => block.Leads.Select(lead => (object[])
         [

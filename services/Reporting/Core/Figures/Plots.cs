@@ -65,6 +65,15 @@ internal static class Plots
         return plot;
     }
 
+    public static PlotModel Band(this PlotModel plot, IEnumerable<DataPoint> low, IEnumerable<DataPoint> high, OxyColor colour, byte opacity = 45)
+    {
+        var band = new AreaSeries { Fill = OxyColor.FromAColor(opacity, colour), Color = OxyColors.Transparent, StrokeThickness = 0, MinimumSegmentLength = 0.5 };
+        band.Points.AddRange(low);
+        band.Points2.AddRange(high);
+        plot.Series.Add(band);
+        return plot;
+    }
+
     public static PlotModel Shade(this PlotModel plot, double from, double to)
     {
         plot.Annotations.Add(

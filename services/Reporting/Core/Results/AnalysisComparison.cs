@@ -30,6 +30,7 @@ internal sealed record AnalysisComparison(string First, string Second, IReadOnly
             .. Flatten(Json.ToElement(plan.Layout), "trials"),
             .. Flatten(Json.ToElement(history.Recording.Reading), "reading"),
             .. plan.Rulings.Select(ruling => ($"trial at {ruling.Time:0.###} s", ruling.Keep ? "restored" : "excluded")),
+            .. (plan.BadChannels ?? []).Select(channel => ($"channel {channel}", "excluded")),
         ];
     }
 
@@ -51,6 +52,8 @@ internal sealed record AnalysisComparison(string First, string Second, IReadOnly
             yield return ($"{block.Label}: clean trials", $"{block.Trials}");
             foreach (var (stimulus, found) in block.Stimuli)
             {
+                if (found.VerdictP is { } p) yield return ($"{block.Label} {stimulus}: the verdict's p", Words.P(p));
+                if (!block.PublishedMethodRan) continue;
                 yield return ($"{block.Label} {stimulus}: calibrated p", Words.P(found.PermutationP));
                 yield return ($"{block.Label} {stimulus}: published rule",
                     $"{(found.RuleMet ? "met" : "not met")}, effects at {Words.List(found.Effects.Select(e => $"{e.Lead} (%{e.Condition.Measure})"))}");

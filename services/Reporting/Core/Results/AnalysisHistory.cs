@@ -1,5 +1,6 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 
@@ -40,6 +41,9 @@ internal sealed class AnalysisHistory
     public IEnumerable<TrailEvent> OfSession => About.Session is { } session ? InStream(Streams.Session(session)) : [];
 
     public IEnumerable<TrailEvent> OfSubject => About.Subject is { } subject ? InStream(Streams.Subject(About.Study!, subject)) : [];
+
+    /// <summary>A recurrence protocol's settings, with only the leads that were analysed.</summary>
+    public EvokedProtocol Evoked => EvokedProtocol.Of(Request.Plan.Protocol).Without(Own.All<LeadLeftOut>().Select(left => left.Lead));
 
     public TrailEvent? End => Own.FirstOrDefault(Closing.Ends);
 

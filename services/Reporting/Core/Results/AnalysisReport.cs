@@ -6,6 +6,7 @@ using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Pages;
+using Lims.Reporting.Core.Verdicts;
 using Lims.Signals;
 
 namespace Lims.Reporting.Core.Results;
@@ -24,7 +25,7 @@ internal static class AnalysisReport
         var protocol = history.Request.Plan.Protocol.Settings();
         var body = protocol switch
         {
-            EvokedProtocol evoked => EvokedReport.Body(page, history, result, evoked, standing.Erased ? null : blobs),
+            EvokedProtocol => EvokedReport.Body(page, history, result, history.Evoked, standing.Erased ? null : blobs),
             ErpProtocol erp => ErpReport.Body(page, history, result.Cointegration!, erp, standing.Erased ? null : blobs),
             DcProtocol dc => DcReport.Body(page, history, result.Dc!, dc, standing.Erased ? null : blobs),
             _ => throw new InvalidOperationException($"There is no report for {protocol.Analysis}."),
@@ -33,7 +34,7 @@ internal static class AnalysisReport
         return page.Finish(title, $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {ReportPage.SimulatedBanner(result.Simulated)}
             {notices.Select(notice => ReportPage.Banner(notice.Message))}
-            <p class="verdict">{result.Summary}</p>
+            {(result.Outcome is null ? Html.Of($"<p class=\"verdict\">{result.Summary}</p>") : PlainAnswer.Of(history, result))}
             {ReportPage.Warnings([.. result.Warnings.Except(notices)])}
             {body}
             {new SessionRecord(history).Section()}
@@ -50,7 +51,7 @@ internal static class AnalysisReport
         ("Channels", Words.List(history.Own.All<LeadMatched>().Select(lead => lead.Channel), most: 256)),
         ("Recording's SHA-256", Html.Code(result.RecordingHash)),
         ("Protocol's SHA-256", Html.Code(result.ProtocolHash)),
-        .. history.Own.All<PermutationTested>().Select(test => ($"Seed, {test.Comparison}", Html.Code(test.Seed))),
+        .. result.Blocks.SelectMany(block => block.Stimuli.Select(test => ($"Seed, {block.Label} {test.Key}", Html.Code(test.Value.Seed)))),
         ("Asked for", $"{history.RequestEvent.At:u} by {history.RequestEvent.Actor}"),
         ("Sealed", Html.Of($"{history.Seal!.At:u}, <code>{history.Seal.Hash}</code>")),
         ("Sealing key", history.Seal.Signature is { } signature ? Html.Code(signature.Fingerprint) : null),

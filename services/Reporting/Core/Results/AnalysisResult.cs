@@ -25,6 +25,16 @@ internal sealed record AnalysisResult(
     IReadOnlyList<Warning> Warnings,
     IReadOnlyList<BlockResult> Blocks)
 {
+    /// <summary>This and the next two are null where recurrence alone decides.</summary>
+    public VerdictOutcome? Outcome { get; init; }
+
+    /// <summary>What the outcome none rules out.</summary>
+    public IReadOnlyDictionary<ResponseKind, ResponseBound>? Sensitivity { get; init; }
+
+    public IReadOnlyList<string>? LeadsLeftOut { get; init; }
+
+    public IReadOnlyList<LostTrial> LostTrials { get; init; } = [];
+
     public CointegrationResult? Cointegration { get; init; }
 
     public DcResult? Dc { get; init; }
@@ -62,6 +72,10 @@ internal sealed record AnalysisResult(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
             history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))
         {
+            Outcome = verdict?.Outcome,
+            Sensitivity = verdict?.Sensitivity?.Bounds.ToDictionary(bound => bound.Kind),
+            LeadsLeftOut = verdict?.LeadsLeftOut?.Select(left => left.Lead).ToList(),
+            LostTrials = Results.LostTrials.In(own),
             Cointegration = state == AnalysisState.Done && history.End!.Is<FactorsComputed>()
                 ? CointegrationResult.From([.. own.Select(e => e.Payload())])
                 : null,

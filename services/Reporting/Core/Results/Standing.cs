@@ -33,7 +33,7 @@ internal sealed class Standing(AnalysisHistory history)
 
     public Html Section()
     {
-        var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>() || e.Is<RecordingReread>())
+        var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>() || e.Is<LeadRuled>() || e.Is<RecordingReread>())
             .Concat(signatures.Select(signature => signature.Envelope));
         return Html.Of($"""
             <h2>What people decided</h2>

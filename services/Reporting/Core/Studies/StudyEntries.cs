@@ -14,7 +14,7 @@ internal static class StudyEntries
     public static StudyEntry Of(AnalysisHistory history)
     {
         var (decisions, factors) = (history.Own.Select(e => e.Payload()).ToList(), history.Own.Latest<FactorsComputed>()?.Factors);
-        var cascades = (history.Own.Latest<VerdictReached>()?.Findings ?? []).Select(finding => Cascade(history, decisions, finding.Comparison));
+        var cascades = (history.Own.Latest<VerdictReached>()?.Findings ?? []).Select(finding => Cascade(history, decisions, finding));
         var (sex, postHoc) = (history.OfSubject.Latest<SubjectRegistered>()?.Sex, new Standing(history).PostHoc);
         return new(history.Id, history.Seal!.Link, history.About.Subject!, sex, postHoc, history.Recording.Signals.Simulated, [.. cascades])
         {
@@ -43,16 +43,21 @@ internal static class StudyEntries
         ?? Tidy(block.Split('/', 2) is [_, var suffix] ? suffix : history.Recording.Condition)
         ?? "not stated";
 
-    private static StudyCascade Cascade(AnalysisHistory history, List<IEvent?> decisions, Comparison comparison)
+    /// <summary>The p is the one that the recording's verdict rests on. Where the published method could not be run, its rule is not met.</summary>
+    private static StudyCascade Cascade(AnalysisHistory history, List<IEvent?> decisions, Finding finding)
     {
-        var permutation = decisions.OfType<PermutationTested>().Single(e => e.Comparison == comparison);
+        var comparison = finding.Comparison;
+        var chanceRate = decisions.OfType<PermutationTested>().SingleOrDefault(e => e.Comparison == comparison)?.RuleChanceRate ?? 0;
         var onSham = decisions.OfType<ShamTestsRepeated>().Where(e => e.Comparison == comparison).ToList();
         var effects = decisions.OfType<EffectMeasured>().Where(e => e.Comparison == comparison)
             .Select(e => new StudyEffect(e.Lead, e.Condition, e.MagnitudePercent, e.LatencyMs, e.DurationMs));
         return new(
-            comparison, Strength(history, comparison.Block), decisions.OfType<CascadeEnded>().Single(e => e.Comparison == comparison).RuleMet,
-            permutation.RuleChanceRate, permutation.P, [.. decisions.OfType<LeadTested>().Where(e => e.Comparison == comparison).Select(e => e.Lead)],
-            [.. effects], onSham.Sum(e => e.Tests), onSham.Sum(e => e.Passes));
+            comparison, Strength(history, comparison.Block), decisions.OfType<CascadeEnded>().Any(e => e.Comparison == comparison && e.RuleMet),
+            chanceRate, finding.P, [.. decisions.OfType<LeadTested>().Where(e => e.Comparison == comparison).Select(e => e.Lead)],
+            [.. effects], onSham.Sum(e => e.Tests), onSham.Sum(e => e.Passes))
+        {
+            Outcome = finding.Outcome,
+        };
     }
 
     /// <summary>One spelling for one level or frequency, so that 900MHz and 900 mhz are one group.</summary>

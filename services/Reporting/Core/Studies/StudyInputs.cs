@@ -12,7 +12,10 @@ internal static class StudyInputs
     private const int ShortestHash = 8;
 
     private static readonly string[] DoubtsPassedOn =
-        [VerdictReached.ArtifactWarning, "sham-significant", "positive-control-failed", "sensed", "session-incomplete", "unblinded"];
+    [
+        VerdictReached.ArtifactWarning, "sham-significant", "positive-control-failed", "sensed", "session-incomplete", "unblinded",
+        "lead-left-out", "bad-lead-used", "trials-lost", "pickup-frequency", "no-published-method",
+    ];
 
     /// <summary>Doubts about what people were really given. These are passed on in their own words.</summary>
     private static readonly string[] DoubtsOfDose = ["calibration", "field-model", "dose"];
@@ -93,6 +96,7 @@ internal static class StudyInputs
     {
         if (one.Analysis != other.Analysis || !one.Leads.SequenceEqual(other.Leads)) return false;
         if ((one, other) is not (EvokedProtocol a, EvokedProtocol b)) return true;
+        if (a.Verdict is null != b.Verdict is null) return false;
         return a.Rule.Conditions.SequenceEqual(b.Rule.Conditions) && a.Rule.EffectsNeeded == b.Rule.EffectsNeeded && a.Permutation.Alpha == b.Permutation.Alpha;
     }
 

@@ -3,6 +3,7 @@ using System.Text.Json.Nodes;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Results;
 
 namespace Lims.Reporting.Core.Studies;
@@ -32,11 +33,17 @@ internal static class TidyTables
         var visit = new { history.Recording.Visit, Exposure = StudyEntries.Exposure(history), result.Cointegration?.AggregateFactor };
         yield return ("analyses", Row(key, subject, visit, result));
         foreach (var warning in result.Warnings) yield return ("warnings", Row(key, warning));
+        foreach (var bound in result.Sensitivity?.Values ?? []) yield return ("sensitivity", Row(key, bound));
+        foreach (var lead in history.Own.All<LeadLeftOut>()) yield return ("leads-left-out", Row(key, lead));
         foreach (var (block, stimulus, found) in result.Blocks.SelectMany(block => block.Stimuli.Select(s => (block, s.Key, s.Value))))
         {
             var strength = block.Kind == BlockKind.Field ? StudyEntries.Strength(history, block.Label) : null;
             var comparison = new { Block = block.Label, block.Kind, Strength = strength, Stimulus = stimulus };
-            yield return ("comparisons", Row(key, comparison, new { block.Trials, Rejected = block.Rejected.Count, Effects = found.Effects.Count }, found));
+            var counts = new { block.Trials, Rejected = block.Rejected.Count, Effects = found.Effects.Count };
+            yield return ("comparisons", Row(key, comparison, counts, found, new { block.VerdictTrials, block.PublishedMethodRan }));
+            foreach (var (family, figures) in found.Families ?? new Dictionary<Family, FamilyFigures>())
+                yield return ("families", Row(key, comparison, new { Family = family }, figures));
+            if (found.Size is { } size) yield return ("sizes", Row(key, comparison, size, new { size.Unit }));
             foreach (var effect in found.Effects)
                 yield return ("effects", Row(key, comparison, new { BandStopLowHz = effect.BandStop?[0], BandStopHighHz = effect.BandStop?[1] }, effect));
         }

@@ -22,6 +22,7 @@ internal sealed class TrialDeck
     public TrialDeck(AnalysisHistory history)
     {
         (this.history, protocol) = (history, history.Request.Plan.Protocol.Settings());
+        if (protocol is EvokedProtocol) protocol = history.Evoked;
         var found = history.Own.All<BlockFound>().ToList();
         var trials = protocol is ErpProtocol
             ? found.SelectMany(block => block.Times).Select(time => new Card(time, null, 0))

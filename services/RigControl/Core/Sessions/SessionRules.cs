@@ -46,6 +46,9 @@ internal static class SessionRules
             .Any(edge => edge > Math.Max(firstSample, Sampling.Slack) && edge < lastSample))
             yield return "the output would switch during the onset's tested points, where its spike could pass for a response";
 
+        if (protocol.Verdict is { } verdict
+            && new[] { 0, stimulus }.Any(edge => edge - epochs.OnsetSeconds is > Sampling.Slack and var at && at < verdict.ToSeconds - Sampling.Slack))
+            yield return "the output would switch during what the verdict reads after the onset, where its spike could pass for a response";
         if (protocol.Conditioning.PickupHz is { } hz && design.Blocks.FirstOrDefault(block => block.Level is not null && block.FrequencyHz != hz) is { } other)
             yield return $"conditioning.pickupHz is {hz}, but the field has {other.FrequencyHz} Hz, so its pickup would stay in the signal";
     }

@@ -27,6 +27,7 @@ internal static class Routes
         ["lims.v1.Laboratory/ReviewAdverseEvent"] = [Admin],
         ["lims.v1.Recordings/Import"] = [Operator, Analyst],
         ["lims.v1.Recordings/RuleOnTrial"] = [Analyst],
+        ["lims.v1.Recordings/RuleOnLead"] = [Analyst],
         ["lims.v1.Recordings/Reanalyze"] = [Analyst],
         ["lims.v1.Recordings/GetOriginal"] = [Admin],
         ["lims.v1.Rig"] = [Operator],

@@ -3,6 +3,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Signals;
+using Lims.Statistics.Core.Families;
 
 namespace Lims.Statistics.Core.Evoked;
 
@@ -16,21 +17,30 @@ internal sealed class ComparisonTests
     private readonly string seed;
     private readonly PointwiseTests tests;
 
-    public ComparisonTests(EvokedProtocol protocol, AnalysisPlan plan, PreparedBlock block, Epoch epoch)
+    /// <param name="laid">Under a verdict, the block's trials before rejection. Signs are drawn for all of them, so that every family meets the same flips.</param>
+    public ComparisonTests(EvokedProtocol protocol, AnalysisPlan plan, PreparedBlock block, Epoch epoch, int? laid)
     {
         (this.protocol, comparison, trials) = (protocol, new Comparison(block.Label, epoch), block.Trials.Count);
         stimulus = protocol.Epochs.All.ToList().IndexOf(epoch);
-        seed = Hashes.IdFrom(plan.RecordingHash, plan.Protocol.Hash, block.Label, epoch.Name());
-        tests = new PointwiseTests(protocol, Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, trials);
+        seed = SeedOf(plan, comparison);
+        var flips = TrialSets.Flips(Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, laid ?? trials);
+        tests = new PointwiseTests(protocol, laid is null ? flips : flips.Among([.. block.Trials.Select(number => number - 1)]));
     }
+
+    /// <summary>The recurrence family, once <see cref="OnRecurrence"/> has run.</summary>
+    public RecurrenceEvidence? Evidence { get; private set; }
+
+    public static string SeedOf(AnalysisPlan plan, Comparison comparison, params string[] more) =>
+        Hashes.IdFrom([plan.RecordingHash, plan.Protocol.Hash, comparison.Block, comparison.Stimulus.Name(), .. more]);
 
     private RuleSettings Rule => protocol.Rule;
 
-    public IEnumerable<IEvent> OnRecurrence(Tensor series, IBlobs blobs)
+    public IEnumerable<IEvent> OnRecurrence(PreparedBlock block, Tensor series, IBlobs blobs)
     {
         var outcomes = tests.OnRecurrence(series, stimulus);
         int[][] scores = [.. outcomes.ScoresOf(0).ToArray().Chunk(protocol.Leads.Count)];
         var curves = Curves.Of(series, Rule.Conditions.Count, stimulus, tests);
+        if (protocol.Verdict is not null) Evidence = new(block, outcomes.Masses, tests.RecurrenceDifferences(series, stimulus), tests.Deciding, curves);
         yield return new PointsTested(comparison, trials, scores, blobs.PutArray(curves));
 
         var cascade = new Cascade(Rule, protocol.Leads);

@@ -3,6 +3,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Signals;
+using Lims.Statistics.Core.Families;
 
 namespace Lims.Statistics.Core.Evoked;
 
@@ -11,22 +12,29 @@ internal static class EvokedDecision
 {
     public static IEnumerable<IEvent> Run(RecurrenceComputed computed, IBlobs blobs)
     {
-        var protocol = EvokedProtocol.Of(computed.Plan.Protocol);
-        CheckFlips(protocol, computed.Blocks.Count(series => series.Block.Kind == BlockKind.Field) * protocol.Epochs.Stimuli.Count);
-        var decisions = new List<IEvent>();
+        var (plan, inputs) = (computed.Plan, computed.Verdict);
+        var protocol = EvokedProtocol.Of(plan.Protocol).Without(inputs?.LeadsLeftOut.Select(left => left.Lead));
+        List<PreparedBlock> blocks = [.. computed.Blocks.Select(series => series.Block)];
+        var kinds = inputs?.Blocks.Select(block => block.Kind) ?? blocks.Select(block => block.Kind);
+        CheckFlips(protocol, kinds.Count(kind => kind == BlockKind.Field) * protocol.Epochs.Stimuli.Count);
+
+        var (decisions, recurrence) = (new List<IEvent>(), new Dictionary<Comparison, RecurrenceEvidence>());
         foreach (var (block, seriesBlob) in computed.Blocks)
         {
             var (series, epochs) = (blobs.ReadArray(seriesBlob), blobs.ReadArray(block.Epochs));
             foreach (var stimulus in protocol.Epochs.Stimuli)
             {
-                var tests = new ComparisonTests(protocol, computed.Plan, block, stimulus);
-                decisions.AddRange(tests.OnRecurrence(series, blobs));
+                var tests = new ComparisonTests(protocol, plan, block, stimulus, inputs?.Blocks.Single(one => one.Label == block.Label).Laid);
+                decisions.AddRange(tests.OnRecurrence(block, series, blobs));
                 decisions.Add(tests.OnVoltage(epochs, blobs));
+                if (tests.Evidence is { } evidence) recurrence[new(block.Label, stimulus)] = evidence;
             }
         }
-        List<PreparedBlock> blocks = [.. computed.Blocks.Select(series => series.Block)];
-        var verdict = new Verdict(protocol, blocks, [.. decisions.OfType<PermutationTested>()], [.. decisions.OfType<VoltageCompared>()]).Reach();
-        return [.. decisions, .. RepeatOnSham(protocol, blocks, decisions), verdict];
+        List<VoltageCompared> linear = [.. decisions.OfType<VoltageCompared>()];
+        var verdict = inputs is null
+            ? [new Verdict(protocol, blocks, [.. decisions.OfType<PermutationTested>()], linear).Reach()]
+            : new FamilyVerdict(protocol, plan, inputs, blobs).Reach(recurrence, linear);
+        return [.. decisions, .. RepeatOnSham(protocol, blocks, decisions), .. verdict];
     }
 
     // "No response" would be a foregone conclusion if even the smallest p could not pass the correction.

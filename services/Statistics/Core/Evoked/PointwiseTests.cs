@@ -4,22 +4,28 @@ using Lims.Signals;
 namespace Lims.Statistics.Core.Evoked;
 
 /// <summary>The protocol's test at each point, on the data as observed and under sign flips.</summary>
-internal sealed class PointwiseTests(EvokedProtocol protocol, ulong seed, int flips, int trials)
+internal sealed class PointwiseTests(EvokedProtocol protocol, TrialSets flips)
 {
-    private readonly SignFlips signs = new(seed, flips, trials);
-    private readonly double criticalTSquared = PairedT.CriticalTSquared(protocol.Rule.Alpha, trials - 1);
+    private readonly SignFlips signs = new(flips);
+    private readonly int trials = flips.Trials;
+    private readonly double criticalTSquared = PairedT.CriticalTSquared(protocol.Rule.Alpha, flips.Trials - 1);
 
     private RuleSettings Rule => protocol.Rule;
 
     /// <summary>Where the first tested point lies in a series; also the first sample that feeds it.</summary>
     public int FirstTested => Rule.FirstPoint - protocol.Recurrence.EarliestPoint;
 
+    /// <summary>For each condition and lead, whether it adds to the statistic.</summary>
+    public bool[] Deciding => [.. Rule.Conditions.SelectMany(_ => protocol.Leads.Select(Rule.Decides))];
+
     public double P(ReadOnlySpan<double> differences) => Rule.Test == PointTest.Wilcoxon ? new Wilcoxon(differences).P : PairedT.P(differences);
 
     /// <param name="series">[condition, lead, trial, epoch, point]; its first trials are used.</param>
-    public FlipOutcomes OnRecurrence(Tensor series, int stimulus) => Run(
-        new Differences(series, stimulus, trials).OfAllTests(Rule.Conditions.Count, FirstTested, Rule.Points), Rule.InARow,
-        [.. Rule.Conditions.SelectMany(_ => protocol.Leads.Select(Rule.Decides))]);
+    public FlipOutcomes OnRecurrence(Tensor series, int stimulus) => Run(RecurrenceDifferences(series, stimulus), Rule.InARow, Deciding);
+
+    /// <summary>[condition and lead, tested point, trial].</summary>
+    public Tensor RecurrenceDifferences(Tensor series, int stimulus) =>
+        new Differences(series, stimulus, trials).OfAllTests(Rule.Conditions.Count, FirstTested, Rule.Points);
 
     public FlipOutcomes OnVoltage(Tensor epochs, int stimulus) => Run(
         new Differences(epochs, stimulus, trials).OfAllTests(conditions: 1, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1),

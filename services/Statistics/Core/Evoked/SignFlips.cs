@@ -17,38 +17,20 @@ internal sealed record FlipOutcomes(double[] Masses, int[] Scores, int Tests)
 }
 
 /// <summary>The sign-flip permutation test. Each flip adds up its points in order, so the outcome is the same on any number of threads.</summary>
-internal sealed class SignFlips
+internal sealed class SignFlips(TrialSets flips)
 {
-    /// <summary>With fewer, a thread would spend more on its tables than they save.</summary>
-    private const int FewestFlipsPerThread = 1000;
-
-    private readonly byte[] signs;
-    private readonly int bytesPerFlip;
-    private readonly int trials;
-    private readonly int flips;
-
-    /// <summary>Each flip takes one word from the generator for every 64 trials; a set bit, lowest first, flips that trial.</summary>
-    public SignFlips(ulong seed, int flips, int trials)
-    {
-        (this.trials, this.flips, bytesPerFlip) = (trials, flips, sizeof(ulong) * ((trials + 63) / 64));
-        var generator = new SplitMix64(seed);
-        signs = new byte[checked((flips + 1) * bytesPerFlip)];
-        for (var at = bytesPerFlip; at < signs.Length; at += sizeof(ulong)) BinaryPrimitives.WriteUInt64LittleEndian(signs.AsSpan(at), generator.Next());
-    }
-
     /// <param name="differences">[test, point, trial].</param>
     /// <param name="criticalTSquared">For each test and point.</param>
     /// <param name="inStatistic">For each test, whether it adds to the mass.</param>
     public FlipOutcomes Run(Tensor differences, double[] criticalTSquared, bool inARow, bool[] inStatistic)
     {
         var (tests, points) = (differences.Shape[0], differences.Shape[1]);
+        var trials = flips.Trials;
         ArgumentOutOfRangeException.ThrowIfNotEqual(differences.Shape[2], trials);
-        var outcomes = new FlipOutcomes(new double[flips + 1], new int[checked((flips + 1) * tests)], tests);
-        var threads = Math.Clamp(flips / FewestFlipsPerThread, 1, Environment.ProcessorCount);
-        AllCores.For(threads, thread =>
+        var outcomes = new FlipOutcomes(new double[flips.Rows], new int[checked(flips.Rows * tests)], tests);
+        flips.InParallel((first, end) =>
         {
-            var (first, end) = ((int)((flips + 1L) * thread / threads), (int)((flips + 1L) * (thread + 1) / threads));
-            var tally = new FlipTally(signs.AsMemory((first * bytesPerFlip)..(end * bytesPerFlip)), bytesPerFlip, trials, inARow);
+            var tally = new FlipTally(flips.Between(first, end), flips.BytesPerRow, trials, inARow);
             for (var test = 0; test < tests; test++)
             {
                 tally.Test(

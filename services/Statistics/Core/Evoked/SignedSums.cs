@@ -12,21 +12,16 @@ internal sealed class SignedSums
 {
     private const int TrialsPerTable = 8;
     private const int Entries = 1 << TrialsPerTable;
-    private const int CacheLineBytes = 64;
-
     private readonly int trials;
-    private readonly double[] memory;
-    private readonly int start;
+    private readonly AlignedTable<Eight> memory;
 
     public SignedSums(int trials)
     {
         this.trials = trials;
-        // An entry that straddled two cache lines would cost two fetches.
-        memory = GC.AllocateUninitializedArray<double>((((trials + TrialsPerTable - 1) / TrialsPerTable * Entries) + 1) * Eight.Count, pinned: true);
-        start = (int)(-Marshal.UnsafeAddrOfPinnedArrayElement(memory, 0) & (CacheLineBytes - 1)) / sizeof(double);
+        memory = new((trials + TrialsPerTable - 1) / TrialsPerTable * Entries);
     }
 
-    public Span<Eight> Tables => MemoryMarshal.Cast<double, Eight>(memory.AsSpan(start, memory.Length - Eight.Count));
+    public Span<Eight> Tables => memory.Entries;
 
     /// <param name="differences">[point, trial], of up to eight points; those that it lacks sum to 0.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -73,7 +73,8 @@ internal static class EvokedPooling
 
     private static Responders Count(string? strength, List<IEnumerable<StudyCascade>> units, double alpha)
     {
-        var calibrated = units.Count(unit => Holm.Adjust([.. unit.Select(cascade => cascade.P)]).Min() <= alpha);
+        var calibrated = units.Count(unit => unit.Zip(Holm.Adjust([.. unit.Select(cascade => cascade.P)]))
+            .Any(one => one.Second <= alpha && one.First.Outcome != VerdictOutcome.AlsoInSham));
         var byChance = units.Sum(unit => 1 - unit.Aggregate(1.0, (none, cascade) => none * (1 - cascade.RuleChanceRate)));
         return new(strength, units.Count, calibrated, alpha * units.Count, AtLeast(calibrated, units.Count, alpha),
             units.Count(unit => unit.Any(c => c.RuleMet)), byChance);

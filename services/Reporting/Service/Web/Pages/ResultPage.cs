@@ -8,6 +8,7 @@ using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Studies;
+using Lims.Reporting.Core.Verdicts;
 using Lims.Reporting.Service.Ledgers;
 using static Lims.Reporting.Service.Web.Layout;
 
@@ -66,10 +67,11 @@ internal static class ResultPage
         object Named(string? analysis) => analysis == history.Id ? "this one" : Link($"/results/{analysis}", analysis);
         var analyses = history.OfRecording.WithEnvelopes<AnalysisRequested>().Select(asked =>
             new[] { asked.Data.Number, Named(asked.Envelope.About.Analysis), asked.Data.Plan.Protocol.Name, asked.Envelope.Actor, asked.Data.Reason });
-        var cascades = result.Blocks.Count > 0 ? Cascades(history, result, visitor.Field("cell"), blobs) : Html.Empty;
+        var evidence = result.Outcome is null ? Html.Empty : Html.Of($"<h2>The evidence</h2>{Html.Table(EvidenceSection.Heads, EvidenceSection.Rows(result))}");
+        var cascades = result.Blocks is [{ PublishedMethodRan: true }, ..] ? Cascades(history, result, visitor.Field("cell"), blobs) : Html.Empty;
         return Page(visitor, $"Subject {result.Subject} in study {result.Study}", Html.Of($"""
             {Tabs(visitor, history)}<p class="{(result.State == AnalysisState.Failed ? "banner" : "verdict")}" id="summary">{result.Summary}</p>
-            {ReportPage.Warnings(result.Warnings)}{cascades}
+            {ReportPage.Warnings(result.Warnings)}{evidence}{cascades}
             <h2>Analyses of this recording</h2>{Html.Table(["", "Analysis", "Protocol", "Asked by", "Reason"], analyses)}
             {When(visitor.May(Reanalyze) && result.State != AnalysisState.Running, AgainForm(visitor, result))}
             """), refresh: result.State == AnalysisState.Running);
@@ -85,7 +87,7 @@ internal static class ResultPage
 
     private static Html Cascades(AnalysisHistory history, AnalysisResult result, string chosen, BlobStore blobs)
     {
-        var (protocol, tests) = (EvokedProtocol.Of(history.Request.Plan.Protocol), history.Own.WithEnvelopes<LeadTested>().ToList());
+        var (protocol, tests) = (history.Evoked, history.Own.WithEnvelopes<LeadTested>().ToList());
         Html Cell(Comparison comparison, string lead, Condition condition) =>
             tests.Find(test => (test.Data.Comparison, test.Data.Lead, test.Data.Condition) == (comparison, lead, condition)) is ({ } e, var test)
                 ? Html.Of($"""
@@ -112,7 +114,7 @@ internal static class ResultPage
             let comparison = new Comparison(block.Label, Json.Choice<Epoch>(stimulus.Key, "The stimulus"))
             let rows = protocol.Leads.Select(lead => protocol.Rule.Conditions.Select(object (condition) => Cell(comparison, lead, condition)).Prepend(lead))
             select Html.Of($"""
-                <h3>{comparison}: {stimulus.Value.Finding(block.Kind)}; calibrated p {Words.P(stimulus.Value.PermutationP)},
+                <h3>{comparison}: {(result.Outcome is null ? $"{stimulus.Value.Finding(block.Kind)}; " : "")}calibrated p {Words.P(stimulus.Value.PermutationP)},
                 published rule {(stimulus.Value.RuleMet ? "met" : "not met")}</h3>
                 {Html.Table(["Lead", .. protocol.Rule.Conditions.Select(CascadeRow.Head)], rows)}{Opened(comparison)}
                 """);

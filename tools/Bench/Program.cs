@@ -8,12 +8,21 @@ var (seconds, channels) = (Count("--seconds", 300), Count("--channels", 128));
 var file = new Argument<string>("FILE") { Description = "A real EEG recording" };
 var commands = new Argument<string[]>("COMMAND") { Description = "Each in quotes", Arity = ArgumentArity.OneOrMore };
 
+var files = new Argument<string[]>("FILE") { Description = "Resting EEG of five minutes or more, one file for each person", Arity = ArgumentArity.OneOrMore };
+var (restingTrials, repeats) = (Count("--trials", 40), Count("--repeats", 8));
+VerdictBench OnResting(Call call) => new(call.Need(files), call.Get(restingTrials), call.Get(repeats));
+
 return Runner.Run(
     new RootCommand("Benchmarks and the fault run. Those that need an installation start their own, and remove it.")
     {
         Output.JsonOption,
         new Command("kernel", "The recurrence kernel on one core") { file }.Does(call => Print(KernelBench.Run(call.Need(file)))),
         new Command("race", "Whole processes, side by side") { commands, rounds }.Does(call => Print(Race.Run(call.Need(commands), call.Get(rounds)))),
+        new Command("artifacts", "The verdict's false alarms under a rig's spikes and pickup") { files, restingTrials, repeats }
+            .Does(call => Print(OnResting(call).Artifacts([0, 10, 30, 100, 300, 1000, 3000]))),
+        new Command("bounds", "Whether a null result's bounds hold") { files, restingTrials, repeats }.Does(call => Print(OnResting(call).Bounds())),
+        new Command("sham", "The verdict on a response that the sham has too") { files, restingTrials, repeats }
+            .Does(call => Print(OnResting(call).SameInSham())),
         InFreshLab(new("idle", "The time to start, and the cost of doing nothing"), (_, lab) => ServiceBench.Idle(lab)),
         InFreshLab(
             new("latency", "From a sealed recording to its report") { trials, rate },

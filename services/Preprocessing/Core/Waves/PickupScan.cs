@@ -61,7 +61,12 @@ internal static class PickupScan
     private sealed class Lines(EvokedProtocol protocol, double rateHz, double[] frequencies)
     {
         private readonly int first = Sampling.Nearest(protocol.Verdict!.FromSeconds, rateHz);
-        private readonly double[][] waves = WavesOf(frequencies, rateHz, Sampling.Nearest(protocol.Verdict!.ToSeconds - protocol.Verdict.FromSeconds, rateHz));
+
+        /// <summary>So many samples are averaged into one, which leaves a rate of 500 Hz or more.</summary>
+        private readonly int run = RunAt(rateHz);
+
+        private readonly double[][] waves = WavesOf(
+            frequencies, rateHz / RunAt(rateHz), Sampling.Nearest(protocol.Verdict!.ToSeconds - protocol.Verdict.FromSeconds, rateHz) / RunAt(rateHz));
 
         /// <summary>For each block, the median amplitude at each frequency, after the onset and in the control epoch.</summary>
         public List<(double[] On, double[] Off)> Of(StoredChannel channel, IReadOnlyList<WholeTrials> blocks, double control, IBlobs blobs)
@@ -80,6 +85,8 @@ internal static class PickupScan
             })];
         }
 
+        private static int RunAt(double rateHz) => Math.Max(1, (int)(rateHz / 500));
+
         private static double[][] WavesOf(double[] frequencies, double rateHz, int length)
         {
             double[] hann = [.. Enumerable.Range(0, length).Select(i => 4.0 / length * Math.Pow(Math.Sin(Math.PI * i / length), 2))];
@@ -89,9 +96,10 @@ internal static class PickupScan
 
         private double[] Amplitudes(EpochReader reader, Trial trial, double start)
         {
-            var samples = new double[waves[0].Length];
+            var (samples, means) = (new double[waves[0].Length * run], new double[waves[0].Length]);
             reader.Read(trial, start, first, samples);
-            var level = LineFit.Detrended(samples);
+            for (var i = 0; i < samples.Length; i++) means[i / run] += samples[i] / run;
+            var level = LineFit.Detrended(means);
             return [.. frequencies.Select((_, at) => double.Hypot(Sums.Dot(level, waves[2 * at]), Sums.Dot(level, waves[(2 * at) + 1])))];
         }
     }

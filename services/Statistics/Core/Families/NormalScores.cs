@@ -4,18 +4,10 @@ using MathNet.Numerics;
 namespace Lims.Statistics.Core.Families;
 
 /// <summary>Replaces values by the normal quantiles of their ranks. Equal values share their mean rank. One instance serves one thread.</summary>
-internal sealed class NormalScores
+/// <param name="quantiles">From <see cref="Quantiles"/>, for the number of values.</param>
+internal sealed class NormalScores(double[] quantiles)
 {
-    private readonly double[] quantiles;
-    private readonly double[] sorted;
-    private readonly int[] places;
-
-    /// <param name="quantiles">From <see cref="Quantiles"/>, for the number of values.</param>
-    public NormalScores(double[] quantiles)
-    {
-        this.quantiles = quantiles;
-        (sorted, places) = (new double[(quantiles.Length + 1) / 2], new int[(quantiles.Length + 1) / 2]);
-    }
+    private readonly BinSorter sorter = new((quantiles.Length + 1) / 2);
 
     /// <summary>For each whole and half rank.</summary>
     public static double[] Quantiles(int count) =>
@@ -24,9 +16,8 @@ internal sealed class NormalScores
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Replace(Span<double> values)
     {
-        values.CopyTo(sorted);
-        for (var i = 0; i < places.Length; i++) places[i] = i;
-        Array.Sort(sorted, places);
+        sorter.Sort(values);
+        var (sorted, places) = (sorter.Sorted, sorter.Places);
         for (int first = 0, last; first < sorted.Length; first = last + 1)
         {
             for (last = first; last + 1 < sorted.Length && sorted[last + 1] == sorted[first];) last++;

@@ -1,6 +1,7 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using Lims.Contracts.Events;
 using Lims.Signals;
 using Lims.Statistics.Core.Evoked;
 using MathNet.Numerics.Distributions;
@@ -16,7 +17,7 @@ internal readonly record struct Planting(int Epoch, float[] Adds);
 /// </summary>
 internal sealed class PlantedBlock
 {
-    private const int Segments = 8, WidestVector = 16;
+    private const int Segments = 6, Knots = Segments + 1, WidestVector = 16;
     private readonly WaveFeatures features;
 
     /// <summary>The waves of one channel, and those of all channels, each filled up to whole vectors.</summary>
@@ -28,8 +29,14 @@ internal sealed class PlantedBlock
     /// <summary>For each epoch, the mean score of each feature in its trial's other epochs.</summary>
     private readonly float[][] others;
 
-    /// <summary>[vector of features, segment, lane], for where each segment starts and for its share per unit.</summary>
-    private readonly float[] starts, slopes;
+    /// <summary>[vector of features, knot, lane]: where the line bends, and by how much its slope changes there.</summary>
+    private readonly float[] knots, bends;
+
+    /// <summary>The features that belong to each family; the others only fill vectors up.</summary>
+    private readonly int[] waveform, power;
+
+    /// <summary>The vectors that hold any of those.</summary>
+    private readonly int[] vectors;
     private readonly float critical;
 
     public PlantedBlock(WaveFeatures features, double pointAlpha)
@@ -39,7 +46,10 @@ internal sealed class PlantedBlock
         length = 2 * features.Leads * stride;
         critical = (float)PairedT.CriticalTSquared(pointAlpha, features.Trials - 1);
         epochs = LayOut(null);
-        (starts, slopes) = (new float[Width * Segments], new float[Width * Segments]);
+        (knots, bends) = (new float[Width * Knots], new float[Width * Knots]);
+        var real = Enumerable.Range(0, Width).Where(feature => feature % stride < features.Atoms.Count).ToLookup(feature => feature >= 2 * length);
+        (waveform, power) = ([.. real[false].Where(feature => features.IsSlow(feature % stride))], [.. real[true]]);
+        vectors = [.. waveform.Concat(power).Select(feature => feature / Vector<float>.Count).Distinct()];
         var values = AllCores.Map(epochs.Length, row => Measure(epochs[row], epochs[row], 0, new float[Width]));
         FitRanks(values);
         AllCores.For(values.Length, row => Score(values[row]));
@@ -74,33 +84,57 @@ internal sealed class PlantedBlock
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double Waveform, double Power) Masses(Planting[] trials, double strength)
     {
-        float[] scores = new float[Width], sums = new float[Width], squares = new float[Width];
+        float[] scratch = new float[Width], sums = new float[Width], squares = new float[Width];
+        Span<Vector<float>> differences = Vectors(scratch), sum = Vectors(sums), square = Vectors(squares);
         for (var trial = 0; trial < trials.Length; trial++)
         {
-            var row = (trial * Epochs) + trials[trial].Epoch;
-            Score(Measure(epochs[row], trials[trial].Adds, (float)strength, scores));
-            Span<Vector<float>> score = Vectors(scores), control = Vectors(others[row]), sum = Vectors(sums), square = Vectors(squares);
-            for (var i = 0; i < score.Length; i++)
+            Contrast(trial, trials[trial], (float)strength, scratch);
+            foreach (var i in vectors)
             {
-                var difference = score[i] - control[i];
-                sum[i] += difference;
-                square[i] += difference * difference;
+                sum[i] += differences[i];
+                square[i] += differences[i] * differences[i];
             }
         }
+        return (MassOf(waveform, sums, squares), MassOf(power, sums, squares));
+    }
 
-        double waveform = 0, power = 0;
-        for (var feature = 0; feature < Width; feature++)
+    /// <summary>For each family [feature, trial], with a response planted in every trial.</summary>
+    public Dictionary<Family, Tensor> Differences(Planting[] trials, double strength)
+    {
+        var rows = trials.Select((planting, trial) => Contrast(trial, planting, (float)strength, new float[Width])).ToArray();
+        Tensor Of(int[] family)
         {
-            var squared = (double)sums[feature] * sums[feature];
-            var excess = ((Trials - 1) * squared / Math.Max((Trials * (double)squares[feature]) - squared, 1e-6)) - critical;
-            if (excess <= 0) continue;
-            if (feature >= 2 * length) power += excess;
-            else if (features.IsSlow(feature % stride)) waveform += excess;
+            var differences = new Tensor(family.Length, rows.Length);
+            for (var at = 0; at < differences.Values.Length; at++) differences.Values[at] = rows[at % rows.Length][family[at / rows.Length]];
+            return differences;
         }
-        return (waveform, power);
+
+        return new() { [Family.Waveform] = Of(waveform), [Family.Power] = Of(power) };
     }
 
     private static Span<Vector<float>> Vectors(Span<float> values) => MemoryMarshal.Cast<float, Vector<float>>(values);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double MassOf(int[] family, float[] sums, float[] squares)
+    {
+        var (trials, mass) = (Trials, 0.0);
+        foreach (var feature in family)
+        {
+            var squared = (double)sums[feature] * sums[feature];
+            mass += Math.Max(0, ((trials - 1) * squared / Math.Max((trials * (double)squares[feature]) - squared, 1e-6)) - critical);
+        }
+        return mass;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private float[] Contrast(int trial, Planting planting, float strength, float[] into)
+    {
+        var row = (trial * Epochs) + planting.Epoch;
+        Score(Measure(epochs[row], planting.Adds, strength, into));
+        Span<Vector<float>> scores = Vectors(into), controls = Vectors(others[row]);
+        foreach (var i in vectors) scores[i] -= controls[i];
+        return into;
+    }
 
     // Sizes rank as their squares do, and lie nearer to a straight line.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -114,46 +148,50 @@ internal sealed class PlantedBlock
         {
             var real = values[i] = recorded[i] + (planted[i] * strength);
             var imaginary = values[count + i] = recorded[count + i] + (planted[count + i] * strength);
-            var power = (real * real) + (imaginary * imaginary);
-            values[(2 * count) + i] = Vector.SquareRoot(power);
-            if (i >= count / 2) overComponents[wave] += power;
+            var squared = (real * real) + (imaginary * imaginary);
+            values[(2 * count) + i] = Vector.SquareRoot(squared);
+            if (i >= count / 2) overComponents[wave] += squared;
         }
-        foreach (ref var power in overComponents) power = Vector.SquareRoot(power);
+        foreach (ref var squared in overComponents) squared = Vector.SquareRoot(squared);
         return into;
     }
 
-    /// <summary>Scores count in segments, from 0 for the lowest value; t does not depend on their scale.</summary>
+    /// <summary>Scores count in segments, and from no fixed zero; t depends on neither.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Score(float[] row)
     {
-        Span<Vector<float>> values = Vectors(row), from = Vectors(starts), slope = Vectors(slopes);
-        for (var i = 0; i < values.Length; i++)
+        Span<Vector<float>> values = Vectors(row), allKnots = Vectors(knots), allBends = Vectors(bends);
+        foreach (var i in vectors)
         {
+            Span<Vector<float>> knot = allKnots.Slice(i * Knots, Knots), bend = allBends.Slice(i * Knots, Knots);
             var (value, score) = (values[i], Vector<float>.Zero);
-            for (var at = i * Segments; at < (i + 1) * Segments; at++)
-                score += Vector.MinNative(Vector.MaxNative((value - from[at]) * slope[at], Vector<float>.Zero), Vector<float>.One);
+            for (var k = 0; k < knot.Length; k++) score += bend[k] * Vector.MaxNative(value, knot[k]);
             values[i] = score;
         }
     }
 
     private void FitRanks(float[][] rows)
     {
-        var reach = -Normal.InvCDF(0, 1, 0.5 / rows.Length);
-        var ranks = Enumerable.Range(0, Segments + 1).Select(knot => (Normal.CDF(0, 1, reach * ((2.0 * knot / Segments) - 1)) * rows.Length) - 0.5)
-            .Select(rank => Math.Clamp(rank, 0, rows.Length - 1)).ToArray();
-        var lanes = Vector<float>.Count;
-        AllCores.For(Width / lanes, vector =>
+        var (reach, lanes) = (-Normal.InvCDF(0, 1, 0.5 / rows.Length), Vector<float>.Count);
+        var shares = Enumerable.Range(0, Knots).Select(knot => Normal.CDF(0, 1, reach * ((2.0 * knot / Segments) - 1)));
+        double[] ranks = [.. shares.Select(share => Math.Clamp((share * rows.Length) - 0.5, 0, rows.Length - 1))];
+        AllCores.For(vectors.Length, index =>
         {
-            var sorted = new float[rows.Length];
-            float At(double rank) => (float)(((1 - (rank % 1)) * sorted[(int)rank]) + (rank % 1 * sorted[(int)Math.Ceiling(rank)]));
+            var (sorter, values) = (new BinSorter(rows.Length), new double[rows.Length]);
+            double At(double rank) => ((1 - (rank % 1)) * sorter.Sorted[(int)rank]) + (rank % 1 * sorter.Sorted[(int)Math.Ceiling(rank)]);
+
             for (var lane = 0; lane < lanes; lane++)
             {
-                for (var row = 0; row < rows.Length; row++) sorted[row] = rows[row][(vector * lanes) + lane];
-                Array.Sort(sorted);
-                for (var segment = 0; segment < Segments; segment++)
+                for (var row = 0; row < rows.Length; row++) values[row] = rows[row][(vectors[index] * lanes) + lane];
+                sorter.Sort(values);
+                var (places, slopeBefore) = (Array.ConvertAll(ranks, At), 0.0);
+                for (var knot = 0; knot < Knots; knot++)
                 {
-                    var (at, from, to) = ((((vector * Segments) + segment) * lanes) + lane, At(ranks[segment]), At(ranks[segment + 1]));
-                    (starts[at], slopes[at]) = (from, to - from > 1e-20f ? 1 / (to - from) : 0);
+                    // A segment of nearly equal values would be too steep for single precision.
+                    var width = knot < Segments ? places[knot + 1] - places[knot] : 0;
+                    var slope = width > 1e-4 * (places[^2] - places[1]) && width > 1e-20 ? 1 / width : 0;
+                    var at = (((vectors[index] * Knots) + knot) * lanes) + lane;
+                    (knots[at], bends[at], slopeBefore) = ((float)places[knot], (float)(slope - slopeBefore), slope);
                 }
             }
         });

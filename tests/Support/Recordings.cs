@@ -1,4 +1,6 @@
+using System.Text.RegularExpressions;
 using Lims.Acquisition.Core.Formats;
+using Lims.Bench;
 using Lims.Cli.Offline;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
@@ -11,6 +13,16 @@ namespace Lims.Tests.Support;
 internal static class Recordings
 {
     public static FrozenProtocol Electric { get; } = BuiltInProtocols.Named("electric-2009");
+
+    /// <summary>Fewer flips and repeats change no error rate.</summary>
+    public static FrozenProtocol Quick { get; } = Edited("electric-2009", ("flips: 9999", "flips: 999"), ("repeats: 100", "repeats: 20"));
+
+    /// <summary>The protocol without its verdict section, so that recurrence alone decides.</summary>
+    public static FrozenProtocol RecurrenceAlone(FrozenProtocol protocol) =>
+        FrozenProtocol.From(Regex.Replace(protocol.Source, @"(?m)^verdict:.*\n(  .*\n)+", ""));
+
+    public static IEnumerable<RestingPerson> Resting(FrozenProtocol protocol) =>
+        Directory.GetFiles(RealData("rest")).Order().Select(file => new RestingPerson(file, protocol));
 
     public static string Simulate(string path, HeadSettings head, int trials = 16, int rateHz = 256)
     {

@@ -64,11 +64,13 @@ internal sealed class RestingPerson
     public double[][] Phantom(SplitMix64 random) => Array.ConvertAll(Eeg.Values, lead => Array.ConvertAll(lead, _ => random.Normal()));
 
     /// <summary>Every decision of the analysis.</summary>
-    public List<IEvent?> Analyse(double[][] leads, IEnumerable<double> field, IEnumerable<double>? sham = null)
+    /// <param name="rateHz">Of the leads, if they were resampled.</param>
+    public List<IEvent?> Analyse(double[][] leads, IEnumerable<double> field, IEnumerable<double>? sham = null, double? rateHz = null)
     {
         var blobs = new MemoryBlobs();
         List<Marker> markers = [.. field.Select(time => new Marker(time, "field-on")), .. (sham ?? []).Select(time => new Marker(time, "sham-on"))];
-        var signals = Eeg.Store(leads, markers, blobs);
+        var stored = Eeg.Store(leads, markers, blobs);
+        var signals = stored with { Channels = [.. stored.Channels.Select(one => one with { Info = one.Info with { RateHz = rateHz ?? RateHz } })] };
         var request = new AnalysisRequested(new(signals.Channels[0].Data.Blob, protocol, new()), signals, 1);
         var asked = Chain.Extend(Streams.Recording("resting"), null, new("bench", new(Analysis: "resting")), DateTimeOffset.UnixEpoch, [request]);
         return [.. Pipeline.Run(asked[0], blobs).Select(e => e.Payload())];

@@ -15,11 +15,13 @@ internal static class EvokedReport
     {
         var tables = new EvokedTables(history, protocol, result);
         var pickupRemoved = history.Own.All<ArtifactsMeasured>().Any(block => block.Leads.Any(lead => lead.PickupOnMicrovolts is not null));
+        // Figures are numbered as they are placed.
+        var evidence = protocol.Verdict is null ? Html.Empty : new EvidenceSection(page, history, protocol, result, blobs).Body();
         var published = result.Blocks[0].PublishedMethodRan
             ? Published(page, history, result, tables, blobs is null ? null : new EvokedFigures(history, protocol, blobs))
             : Html.Of($"<p>It could not be run, since too few trials pass its rejection rule.</p>");
         return Html.Of($"""
-            {(protocol.Verdict is null ? Html.Empty : new EvidenceSection(page, history, protocol, result, blobs).Body())}
+            {evidence}
             <h2>{(protocol.Verdict is null ? "Decisions" : "The published method")}</h2>
             {published}
             <h2>Signal quality</h2>

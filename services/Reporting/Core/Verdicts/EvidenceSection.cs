@@ -35,9 +35,12 @@ internal sealed class EvidenceSection(ReportPage page, AnalysisHistory history, 
         power sees bursts and drops of any phase, and recurrence sees what the published method looks for. "Together" allows for looking at all three,
         and "corrected" also for every field block and stimulus; that one decides, at {protocol.Permutation.Alpha}. "Beyond sham" is the p that the
         field's change is the stronger, before the same correction.</p>
-        {history.Own.All<RecurrenceLeftOut>().Select(leftOut => Html.Of($"<p class=\"note\">{leftOut.Sentence()}</p>"))}
+        {UnwarnedBars().Select(sentence => Html.Of($"<p class=\"note\">{sentence}</p>"))}
         {(blobs is null ? [] : Figures(new(history, protocol, blobs)).Select(page.Place))}
         """);
+
+    private IEnumerable<string> UnwarnedBars() =>
+        history.Own.All<RecurrenceLeftOut>().Select(leftOut => leftOut.Sentence()).Except(result.Warnings.Select(warning => warning.Message));
 
     private static string P(double? p) => p is null ? "–" : Words.P(p.Value);
 

@@ -52,7 +52,7 @@ internal static class PlainAnswer
         static string Size(ResponseBound bound) => bound switch
         {
             { Strength: null } => "none of any size",
-            { Kind: ResponseKind.AlphaDrop } => $"{Words.Percent(bound.Strength!.Value)} of the alpha rhythm's size, which is {bound.Microvolts:0.0#} µV",
+            { Kind: ResponseKind.AlphaDrop } => $"by {Words.Percent(bound.Strength!.Value)} of its size, which is a drop of {bound.Microvolts:0.0#} µV",
             _ => $"{bound.Microvolts:0.0#} µV, which is {Words.Percent(bound.Strength!.Value)} of the EEG's own size",
         };
         static string What(ResponseKind kind) => kind switch

@@ -94,6 +94,9 @@ internal static class Sensitivity
     private sealed class Search(int repeats, double power, Func<int, double, bool> isFound)
     {
         private const double Step = 1.2;
+        /// <summary>One standard error beyond the power, since repeats on the same epochs are a sample, and flatter it.</summary>
+        private readonly double needed = Math.Min(repeats, (power * repeats) + Math.Sqrt(repeats * power * (1 - power)));
+
         private readonly double[] foundFrom = [.. Enumerable.Repeat(double.PositiveInfinity, repeats)], missedUpTo = new double[repeats];
 
         /// <summary>Infinite where even the strongest is not enough.</summary>
@@ -122,7 +125,7 @@ internal static class Sensitivity
                 if (strength >= foundFrom[repeat] || strength <= missedUpTo[repeat]) return;
                 (isFound(repeat, strength) ? foundFrom : missedUpTo)[repeat] = strength;
             });
-            return foundFrom.Count(from => from <= strength) >= (power * repeats) - 1e-9;
+            return foundFrom.Count(from => from <= strength) >= needed - 1e-9;
         }
     }
 }

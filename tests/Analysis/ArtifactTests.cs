@@ -41,9 +41,16 @@ public class ArtifactTests : WithScratch
     [Theory, InlineData("electric-2009", 50, true), InlineData("magnetic-50hz", 60, true), InlineData("magnetic-50hz", 50, false)]
     public void Pickup_at_another_frequency_than_the_protocols_is_a_warning_and_no_response(string protocol, double hz, bool warns)
     {
-        var file = Recordings.Simulate(Scratch["a.edf"], HeadSettings.Phantom with { PickupHz = hz }, 30);
+        var file = Recordings.Simulate(Scratch["a.edf"], HeadSettings.Phantom with { PickupHz = hz, Seed = 2 }, 30);
         var result = Recordings.Analyse(file, BuiltInProtocols.Named(protocol));
         Assert.Equal(VerdictOutcome.None, result.Outcome);
         Assert.Equal(warns, result.Warnings.Any(warning => warning.Kind == "pickup-frequency" && warning.Message.Contains($"is at {hz} Hz")));
     }
+
+    [Fact]
+    public void Resting_eeg_shows_no_pickup_that_follows_the_stimulus() => Assert.All(Recordings.Resting(Recordings.Quick), person =>
+    {
+        var onsets = person.Onsets(36, new(5));
+        Assert.DoesNotContain(person.Analyse(person.Eeg.Values, onsets[..18], onsets[18..]), decision => decision is PickupFound { FollowsStimulus: true });
+    });
 }

@@ -8,7 +8,7 @@ namespace Lims.Preprocessing.Core.Waves;
 /// <summary>Looks for pickup around the mains' frequencies that the protocol does not expect, as when a 60 Hz protocol meets a 50 Hz rig.</summary>
 internal static class PickupScan
 {
-    private const double LowestHz = 40, HighestHz = 70, StepHz = 0.5;
+    private const double LowestHz = 40, HighestHz = 70, StepHz = 0.5, NeighboursHz = 7;
 
     /// <summary>The waves are blind to pickup this near the protocol's.</summary>
     private const double NearHz = 0.5;
@@ -37,8 +37,10 @@ internal static class PickupScan
             return new(frequencies[at], spectrum.On[at], spectrum.Off[at], followsStimulus);
         }
 
+        double Around(double hz, double[] spectrum) => Sums.Median(spectrum.Where((_, at) => Math.Abs(frequencies[at] - hz) <= NeighboursHz));
+
         var switched = spectra.Select(spectrum => (Spectrum: spectrum, Peak: Peak(spectrum, at => spectrum.On[at] - spectrum.Off[at], true)))
-            .Where(one => one.Peak.OnMicrovolts > Standout * Math.Max(one.Peak.OffMicrovolts, Sums.Median(one.Spectrum.On)))
+            .Where(one => one.Peak.OnMicrovolts > Standout * Math.Max(one.Peak.OffMicrovolts, Around(one.Peak.Hz, one.Spectrum.On)))
             .Where(one => one.Peak.OnMicrovolts > 0.1 * backgroundMicrovolts)
             .Select(one => one.Peak).MaxBy(peak => peak.OnMicrovolts);
         var hums = spectra.Select(spectrum => Peak(spectrum, at => spectrum.Off[at], false)).OrderBy(peak => peak.OffMicrovolts).ToList();
@@ -68,20 +70,23 @@ internal static class PickupScan
         private readonly double[][] waves = WavesOf(
             frequencies, rateHz / RunAt(rateHz), Sampling.Nearest(protocol.Verdict!.ToSeconds - protocol.Verdict.FromSeconds, rateHz) / RunAt(rateHz));
 
-        /// <summary>For each block, the median amplitude at each frequency, after the onset and in the control epoch.</summary>
+        /// <summary>
+        /// For each block, the amplitude at each frequency after the onset and in the control epoch. Pickup is in every trial and a muscle's
+        /// burst is not, so the first is the trials' lower quartile, and the second their median.
+        /// </summary>
         public List<(double[] On, double[] Off)> Of(StoredChannel channel, IReadOnlyList<WholeTrials> blocks, double control, IBlobs blobs)
         {
             using var reader = new EpochReader(channel, blobs);
             return [.. blocks.Select(block =>
             {
                 var trials = block.Trials.Where((_, i) => i % Math.Max(1, block.Trials.Count / TrialsPerBlock) == 0).Take(TrialsPerBlock).ToList();
-                double[] Spectrum(double start)
+                double[] Spectrum(double start, double quantile)
                 {
                     var each = trials.ConvertAll(one => Amplitudes(reader, one.Trial, start));
-                    return [.. frequencies.Select((_, at) => Sums.Median(each.Select(amplitudes => amplitudes[at])))];
+                    return [.. frequencies.Select((_, at) => each.Select(amplitudes => amplitudes[at]).Order().ElementAt((int)(quantile * (each.Count - 1))))];
                 }
 
-                return (Spectrum(protocol.Epochs.OnsetSeconds), Spectrum(control));
+                return (Spectrum(protocol.Epochs.OnsetSeconds, 0.25), Spectrum(control, 0.5));
             })];
         }
 

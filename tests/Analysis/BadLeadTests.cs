@@ -61,7 +61,7 @@ public class BadLeadTests : WithScratch
     [Fact]
     public async Task The_terminal_names_each_lost_trial_and_warns_of_many()
     {
-        await File.WriteAllTextAsync(Scratch["strict.yaml"], Edited("electric-2009", ("SpanMicrovolts: 200", "SpanMicrovolts: 72")).Source, Cancel);
+        await File.WriteAllTextAsync(Scratch["strict.yaml"], Edited("electric-2009", ("SpanMicrovolts: 200", "SpanMicrovolts: 66")).Source, Cancel);
         var file = Recordings.Simulate(Scratch["a.edf"], new(), 30);
         var printed = await lims.Run("analyze", file, "--protocol", Scratch["strict.yaml"]);
         Assert.Matches("trials rejected\n  at [0-9]+ s: .. spans [0-9.]+ µV", printed.Out);

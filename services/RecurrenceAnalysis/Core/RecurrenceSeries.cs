@@ -13,17 +13,19 @@ internal static class RecurrenceSeries
     public static IEnumerable<IEvent> Run(EpochsPrepared prepared, IBlobs blobs)
     {
         var protocol = EvokedProtocol.Of(prepared.Plan.Protocol).Without(prepared.Verdict?.LeadsLeftOut.Select(left => left.Lead));
-        var blocks = new List<BlockSeries>();
-        var plots = new List<RecurrencePlot>();
-        long windows = 0;
-        foreach (var block in prepared.Blocks)
+        var results = AllCores.Overlap(prepared.Blocks, block => block.Epochs, block =>
         {
             var epochs = blobs.ReadArray(block.Epochs);
-            blocks.Add(new(block, blobs.PutArray(Compute(protocol, epochs, prepared.AlphaLeads))));
-            windows += (long)epochs.Rows * (protocol.EpochSamples - protocol.Recurrence.WindowSamples + 1);
-            if (block.Kind == BlockKind.Field) plots.AddRange(RecurrencePlots.OfFirstTrial(protocol, block, epochs));
-        }
-        yield return new RecurrenceComputed(prepared.Plan, blocks, windows, blobs.PutJson(plots)) { Verdict = prepared.Verdict };
+            return (
+                Series: new BlockSeries(block, blobs.PutArray(Compute(protocol, epochs, prepared.AlphaLeads))),
+                Windows: (long)epochs.Rows * (protocol.EpochSamples - protocol.Recurrence.WindowSamples + 1),
+                Plots: block.Kind == BlockKind.Field ? RecurrencePlots.OfFirstTrial(protocol, block, epochs).ToList() : []);
+        });
+        var plots = blobs.PutJson(results.SelectMany(block => block.Plots).ToList());
+        yield return new RecurrenceComputed(prepared.Plan, results.ConvertAll(block => block.Series), results.Sum(block => block.Windows), plots)
+        {
+            Verdict = prepared.Verdict,
+        };
     }
 
     /// <summary>From epochs [band, lead, trial, epoch, sample] to series [condition, lead, trial, epoch, point].</summary>

@@ -1,9 +1,11 @@
 using System.Runtime.ExceptionServices;
+using Lims.Contracts.Events;
 
 namespace Lims.Signals;
 
 internal static class AllCores
 {
+    private const long MostBytesSideBySide = 64 << 20;
     private static readonly ParallelOptions OneThreadEach = new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
 
     /// <summary>Maps in parallel. Where several items fail, the first one's error is thrown, so a refusal reads the same on any machine.</summary>
@@ -25,6 +27,13 @@ internal static class AllCores
         errors.FirstOrDefault(error => error is not null)?.Throw();
         return results;
     }
+
+    /// <summary>
+    /// For work that is mostly parallel itself. Side by side, one item's reading and writing hides behind another's sums; large items take turns,
+    /// to spare memory.
+    /// </summary>
+    public static List<T> Overlap<TItem, T>(IReadOnlyList<TItem> items, Func<TItem, BlobRef> input, Func<TItem, T> map) =>
+        items.Sum(item => input(item).Bytes) > MostBytesSideBySide ? [.. items.Select(map)] : [.. Map(items.Count, index => map(items[index]))];
 
     public static void For(int count, Action<int> work) => Map(count, i =>
     {

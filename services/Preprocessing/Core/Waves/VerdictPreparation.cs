@@ -56,12 +56,14 @@ internal sealed class VerdictPreparation(EvokedProtocol whole, AnalysisPlan plan
         var prepared = published[^1] as EpochsPrepared ?? new(plan, [], []);
         var plantings = new PlantingWaves(protocol, leads, pickupHz);
         var usable = measured.Where((_, lead) => protocol.Leads.Contains(unmarked.Leads[lead])).ToList();
-        var waveBlocks = trials.Select((block, index) => new WaveBlock(
+        WaveBlock Store(WholeTrials block, int index) => new(
             block.Block.Label, block.Block.Kind, block.Block.Trials.Count, [.. block.Trials.Select(one => one.Number)], block.Excluded,
             blobs.PutArray(Joined([.. usable.Select(lead => lead.Waves[index])])),
             blobs.PutArray(leads.Average(ToAverage(block, prepared))),
-            block.Block.Kind == BlockKind.Field ? blobs.PutArray(plantings.AlphaOf(block, starts)) : null));
-        yield return prepared with { Verdict = new(leftOut, [.. waveBlocks], plantings.Of(blobs), other) };
+            block.Block.Kind == BlockKind.Field ? blobs.PutArray(plantings.AlphaOf(block, starts)) : null);
+
+        var waveBlocks = AllCores.Map(trials.Count, index => Store(trials[index], index));
+        yield return prepared with { Verdict = new(leftOut, waveBlocks, plantings.Of(blobs), other) };
     }
 
     /// <summary>The clean trials where there are enough, since one blink would swamp the picture.</summary>

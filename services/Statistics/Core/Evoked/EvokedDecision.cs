@@ -18,23 +18,28 @@ internal static class EvokedDecision
         var kinds = inputs?.Blocks.Select(block => block.Kind) ?? blocks.Select(block => block.Kind);
         CheckFlips(protocol, kinds.Count(kind => kind == BlockKind.Field) * protocol.Epochs.Stimuli.Count);
 
-        var (decisions, recurrence) = (new List<IEvent>(), new Dictionary<Comparison, RecurrenceEvidence>());
-        foreach (var (block, seriesBlob) in computed.Blocks)
-        {
-            var (series, epochs) = (blobs.ReadArray(seriesBlob), blobs.ReadArray(block.Epochs));
-            foreach (var stimulus in protocol.Epochs.Stimuli)
-            {
-                var tests = new ComparisonTests(protocol, plan, block, stimulus, inputs?.Blocks.Single(one => one.Label == block.Label).Laid);
-                decisions.AddRange(tests.OnRecurrence(block, series, blobs));
-                decisions.Add(tests.OnVoltage(epochs, blobs));
-                if (tests.Evidence is { } evidence) recurrence[new(block.Label, stimulus)] = evidence;
-            }
-        }
+        var tested = AllCores.Overlap(computed.Blocks, block => block.Series, block => Test(protocol, computed, block, blobs)).SelectMany(block => block).ToList();
+        List<IEvent> decisions = [.. tested.SelectMany(one => one.Decisions)];
+        var recurrence = tested.Where(one => one.Evidence is not null).ToDictionary(one => one.Comparison, one => one.Evidence!);
+
         List<VoltageCompared> linear = [.. decisions.OfType<VoltageCompared>()];
         var verdict = inputs is null
             ? [new Verdict(protocol, blocks, [.. decisions.OfType<PermutationTested>()], linear).Reach()]
             : new FamilyVerdict(protocol, plan, inputs, blobs).Reach(recurrence, linear);
         return [.. decisions, .. RepeatOnSham(protocol, blocks, decisions), .. verdict];
+    }
+
+    private static List<(Comparison Comparison, List<IEvent> Decisions, RecurrenceEvidence? Evidence)> Test(
+        EvokedProtocol protocol, RecurrenceComputed computed, BlockSeries stored, IBlobs blobs)
+    {
+        var (block, series, epochs) = (stored.Block, blobs.ReadArray(stored.Series), blobs.ReadArray(stored.Block.Epochs));
+        var laid = computed.Verdict?.Blocks.Single(one => one.Label == block.Label).Laid;
+        return [.. protocol.Epochs.Stimuli.Select(stimulus =>
+        {
+            var tests = new ComparisonTests(protocol, computed.Plan, block, stimulus, laid);
+            List<IEvent> decisions = [.. tests.OnRecurrence(block, series, blobs), tests.OnVoltage(epochs, blobs)];
+            return (new Comparison(block.Label, stimulus), decisions, tests.Evidence);
+        })];
     }
 
     // "No response" would be a foregone conclusion if even the smallest p could not pass the correction.

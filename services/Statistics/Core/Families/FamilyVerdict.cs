@@ -23,15 +23,12 @@ internal sealed class FamilyVerdict(EvokedProtocol protocol, AnalysisPlan plan, 
 
     public List<IEvent> Reach(IReadOnlyDictionary<Comparison, RecurrenceEvidence> recurrence, IReadOnlyList<VoltageCompared> linear)
     {
-        var all = inputs.Blocks.SelectMany(block => Test(block, recurrence)).ToList();
+        var all = AllCores.Overlap(inputs.Blocks, block => block.Waves, block => Test(block, recurrence).ToList()).SelectMany(block => block).ToList();
         var (fields, shams) = (all.FindAll(one => one.Block.Kind == BlockKind.Field), all.FindAll(one => one.Block.Kind == BlockKind.Sham));
-        List<ShamCompared> compared =
-        [
-            .. from field in fields
-               from sham in shams
-               where sham.Comparison.Stimulus == field.Comparison.Stimulus
-               select field.Against(sham, ComparisonTests.SeedOf(plan, field.Comparison, sham.Block.Label)),
-        ];
+        var pairs = fields.Join(shams, field => field.Comparison.Stimulus, sham => sham.Comparison.Stimulus, (field, sham) => (Field: field, Sham: sham)).ToList();
+        var compared = AllCores.Overlap(
+            pairs, pair => pair.Field.Block.Waves, pair => pair.Field.Against(pair.Sham, ComparisonTests.SeedOf(plan, pair.Field.Comparison, pair.Sham.Block.Label)));
+
         var inSham = shams.GroupBy(sham => sham.Block.Label).SelectMany(block => Significant([.. block])).ToList();
         var findings = Findings(fields, compared, [.. inSham.Select(sham => sham.Comparison.Stimulus)], linear);
 

@@ -26,7 +26,7 @@ internal static class Sensitivity
         var strengths = fields.Where(field => field.Comparison.Stimulus == Epoch.Onset).SelectMany(field =>
         {
             var block = new PlantedBlock(field.Features, settings.PointAlpha);
-            return Enum.GetValues<ResponseKind>().Select(kind =>
+            return AllCores.Overlap(Enum.GetValues<ResponseKind>(), _ => field.Block.Waves, kind =>
             {
                 var rows = kind == ResponseKind.AlphaDrop
                     ? [.. WaveRow.AllOf(blobs.ReadArray(field.Block.Alpha!), field.Contrasts)]

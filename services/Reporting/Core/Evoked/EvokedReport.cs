@@ -1,6 +1,7 @@
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Verdicts;
@@ -41,7 +42,10 @@ internal static class EvokedReport
         var calibrated = result.Outcome is null
             ? "The verdict rests on the calibrated p, from a permutation test, corrected over field blocks and stimuli by Holm's method."
             : "The calibrated p is the recurrence family's own, before any correction.";
-        Html Place(Func<EvokedFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
+        List<Figure> recurrence = figures is null
+            ? []
+            : [.. shown.Select(compared => figures.Curves(compared.Comparison, sham)), figures.RecurrencePlot(result.Blocks[0].Label)];
+        var averages = figures is null ? [] : shown.ConvertAll(figures.TimeAverage);
 
         return Html.Of($"""
             {tables.Decisions()}
@@ -52,13 +56,12 @@ internal static class EvokedReport
             <p class="note">{CascadeRow.Legend}{history.Own.All<AlphaMeasured>().Select(alpha => Html.Of($" {alpha.Sentence()}"))}</p>
             {tables.Effects()}
             <h2>Recurrence</h2>
-            {shown.Select(compared => Place(f => f.Curves(compared.Comparison, sham)))}
-            {Place(f => f.RecurrencePlot(result.Blocks[0].Label))}
+            {recurrence.Select(page.Place)}
             <h2>The linear comparison</h2>
             <p class="note">The same permutation test on the voltage itself, and each epoch's rms in µV (stimulus / control) with a paired test.
             This describes a response and is no part of the verdict.</p>
             {tables.Linear()}
-            {shown.Select(compared => Place(f => f.TimeAverage(compared)))}
+            {averages.Select(page.Place)}
             """);
     }
 }

@@ -3,8 +3,11 @@ using OxyPlot;
 
 namespace Lims.Reporting.Core.Figures;
 
-internal sealed record Figure(string Title, string Caption, string Svg)
+/// <param name="Drawing">Runs on another thread, so that figures which are made in a row are drawn side by side.</param>
+internal sealed record Figure(string Title, string Caption, Task<string> Drawing)
 {
+    public string Svg => Drawing.GetAwaiter().GetResult();
+
     /// <summary>A name that is safe for a file, whatever the title holds.</summary>
     public string FileName(int number)
     {
@@ -13,7 +16,13 @@ internal sealed record Figure(string Title, string Caption, string Svg)
     }
 
     /// <summary>Draws plots, each in its own rectangle, into one SVG. Simulated data are marked inside it, since figures travel alone.</summary>
-    public static string Draw(IReadOnlyList<(PlotModel Plot, OxyRect Place)> panels, bool simulated)
+    public static Task<string> Draw(IReadOnlyList<(PlotModel Plot, OxyRect Place)> panels, bool simulated) => Task.Run(() => Render(panels, simulated));
+
+    public static Task<string> Grid(IReadOnlyList<PlotModel> plots, int columns, double width, double height, bool simulated) =>
+        Draw([.. plots.Select((plot, i) => (plot, new OxyRect(i % columns * width, i / columns * height, width, height)))], simulated);
+
+    private static string Render(IReadOnlyList<(PlotModel Plot, OxyRect Place)> panels, bool simulated)
+
     {
         var (width, height) = (panels.Max(panel => panel.Place.Right), panels.Max(panel => panel.Place.Bottom) + (simulated ? 16 : 0));
         var svg = new MemoryStream();
@@ -32,9 +41,6 @@ internal sealed record Figure(string Title, string Caption, string Svg)
         // Without a view box, browsers and editors crop the drawing where they should scale it.
         return Encoding.UTF8.GetString(svg.ToArray()).TrimStart('\uFEFF').Replace("<svg ", $"<svg viewBox=\"0 0 {width} {height}\" ");
     }
-
-    public static string Grid(IReadOnlyList<PlotModel> plots, int columns, double width, double height, bool simulated) =>
-        Draw([.. plots.Select((plot, i) => (plot, new OxyRect(i % columns * width, i / columns * height, width, height)))], simulated);
 
     /// <summary>The reader's font is unknown here, so text is given room for a wide one. No font needs to be installed.</summary>
     private sealed class Canvas(Stream svg, double width, double height)

@@ -36,7 +36,7 @@ internal sealed class EvidenceSection(ReportPage page, AnalysisHistory history, 
         and "corrected" also for every field block and stimulus; that one decides, at {protocol.Permutation.Alpha}. "Beyond sham" is the p that the
         field's change is the stronger, before the same correction.</p>
         {UnwarnedBars().Select(sentence => Html.Of($"<p class=\"note\">{sentence}</p>"))}
-        {(blobs is null ? [] : Figures(new(history, protocol, blobs)).Select(page.Place))}
+        {(blobs is null ? [] : Figures(new(history, protocol, blobs)).ToList().Select(page.Place))}
         """);
 
     private IEnumerable<string> UnwarnedBars() =>

@@ -52,7 +52,8 @@ public sealed record FamiliesTested(Comparison Comparison, int Trials, string Se
 [Event("sham-compared")]
 public sealed record ShamCompared(Comparison Comparison, string ShamBlock, string Seed, IReadOnlyList<FamilyResult> Families, double P) : IEvent
 {
-    public string Sentence() => $"{Comparison}: with seed {Seed} and trials dealt at random between it and {ShamBlock}, it is the stronger with p = {Words.P(P)}.";
+    public string Sentence() =>
+        $"{Comparison}: with seed {Seed} and trials dealt at random between it and {ShamBlock}, it is the stronger with p = {Words.P(P)}.";
 }
 
 /// <summary>
@@ -83,7 +84,7 @@ public sealed record ResponseSized(Comparison Comparison, Family Family, string 
 
 /// <summary>The smallest response of one kind that would have been found; null where even the largest would not.</summary>
 /// <param name="Strength">Its rms as a share of the EEG's; for a drop in alpha, the share of the alpha amplitude.</param>
-/// <param name="Microvolts">Its rms, in the leads that it reaches in full.</param>
+/// <param name="Microvolts">Its rms, where it is largest.</param>
 public sealed record ResponseBound(ResponseKind Kind, double? Strength, double? Microvolts);
 
 [Event("sensitivity-bounded")]
@@ -95,7 +96,8 @@ public sealed record SensitivityBounded(double Power, int Repeats, IReadOnlyList
         var missed = Bounds.Where(bound => bound.Strength is null).Select(bound => NameOf(bound.Kind)).ToList();
         var ruledOut = found.Count == 0
             ? null
-            : $"It would have found {Words.List(found, "or")} in {Words.Percent(Power)} of repeats; a smaller response could have been missed.";
+            : $"After the onset, it would have found {Words.List(found, "or")} in {Words.Percent(Power)} of repeats; "
+                + "a smaller response could have been missed.";
         return $"{ruledOut} {(missed.Count == 0 ? null : $"It cannot rule out {Words.List(missed, "or")} of any size.")}".Trim();
     }
 
@@ -103,5 +105,7 @@ public sealed record SensitivityBounded(double Power, int Repeats, IReadOnlyList
         kind switch { ResponseKind.Wave => "an evoked wave", ResponseKind.Burst => "a burst", _ => "a drop in alpha" };
 
     private static string Describe(ResponseBound bound) =>
-        $"{NameOf(bound.Kind)} of {(bound.Kind == ResponseKind.AlphaDrop ? Words.Percent(bound.Strength!.Value) : $"{double.Parse($"{bound.Microvolts:G2}")} µV")}";
+        bound.Kind == ResponseKind.AlphaDrop
+            ? $"{NameOf(bound.Kind)} of {Words.Percent(bound.Strength!.Value)}"
+            : $"{NameOf(bound.Kind)} of {double.Parse($"{bound.Microvolts:G2}")} µV";
 }

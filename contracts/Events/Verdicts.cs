@@ -57,7 +57,7 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
 
     public IReadOnlyList<LeadLeftOut>? LeadsLeftOut { get; init; }
 
-    public string Sentence() => Outcome is null ? OfRecurrence() : string.Join(' ', new[] { OfOutcome(), OfControl(), OfLeads() }.OfType<string>());
+    public string Sentence() => Outcome is null ? OfRecurrence() : string.Join(' ', new[] { OfOutcome(), OfSham(), OfControl(), OfLeads() }.OfType<string>());
 
     private string OfOutcome()
     {
@@ -68,12 +68,17 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
             VerdictOutcome.BeyondSham => $"A response was found at {places}, and it is stronger than in the sham.",
             VerdictOutcome.Response when leading[0].BeyondShamP is null =>
                 $"A response was found at {places}. There is no sham, so anything else that came with the stimulus could have caused it.",
-            VerdictOutcome.Response => $"A response was found at {places}. The sham shows none, but the two are not shown to differ.",
+            VerdictOutcome.Response => $"A response was found at {places}. The sham shows none there, but the two are not shown to differ.",
             VerdictOutcome.AlsoInSham =>
                 $"No effect of the field was shown: the EEG changes at {places}, but it does so in the sham too, and not clearly less.",
-            _ => $"No response was found (smallest corrected p = {Words.P(Findings.Min(f => f.AdjustedP))}, threshold {Alpha}). {Sensitivity?.Sentence()}".Trim(),
+            _ => $"No response was found (smallest corrected p = {Words.P(Findings.Min(f => f.AdjustedP))}, threshold {Alpha}). {Sensitivity?.Sentence()}"
+                .Trim(),
         };
     }
+
+    private string? OfSham() => Response && Findings.Where(finding => finding.Outcome == VerdictOutcome.AlsoInSham).ToList() is [_, ..] shared
+        ? $"The change at {Words.List(shared.Select(finding => $"{finding.Comparison}"))} is in the sham too, so something besides the field is at work."
+        : null;
 
     private string? OfControl() => !Response && Warnings.Any(warning => warning.Kind == PositiveControlWarning)
         ? "The positive control failed too, so this set-up may not show a response at all."

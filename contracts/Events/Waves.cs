@@ -4,7 +4,7 @@ namespace Lims.Contracts.Events;
 
 public enum LeadFault { Marked, Flat, Saturated, Noisy }
 
-/// <summary>A lead that takes no part in an analysis. Unless it was marked, it spoils <paramref name="Share"/> of the trials of <paramref name="Block"/>.</summary>
+/// <summary>A lead that takes no part. Unless it was marked, it spoils <paramref name="Share"/> of the trials of <paramref name="Block"/>.</summary>
 [Event("lead-left-out")]
 public sealed record LeadLeftOut(string Lead, LeadFault Fault, string? Block, double? Share) : IEvent
 {

@@ -67,4 +67,13 @@ public class BadLeadTests : WithScratch
         Assert.Matches("trials rejected\n  at [0-9]+ s: .. spans [0-9.]+ µV", printed.Out);
         Assert.Matches("field-on lost [0-9]+ of its 30 trials", printed.Out + printed.Error);
     }
+
+    [Fact]
+    public void Without_the_leads_at_the_back_of_the_head_a_null_result_rules_out_less_of_a_wave()
+    {
+        var person = new RestingPerson(RealData("rest/person-01.edf"), Recordings.Quick);
+        double Bound(double[][] leads) => person.Verdict(leads, person.Onsets(40, new(1))).Sensitivity!.Bounds[(int)ResponseKind.Wave].Strength!.Value;
+        var dead = new double[person.Eeg.Values[0].Length];
+        Assert.InRange(Bound([dead, dead, .. person.Eeg.Values[2..]]) / Bound(person.Eeg.Values), 1.2, 4);
+    }
 }

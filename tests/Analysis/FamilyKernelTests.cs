@@ -55,4 +55,13 @@ public class FamilyKernelTests
 
     private static double Excess(double[] values) => Math.Max(
         0, (values.Length * Math.Pow(values.Mean(), 2) / values.Variance()) - Math.Pow(StudentT.InvCDF(0, 1, values.Length - 1, 0.975), 2));
+
+    [Fact]
+    public void Trials_that_are_dealt_apart_keep_their_number_in_each_block()
+    {
+        int[] clean = [0, 1, 2, 3, 4, 5, 6, 10, 11];
+        var deals = TrialSets.Deals(1, 200, inField: 10, trials: 20, clean.ToHashSet());
+        Assert.All(Enumerable.Range(0, deals.Rows), row => Assert.Equal((10, 7), (deals.SizeOf(row), deals.Among(clean).SizeOf(row))));
+        Assert.All(Enumerable.Range(0, 20), trial => Assert.InRange(Enumerable.Range(1, 200).Count(row => deals.Has(row, trial)), 30, 180));
+    }
 }

@@ -32,7 +32,8 @@ public class FamilyOracleTests
             {
                 var (families, p) = test == "beyondSham"
                     ? decisions.OfType<ShamCompared>().Where(e => e.Comparison.Stimulus == stimulus).Select(e => (e.Families, e.P)).Single()
-                    : decisions.OfType<FamiliesTested>().Where(e => e.Comparison == new Comparison($"{test}-on", stimulus)).Select(e => (e.Families, e.P)).Single();
+                    : decisions.OfType<FamiliesTested>().Where(e => e.Comparison == new Comparison($"{test}-on", stimulus))
+                        .Select(e => (e.Families, e.P)).Single();
                 var numbers = expected.Numbers();
                 AssertClose(numbers[..2], families.Take(2).Select(family => family.Mass), 1e-4);
                 if (families.Count == 2) Assert.Equal(numbers[2], p, 0.002 + (4 * Math.Sqrt(numbers[2] * (1 - numbers[2]) * ((1 / 999.0) + (1 / 4999.0)))));

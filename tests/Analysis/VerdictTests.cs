@@ -5,6 +5,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Verdicts;
 using Lims.Signals;
 using Lims.Simulators.Heads;
 using Lims.Tests.Support;
@@ -51,7 +52,8 @@ public class VerdictTests : WithScratch
         var person = Person();
         var onsets = person.Onsets(40, new(1));
         var (few, many) = (person.Verdict(person.Eeg.Values, onsets[..11]), person.Verdict(person.Eeg.Values, onsets));
-        Assert.All(few.Sensitivity!.Bounds.Zip(many.Sensitivity!.Bounds), pair => Assert.InRange(pair.First.Strength!.Value / pair.Second.Strength!.Value, 1.3, 6));
+        Assert.All(
+            few.Sensitivity!.Bounds.Zip(many.Sensitivity!.Bounds), pair => Assert.InRange(pair.First.Strength!.Value / pair.Second.Strength!.Value, 1.3, 6));
         Assert.Matches("an evoked wave of [0-9.]+ µV", many.Sentence());
     }
 
@@ -113,11 +115,24 @@ public class VerdictTests : WithScratch
     }
 
     [Theory]
-    [InlineData(ResponseKind.Wave, Family.Waveform, false), InlineData(ResponseKind.Burst, Family.Power, true), InlineData(ResponseKind.AlphaDrop, Family.Power, true)]
+    [InlineData(ResponseKind.Wave, Family.Waveform, false), InlineData(ResponseKind.Burst, Family.Power, true)]
+    [InlineData(ResponseKind.AlphaDrop, Family.Power, true)]
     public void The_simulator_plants_each_kind(ResponseKind kind, Family family, bool isNotInTheAverage)
     {
         var head = new HeadSettings { ResponseKind = kind, FieldResponse = kind == ResponseKind.AlphaDrop ? 80 : 20 };
         var onset = Recordings.Analyse(Recordings.Simulate(Scratch["a.edf"], head, 40), Recordings.Quick).Blocks[0].Stimuli["onset"];
         Assert.Equal((VerdictOutcome.BeyondSham, family, isNotInTheAverage), (onset.Outcome, onset.Size!.Family, onset.Nonlinear));
+    }
+
+    [Fact]
+    public void What_speaks_against_a_response_stands_in_its_sentence()
+    {
+        Finding Found(Epoch stimulus, VerdictOutcome outcome) =>
+            new(new("field-on", stimulus), 0.001, 0.002, true, false) { Outcome = outcome, BeyondShamP = 0.3 };
+        Finding[] findings = [Found(Epoch.Onset, VerdictOutcome.AlsoInSham), Found(Epoch.Offset, VerdictOutcome.Response)];
+        var verdict = new VerdictReached(true, 0.05, findings, []) { Outcome = VerdictOutcome.Response };
+        Assert.Contains("field-on onset is in the sham too", verdict.Sentence());
+        Assert.Equal("But the subject sensed something, which could explain it.", Doubts.Of(verdict, [new("sensed", "A hum.")]));
+        Assert.Null(Doubts.Of(verdict with { Response = false }, [new("sensed", "A hum.")]));
     }
 }

@@ -30,5 +30,10 @@ public sealed class LeadTests(Lab lab)
         var decisions = await lab.Log("bids-bad");
         Assert.Equal("P4", decisions.Single(e => e["type"].Text() == "lead-left-out")["data"]!["lead"].Text());
         Assert.Contains("P4", decisions.Single(e => e["type"].Text() == "verdict-reached")["sentence"].Text());
+
+        await lab.Json("study", "export", "bids-bad", "--bids", "--out", lab.Folder["bids-bad"]);
+        var channels = await File.ReadAllLinesAsync(Directory.GetFiles(lab.Folder["bids-bad"], "*_channels.tsv", SearchOption.AllDirectories).Single(), Cancel);
+        Assert.StartsWith("P4", channels.Single(line => line.EndsWith("\tbad", StringComparison.Ordinal)));
+
     }
 }

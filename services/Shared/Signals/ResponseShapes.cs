@@ -17,12 +17,9 @@ internal static class ResponseShapes
 
     public static double[] AlphaBandHz => [8, 13];
 
-    /// <summary>How much of a response each lead gets. The wave is largest at the back of the head, or else in whichever leads there are.</summary>
-    public static double[] Weights(ResponseKind kind, IReadOnlyList<string> leads)
-    {
-        var weights = leads.Select(lead => kind != ResponseKind.Wave ? 1 : LeadNames.Site(lead) switch { ['O', ..] => 1, ['P', ..] => 0.6, _ => 0.2 }).ToList();
-        return [.. weights.Select(weight => weight / weights.Max())];
-    }
+    /// <summary>How much of a response each lead gets. The wave is largest at the back of the head, whether or not a lead is there to see it.</summary>
+    public static double[] Weights(ResponseKind kind, IReadOnlyList<string> leads) =>
+        [.. leads.Select(lead => kind != ResponseKind.Wave ? 1 : LeadNames.Site(lead) switch { ['O', ..] => 1, ['P', ..] => 0.6, _ => 0.2 })];
 
     /// <summary>A wave or a burst, with a standard deviation of 1.</summary>
     public static double[] Burst(double rateHz, double hz, double phase)

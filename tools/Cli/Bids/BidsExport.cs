@@ -1,5 +1,6 @@
 using System.Text.Json.Nodes;
 using Lims.Acquisition.Core.Formats.BrainVision;
+using Lims.Acquisition.Core.Recordings;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
@@ -99,8 +100,15 @@ internal sealed class BidsExport(Evidence evidence, string root)
             ["PowerLineFrequency"] = "n/a",
             ["SoftwareFilters"] = "n/a",
         });
-        Tsv($"{stem}_channels.tsv", signals.Channels.Select(c => c.Info)
-            .Select(c => new { c.Name, Type = TypeOf(c), Units = c.Unit == "" ? null : c.Unit, sampling_frequency = c.RateHz }));
+        var bad = LeadRulings.InForce(history.OfRecording) ?? [];
+        Tsv($"{stem}_channels.tsv", signals.Channels.Select(c => c.Info).Select(c => new
+        {
+            c.Name,
+            Type = TypeOf(c),
+            Units = c.Unit == "" ? null : c.Unit,
+            sampling_frequency = c.RateHz,
+            Status = bad.Contains(c.Name) ? "bad" : "good",
+        }));
         var events =
             markers.Select(m => new { Onset = asItIs ? m.Time : signals.Gaps.StoredTime(m.Time), Duration = m.Duration ?? 0, trial_type = m.Label }).ToList();
         if (events.Count > 0) Tsv($"{stem}_events.tsv", events);

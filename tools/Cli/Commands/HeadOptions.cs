@@ -13,7 +13,8 @@ internal static class HeadOptions
     private const double WaveMicrovolts = 12, AlphaDropPercent = 70;
 
     private static readonly Option<bool> Response = new("--response") { Description = "Plant a response to the field" };
-    private static readonly Option<string> Kind = new("--kind") { Description = "Plant a response of this kind: wave, burst (as --response does) or alphaDrop" };
+    private static readonly Option<string> Kind =
+        new("--kind") { Description = "Plant a response of this kind: wave, burst (as --response does) or alphaDrop" };
     private static readonly Option<bool> Phantom = new("--phantom") { Description = "No brain: 1 µV of noise, large spikes, and pickup off its frequency" };
     private static readonly Option<bool> Dc = new("--dc") { Description = "DC-coupled: offsets, drift, a skin potential, shifts and slow transients" };
     private static readonly Option<uint?> Seed = new("--seed") { Description = "The same seed gives the same head" };

@@ -21,7 +21,8 @@ internal static class ImportCommand
     private sealed record Taken(string File, string Subject, int? Visit, string? Id, string Summary, bool Ok);
 
     public static Command Create() => new Command("import", "Take a file into a study and analyse it")
-        .With(Source, Common.Study, Subject, Common.OptionalProtocol, Visit, Condition, Register, Common.Wait, ReadingOptions.BadLead).WithLayout().WithReading()
+        .With(Source, Common.Study, Subject, Common.OptionalProtocol, Visit, Condition, Register, Common.Wait, ReadingOptions.BadLead)
+        .WithLayout().WithReading()
         .Asks(
             (call, lims) => Directory.Exists(call.Need(Source)) ? Dataset(call, lims) : One(call, lims),
             "import session.edf --study pilot --subject S1 --protocol electric-2009 --create --wait",

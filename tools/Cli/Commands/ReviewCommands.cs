@@ -67,7 +67,8 @@ internal static class ReviewCommands
     private static async Task RuleOnLead(Call call, Connection lims, bool restore)
     {
         var recording = (await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) })).Recording;
-        var added = await lims.Recordings.RuleOnLeadAsync(new() { RecordingId = recording, Lead = call.Need(Lead), Restore = restore, Reason = call.Need(Reason) });
+        var added = await lims.Recordings.RuleOnLeadAsync(
+            new() { RecordingId = recording, Lead = call.Need(Lead), Restore = restore, Reason = call.Need(Reason) });
         call.Output.Added(added.Events);
         Output.Progress($"It takes effect with `lims reanalyze {recording} --reason …`.");
     }

@@ -24,7 +24,8 @@ internal static class RigCommands
     {
         new Command("list", "List the rigs on record").Asks(List),
         new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
-        new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed").With(Which, Drive, Measured, Hz, Seconds, Confirm)
+        new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed")
+            .With(Which, Drive, Measured, Hz, Seconds, Confirm)
             .Asks(Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
         new Command("stop", "Switch every output off now, and abort any session").Does(async call => Show(call, await RigStop.Run(call.Cancel))),
         DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),

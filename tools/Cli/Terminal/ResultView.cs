@@ -54,7 +54,10 @@ internal static class ResultView
     {
         string[] IfAlone(string cell) => result.Outcome is null ? [cell] : [];
         output.Table(
-            ["Block", "Stimulus", "Clean trials", result.Outcome is null ? "Calibrated p" : "Recurrence p", .. IfAlone("Finding"), "Published rule", "Met by chance"],
+            [
+                "Block", "Stimulus", "Clean trials", result.Outcome is null ? "Calibrated p" : "Recurrence p", .. IfAlone("Finding"),
+                "Published rule", "Met by chance",
+            ],
             result.Blocks.SelectMany(block => block.Stimuli.Select(s => (object[])
             [
                 block.Label, s.Key, block.Trials, Words.P(s.Value.PermutationP), .. IfAlone(s.Value.Finding(block.Kind)),
@@ -70,7 +73,8 @@ internal static class ResultView
             output.Line($"{same.Key.Block}: {Words.Count(same.Count(), "trial")} {same.Key.How}");
             var reasons = same.GroupBy(lost => lost.Reason, lost => $"{lost.Time:0.#}").ToList();
             foreach (var reason in reasons.Take(MostListed)) output.Line($"  at {Words.List(reason, most: MostListed)} s: {reason.Key}");
-            if (reasons.Count > MostListed) output.Line($"  and {reasons.Skip(MostListed).Sum(reason => reason.Count())} more, which --json and the report list");
+            if (reasons.Count > MostListed)
+                output.Line($"  and {reasons.Skip(MostListed).Sum(reason => reason.Count())} more, which --json and the report list");
         }
     }
 }

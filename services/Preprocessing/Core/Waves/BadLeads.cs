@@ -33,7 +33,8 @@ internal static class BadLeads
                     (LeadFault.Flat, trial => spans[trial][lead].Any(span => span < limits.SmallestSpanMicrovolts)),
                     (LeadFault.Noisy, trial => isShared[trial] ? spans[trial][lead].All(IsLarge) : spans[trial][lead].Any(IsLarge)),
                 ];
-                var spoiled = Enumerable.Range(0, spans.Count).Select(trial => Array.FindIndex(faults, fault => fault.Spoils(trial))).Where(at => at >= 0).ToList();
+                var spoiled = Enumerable.Range(0, spans.Count).Select(trial => Array.FindIndex(faults, fault => fault.Spoils(trial)))
+                    .Where(at => at >= 0).ToList();
                 var share = (double)spoiled.Count / spans.Count;
                 if (share <= protocol.Verdict!.Losses.BadLeadShare) continue;
                 var commonest = faults[spoiled.CountBy(fault => fault).MaxBy(count => count.Value).Key].Fault;

@@ -62,7 +62,8 @@ internal sealed class PlantingWaves
     private Tensor Variants(ResponseKind kind, List<(double Hz, double Phase)> variants, double[] eeg)
     {
         var unit = new Tensor(variants.Count, bank.Parts);
-        bank.Measure(variants.Count, (row, samples) => Place(ResponseShapes.Burst(RateHz, variants[row].Hz, variants[row].Phase), samples), row => unit.Row(row));
+        bank.Measure(
+            variants.Count, (row, samples) => Place(ResponseShapes.Burst(RateHz, variants[row].Hz, variants[row].Phase), samples), row => unit.Row(row));
         var (weights, result) = (ResponseShapes.Weights(kind, protocol.Leads), new Tensor(variants.Count, eeg.Length, bank.Parts));
         for (var variant = 0; variant < variants.Count; variant++)
         {

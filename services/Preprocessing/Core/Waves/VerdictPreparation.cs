@@ -105,7 +105,8 @@ internal sealed class VerdictPreparation(EvokedProtocol whole, AnalysisPlan plan
         var unused = markers - block.Trials.Count;
         return unused + rejected <= Settings.Losses.LostTrialsShare * markers ? null : new(
             "trials-lost",
-            $"{label} lost {unused + rejected} of its {markers} trials: {unused} dropped or excluded, and {rejected} rejected, which only recurrence does without.");
+            $"{label} lost {unused + rejected} of its {markers} trials: {unused} dropped or excluded, "
+            + $"and {rejected} rejected, which only recurrence does without.");
     }
 
     /// <summary>For each lead and block, the waves [trial, epoch, wave] and whether each trial is clipped.</summary>

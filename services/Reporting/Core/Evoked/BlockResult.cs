@@ -34,6 +34,12 @@ internal sealed record StimulusResult(
 
     public ResponseSized? Size { get; init; }
 
+    /// <summary>What to call <see cref="PermutationP"/>, so that nobody takes it for the verdict's where it is not.</summary>
+    [JsonIgnore]
+    public string RecurrenceName => Families is null ? "calibrated p"
+        : Families.ContainsKey(Family.Recurrence) ? "recurrence's own p"
+        : "recurrence's own p (left out of the verdict)";
+
     /// <summary>Where the published method could not be run, it shows nothing.</summary>
     public static StimulusResult NotTested(string seed) => new(false, 0, [], PermutationP: 1, 0, 0, [], seed, null, null, null, LinearP: 1);
 }
@@ -59,7 +65,8 @@ internal sealed record BlockResult(
     {
         var decisions = events.Select(e => e.Payload()).ToList();
         var prepared = decisions.OfType<EpochsPrepared>().Single();
-        var comparisons = decisions.OfType<PointsTested>().Select(e => e.Comparison).Union(decisions.OfType<FamiliesTested>().Select(e => e.Comparison)).ToList();
+        var comparisons = decisions.OfType<PointsTested>().Select(e => e.Comparison)
+            .Union(decisions.OfType<FamiliesTested>().Select(e => e.Comparison)).ToList();
         return [.. decisions.OfType<BlockFound>().Select(OfBlock)];
 
         BlockResult OfBlock(BlockFound found)

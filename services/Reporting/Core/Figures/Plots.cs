@@ -67,7 +67,8 @@ internal static class Plots
 
     public static PlotModel Band(this PlotModel plot, IEnumerable<DataPoint> low, IEnumerable<DataPoint> high, OxyColor colour, byte opacity = 45)
     {
-        var band = new AreaSeries { Fill = OxyColor.FromAColor(opacity, colour), Color = OxyColors.Transparent, StrokeThickness = 0, MinimumSegmentLength = 0.5 };
+        var fill = OxyColor.FromAColor(opacity, colour);
+        var band = new AreaSeries { Fill = fill, Color = OxyColors.Transparent, StrokeThickness = 0, MinimumSegmentLength = 0.5 };
         band.Points.AddRange(low);
         band.Points2.AddRange(high);
         plot.Series.Add(band);

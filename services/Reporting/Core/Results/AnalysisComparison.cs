@@ -54,7 +54,7 @@ internal sealed record AnalysisComparison(string First, string Second, IReadOnly
             {
                 if (found.VerdictP is { } p) yield return ($"{block.Label} {stimulus}: the verdict's p", Words.P(p));
                 if (!block.PublishedMethodRan) continue;
-                yield return ($"{block.Label} {stimulus}: calibrated p", Words.P(found.PermutationP));
+                yield return ($"{block.Label} {stimulus}: {found.RecurrenceName}", Words.P(found.PermutationP));
                 yield return ($"{block.Label} {stimulus}: published rule",
                     $"{(found.RuleMet ? "met" : "not met")}, effects at {Words.List(found.Effects.Select(e => $"{e.Lead} (%{e.Condition.Measure})"))}");
             }

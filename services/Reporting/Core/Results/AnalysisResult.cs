@@ -3,6 +3,7 @@ using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
+using Lims.Reporting.Core.Verdicts;
 
 namespace Lims.Reporting.Core.Results;
 
@@ -68,6 +69,7 @@ internal sealed record AnalysisResult(
             .. standing.Notices(), .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(),
             .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings.Where(warning => warning.Kind != "no-unit"),
         ];
+        if (Doubts.Of(verdict, warnings) is { } doubt) summary += $" {doubt}";
         return new(
             history.Id, history.About.Recording!, history.About.Study, history.About.Subject, plan.Protocol.Name, plan.Protocol.Hash, plan.RecordingHash,
             history.Recording.Signals.Simulated, state, stage, summary, verdict?.Response, [.. warnings], verdict is null ? [] : BlockResult.From(own, verdict))

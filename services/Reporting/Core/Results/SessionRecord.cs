@@ -83,7 +83,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
         if (revealed?.Excess is { } excess) yield return excess.Sentence();
         foreach (var block in revealed?.Presented ?? [])
         {
-            if (block is { Dose.Level: var planned, Measured.Typical: var measured } && Math.Abs(measured.Value - planned.Value) > DoseTolerance * planned.Value)
+            if (block is { Dose.Level: var planned, Measured.Typical: var measured }
+                && Math.Abs(measured.Value - planned.Value) > DoseTolerance * planned.Value)
                 yield return $"In {block.Label} the monitor showed {measured}, where {planned} was planned.";
         }
     }

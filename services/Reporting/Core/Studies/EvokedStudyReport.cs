@@ -43,12 +43,12 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
 
     private Html Cascades() => Html.Table(
         ["Subject", "Strength", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests", Html.Of($"P<sub>FW</sub>"),
-            "Calibrated p"],
+            protocol.Verdict is null ? "Calibrated p" : "The verdict's p"],
         result.Entries.SelectMany(entry => entry.Cascades).Zip(Study.FamilyWise, (cascade, pooled) => (object[])
         [
             pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.Comparison.Stimulus.Name(),
             .. CascadeRow.Cells(protocol, [.. cascade.Effects.Select(effect => (effect.Lead, effect.Condition))]),
-            pooled.Tests, Pfw(pooled), Words.P(cascade.P),
+            pooled.Tests, Pfw(pooled), Words.P(cascade.P) + (cascade.Outcome == VerdictOutcome.AlsoInSham ? ", also in the sham" : ""),
         ]));
 
     private Html Effects() => Html.Of($"""

@@ -20,7 +20,8 @@ internal static class SafetySection
     // Harm is sometimes written down only as a note, or as the reason for stopping.
     private static Html Notes(IEnumerable<TrailEvent> events)
     {
-        var rows = events.Where(IsRemark).OrderBy(e => e.At).Select(e => new object?[] { e.About.Subject, $"{e.At:yyyy-MM-dd}", e.Actor, e.Sentence() }).ToList();
+        var rows = events.Where(IsRemark).OrderBy(e => e.At)
+            .Select(e => new object?[] { e.About.Subject, $"{e.At:yyyy-MM-dd}", e.Actor, e.Sentence() }).ToList();
         return rows.Count == 0 ? Html.Empty : Html.Of($"<h3>Notes on visits and sessions</h3>{Html.Table(["Subject", "Date", "By", "Note"], rows)}");
     }
 

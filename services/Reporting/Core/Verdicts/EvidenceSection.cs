@@ -25,7 +25,8 @@ internal sealed class EvidenceSection(ReportPage page, AnalysisHistory history, 
         let families = Enum.GetValues<Family>().Select(family => found.Families!.TryGetValue(family, out var figures) ? Words.P(figures.P) : "left out")
         select (object[])
         [
-            block.Label, stimulus.Key, block.VerdictTrials!, .. families, P(found.VerdictP), P(found.AdjustedP), P(found.BeyondShamP), found.Finding(block.Kind),
+            block.Label, stimulus.Key, block.VerdictTrials!, .. families,
+            P(found.VerdictP), P(found.AdjustedP), P(found.BeyondShamP), found.Finding(block.Kind),
         ];
 
     public Html Body() => Html.Of($"""

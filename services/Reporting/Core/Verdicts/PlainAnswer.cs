@@ -16,7 +16,7 @@ internal static class PlainAnswer
         var sizes = history.Own.All<ResponseSized>().Select(size => Html.Of($"<p>In {size.Comparison.Block}, the change is clearest as {size.InWords}.</p>"));
         return Html.Of($"""
             <section class="verdict answer">
-            <p class="headline">{Headline(verdict)}</p>
+            <p class="headline">{Headline(verdict)} {Doubts.Of(verdict, result.Warnings)}</p>
             <p>{Meaning(verdict)} This rests on {trials}.</p>
             {sizes}{RuledOut(verdict.Sensitivity)}
             </section>
@@ -51,7 +51,7 @@ internal static class PlainAnswer
         if (sensitivity is null) return Html.Empty;
         static string Size(ResponseBound bound) => bound switch
         {
-            { Strength: null } => "none of any size",
+            { Strength: null } => "could have been missed at any size",
             { Kind: ResponseKind.AlphaDrop } => $"by {Words.Percent(bound.Strength!.Value)} of its size, which is a drop of {bound.Microvolts:0.0#} µV",
             _ => $"{bound.Microvolts:0.0#} µV, which is {Words.Percent(bound.Strength!.Value)} of the EEG's own size",
         };
@@ -63,8 +63,8 @@ internal static class PlainAnswer
         };
 
         return Html.Of($"""
-            <p>That does not show that there is none. Planted in this same EEG, these responses are found {Words.Percent(sensitivity.Power)} of the time;
-            smaller ones could have been missed:</p>
+            <p>That does not show that there is none. Planted in this same EEG just after the onset, responses of these sizes are found
+            {Words.Percent(sensitivity.Power)} of the time; smaller ones could have been missed:</p>
             <ul>{sensitivity.Bounds.Select(bound => Html.Of($"<li>{What(bound.Kind)}: <strong>{Size(bound)}</strong></li>"))}</ul>
             """);
     }

@@ -33,8 +33,8 @@ internal static class VerdictMethods
                 ? $"The field's statistics less the sham's were tested in the same way, over {flips:N0} random deals of the trials to the two blocks."
                 : null,
             $"Holm's correction ran over field blocks and stimuli, at {protocol.Permutation.Alpha}.",
-            $"A lead was left out if it was marked as bad, or was flat, saturated or over the rejection limit in over {Words.Percent(settings.Losses.BadLeadShare)} "
-                + "of a block's trials.",
+            $"A lead was left out if it was marked as bad, or was flat, saturated or over the rejection limit in over "
+                + $"{Words.Percent(settings.Losses.BadLeadShare)} of a block's trials.",
             own.Any(e => e.Is<ResponseSized>()) ? "A size's interval was widened by Bonferroni's rule over all leads and moments of its family." : null,
             own.Latest<SensitivityBounded>() is { } bounded
                 ? $"The bounds on the null result came from planting each response after the onset in this recording's own EEG, {bounded.Repeats} times over."

@@ -97,7 +97,8 @@ internal static class GuardProgram
         }
     }
 
-    private static void TakeOrders(GuardLine caller, ConcurrentDictionary<GuardLine, bool> callers, string rigHash, Dictionary<OutputKind, GuardedOutput> outputs)
+    private static void TakeOrders(
+        GuardLine caller, ConcurrentDictionary<GuardLine, bool> callers, string rigHash, Dictionary<OutputKind, GuardedOutput> outputs)
     {
         try
         {

@@ -102,7 +102,9 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
             await over.CancelAsync();
             await ((Task)hearing).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
-        return listener is null || rig.File.MonitorInput is not { } input ? null : MonitorCalibration.Learn(input, test, atRest, await hearing, listener.RateHz);
+        return listener is null || rig.File.MonitorInput is not { } input
+            ? null
+            : MonitorCalibration.Learn(input, test, atRest, await hearing, listener.RateHz);
     }
 
     /// <summary>A calibration can do without the monitor, but not without an interlock.</summary>

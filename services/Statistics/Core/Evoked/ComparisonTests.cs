@@ -17,7 +17,7 @@ internal sealed class ComparisonTests
     private readonly string seed;
     private readonly PointwiseTests tests;
 
-    /// <param name="laid">Under a verdict, the block's trials before rejection. Signs are drawn for all of them, so that every family meets the same flips.</param>
+    /// <param name="laid">Under a verdict, the block's trials before rejection. Signs are drawn for all, so every family meets the same flips.</param>
     public ComparisonTests(EvokedProtocol protocol, AnalysisPlan plan, PreparedBlock block, Epoch epoch, int? laid)
     {
         (this.protocol, comparison, trials) = (protocol, new Comparison(block.Label, epoch), block.Trials.Count);

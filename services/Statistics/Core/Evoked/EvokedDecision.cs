@@ -18,7 +18,8 @@ internal static class EvokedDecision
         var kinds = inputs?.Blocks.Select(block => block.Kind) ?? blocks.Select(block => block.Kind);
         CheckFlips(protocol, kinds.Count(kind => kind == BlockKind.Field) * protocol.Epochs.Stimuli.Count);
 
-        var tested = AllCores.Overlap(computed.Blocks, block => block.Series, block => Test(protocol, computed, block, blobs)).SelectMany(block => block).ToList();
+        var tested = AllCores.Overlap(computed.Blocks, block => block.Series, block => Test(protocol, computed, block, blobs))
+            .SelectMany(block => block).ToList();
         List<IEvent> decisions = [.. tested.SelectMany(one => one.Decisions)];
         var recurrence = tested.Where(one => one.Evidence is not null).ToDictionary(one => one.Comparison, one => one.Evidence!);
 

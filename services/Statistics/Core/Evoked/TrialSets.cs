@@ -31,17 +31,21 @@ internal sealed class TrialSets
     }
 
     /// <summary>The trials that are dealt to the field, which as observed are the first. Each deal shuffles on from the last, by Fisher and Yates.</summary>
-    public static TrialSets Deals(ulong seed, int deals, int inField, int trials)
+    /// <param name="apart">Trials that are dealt among themselves, so that each side keeps its number of them.</param>
+    public static TrialSets Deals(ulong seed, int deals, int inField, int trials, IReadOnlySet<int>? apart = null)
     {
         var (sets, generator) = (new TrialSets(deals, trials), new SplitMix64(seed));
-        int[] deck = [.. Enumerable.Range(0, trials)];
-        for (var row = 0; row < sets.Rows; row++)
+        foreach (var deck in Enumerable.Range(0, trials).GroupBy(trial => apart?.Contains(trial)).Select(same => same.ToArray()))
         {
-            for (var place = 0; place < inField; place++)
+            var dealt = deck.Count(trial => trial < inField);
+            for (var row = 0; row < sets.Rows; row++)
             {
-                var drawn = row == 0 ? place : place + (int)(generator.Uniform() * (trials - place));
-                (deck[place], deck[drawn]) = (deck[drawn], deck[place]);
-                sets.Add(row, deck[place]);
+                for (var place = 0; place < dealt; place++)
+                {
+                    var drawn = row == 0 ? place : place + (int)(generator.Uniform() * (deck.Length - place));
+                    (deck[place], deck[drawn]) = (deck[drawn], deck[place]);
+                    sets.Add(row, deck[place]);
+                }
             }
         }
         return sets;

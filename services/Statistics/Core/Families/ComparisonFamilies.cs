@@ -55,18 +55,17 @@ internal sealed class ComparisonFamilies
     public ShamCompared Against(ComparisonFamilies sham, string seed)
     {
         var inField = numbers.Count;
-        var deals = TrialSets.Deals(Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, inField, inField + sham.numbers.Count);
+        var clean = Recurrence is null || sham.Recurrence is null ? [] : CleanTrials(0).Concat(sham.CleanTrials(inField)).ToList();
+        int[] places = [.. clean.Select(trial => trial.Place)];
+
+        // A mass grows with its trials, so a block with more clean ones would seem the stronger if the deals evened them out.
+        var deals = TrialSets.Deals(Convert.ToUInt64(seed, 16), protocol.Permutation.Flips, inField, inField + sham.numbers.Count, places.ToHashSet());
         var families = ByFamily(new(protocol.Verdict!, Contrasts, sham.Contrasts))
             .Select(family => (Family: family.Key, Differences: family.Value, Deals: deals, InField: inField, Alpha: PointAlpha)).ToList();
-        if (Recurrence is not null && sham.Recurrence is not null)
+        if (places.Count(place => place < inField) is > 0 and var cleanInField)
         {
-            var clean = CleanTrials(0).Concat(sham.CleanTrials(inField)).ToList();
-            var cleanInField = clean.Count(trial => trial.Place < inField);
-            if (cleanInField > 0)
-            {
-                var pooled = RecurrenceEvidence.Pooled([.. clean.Select(trial => (trial.Evidence, trial.Trial))]);
-                families.Add((Family.Recurrence, pooled, deals.Among([.. clean.Select(trial => trial.Place)]), cleanInField, protocol.Rule.Alpha));
-            }
+            var pooled = RecurrenceEvidence.Pooled([.. clean.Select(trial => (trial.Evidence, trial.Trial))]);
+            families.Add((Family.Recurrence, pooled, deals.Among(places), cleanInField, protocol.Rule.Alpha));
         }
 
         var test = new FamilyTest(families.ToDictionary(one => one.Family, one => Masses.UnderDeals(one.Differences, one.Deals, one.Alpha)));

@@ -25,9 +25,11 @@ internal sealed class FamilyVerdict(EvokedProtocol protocol, AnalysisPlan plan, 
     {
         var all = AllCores.Overlap(inputs.Blocks, block => block.Waves, block => Test(block, recurrence).ToList()).SelectMany(block => block).ToList();
         var (fields, shams) = (all.FindAll(one => one.Block.Kind == BlockKind.Field), all.FindAll(one => one.Block.Kind == BlockKind.Sham));
-        var pairs = fields.Join(shams, field => field.Comparison.Stimulus, sham => sham.Comparison.Stimulus, (field, sham) => (Field: field, Sham: sham)).ToList();
+        var pairs = fields.Join(shams, field => field.Comparison.Stimulus, sham => sham.Comparison.Stimulus, (field, sham) => (Field: field, Sham: sham))
+            .ToList();
         var compared = AllCores.Overlap(
-            pairs, pair => pair.Field.Block.Waves, pair => pair.Field.Against(pair.Sham, ComparisonTests.SeedOf(plan, pair.Field.Comparison, pair.Sham.Block.Label)));
+            pairs, pair => pair.Field.Block.Waves,
+            pair => pair.Field.Against(pair.Sham, ComparisonTests.SeedOf(plan, pair.Field.Comparison, pair.Sham.Block.Label)));
 
         var inSham = shams.GroupBy(sham => sham.Block.Label).SelectMany(block => Significant([.. block])).ToList();
         var findings = Findings(fields, compared, [.. inSham.Select(sham => sham.Comparison.Stimulus)], linear);

@@ -32,7 +32,8 @@ internal static class Sensitivity
                     ? [.. WaveRow.AllOf(blobs.ReadArray(field.Block.Alpha!), field.Contrasts)]
                     : Variants(blobs.ReadArray(kind == ResponseKind.Wave ? plantings.Wave : plantings.Burst));
                 var random = new SplitMix64(Convert.ToUInt64(ComparisonTests.SeedOf(plan, field.Comparison, kind.Name()), 16));
-                return (Kind: kind, Strength: Smallest(settings, protocol.Permutation.Alpha / fields.Count, field.Test, block, kind, block.LayOut(rows), random));
+                var level = protocol.Permutation.Alpha / fields.Count;
+                return (Kind: kind, Strength: Smallest(settings, level, field.Test, block, kind, block.LayOut(rows), random));
             });
         });
         var bounds = strengths.GroupBy(one => one.Kind, one => one.Strength).Select(kind => Bound(kind.Key, kind.Max(), protocol.Leads, plantings));
@@ -62,7 +63,8 @@ internal static class Sensitivity
     }
 
     /// <summary>The mean of the flips' largest masses, which is steadier than the one at the level itself.</summary>
-    private static double UpperTail(double[] masses, double level) => masses.Skip(1).OrderDescending().Take(Math.Max(10, (int)(level * masses.Length))).Average();
+    private static double UpperTail(double[] masses, double level) =>
+        masses.Skip(1).OrderDescending().Take(Math.Max(10, (int)(level * masses.Length))).Average();
 
     private static WaveRow[] Variants(Tensor variants) => [.. Enumerable.Range(0, variants.Shape[0]).Select(variant => WaveRow.Of(variants, variant))];
 
@@ -86,7 +88,7 @@ internal static class Sensitivity
     {
         if (double.IsInfinity(strength)) return new(kind, null, null);
         var sizes = kind == ResponseKind.AlphaDrop ? plantings.AlphaMicrovolts : plantings.EegMicrovolts;
-        var inFull = ResponseShapes.Weights(kind, leads).Zip(sizes).Where(lead => lead.First == 1).Average(lead => lead.Second);
+        var inFull = ResponseShapes.Weights(kind, leads).Zip(sizes).GroupBy(lead => lead.First, lead => lead.Second).MaxBy(same => same.Key)!.Average();
         return new(kind, Math.Round(strength, 3), Math.Round(strength * inFull, 3));
     }
 

@@ -114,7 +114,8 @@ internal static class ResultPage
             let comparison = new Comparison(block.Label, Json.Choice<Epoch>(stimulus.Key, "The stimulus"))
             let rows = protocol.Leads.Select(lead => protocol.Rule.Conditions.Select(object (condition) => Cell(comparison, lead, condition)).Prepend(lead))
             select Html.Of($"""
-                <h3>{comparison}: {(result.Outcome is null ? $"{stimulus.Value.Finding(block.Kind)}; " : "")}calibrated p {Words.P(stimulus.Value.PermutationP)},
+                <h3>{comparison}: {(result.Outcome is null ? $"{stimulus.Value.Finding(block.Kind)}; " : "")}{stimulus.Value.RecurrenceName}
+                {Words.P(stimulus.Value.PermutationP)},
                 published rule {(stimulus.Value.RuleMet ? "met" : "not met")}</h3>
                 {Html.Table(["Lead", .. protocol.Rule.Conditions.Select(CascadeRow.Head)], rows)}{Opened(comparison)}
                 """);

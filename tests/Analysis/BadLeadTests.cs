@@ -1,7 +1,6 @@
 using Lims.Bench;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Analysis;
 

@@ -3,7 +3,6 @@ using Lims.Contracts.Events;
 using Lims.Signals;
 using Lims.Statistics.Core.Evoked;
 using Lims.Statistics.Core.Families;
-using Lims.Tests.Support;
 using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 

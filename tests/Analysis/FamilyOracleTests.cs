@@ -6,7 +6,6 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Analysis;
 

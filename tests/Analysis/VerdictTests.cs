@@ -4,11 +4,9 @@ using Lims.Bench;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Verdicts;
 using Lims.Signals;
 using Lims.Simulators.Heads;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Analysis;
 

@@ -1,7 +1,5 @@
 using Lims.Cli.Remote;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Trail;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Installed;
 

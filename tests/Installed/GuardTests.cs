@@ -2,7 +2,6 @@ using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Signals;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Installed;
 

@@ -1,5 +1,4 @@
 using Lims.Contracts;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Installed;
 

@@ -5,7 +5,6 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.RigControl.Core.Monitoring;
 using Lims.RigControl.Service.Rigs;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Installed;
 

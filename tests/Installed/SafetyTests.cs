@@ -3,7 +3,6 @@ using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Events;
-using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 
 namespace Lims.Tests.Installed;

@@ -3,7 +3,6 @@ using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Wire;
 using Lims.RigControl.Service.Amplifiers;
 using Lims.RigControl.Service.Generators;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Rigs;
 

@@ -3,7 +3,6 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.RigControl.Core.Monitoring;
-using Lims.Tests.Support;
 
 namespace Lims.Tests.Rigs;
 

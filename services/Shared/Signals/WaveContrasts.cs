@@ -1,5 +1,4 @@
 using System.Numerics;
-using Lims.Contracts.Events;
 
 namespace Lims.Signals;
 

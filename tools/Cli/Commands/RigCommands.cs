@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Grpc.Core;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;

@@ -6,7 +6,6 @@ using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
-using Lims.Reporting.Core.Studies;
 using Lims.Signals;
 
 namespace Lims.Reporting.Core.Verdicts;

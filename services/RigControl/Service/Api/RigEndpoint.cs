@@ -6,7 +6,6 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 using Lims.Hosting.Rpc;
-using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Service.Generators;
 using Lims.RigControl.Service.Rigs;
 using Lims.RigControl.Service.Sessions;

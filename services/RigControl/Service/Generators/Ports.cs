@@ -1,4 +1,3 @@
-using System.IO.Ports;
 using System.Net.Sockets;
 using Lims.RigControl.Core.Rigs;
 using Polly;

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Lims.Contracts.Events;
 
 namespace Lims.RigControl.Service.Guarding;
 

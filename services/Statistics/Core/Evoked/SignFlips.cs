@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using Lims.Signals;
 
 namespace Lims.Statistics.Core.Evoked;

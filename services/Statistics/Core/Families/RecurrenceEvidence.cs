@@ -1,6 +1,5 @@
 using Lims.Contracts.Events;
 using Lims.Signals;
-using Lims.Statistics.Core.Evoked;
 
 namespace Lims.Statistics.Core.Families;
 

@@ -1,7 +1,6 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Yaml;
 using Lims.Signals;
 using Lims.Statistics.Core.Evoked;
 

@@ -1,8 +1,6 @@
 using System.Runtime.CompilerServices;
-using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Signals;
-using Lims.Statistics.Core.Evoked;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Lims.Statistics.Core.Families;

@@ -48,6 +48,7 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
 {
     public const string ArtifactWarning = "artifact";
     internal const string PositiveControlWarning = "positive-control-failed";
+    internal const string ShamWarning = "sham-significant";
 
     /// <summary>The highest of the findings'; null where recurrence alone decides.</summary>
     public VerdictOutcome? Outcome { get; init; }
@@ -76,9 +77,14 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
         };
     }
 
-    private string? OfSham() => Response && Findings.Where(finding => finding.Outcome == VerdictOutcome.AlsoInSham).ToList() is [_, ..] shared
-        ? $"The change at {Words.List(shared.Select(finding => $"{finding.Comparison}"))} is in the sham too, so something besides the field is at work."
-        : null;
+    private string? OfSham()
+    {
+        if (!Response || !Warnings.Any(warning => warning.Kind == ShamWarning)) return null;
+        var shared = Findings.Where(finding => finding.Outcome == VerdictOutcome.AlsoInSham).Select(finding => $"{finding.Comparison}").ToList();
+        return shared.Count > 0
+            ? $"The change at {Words.List(shared)} is in the sham too, so something besides the field is at work."
+            : "The sham shows a change too; unless their trials were mixed, the EEG's drift over minutes could explain the difference.";
+    }
 
     private string? OfControl() => !Response && Warnings.Any(warning => warning.Kind == PositiveControlWarning)
         ? "The positive control failed too, so this set-up may not show a response at all."

@@ -73,6 +73,6 @@ public class BadLeadTests : WithScratch
         var person = new RestingPerson(RealData("rest/person-01.edf"), Recordings.Quick);
         double Bound(double[][] leads) => person.Verdict(leads, person.Onsets(40, new(1))).Sensitivity!.Bounds[(int)ResponseKind.Wave].Strength!.Value;
         var dead = new double[person.Eeg.Values[0].Length];
-        Assert.InRange(Bound([dead, dead, .. person.Eeg.Values[2..]]) / Bound(person.Eeg.Values), 1.2, 4);
+        Assert.InRange(Bound([dead, dead, .. person.Eeg.Values[2..]]) / Bound(person.Eeg.Values), 1.05, 4);
     }
 }

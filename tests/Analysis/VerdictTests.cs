@@ -128,8 +128,10 @@ public class VerdictTests : WithScratch
         Finding Found(Epoch stimulus, VerdictOutcome outcome) =>
             new(new("field-on", stimulus), 0.001, 0.002, true, false) { Outcome = outcome, BeyondShamP = 0.3 };
         Finding[] findings = [Found(Epoch.Onset, VerdictOutcome.AlsoInSham), Found(Epoch.Offset, VerdictOutcome.Response)];
-        var verdict = new VerdictReached(true, 0.05, findings, []) { Outcome = VerdictOutcome.Response };
+        var verdict = new VerdictReached(true, 0.05, findings, [new("sham-significant", "")]) { Outcome = VerdictOutcome.Response };
         Assert.Contains("field-on onset is in the sham too", verdict.Sentence());
+        var stronger = verdict with { Findings = [Found(Epoch.Onset, VerdictOutcome.BeyondSham)], Outcome = VerdictOutcome.BeyondSham };
+        Assert.Contains("drift over minutes could explain", stronger.Sentence());
         Assert.Equal("But the subject sensed something, which could explain it.", Doubts.Of(verdict, [new("sensed", "A hum.")]));
         Assert.Null(Doubts.Of(verdict with { Response = false }, [new("sensed", "A hum.")]));
     }

@@ -28,7 +28,7 @@ public sealed class LeadTests(Lab lab)
         await lab.Json("import", RealData("misread/bids_bad_channel"), "--study", "bids-bad", "--protocol", "electric-2009", "--create", "--wait");
         var decisions = await lab.Log("bids-bad");
         Assert.Equal("P4", decisions.Single(e => e["type"].Text() == "lead-left-out")["data"]!["lead"].Text());
-        Assert.Contains("P4", decisions.Single(e => e["type"].Text() == "verdict-reached")["sentence"].Text());
+        Assert.Contains("lead P4 (marked as bad)", (await lab.Run("audit", "log", "bids-bad", "--type", "verdict-reached")).Out);
 
         await lab.Json("study", "export", "bids-bad", "--bids", "--out", lab.Folder["bids-bad"]);
         var channels = await File.ReadAllLinesAsync(Directory.GetFiles(lab.Folder["bids-bad"], "*_channels.tsv", SearchOption.AllDirectories).Single(), Cancel);

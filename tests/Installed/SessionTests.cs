@@ -36,8 +36,11 @@ public class SessionTests(Lab lab)
         var file = Inspection.Of(RecordingFiles.Open(await booth.Download(ended.Recording, lab.Folder["session.bdf"])));
         AssertClose(emitted.Select(e => e.On), file.Markers.Where(m => m.Duration > 1).Select(m => m.Time), 1 / 500.0);
         Assert.True(file.Simulated);
-        Assert.True((await booth.Lims.Await(ended.Analysis, Cancel)) is { Response: true, Simulated: true, Warnings: var warnings }
-            && warnings.All(w => w.Kind == "sham-significant"));
+        var result = await booth.Lims.Await(ended.Analysis, Cancel);
+        Assert.True(result is { Response: true, Simulated: true }, result.Summary);
+
+        // A relay's jitter can put the offset's spike at the edge of the bridge, which rightly leaves recurrence out.
+        Assert.DoesNotContain(result.Warnings, warning => warning.Kind is not ("sham-significant" or "recurrence-left-out"));
 
         var trail = await booth.Trail(ended.Session);
         var revealed = trail.Latest<AllocationRevealed>()!;
@@ -105,11 +108,14 @@ public class SessionTests(Lab lab)
     }
 
     [Fact]
-    public async Task A_phantom_gives_no_clean_finding()
+    public async Task A_phantoms_artifacts_do_not_reach_the_verdict()
     {
         await using var booth = await Booth.Seat(lab, new() { Speed = 100_000, Head = HeadSettings.Phantom });
         var result = await booth.Lims.Await((await booth.Ended(await booth.Start(Recordings.Electric))).Analysis, Cancel);
-        Assert.True(result.Response == false || result.Warnings.Any(warning => warning.Kind == "artifact"), result.Summary);
+
+        // Each session is drawn anew, and one in twenty is significant by chance. An artifact that got through would give the smallest p there is.
+        Assert.InRange(result.Blocks.Single(block => block.Kind == BlockKind.Field).Stimuli.Values.Min(found => found.VerdictP!.Value), 0.00025, 1);
+        Assert.Contains(result.Warnings, warning => warning.Kind == "recurrence-left-out");
         Assert.Contains(result.Warnings, warning => warning.Kind == "pickup");
     }
 

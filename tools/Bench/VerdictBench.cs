@@ -10,6 +10,13 @@ internal sealed class VerdictBench(IEnumerable<string> files, int trials, int re
 {
     // Fewer flips and repeats cost a little power, and change no error rate.
     private static readonly FrozenProtocol Quick = FrozenProtocol.From(Workload.Protocol.Source.Replace("flips: 9999", "flips: 1999"));
+    private static readonly (string Name, Func<int, int, bool> IsField)[] Orders =
+    [
+        ("field first", (trial, count) => trial < count / 2),
+        ("sham first", (trial, count) => trial >= count / 2),
+        ("in turns", (trial, _) => trial % 2 == 0),
+    ];
+
     private readonly List<RestingPerson> people = [.. files.Select(file => new RestingPerson(file, Quick))];
     private readonly SplitMix64 random = new(1);
 
@@ -51,10 +58,12 @@ internal sealed class VerdictBench(IEnumerable<string> files, int trials, int re
     public List<Share> SameInSham() =>
     [
         .. from kind in Enum.GetValues<ResponseKind>()
-           select Count($"{kind.Name()} in both", person =>
+           from order in Orders
+           select Count($"{kind.Name()} in both, {order.Name}", person =>
            {
                var planted = Plant(person, kind, kind == ResponseKind.AlphaDrop ? 0.8 : 1.5, out var onsets);
-               return person.Verdict(planted, onsets[..(trials / 2)], onsets[(trials / 2)..]).Response;
+               var isField = onsets.Index().ToLookup(onset => order.IsField(onset.Index, trials), onset => onset.Item);
+               return person.Verdict(planted, isField[true], isField[false]).Response;
            }),
     ];
 

@@ -97,7 +97,7 @@ internal sealed class FamilyVerdict(EvokedProtocol protocol, AnalysisPlan plan, 
     {
         foreach (var lead in inputs.LeadsLeftOut) yield return new("lead-left-out", lead.Sentence());
         foreach (var (sham, p) in inSham)
-            yield return new("sham-significant", $"{sham} is significant (corrected p = {Words.P(p)}), though no field was applied.");
+            yield return new(VerdictReached.ShamWarning, $"{sham} is significant (corrected p = {Words.P(p)}), though no field was applied.");
         foreach (var tones in all.Where(one => one is { Block.Kind: BlockKind.Tone, Comparison.Stimulus: Epoch.Onset } && one.Test.P > Alpha))
         {
             yield return new(

@@ -70,13 +70,14 @@ internal sealed class RestingTrials(FrozenProtocol frozen, RecordingSealed recor
         private (TrialDecision, RecurrenceEvidence?) Published(PreparedBlock block, int stimulus, TrialSets signs)
         {
             var tests = new PointwiseTests(Protocol, signs);
-            var outcomes = tests.OnRecurrence(Series, stimulus);
+            var differences = tests.RecurrenceDifferences(Series, stimulus);
+            var outcomes = tests.OnRecurrence(differences);
             int[][] scores = [.. outcomes.ScoresOf(0).ToArray().Chunk(Protocol.Leads.Count)];
             var steps = new Cascade(Protocol.Rule, Protocol.Leads).Run(new("", Protocol.Epochs.Stimuli[stimulus]), scores).ToList();
             var decision = new TrialDecision(
                 outcomes.P, steps.OfType<CascadeEnded>().Single().RuleMet, [.. steps.OfType<LeadTested>().Select(test => test.Passed)], outcomes.P,
                 new Dictionary<Family, double> { [Family.Recurrence] = outcomes.P });
-            return (decision, new(block, outcomes.Masses, tests.RecurrenceDifferences(Series, stimulus), tests.Deciding, Curves: null));
+            return (decision, new(block, outcomes.Masses, differences, tests.Deciding, Curves: null));
         }
     }
 }

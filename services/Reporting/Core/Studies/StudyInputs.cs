@@ -13,7 +13,7 @@ internal static class StudyInputs
 
     private static readonly string[] DoubtsPassedOn =
     [
-        VerdictReached.ArtifactWarning, "sham-significant", "positive-control-failed", "sensed", "session-incomplete", "unblinded",
+        VerdictReached.ArtifactWarning, VerdictReached.ShamWarning, VerdictReached.PositiveControlWarning, "sensed", "session-incomplete", "unblinded",
         "lead-left-out", "bad-lead-used", "trials-lost", "pickup-frequency", "no-published-method",
     ];
 

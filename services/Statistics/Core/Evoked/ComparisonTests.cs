@@ -37,10 +37,11 @@ internal sealed class ComparisonTests
 
     public IEnumerable<IEvent> OnRecurrence(PreparedBlock block, Tensor series, IBlobs blobs)
     {
-        var outcomes = tests.OnRecurrence(series, stimulus);
+        var differences = tests.RecurrenceDifferences(series, stimulus);
+        var outcomes = tests.OnRecurrence(differences);
         int[][] scores = [.. outcomes.ScoresOf(0).ToArray().Chunk(protocol.Leads.Count)];
         var curves = Curves.Of(series, Rule.Conditions.Count, stimulus, tests);
-        if (protocol.Verdict is not null) Evidence = new(block, outcomes.Masses, tests.RecurrenceDifferences(series, stimulus), tests.Deciding, curves);
+        if (protocol.Verdict is not null) Evidence = new(block, outcomes.Masses, differences, tests.Deciding, curves);
         yield return new PointsTested(comparison, trials, scores, blobs.PutArray(curves));
 
         var cascade = new Cascade(Rule, protocol.Leads);

@@ -20,10 +20,11 @@ internal sealed class PointwiseTests(EvokedProtocol protocol, TrialSets flips)
 
     public double P(ReadOnlySpan<double> differences) => Rule.Test == PointTest.Wilcoxon ? new Wilcoxon(differences).P : PairedT.P(differences);
 
-    /// <param name="series">[condition, lead, trial, epoch, point]; its first trials are used.</param>
-    public FlipOutcomes OnRecurrence(Tensor series, int stimulus) => Run(RecurrenceDifferences(series, stimulus), Rule.InARow, Deciding);
+    /// <param name="differences">From <see cref="RecurrenceDifferences"/>.</param>
+    public FlipOutcomes OnRecurrence(Tensor differences) => Run(differences, Rule.InARow, Deciding);
 
     /// <summary>[condition and lead, tested point, trial].</summary>
+    /// <param name="series">[condition, lead, trial, epoch, point]; its first trials are used.</param>
     public Tensor RecurrenceDifferences(Tensor series, int stimulus) =>
         new Differences(series, stimulus, trials).OfAllTests(Rule.Conditions.Count, FirstTested, Rule.Points);
 

@@ -28,7 +28,8 @@ internal sealed class Verdict(
     private IEnumerable<Warning> BlockWarnings(PreparedBlock block)
     {
         if (block.Kind == BlockKind.Sham && Findings([block]).Where(f => f.Response).MinBy(f => f.AdjustedP) is { } sham)
-            yield return new("sham-significant", $"{sham.Comparison} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
+            yield return new(
+                VerdictReached.ShamWarning, $"{sham.Comparison} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
 
         if (block.Kind == BlockKind.Tone && linear.Single(l => l.Comparison == new Comparison(block.Label, Epoch.Onset)) is var control && control.P > Alpha)
             yield return new(

@@ -37,7 +37,12 @@ public sealed record RawFile(string Extension, BlobRef Data);
 /// <summary>A recording as the analyses see it. Markers are a blob, since they can hold free text that must be erasable.</summary>
 public sealed record SignalSet(IReadOnlyList<StoredChannel> Channels, BlobRef Markers, IReadOnlyList<Gap> Gaps, bool Simulated);
 
-public sealed record Warning(string Kind, string Message);
+public sealed record Warning(string Kind, string Message)
+{
+    internal Warning(WarningKind kind, string message) : this(kind.Name, message) { }
+
+    internal bool Is(WarningKind kind) => Kind == kind.Name;
+}
 
 /// <summary>What a user said about a file that the file does not say itself. <paramref name="Events"/> holds the markers of an events table.</summary>
 public sealed record Reading(

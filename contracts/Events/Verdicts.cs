@@ -47,8 +47,7 @@ public sealed record Finding(Comparison Comparison, double P, double AdjustedP, 
 public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<Finding> Findings, IReadOnlyList<Warning> Warnings) : IEvent
 {
     public const string ArtifactWarning = "artifact";
-    internal const string PositiveControlWarning = "positive-control-failed";
-    internal const string ShamWarning = "sham-significant";
+
 
     /// <summary>The highest of the findings'; null where recurrence alone decides.</summary>
     public VerdictOutcome? Outcome { get; init; }
@@ -79,14 +78,14 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
 
     private string? OfSham()
     {
-        if (!Response || !Warnings.Any(warning => warning.Kind == ShamWarning)) return null;
+        if (!Response || !Warnings.Any(warning => warning.Is(WarningKind.ShamSignificant))) return null;
         var shared = Findings.Where(finding => finding.Outcome == VerdictOutcome.AlsoInSham).Select(finding => $"{finding.Comparison}").ToList();
         return shared.Count > 0
             ? $"The change at {Words.List(shared)} is in the sham too, so something besides the field is at work."
             : "The sham shows a change too; unless their trials were mixed, the EEG's drift over minutes could explain the difference.";
     }
 
-    private string? OfControl() => !Response && Warnings.Any(warning => warning.Kind == PositiveControlWarning)
+    private string? OfControl() => !Response && Warnings.Any(warning => warning.Is(WarningKind.PositiveControlFailed))
         ? "The positive control failed too, so this set-up may not show a response at all."
         : null;
 
@@ -96,7 +95,7 @@ public sealed record VerdictReached(bool Response, double Alpha, IReadOnlyList<F
     private string OfRecurrence()
     {
         var found = Findings.Where(f => f.Response).Select(f => $"{f.Comparison} (corrected p = {Words.P(f.AdjustedP)})");
-        var doubt = Warnings.Any(w => w.Kind == ArtifactWarning) ? ", but an artifact of the apparatus could explain it" : "";
+        var doubt = Warnings.Any(w => w.Is(WarningKind.Artifact)) ? ", but an artifact of the apparatus could explain it" : "";
         return Response
             ? $"A response was found at {Words.List(found)}{doubt}."
             : $"No response was found (smallest corrected p = {Words.P(Findings.Min(f => f.AdjustedP))}, threshold {Alpha}).";

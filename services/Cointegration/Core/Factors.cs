@@ -33,7 +33,8 @@ internal static class Factors
         {
             yield return new OrderFound(lead, found.Statistics, settings.CriticalValue, found.Order, found.Note);
             if (found.Order is null)
-                yield return new WarningRaised(new("no-order", $"{lead} has no order of integration, since {found.Note}; it is cointegrated with no lead."));
+                yield return new WarningRaised(
+                    new(WarningKind.NoOrder, $"{lead} has no order of integration, since {found.Note}; it is cointegrated with no lead."));
         }
 
         var matrix = leads.Select(_ => new int[leads.Count]).ToArray();
@@ -47,7 +48,8 @@ internal static class Factors
                 yield return new PairTested(leads[i], leads[j], order, left.Statistics, left.Order, matrix[i][j] == 1);
                 if (left.Statistics.Count == 0 && i < j)
                     yield return new WarningRaised(
-                        new("same-lead", $"{leads[i]} and {leads[j]} are copies of one signal, so the pair is not counted; the electrodes may be bridged."));
+                        new(WarningKind.SameLead,
+                            $"{leads[i]} and {leads[j]} are copies of one signal, so the pair is not counted; the electrodes may be bridged."));
             }
         }
         double[] factors = [.. leads.Select((_, j) => matrix.Sum(row => row[j]) / (leads.Count - 1.0))];

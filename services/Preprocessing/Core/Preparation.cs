@@ -22,12 +22,12 @@ internal static class Preparation
             yield return new LeadMatched(lead, channel.Name, channel.RateHz);
             if (LeadNames.UnusualReference(channel.Name) is { } reference && LeadNames.UnusualReference(lead) is null)
                 yield return new WarningRaised(
-                    new("reference", $"Lead {lead} is channel {Words.Quote(channel.Name)}, which seems measured against {reference}."));
+                    new(WarningKind.Reference, $"Lead {lead} is channel {Words.Quote(channel.Name)}, which seems measured against {reference}."));
         }
         var bad = channels.Select(channel => channel.Info.Name).Intersect(request.Plan.BadChannels ?? []).ToList();
         if (bad.Count > 0 && protocol is not EvokedProtocol { Verdict: not null })
         {
-            yield return new WarningRaised(new("bad-lead-used", $"Marked as bad, and yet used: {Words.List(bad)}. "
+            yield return new WarningRaised(new(WarningKind.BadLeadUsed, $"Marked as bad, and yet used: {Words.List(bad)}. "
                 + "Only a protocol with a verdict section leaves leads out by itself; change this one's leads."));
         }
         var decisions = protocol switch

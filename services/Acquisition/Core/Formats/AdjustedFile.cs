@@ -30,9 +30,9 @@ internal sealed class AdjustedFile : RecordingFile
                 names, (channel, name) => (channel with { Name = name, Unit = channel.Unit == "" ? options.Unit ?? "" : channel.Unit }).InMicrovolts())];
         trigger = options.Trigger is null ? null : IndexOf(names, options.Trigger, "--trigger");
         if (Channels.Where(channel => channel.Unit == "").Select(channel => channel.Name).ToList() is [_, ..] unitless)
-            warnings.Add(new("no-unit", $"The file gives no unit for {Words.List(unitless, most: 8)}; if it is EEG, say which with --unit."));
+            warnings.Add(new(WarningKind.NoUnit, $"The file gives no unit for {Words.List(unitless, most: 8)}; if it is EEG, say which with --unit."));
         if (options.Unit is not null && file.Channels.All(channel => channel.Unit != ""))
-            warnings.Add(new("unit", "The file states its own units, so --unit was not used."));
+            warnings.Add(new(WarningKind.Unit, "The file states its own units, so --unit was not used."));
     }
 
     public override string Format => file.Format;
@@ -72,7 +72,7 @@ internal sealed class AdjustedFile : RecordingFile
     {
         foreach (var same in names.Index().GroupBy(name => name.Item, StringComparer.OrdinalIgnoreCase).Where(same => same.Count() > 1).ToList())
         {
-            warnings.Add(new("duplicate-label", $"{same.Count()} channels are labelled {Words.Quote(same.Key)}; they are numbered from #1."));
+            warnings.Add(new(WarningKind.DuplicateLabel, $"{same.Count()} channels are labelled {Words.Quote(same.Key)}; they are numbered from #1."));
             foreach (var (number, name) in same.Index()) names[name.Index] = $"{name.Item}#{number + 1}";
         }
         return names;

@@ -28,7 +28,7 @@ internal sealed record Inspection(
         var holed = file.Channels.Where((_, channel) => moments[channel].Missing > 0).Select(channel => channel.Name).ToList();
         Warning[] missing = holed.Count == 0
             ? []
-            : [new("missing-values", $"Some values of {Words.List(holed, most: 8)} are missing; such a lead cannot be analysed.")];
+            : [new(WarningKind.MissingValues, $"Some values of {Words.List(holed, most: 8)} are missing; such a lead cannot be analysed.")];
         return new(file.Format, file.Simulated, channels.Max(c => c.Samples / c.Rate), channels, annotations.Markers, annotations.Gaps,
             [.. annotations.Warnings, .. missing]);
     }

@@ -22,7 +22,7 @@ internal static class Averages
             if (Columns.IsTime(name) || Columns.IsCounter(name)) continue;
             if (HoldsOnlyWords(table, column))
             {
-                warnings.Add(new("columns", $"The column {Words.Quote(name)} holds no numbers, and was not read."));
+                warnings.Add(new(WarningKind.Columns, $"The column {Words.Quote(name)} holds no numbers, and was not read."));
                 continue;
             }
             if (leads.Contains(name, StringComparer.OrdinalIgnoreCase))

@@ -79,7 +79,8 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
             Visit = opening.Visit,
         };
         var source =
-            new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning("timing", text))]);
+            new SessionSource(
+                opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning(WarningKind.Timing, text))]);
         return await importer.Import(details, path, context.Actor(), cancel, source: source);
     }
 

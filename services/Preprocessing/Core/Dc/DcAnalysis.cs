@@ -82,23 +82,27 @@ internal static class DcAnalysis
     {
         var (leads, highPass) = (recording.Leads, recording.Leads.Max(lead => lead.Channel.Info.HighPassHz));
         if (highPass > 0)
-            yield return new("ac-coupled", $"The file states a high-pass of {highPass:0.###} Hz: it is AC-coupled, and its slow signals are lost.");
+            yield return new(WarningKind.AcCoupled, $"The file states a high-pass of {highPass:0.###} Hz: it is AC-coupled, and its slow signals are lost.");
         else if (highPass is null
             && Sums.Median(leads.Select(lead => Math.Abs(lead.Offset) + Math.Abs(lead.DriftPerSecond * recording.Seconds))) < CoupledMicrovolts)
             yield return new(
-                "ac-coupled", "The leads have almost no offset or drift, so the file seems AC-coupled or high-passed; if so, its slow signals are lost.");
+                WarningKind.AcCoupled,
+                    "The leads have almost no offset or drift, so the file seems AC-coupled or high-passed; if so, its slow signals are lost.");
 
         if (!hasAuxiliary)
             yield return new(
-                "breathing", $"Breathing was not monitored (no channel {Words.List(protocol.Shifts.Auxiliary, "or")}), and it alone can shift the potential.");
+                WarningKind.Breathing,
+                $"Breathing was not monitored (no channel {Words.List(protocol.Shifts.Auxiliary, "or")}), and it alone can shift the potential.");
         if (!hasOccipital)
             yield return new(
-                "no-transient-leads", $"Slow transients were not looked for, since the recording has no {Words.List(protocol.Transients.Leads, "or")}.");
+                WarningKind.NoTransientLeads,
+                $"Slow transients were not looked for, since the recording has no {Words.List(protocol.Transients.Leads, "or")}.");
         if (found.OfType<SaturationMarked>().Select(run => run.Lead).Distinct().ToList() is [_, ..] saturated)
-            yield return new("saturation", $"{Words.List(saturated)} saturated; no event is measured in a lead while it is.");
+            yield return new(WarningKind.Saturation, $"{Words.List(saturated)} saturated; no event is measured in a lead while it is.");
         foreach (var warning in ContactWarnings(found, protocol.Contact.WindowSeconds)) yield return warning;
         if (found.OfType<EventSkipped>().ToList() is [var first, ..] skipped)
-            yield return new("event-skipped", first.Sentence() + (skipped.Count > 1 ? $" Nor were {skipped.Count - 1} more; the report lists them." : ""));
+            yield return new(
+                WarningKind.EventSkipped, first.Sentence() + (skipped.Count > 1 ? $" Nor were {skipped.Count - 1} more; the report lists them." : ""));
     }
 
     private static IEnumerable<Warning> ContactWarnings(List<IEvent> found, double window)
@@ -111,7 +115,8 @@ internal static class DcAnalysis
             group flags.Key by flags.All(OnlyWithTransients) into leads
             let cause = leads.Key ? ", but only while slow transients were found, which raise it too" : "; a skin potential may have returned"
             orderby leads.Key
-            select new Warning(leads.Key ? "contact-or-transients" : "contact", $"{Words.List(leads)} had far more slow power than the other leads{cause}.");
+            select new Warning(
+                leads.Key ? WarningKind.ContactOrTransients : WarningKind.Contact, $"{Words.List(leads)} had far more slow power than the other leads{cause}.");
     }
 
     /// <summary>The whole recording, the first events with their surroundings, and ten seconds close up.</summary>

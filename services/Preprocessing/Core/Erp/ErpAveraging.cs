@@ -18,7 +18,7 @@ internal static class ErpAveraging
         var (settings, signals) = (protocol.Average, request.Signals);
         List<string> eog = [.. settings.EogLeads.Where(name => LeadNames.TryFind(signals.Channels, name) is { } found && !leads.Contains(found))];
         if (eog.Count == 0 && settings.EogLeads.Count > 0)
-            yield return new WarningRaised(new("no-eog", "The recording has no EOG lead, so trials are judged by the EEG alone."));
+            yield return new WarningRaised(new(WarningKind.NoEog, "The recording has no EOG lead, so trials are judged by the EEG alone."));
         List<StoredChannel> channels = [.. leads, .. LeadNames.Find(signals.Channels, eog)];
         Preparation.CheckRate(channels, settings.BandPassHz);
 

@@ -64,7 +64,8 @@ internal static class EpochPreparation
         var (settings, slowest) = (protocol.Conditioning, channels.MinBy(c => c.Info.RateHz)!.Info);
         Preparation.CheckRate(channels, settings.BandPassHz);
         if (settings.PickupHz is { } hz && !LeadConditioner.CanRemovePickup(settings, slowest.RateHz))
-            yield return new("pickup-not-removed", $"At {slowest.RateHz:0.##} samples a second, pickup at {hz} Hz cannot be fitted and was not removed.");
+            yield return new(
+                WarningKind.PickupNotRemoved, $"At {slowest.RateHz:0.##} samples a second, pickup at {hz} Hz cannot be fitted and was not removed.");
     }
 
     private static void CheckSize(EvokedProtocol protocol, Block block)

@@ -34,7 +34,7 @@ internal sealed class Selection
 
     public static IEnumerable<WarningRaised> UnusedRulings(IReadOnlyList<Block> blocks, IReadOnlyList<TrialRuling> rulings) => rulings
         .Where(ruling => !blocks.Any(block => block.Trials.Any(trial => ruling.Concerns(trial.Time))))
-        .Select(ruling => new WarningRaised(new("unused-ruling", $"The ruling on a trial at {ruling.Time:0.###} s fits no trial of this analysis.")));
+        .Select(ruling => new WarningRaised(new(WarningKind.UnusedRuling, $"The ruling on a trial at {ruling.Time:0.###} s fits no trial of this analysis.")));
 
     public IEnumerable<IEvent> Decisions(int wanted, int needed)
     {
@@ -43,7 +43,7 @@ internal sealed class Selection
             throw TooFew(block, Kept.Count, needed,
                 decisions.OfType<IRejection>().FirstOrDefault() is { } first ? $"in the first rejected one, {first.Why}" : "too many are excluded");
         if (Kept.Count < wanted)
-            yield return new WarningRaised(new("few-trials", $"{block.Label} has {Kept.Count} clean trials; the protocol asks for {wanted}."));
+            yield return new WarningRaised(new(WarningKind.FewTrials, $"{block.Label} has {Kept.Count} clean trials; the protocol asks for {wanted}."));
     }
 
     public static RefusedException TooFew(Block block, int count, int needed, string why) =>

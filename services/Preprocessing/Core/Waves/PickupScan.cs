@@ -55,7 +55,7 @@ internal static class PickupScan
     public static Warning WarningOf(PickupFound found, double? expectedHz)
     {
         var instead = $"{found.Hz:0.##} Hz, but the protocol expects {(expectedHz is null ? "none" : $"{expectedHz} Hz")}";
-        return new("pickup-frequency", found.FollowsStimulus
+        return new(WarningKind.PickupFrequency, found.FollowsStimulus
             ? $"The pickup that comes with the stimulus ({found.OnMicrovolts:0.#} µV) is at {instead}; set conditioning.pickupHz to the field's frequency."
             : $"The recording's hum ({found.OffMicrovolts:0.#} µV) is at {instead}; if the field has the mains' frequency, set conditioning.pickupHz to it.");
     }

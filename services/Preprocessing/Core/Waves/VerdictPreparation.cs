@@ -50,7 +50,7 @@ internal sealed class VerdictPreparation(EvokedProtocol whole, AnalysisPlan plan
         var published = Stage.Run(() => EpochPreparation.Cut(protocol, plan, blocks, leads, blobs));
         foreach (var decision in published.SkipLast(1)) yield return decision;
         if (published[^1] is AnalysisFailed failure)
-            yield return new WarningRaised(new("no-published-method", $"The published method could not be run. {failure.Reason}"));
+            yield return new WarningRaised(new(WarningKind.NoPublishedMethod, $"The published method could not be run. {failure.Reason}"));
         foreach (var loss in trials.Select(block => Loss(block, published)).OfType<Warning>()) yield return new WarningRaised(loss);
 
         var prepared = published[^1] as EpochsPrepared ?? new(plan, [], []);
@@ -104,7 +104,7 @@ internal sealed class VerdictPreparation(EvokedProtocol whole, AnalysisPlan plan
         var rejected = published.OfType<TrialRejected>().Count(one => one.Block == label && block.Trials.Any(kept => kept.Number == one.Trial));
         var unused = markers - block.Trials.Count;
         return unused + rejected <= Settings.Losses.LostTrialsShare * markers ? null : new(
-            "trials-lost",
+            WarningKind.TrialsLost,
             $"{label} lost {unused + rejected} of its {markers} trials: {unused} dropped or excluded, "
             + $"and {rejected} rejected, which only recurrence does without.");
     }

@@ -17,14 +17,15 @@ internal sealed record DcResult(
     {
         if (electrodes is null)
         {
-            yield return new("electrodes",
+            yield return new(WarningKind.Electrodes,
                 "Electrodes, gel and skin preparation are not on record; slow signals need Ag/AgCl, a gel with chloride, and short-circuited skin.");
             yield break;
         }
         var material = string.Concat(electrodes.Material.Where(char.IsLetter)).ToLowerInvariant();
         if (!material.Contains("agcl") && !material.Contains("silverchloride"))
-            yield return new("electrodes", $"The electrodes are {electrodes.Material}, not Ag/AgCl; they polarise, and distort slow signals.");
-        if (!electrodes.GelHasChloride) yield return new("gel", "The gel has no chloride, without which Ag/AgCl electrodes drift.");
-        if (electrodes.Skin == SkinPreparation.None) yield return new("skin", "The skin was not short-circuited, so its own potentials can pass for shifts.");
+            yield return new(WarningKind.Electrodes, $"The electrodes are {electrodes.Material}, not Ag/AgCl; they polarise, and distort slow signals.");
+        if (!electrodes.GelHasChloride) yield return new(WarningKind.Gel, "The gel has no chloride, without which Ag/AgCl electrodes drift.");
+        if (electrodes.Skin == SkinPreparation.None)
+            yield return new(WarningKind.Skin, "The skin was not short-circuited, so its own potentials can pass for shifts.");
     }
 }

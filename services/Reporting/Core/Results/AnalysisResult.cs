@@ -67,7 +67,7 @@ internal sealed record AnalysisResult(
         IEnumerable<Warning> warnings =
         [
             .. standing.Notices(), .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(),
-            .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings.Where(warning => warning.Kind != "no-unit"),
+            .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings.Where(warning => !warning.Is(WarningKind.NoUnit)),
         ];
         if (Doubts.Of(verdict, warnings) is { } doubt) summary += $" {doubt}";
         return new(

@@ -20,22 +20,24 @@ internal sealed class SessionRecord(AnalysisHistory history)
 
     public IEnumerable<Warning> Warnings()
     {
-        if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended) yield return new("session-incomplete", ended.Sentence());
-        if (session.Latest<AllocationRevealed>()?.EarlyReason is { } why) yield return new("unblinded", $"The blind was lifted before the last visit: {why}");
-        foreach (var raised in session.All<WarningRaised>().Where(raised => raised.Warning.Kind == "dose")) yield return raised.Warning;
-        foreach (var departure in DoseDepartures(session.Latest<AllocationRevealed>())) yield return new("dose", departure);
+        if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended)
+            yield return new(WarningKind.SessionIncomplete, ended.Sentence());
+        if (session.Latest<AllocationRevealed>()?.EarlyReason is { } why)
+            yield return new(WarningKind.Unblinded, $"The blind was lifted before the last visit: {why}");
+        foreach (var raised in session.All<WarningRaised>().Where(raised => raised.Warning.Is(WarningKind.Dose))) yield return raised.Warning;
+        foreach (var departure in DoseDepartures(session.Latest<AllocationRevealed>())) yield return new(WarningKind.Dose, departure);
         if (visit.OfType<SessionAdmitted>().LastOrDefault()?.ImpedanceOverride is { } reason)
-            yield return new("impedance", $"The session started though impedances were missing or too high: {reason}");
+            yield return new(WarningKind.Impedance, $"The session started though impedances were missing or too high: {reason}");
         if (session.Latest<SessionStarted>() is { } started)
         {
             foreach (var warning in started.Warnings) yield return warning;
             List<ImpedancesMeasured> after = [.. visit.OfType<ImpedancesMeasured>().Where(measured => measured.When == Moment.After)];
             if (after.Count > 0 && Impedances.Problem(started.Protocol.Settings(), after) is { } problem)
-                yield return new("impedance", $"{problem} after the session.");
+                yield return new(WarningKind.Impedance, $"{problem} after the session.");
         }
         foreach (var adverse in visit.OfType<AdverseEventRecorded>().GroupBy(record => record.Number))
-            yield return new("adverse-event", $"Adverse event at this visit ({adverse.Max(record => record.Severity).Name()}): {adverse.Last().What}");
-        if (visit.OfType<InterviewRecorded>().LastOrDefault() is { Sensed: true } interview) yield return new("sensed", interview.Sentence());
+            yield return new(WarningKind.AdverseEvent, $"Adverse event at this visit ({adverse.Max(record => record.Severity).Name()}): {adverse.Last().What}");
+        if (visit.OfType<InterviewRecorded>().LastOrDefault() is { Sensed: true } interview) yield return new(WarningKind.Sensed, interview.Sentence());
         foreach (var warning in history.End?.Is<DcAnalyzed>() == true ? DcResult.SetupWarnings(visit.OfType<ElectrodesRecorded>().LastOrDefault()) : [])
             yield return warning;
     }

@@ -22,13 +22,13 @@ internal sealed class Standing(AnalysisHistory history)
     public IEnumerable<Warning> Notices()
     {
         foreach (var (envelope, retraction) in signatures.Where(signature => signature.Data.Meaning == Meaning.Retracted))
-            yield return new("retracted", $"Retracted by {envelope.Actor} on {envelope.At:yyyy-MM-dd}: {retraction.Reason}");
+            yield return new(WarningKind.Retracted, $"Retracted by {envelope.Actor} on {envelope.At:yyyy-MM-dd}: {retraction.Reason}");
         if (PostHoc)
         {
-            yield return new("post-hoc", $"Post hoc: this is analysis {history.Request.Number} of {Analyses}, chosen after a result existed. "
+            yield return new(WarningKind.PostHoc, $"Post hoc: this is analysis {history.Request.Number} of {Analyses}, chosen after a result existed. "
                 + "Its p does not allow for that choice.");
         }
-        if (Erased) yield return new("erased", "The subject withdrew consent, and the signals were erased.");
+        if (Erased) yield return new(WarningKind.Erased, "The subject withdrew consent, and the signals were erased.");
     }
 
     public Html Section()

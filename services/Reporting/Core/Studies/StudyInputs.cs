@@ -11,22 +11,14 @@ internal static class StudyInputs
 {
     private const int ShortestHash = 8;
 
-    private static readonly string[] DoubtsPassedOn =
-    [
-        VerdictReached.ArtifactWarning, VerdictReached.ShamWarning, VerdictReached.PositiveControlWarning, "sensed", "session-incomplete", "unblinded",
-        "lead-left-out", "bad-lead-used", "trials-lost", "pickup-frequency", "no-published-method",
-    ];
-
-    /// <summary>Doubts about what people were really given. These are passed on in their own words.</summary>
-    private static readonly string[] DoubtsOfDose = ["calibration", "field-model", "dose"];
-
     private sealed record Candidate(AnalysisHistory History, AnalysisResult Result)
     {
         public FrozenProtocol Protocol => History.Request.Plan.Protocol;
 
         public bool Stands => Result is { State: AnalysisState.Done, Standing: not "retracted" } && !new Standing(History).Erased;
 
-        public IEnumerable<string> Doubts => DoubtsPassedOn.Concat(DoubtsOfDose).Where(kind => Result.Warnings.Any(warning => warning.Kind == kind));
+        public IEnumerable<string> Doubts =>
+            WarningKind.All.Where(kind => kind.Reach != Reach.None && Result.Warnings.Any(warning => warning.Is(kind))).Select(kind => kind.Name);
     }
 
     /// <param name="wanted">A protocol's name, or the hash of the one version to take; null where the study has one protocol.</param>
@@ -103,14 +95,14 @@ internal static class StudyInputs
     private static IEnumerable<Warning> Warnings(List<Candidate> taken)
     {
         if (taken.Count(a => a.Result.PostHoc) is > 0 and var postHoc)
-            yield return new("post-hoc", $"Post hoc: {postHoc} of the analyses were chosen after a result existed.");
-        if (taken.DistinctBy(a => a.Result.Simulated).Count() > 1) yield return new("mixed", "Simulated and real recordings are pooled.");
+            yield return new(WarningKind.PostHoc, $"Post hoc: {postHoc} of the analyses were chosen after a result existed.");
+        if (taken.DistinctBy(a => a.Result.Simulated).Count() > 1) yield return new(WarningKind.Mixed, "Simulated and real recordings are pooled.");
         if (taken.DistinctBy(a => a.Protocol.Hash).Count() is > 1 and var versions)
-            yield return new("versions", $"The analyses were made under {versions} versions of the protocol.");
+            yield return new(WarningKind.Versions, $"The analyses were made under {versions} versions of the protocol.");
         var doubts = taken.SelectMany(a => a.Result.Warnings, (a, warning) => (Warning: warning, Subject: a.Result.Subject!)).ToList();
-        foreach (var same in doubts.Where(d => DoubtsPassedOn.Contains(d.Warning.Kind)).GroupBy(d => d.Warning.Kind, d => d.Subject))
+        foreach (var same in doubts.Where(d => WarningKind.Of(d.Warning)?.Reach == Reach.NamesSubjects).GroupBy(d => d.Warning.Kind, d => d.Subject))
             yield return new(same.Key, $"The reports of {Words.List(same.Distinct())} carry a warning of the kind '{same.Key}'.");
-        foreach (var same in doubts.Where(d => DoubtsOfDose.Contains(d.Warning.Kind)).GroupBy(d => d.Warning, d => d.Subject))
+        foreach (var same in doubts.Where(d => WarningKind.Of(d.Warning)?.Reach == Reach.InOwnWords).GroupBy(d => d.Warning, d => d.Subject))
             yield return same.Key with { Message = $"For {Words.List(same.Distinct())}: {same.Key.Message}" };
     }
 }

@@ -28,13 +28,13 @@ internal static class PlainAnswer
 
     private static string Headline(VerdictReached verdict) => verdict.Outcome switch
     {
-        VerdictOutcome.BeyondSham when verdict.Warnings.Any(warning => warning.Kind == VerdictReached.ShamWarning) =>
+        VerdictOutcome.BeyondSham when verdict.Warnings.Any(warning => warning.Is(WarningKind.ShamSignificant)) =>
             "The EEG responded with and without the field, though more with it. Its drift over minutes can do that too.",
         VerdictOutcome.BeyondSham => "The EEG responded to the field, and more than to the sham.",
         VerdictOutcome.Response when HasSham(verdict) => "The EEG responded in the field trials, but not clearly more than in the sham.",
         VerdictOutcome.Response => "The EEG responded, but there was no sham to show that the field was the cause.",
         VerdictOutcome.AlsoInSham => "The EEG responded with and without the field, so no effect of the field is shown.",
-        _ when verdict.Warnings.Any(warning => warning.Kind == VerdictReached.PositiveControlWarning) =>
+        _ when verdict.Warnings.Any(warning => warning.Is(WarningKind.PositiveControlFailed)) =>
             "No response was found, not even to the tones, so this recording says little.",
         _ => "No response was found.",
     };

@@ -98,7 +98,7 @@ internal sealed class MonitorWatch
             foreach (var lane in lanes) lane.Windows.Restart();
             if (!offsetsWereReset || detectorOffset is null) return null;
             (detectorOffset, canMeasure) = (null, false);
-            return new("dose", "The amplifier reset its offsets, and from then on the monitor could neither hold nor measure the radio's level.");
+            return new(WarningKind.Dose, "The amplifier reset its offsets, and from then on the monitor could neither hold nor measure the radio's level.");
         }
     }
 

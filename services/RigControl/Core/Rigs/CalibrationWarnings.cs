@@ -9,8 +9,6 @@ namespace Lims.RigControl.Core.Rigs;
 /// <summary>What must be said wherever a calibration is used: why it may be wrong, and which checks it leaves without what they need.</summary>
 internal sealed class CalibrationWarnings(RigFile rig, Readings readings, ModelCheck? model)
 {
-    public const string Doubted = "calibration", OffModel = "field-model", Unchecked = "rig-unchecked";
-
     /// <summary>What else the drive may give, where the rig's model or the reading before disputes this one.</summary>
     public Level? Rival(Reading reading, double drive)
     {
@@ -37,11 +35,11 @@ internal sealed class CalibrationWarnings(RigFile rig, Readings readings, ModelC
     {
         if (calibration is not { Output: not OutputKind.Sound, Monitor: { DrivenMicrovolts: > 0 } monitor }) return null;
         var share = MonitorWatch.RestLimit(monitor) / (monitor.DrivenMicrovolts * drive / calibration.Drive);
-        return share <= 0.25 ? null : new(Doubted, $"With every output off, the monitor showed so much that {Words.Percent(share)} of "
+        return share <= 0.25 ? null : new(WarningKind.Calibration, $"With every output off, the monitor showed so much that {Words.Percent(share)} of "
             + $"{Readings.At(calibration, drive)} could pass unseen in a sham; find the stray field or the noise, and calibrate again.");
     }
 
-    private static Warning? Lack(string? message) => message is null ? null : new(Unchecked, message);
+    private static Warning? Lack(string? message) => message is null ? null : new(WarningKind.RigUnchecked, message);
 
     private Warning? Doubt(Reading reading)
     {
@@ -49,15 +47,16 @@ internal sealed class CalibrationWarnings(RigFile rig, Readings readings, ModelC
         var confirmed = calibration.Confirmed is null ? "" : $" It was confirmed: {calibration.Confirmed}";
         var doubted = $"The calibration of the {name} is doubted";
         var rival = Rival(reading, calibration.Drive);
-        if (model?.Warning(calibration) is { } offModel) return new(OffModel, $"{doubted}. {offModel}{confirmed}");
+        if (model?.Warning(calibration) is { } offModel) return new(WarningKind.FieldModel, $"{doubted}. {offModel}{confirmed}");
         if (model?.Expected(calibration.Output, calibration.Drive) is not null)
-            return rival is null ? null : new(OffModel, $"{doubted}: it read {calibration.Measured} where the rig's model gives {rival}.{confirmed}");
+            return rival is null ? null : new(
+                WarningKind.FieldModel, $"{doubted}: it read {calibration.Measured} where the rig's model gives {rival}.{confirmed}");
 
         var why = rival is not null ? $"it read {calibration.Measured} where the one before gives {rival}"
             : reading.DriveId is null ? "it was read from no drive that Lims ran, and the rig has no model to check it"
             : readings.Before(reading) is null ? "it rests on one reading, and the rig has no model to check it"
             : null;
-        return why is null ? null : new(Doubted, $"{doubted} until a second drive agrees with it: {why}.{confirmed}");
+        return why is null ? null : new(WarningKind.Calibration, $"{doubted} until a second drive agrees with it: {why}.{confirmed}");
     }
 
     private string? DeviceGap(OutputCalibrated calibration) => calibration.Device switch

@@ -50,7 +50,7 @@ internal sealed class LiveContact
     {
         var flags = monitor.Flags([.. leads.Select(lead => lead.Lead)], [.. means.Select(window => monitor.Power(window))],
             (double)(bin - monitor.Window) / DcProtocol.SlowRateHz).ToList();
-        var fresh = flags.Where(flag => !flagged.Contains(flag.Lead)).Select(flag => new Warning("contact", flag.Sentence())).ToList();
+        var fresh = flags.Where(flag => !flagged.Contains(flag.Lead)).Select(flag => new Warning(WarningKind.Contact, flag.Sentence())).ToList();
         flagged = [.. flags.Select(flag => flag.Lead)];
         return fresh;
     }

@@ -105,7 +105,7 @@ internal sealed class LiveSession(
 
         // A recording of hours that arms no output is not given up for a monitor that may only have been unplugged.
         var cutting = presenter.CutEveryOutput();
-        spool.Write(new WarningRaised(new("dose", MonitorWatch.Alarm)));
+        spool.Write(new WarningRaised(new(WarningKind.Dose, MonitorWatch.Alarm)));
         return cutting;
     }
 

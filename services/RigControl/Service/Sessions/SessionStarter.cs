@@ -74,7 +74,7 @@ internal sealed class SessionStarter(
     private IEnumerable<Warning> Unchecked(IEnumerable<OutputKind> silent) => silent
         .Select(output => $"The generator of the {output.Name()}, which this session does not use, did not confirm that it is off.")
         .Concat(rig.GuardIsApart ? [] : [OwnGuard.Warning])
-        .Select(message => new Warning(CalibrationWarnings.Unchecked, message));
+        .Select(message => new Warning(WarningKind.RigUnchecked, message));
 
     private async Task<SimulatorLink?> HoldSimulator()
     {
@@ -128,7 +128,7 @@ internal sealed class SessionStarter(
             rig.Spool, new(id, admission.About, admission.Link, request.Level, order, allocation.VisitsCompleted, allocation.Salt, seed, now));
         var days = (now - allocation.Visits.LastOrDefault(visit => visit.Completed)?.At)?.TotalDays;
         Warning[] early = days < design.Settings.DaysBetweenVisits - 1
-            ? [new("visit-interval", $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]
+            ? [new(WarningKind.VisitInterval, $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]
             : [];
         var commitment = AllocationRevealed.CommitmentOf(allocation.Salt, order.Select(index => design.Blocks[index].Label));
         spool.Write(started with { Visit = admission.As<SessionAdmitted>().Visit, Commitment = commitment, Warnings = [.. started.Warnings, .. early] }, actor);

@@ -28,7 +28,7 @@ internal static class RigArtifacts
         var pickedUp = block.Artifacts
             .Where(lead => lead.PickupOnMicrovolts - lead.PickupOffMicrovolts > protocol.Artifacts.PickupRatio * lead.BackgroundMicrovolts).ToList();
         if (pickedUp.MaxBy(lead => lead.PickupOnMicrovolts) is not { } worst) return null;
-        return new("pickup", $"{block.Label} has {protocol.Conditioning.PickupHz} Hz pickup in {Words.List(pickedUp.Select(lead => lead.Lead))}: "
+        return new(WarningKind.Pickup, $"{block.Label} has {protocol.Conditioning.PickupHz} Hz pickup in {Words.List(pickedUp.Select(lead => lead.Lead))}: "
             + $"up to {worst.PickupOnMicrovolts:0.#} µV with the stimulus on and {worst.PickupOffMicrovolts:0.#} µV with it off. "
             + "It was fitted and subtracted.");
     }

@@ -29,11 +29,11 @@ internal sealed class Verdict(
     {
         if (block.Kind == BlockKind.Sham && Findings([block]).Where(f => f.Response).MinBy(f => f.AdjustedP) is { } sham)
             yield return new(
-                VerdictReached.ShamWarning, $"{sham.Comparison} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
+                WarningKind.ShamSignificant, $"{sham.Comparison} is significant (corrected p = {Words.P(sham.AdjustedP)}), though no field was applied.");
 
         if (block.Kind == BlockKind.Tone && linear.Single(l => l.Comparison == new Comparison(block.Label, Epoch.Onset)) is var control && control.P > Alpha)
             yield return new(
-                VerdictReached.PositiveControlWarning,
+                WarningKind.PositiveControlFailed,
                 $"The tones of {block.Label} evoked no response (p = {Words.P(control.P)}), so the set-up may not show one.");
 
         if (RigArtifacts.Pickup(protocol, block) is { } pickup) yield return pickup;
@@ -41,5 +41,5 @@ internal sealed class Verdict(
 
     private IEnumerable<Warning> ArtifactWarnings(Finding finding) =>
         from over in RigArtifacts.OverTheirLevels(protocol, blocks.Single(block => block.Label == finding.Comparison.Block), finding.Comparison.Stimulus)
-        select new Warning(VerdictReached.ArtifactWarning, $"The response at {finding.Comparison} could be an artifact: {over.Why}");
+        select new Warning(WarningKind.Artifact, $"The response at {finding.Comparison} could be an artifact: {over.Why}");
 }

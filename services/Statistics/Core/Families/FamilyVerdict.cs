@@ -95,17 +95,18 @@ internal sealed class FamilyVerdict(EvokedProtocol protocol, AnalysisPlan plan, 
     private IEnumerable<Warning> Warnings(
         List<ComparisonFamilies> all, List<(Comparison Comparison, double AdjustedP)> inSham, IReadOnlyDictionary<Comparison, RecurrenceEvidence> recurrence)
     {
-        foreach (var lead in inputs.LeadsLeftOut) yield return new("lead-left-out", lead.Sentence());
+        foreach (var lead in inputs.LeadsLeftOut) yield return new(WarningKind.LeadLeftOut, lead.Sentence());
         foreach (var (sham, p) in inSham)
-            yield return new(VerdictReached.ShamWarning, $"{sham} is significant (corrected p = {Words.P(p)}), though no field was applied.");
+            yield return new(WarningKind.ShamSignificant, $"{sham} is significant (corrected p = {Words.P(p)}), though no field was applied.");
         foreach (var tones in all.Where(one => one is { Block.Kind: BlockKind.Tone, Comparison.Stimulus: Epoch.Onset } && one.Test.P > Alpha))
         {
             yield return new(
-                VerdictReached.PositiveControlWarning,
+                WarningKind.PositiveControlFailed,
                 $"The tones of {tones.Block.Label} evoked no response (p = {Words.P(tones.Test.P)}), so the set-up may not show one.");
         }
         var barred = all.Where(one => one.Block.Kind == BlockKind.Field).Select(one => one.LeftOut).OfType<RecurrenceLeftOut>();
-        foreach (var leftOut in barred.Where(one => one.Because != RecurrenceBar.TooFewTrials)) yield return new("recurrence-left-out", leftOut.Sentence());
+        foreach (var leftOut in barred.Where(one => one.Because != RecurrenceBar.TooFewTrials))
+            yield return new(WarningKind.RecurrenceLeftOut, leftOut.Sentence());
         var measured = recurrence.Values.Select(evidence => evidence.Block).DistinctBy(block => block.Label);
         foreach (var pickup in measured.Select(block => RigArtifacts.Pickup(protocol, block)).OfType<Warning>()) yield return pickup;
     }

@@ -52,7 +52,7 @@ internal sealed class BrainVisionFile : RecordingFile
 
         var markers = Markers();
         if (markers.Count(marker => marker.Time * Channels[0].RateHz > samples) is > 0 and var late)
-            warnings.Add(new("cut-short", $"The data end before {Words.Count(late, "marker")}; the data file may be cut short."));
+            warnings.Add(new(WarningKind.CutShort, $"The data end before {Words.Count(late, "marker")}; the data file may be cut short."));
         // The samples on the two sides of a pause follow each other directly, and markers count samples, so the break has no length here.
         var breaks = markers.Where(marker => marker.Time > 0 && marker.Label.StartsWith("New Segment/", StringComparison.Ordinal))
             .Select(marker => new Gap(marker.Time, 0, Filled: true));
@@ -81,7 +81,7 @@ internal sealed class BrainVisionFile : RecordingFile
         var (samples, rest) = Math.DivRem(file.Length, Channels.Count * width);
         if (rest > 0 && vectorised)
             throw new RefusedException("The data file's length does not fit its channels, so they cannot be told apart; copy it again from its source.");
-        if (rest > 0) warnings.Add(new("cut-short", "The data file's last sample is unfinished and was left out."));
+        if (rest > 0) warnings.Add(new(WarningKind.CutShort, "The data file's last sample is unfinished and was left out."));
 
         var swapped = Channels[0].Format != SampleFormat.F32 && header.Ini["binary infos", "UseBigEndianOrder"]?.ToUpperInvariant() == "YES";
         var (buffer, frames) = (new byte[1 << 18], new Frames(Channels.Count, width, sink));

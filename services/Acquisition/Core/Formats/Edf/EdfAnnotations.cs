@@ -42,7 +42,7 @@ internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
     {
         List<Marker> timed = [.. markers.Select(marker => marker with { Time = Math.Round(marker.Time - firstStart, 9) }).OrderBy(marker => marker.Time)];
         var filled = timed.Where(m => m is { Label: Gap.FilledLabel, Duration: > 0 }).Select(m => new Gap(m.Time, m.Duration!.Value, Filled: true));
-        Warning[] warnings = unreadable == 0 ? [] : [new("annotations", $"{Words.Count(unreadable, "annotation")} could not be read.")];
+        Warning[] warnings = unreadable == 0 ? [] : [new(WarningKind.Annotations, $"{Words.Count(unreadable, "annotation")} could not be read.")];
         return new(timed, [.. gaps.Concat(filled).OrderBy(gap => gap.Time)], warnings);
     }
 

@@ -94,7 +94,7 @@ internal sealed class EdfFile : RecordingFile
         var offset = physicalLow - (digitalLow * scale);
         if (scale == 0 || !(Math.Abs(scale) + Math.Abs(offset) < 1e30))
         {
-            warnings.Add(new("calibration", $"Channel {name} has no usable range in the header, so its values are raw counts."));
+            warnings.Add(new(WarningKind.Calibration, $"Channel {name} has no usable range in the header, so its values are raw counts."));
             return new ChannelInfo(signal.Label, "counts", rateHz, format, 1, 0);
         }
         return new ChannelInfo(signal.Label, signal.Unit, rateHz, format, scale, offset)
@@ -114,9 +114,10 @@ internal sealed class EdfFile : RecordingFile
                 $"The file is cut short: its header promises {Words.Count(header.Records, "record")} but it holds {whole:N0}; copy it again from its source.");
         }
         if (whole == 0) throw new RefusedException("The file holds no whole record of samples.");
-        if (rest > 0) warnings.Add(new("cut-short", "The file's last record is unfinished and was left out."));
+        if (rest > 0) warnings.Add(new(WarningKind.CutShort, "The file's last record is unfinished and was left out."));
         if (whole > header.Records && header.Records >= 0)
-            warnings.Add(new("record-count", $"The header counts {Words.Count(header.Records, "record")} but the file holds {whole:N0}; all were read."));
+            warnings.Add(
+                new(WarningKind.RecordCount, $"The header counts {Words.Count(header.Records, "record")} but the file holds {whole:N0}; all were read."));
         return whole;
     }
 }

@@ -38,7 +38,8 @@ internal sealed partial record SignalColumns(
             : (cell.Index, name, Words.Printable(Columns.Unit(table.Units?[cell.Index] ?? ""))));
         var unread = others.Except(numeric).Select(cell => Words.Quote(cell.Item)).ToList();
         return new(signals, time, markers, header,
-            unread.Count == 0 ? [] : [new("columns", $"The columns {Words.List(unread)} hold no numbers, and were not read; --markers takes one as markers.")]);
+            unread.Count == 0 ? [] : [new(
+                WarningKind.Columns, $"The columns {Words.List(unread)} hold no numbers, and were not read; --markers takes one as markers.")]);
     }
 
     /// <summary>A counter, then the EXG channels in µV. Older files have no header; the GUI's other columns are not EEG.</summary>

@@ -59,7 +59,7 @@ internal sealed partial class TextRecording : RecordingFile
             sample++;
         }
         frames.Flush();
-        if (table.EncodingAssumed) warnings.Add(new("encoding", TextFile.CodePageAssumed));
+        if (table.EncodingAssumed) warnings.Add(new(WarningKind.Encoding, TextFile.CodePageAssumed));
         return new(markers, gaps, warnings);
     }
 
@@ -81,7 +81,7 @@ internal sealed partial class TextRecording : RecordingFile
             if (row.Cells.Length < columns.Needed) unfinished = row;
             else yield return Columns.Fitting(row, columns.Widest);
         }
-        if (unfinished is not null) warnings.Add(new("cut-short", "The table's last row is unfinished and was left out."));
+        if (unfinished is not null) warnings.Add(new(WarningKind.CutShort, "The table's last row is unfinished and was left out."));
     }
 
     private double Clock(int column)

@@ -41,7 +41,8 @@ internal sealed class XdfFile : RecordingFile
         });
         clock.Finish(signal.NominalHz);
         if (Math.Abs((clock.RateHz / signal.NominalHz!.Value) - 1) > 0.001)
-            warnings.Add(new("rate", $"The stream claims {signal.NominalHz:0.###} Hz, but its time stamps give {clock.RateHz:0.###} Hz, which is used."));
+            warnings.Add(
+                new(WarningKind.Rate, $"The stream claims {signal.NominalHz:0.###} Hz, but its time stamps give {clock.RateHz:0.###} Hz, which is used."));
         Channels = signal.Channels(clock.RateHz);
         annotations = new([.. markers.Select(marker => marker with { Time = Math.Round(clock.TimeOf(marker.Time), 7) })], clock.Gaps, warnings);
     }
@@ -118,7 +119,7 @@ internal sealed class XdfFile : RecordingFile
             else if (tag == SampleChunk) stream.Samples += Math.Min(Length(file), end - start);
             else if ((Time: file.ReadDouble(), Offset: file.ReadDouble()) is ( > -1e13 and < 1e13, > -1e13 and < 1e13) measured) stream.Offsets.Add(measured);
         });
-        if (!whole) warnings.Add(new("cut-short", "The file's last chunk is unfinished and was left out."));
+        if (!whole) warnings.Add(new(WarningKind.CutShort, "The file's last chunk is unfinished and was left out."));
     }
 
     private void ReadHeader(BinaryReader file, uint id, long start, long end)

@@ -1,10 +1,10 @@
 using System.IO.Compression;
 using System.Text;
 using Lims.Acquisition.Core.Formats;
-using Lims.Cli.Local;
-using Lims.Cli.Offline;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
+using Lims.Installation;
+using Lims.Offline;
 using Lims.Reporting.Core.Bundles;
 using Lims.Signals;
 

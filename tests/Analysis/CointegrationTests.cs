@@ -1,10 +1,10 @@
 using System.Text.Json.Nodes;
 using Lims.Acquisition.Core.Formats;
-using Lims.Cli.Offline;
 using Lims.Cointegration.Core;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Offline;
 using Lims.Simulators;
 using Lims.Statistics.Core.Studies;
 

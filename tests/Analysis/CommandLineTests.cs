@@ -1,5 +1,5 @@
 using System.Text.Json.Nodes;
-using Lims.Cli.Local;
+using Lims.Installation;
 
 namespace Lims.Tests.Analysis;
 

@@ -1,11 +1,11 @@
 using System.Text.Json.Nodes;
 using Lims.Acquisition.Core.Formats;
 using Lims.Bench;
-using Lims.Cli.Offline;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Offline;
 
 namespace Lims.Tests.Analysis;
 

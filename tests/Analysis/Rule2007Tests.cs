@@ -1,8 +1,8 @@
 using Lims.Acquisition.Core.Formats;
-using Lims.Cli.Offline;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Offline;
 using Lims.Simulators;
 using Lims.Simulators.Heads;
 using Lims.Statistics.Core.Evoked;

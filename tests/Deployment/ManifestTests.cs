@@ -1,10 +1,10 @@
 using System.Text.Json.Nodes;
 using k8s;
 using k8s.Models;
-using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Hosting;
 using Lims.Hosting.Blobs;
+using Lims.Installation;
 using Lims.RigControl.Core.Rigs;
 using Microsoft.Extensions.Configuration;
 using YamlDotNet.Serialization;

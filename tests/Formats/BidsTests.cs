@@ -1,4 +1,4 @@
-using Lims.Cli.Bids;
+using Lims.Acquisition.Core.Formats.Bids;
 
 namespace Lims.Tests.Formats;
 

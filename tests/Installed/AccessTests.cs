@@ -3,8 +3,8 @@ using Google.Protobuf.Reflection;
 using Grpc.Core;
 using Grpc.Net.Client;
 using Grpc.Reflection.V1Alpha;
-using Lims.Cli.Local;
 using Lims.Contracts;
+using Lims.Installation;
 
 namespace Lims.Tests.Installed;
 

@@ -1,6 +1,6 @@
 using System.Text.Json.Nodes;
-using Lims.Cli.Local;
 using Lims.Contracts;
+using Lims.Installation;
 
 namespace Lims.Tests.Installed;
 

@@ -1,6 +1,6 @@
-using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
+using Lims.Installation;
 using Lims.Signals;
 
 namespace Lims.Tests.Installed;

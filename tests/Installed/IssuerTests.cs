@@ -1,12 +1,12 @@
 using System.Diagnostics;
 using System.Text.RegularExpressions;
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting;
 using Lims.Hosting.Access;
+using Lims.Installation;
 using Lims.V1;
 
 namespace Lims.Tests.Installed;

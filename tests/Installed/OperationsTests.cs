@@ -5,9 +5,9 @@ using System.Text.Json.Nodes;
 using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Lims.Bench;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
+using Lims.Installation;
 
 namespace Lims.Tests.Installed;
 

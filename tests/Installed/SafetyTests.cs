@@ -1,9 +1,9 @@
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
-using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Installation;
 
 namespace Lims.Tests.Installed;
 

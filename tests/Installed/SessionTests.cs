@@ -1,12 +1,12 @@
 using System.Text.Json.Nodes;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Installation;
 using Lims.Simulators.Heads;
 
 namespace Lims.Tests.Installed;

@@ -1,9 +1,9 @@
 using System.Formats.Tar;
 using System.IO.Compression;
 using System.Text.Json.Nodes;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
+using Lims.Installation;
 using Lims.Simulators;
 
 namespace Lims.Tests.Released;

@@ -1,6 +1,6 @@
 using CsCheck;
-using Lims.Cli.Local;
 using Lims.Contracts;
+using Lims.Installation;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Wire;
 using Lims.RigControl.Service.Amplifiers;

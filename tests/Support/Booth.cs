@@ -2,11 +2,11 @@ using System.Net;
 using System.Net.Sockets;
 using System.Text.RegularExpressions;
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Installation;
 using Lims.Simulators.Rigs;
 using Lims.V1;
 

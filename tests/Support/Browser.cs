@@ -1,4 +1,4 @@
-using Lims.Cli.Local;
+using Lims.Installation;
 using Microsoft.Playwright;
 
 namespace Lims.Tests.Support;

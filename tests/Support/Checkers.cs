@@ -1,4 +1,4 @@
-using Lims.Cli.Local;
+using Lims.Installation;
 
 namespace Lims.Tests.Support;
 

@@ -1,8 +1,8 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
 using DotNet.Testcontainers.Containers;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
+using Lims.Installation;
 using Lims.Signals;
 using Testcontainers.PostgreSql;
 using Testcontainers.RabbitMq;

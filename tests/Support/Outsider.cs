@@ -1,5 +1,5 @@
 using System.Diagnostics;
-using Lims.Cli.Local;
+using Lims.Installation;
 
 namespace Lims.Tests.Support;
 

@@ -1,9 +1,9 @@
 using System.Text.RegularExpressions;
 using Lims.Acquisition.Core.Formats;
 using Lims.Bench;
-using Lims.Cli.Offline;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Offline;
 using Lims.Reporting.Core.Results;
 using Lims.Simulators;
 using Lims.Simulators.Heads;

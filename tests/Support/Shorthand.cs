@@ -1,7 +1,7 @@
 using System.Text.Json.Nodes;
-using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
+using Lims.Installation;
 
 namespace Lims.Tests.Support;
 

@@ -1,6 +1,6 @@
 using System.Diagnostics;
 using System.Text.Json.Nodes;
-using Lims.Cli.Local;
+using Lims.Installation;
 
 namespace Lims.Tests.Support;
 

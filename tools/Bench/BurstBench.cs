@@ -1,9 +1,9 @@
 using System.Text;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
-using Lims.Cli.Offline;
 using Lims.Cli.Remote;
 using Lims.Hosting.Rpc;
+using Lims.Offline;
 using Lims.Signals;
 using Lims.V1;
 using static Lims.Bench.ScratchLab;

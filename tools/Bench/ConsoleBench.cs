@@ -1,6 +1,6 @@
 using Lims.Acquisition.Core.Formats.Edf;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
+using Lims.Installation;
 using Lims.Signals;
 using Npgsql;
 

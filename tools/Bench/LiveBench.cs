@@ -1,9 +1,9 @@
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Installation;
 using Lims.V1;
 
 namespace Lims.Bench;

@@ -1,10 +1,10 @@
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
-using Lims.Cli.Offline;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Offline;
 using Lims.Signals;
 
 namespace Lims.Bench;

@@ -1,6 +1,7 @@
 using System.Diagnostics;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
+using Lims.Cli.Terminal;
+using Lims.Installation;
 using Lims.Signals;
 
 namespace Lims.Bench;
@@ -23,7 +24,7 @@ internal sealed class ScratchLab(CancellationToken cancel) : IAsyncDisposable
         return Math.Round(clock.Elapsed.TotalSeconds, 3);
     }
 
-    public Task Up() => new Installation(Home).Up(cancel);
+    public Task Up() => new LocalInstallation(Home).Up(Output.Progress, cancel);
 
     public Connection Connect() => Connection.Local(Home, cancel);
 
@@ -37,7 +38,7 @@ internal sealed class ScratchLab(CancellationToken cancel) : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await new Installation(Home).Down(CancellationToken.None);
+        await new LocalInstallation(Home).Down(CancellationToken.None);
         Folder.Dispose();
     }
 }

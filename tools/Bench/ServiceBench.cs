@@ -1,6 +1,6 @@
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
+using Lims.Installation;
 using Lims.Signals;
 using static Lims.Bench.ScratchLab;
 
@@ -12,7 +12,7 @@ internal static class ServiceBench
 
     public static async Task<object> Idle(ScratchLab lab)
     {
-        await new Installation(lab.Home).Down(lab.Cancel);
+        await new LocalInstallation(lab.Home).Down(lab.Cancel);
         var up = await SecondsOf(lab.Up);
         await Task.Delay(TimeSpan.FromSeconds(15), lab.Cancel);
         var before = lab.Cost();

@@ -1,6 +1,6 @@
 using Lims.Acquisition.Core.Formats;
-using Lims.Cli.Offline;
 using Lims.Contracts.Protocols;
+using Lims.Offline;
 using Lims.Reporting.Core.Results;
 using Lims.Simulators;
 using Lims.V1;

@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Installation;
 
 namespace Lims.Cli.Commands;
 
@@ -46,7 +46,7 @@ internal static class AdminCommands
     private static async Task Restore(Call call)
     {
         var home = Home.FromEnvironment();
-        await new Backup(home).Restore(Common.Existing(call.Need(Archive)), call.Cancel);
+        await new Backup(home).Restore(Common.Existing(call.Need(Archive)), Output.Progress, call.Cancel);
         call.Output.Answer(new { Home = home.Root, Ready = true }, $"Restored into {home.Root}, and started.");
     }
 }

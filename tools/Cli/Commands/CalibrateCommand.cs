@@ -1,8 +1,9 @@
 using System.CommandLine;
-using Lims.Cli.Offline;
+using Lims.Acquisition.Core.Formats;
 using Lims.Cli.Terminal;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Offline;
 using Lims.Reporting.Core.Studies;
 
 namespace Lims.Cli.Commands;
@@ -37,7 +38,7 @@ internal static class CalibrateCommand
         ];
         var frozen = Common.LocalProtocol(call.Need(Common.Protocol));
         var found = await Output.WithBar("Calibrating", report => Task.Run(() => Measure(call, frozen, placements, responses, report)));
-        var path = AnalyzeCommand.Save(CalibrationReport.Render(found), call.Need(Out));
+        var path = Common.Folder(call.Need(Out)).Save(CalibrationReport.Render(found));
         call.Output.Answer(found, () =>
         {
             call.Output.Table(CalibrationReport.FalseAlarmHeads, found.FalseAlarms());
@@ -52,7 +53,7 @@ internal static class CalibrateCommand
         var (study, files) = (new RestingStudy(protocol, placements, responses), call.Need(Files));
         foreach (var (person, file) in files.Index())
         {
-            Common.Naming(file, () => study.Add(call.OpenRecording(file), share =>
+            Refusals.Naming(file, () => study.Add(call.OpenRecording(file), share =>
             {
                 call.Cancel.ThrowIfCancellationRequested();
                 report((person + share) / files.Length);

@@ -5,6 +5,7 @@ using Lims.Cointegration.Core;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Offline;
 using Lims.Reporting.Core.Erp;
 
 namespace Lims.Cli.Commands;
@@ -21,15 +22,12 @@ internal static class CointegrateCommand
     {
         var protocol = FrozenProtocol.SettingsOf(Common.ProtocolSource(call.Get(Common.OptionalProtocol) ?? "rf-erp-2010"));
         var settings = (protocol as ErpProtocol)?.Cointegration ?? throw new RefusedException($"Protocol {protocol.Name} is not one of cointegration.");
-        var (leads, averages, unread) = Averages.Read(Common.Existing(call.Need(File)));
-        var decisions = Factors.Decide(leads, averages, settings).ToList();
-        var warnings = decisions.OfType<WarningRaised>().Select(raised => raised.Warning);
-        var found = CointegrationResult.From(decisions)! with { Warnings = [.. unread, .. warnings] };
+        var (found, summary) = LocalTests.Cointegrate(Common.Existing(call.Need(File)), settings);
         call.Output.Answer(found, () =>
         {
             call.Output.Describe(found);
-            call.Output.Warnings(found.Warnings);
-            call.Output.Line(decisions[^1].Sentence());
+            call.Output.Warnings(found.Warnings!);
+            call.Output.Line(summary);
         });
     }
 }

@@ -4,6 +4,7 @@ using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Offline;
 
 namespace Lims.Cli.Commands;
 
@@ -59,18 +60,7 @@ internal static class Common
         }
     }
 
-    /// <summary>Says which of several files a refusal is about.</summary>
-    public static T Naming<T>(string path, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (RefusedException refusal)
-        {
-            throw new RefusedException($"{path}: {refusal.Message}");
-        }
-    }
+    public static ReportFolder Folder(string path) => new(path, Output.Progress);
 
     public static string Existing(string path) =>
         System.IO.File.Exists(path)

@@ -1,9 +1,9 @@
 using System.CommandLine;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Hosting.Access;
+using Lims.Installation;
 
 namespace Lims.Cli.Commands;
 

@@ -1,11 +1,11 @@
 using System.CommandLine;
 using Lims.Acquisition.Core.Recordings;
-using Lims.Cli.Offline;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Offline;
 using Lims.Preprocessing.Core.Dc;
 using Lims.Reporting.Core.Results;
 using Lims.Signals;
@@ -35,7 +35,7 @@ internal static class DcCommands
         using var analysis = LocalAnalysis.Run(call.OpenRecording(call.Need(Common.File)), Protocol(call), new());
         var result = AnalysisResult.From(analysis.History);
         if (result.Dc is not { } found) throw new RefusedException(result.Summary);
-        result = result with { Report = call.Get(Common.ReportFolder) is { } folder ? AnalyzeCommand.Save(analysis, folder) : null };
+        result = result with { Report = call.Get(Common.ReportFolder) is { } folder ? Common.Folder(folder).Save(analysis) : null };
         call.Output.Answer(
             new
             {
@@ -58,9 +58,7 @@ internal static class DcCommands
 
     private static async Task Test(Call call, BenchKind kind)
     {
-        using var scratch = new ScratchFolder();
-        var blobs = new FolderBlobs(scratch.Path, durable: false);
-        var tested = BenchTests.Run(kind, (DcProtocol)Protocol(call).Settings(), Sealing.Seal(call.OpenRecording(call.Need(Common.File)), blobs), blobs);
+        var tested = LocalTests.OnBench(kind, (DcProtocol)Protocol(call).Settings(), call.OpenRecording(call.Need(Common.File)));
         if (call.Get(Record))
         {
             using var lims = await Connection.Open(call.Cancel);

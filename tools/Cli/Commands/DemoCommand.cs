@@ -1,12 +1,12 @@
 using System.CommandLine;
 using System.Security.Cryptography;
 using Lims.Acquisition.Core.Formats;
-using Lims.Cli.Local;
-using Lims.Cli.Offline;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
+using Lims.Installation;
+using Lims.Offline;
 using Lims.Reporting.Core.Results;
 using Lims.Signals;
 using Lims.Simulators;
@@ -30,7 +30,7 @@ internal static class DemoCommand
         if (File.Exists(home["rig.yaml"])) throw ownRig;
         try
         {
-            await new Installation(home).Up(call.Cancel);
+            await new LocalInstallation(home).Up(Output.Progress, call.Cancel);
         }
         catch (ServersUnavailableException missing)
         {
@@ -79,7 +79,7 @@ internal static class DemoCommand
         using (var file = File.Create(scratch["demo.edf"]))
             SimulatedRecording.Write(file, EvokedProtocol.Of(protocol), Responder, trialsPerBlock: 70, rateHz: 500);
         using var analysis = LocalAnalysis.Run(RecordingFiles.Open(scratch["demo.edf"]), protocol, new());
-        var report = AnalyzeCommand.Save(analysis, home.Folder("reports", "demo"));
+        var report = Common.Folder(home.Folder("reports", "demo")).Save(analysis);
         call.Output.Show(AnalysisResult.From(analysis.History) with { Report = report });
     }
 }

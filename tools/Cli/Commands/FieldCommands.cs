@@ -1,7 +1,8 @@
 using System.CommandLine;
-using Lims.Cli.Local;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Installation;
+using Lims.Offline;
 using Lims.Reporting.Core.Figures;
 using Lims.RigControl.Core.Fields;
 using Lims.RigControl.Core.Rigs;
@@ -47,15 +48,7 @@ internal static class FieldCommands
         var (field, target) = (new CoilField(model), call.Get(Target) is { } text ? Level.Parse(text, Quantity.Magnetic) : null);
         var (perAmpere, (lowest, highest), radius) = (field.MicroteslaPerAmpere, field.Uniformity(), model.HeadRadiusCm);
         var amperes = target?.Value / perAmpere;
-        var head = Enumerable.Range(0, 91).Select(i => (radius * Math.Cos(Math.Tau * i / 90), radius * Math.Sin(Math.Tau * i / 90))).ToList();
-        FieldMap Section(string title, string across, Func<double, double, Point> place) =>
-            new(title, across, 3 * radius, (a, up) => 100 * ((field.At(place(a, up)).Length / perAmpere) - 1)) { Outlines = [head] };
-        var map = Save(call, () => FieldMap.Draw(
-            [
-                Section("Through the axis; the circle is the head", "Right (cm)", (x, z) => new(x, 0, z)),
-                Section("Mid-sagittal", "Forward (cm)", (y, z) => new(0, y, z)),
-            ],
-            -8, 8, $"% off {perAmpere:G3} µT/A (held to ±8)"));
+        var map = Save(call, () => FieldMaps.OfCoils(field, radius));
         var geometry = model.Windings is null ? "the studies' coils" : "the rig's coils";
         call.Output.Answer(
             new
@@ -90,17 +83,7 @@ internal static class FieldCommands
         var (model, geometry) = (own ?? new(), own is null ? "the study's plates, and an assumed room and body" : "the rig's plates");
         var field = await Output.WithBar("Solving", progress => Task.Run(() => new PlateField(model, call.Get(Step), progress)).WaitAsync(call.Cancel));
         var volts = target?.Value / field.Highest ?? call.Get(Volts) ?? 225;
-        var (gap, side) = (model.GapCm / 2, model.SideCm / 2);
-        var reach = Math.Max(gap, side) + 7;
-        var map = Save(call, () => FieldMap.Draw(
-            [
-                new($"Mid-sagittal, at {volts:G3} V", "Forward (cm)", reach, (y, z) => volts * field.At(new(0, y, z))),
-                new("Frontal; the left plate is driven", "Right (cm)", reach, (x, z) => volts * field.At(new(x, 0, z)))
-                {
-                    Outlines = [[(-gap, -side), (-gap, side)], [(gap, -side), (gap, side)]],
-                },
-            ],
-            0, volts * field.Highest, "V/m rms (held to the highest on the head)"));
+        var map = Save(call, () => FieldMaps.OfPlates(field, model, volts));
         call.Output.Answer(
             new
             {

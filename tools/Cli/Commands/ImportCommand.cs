@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Grpc.Core;
 using Lims.Acquisition.Core.Formats;
-using Lims.Cli.Bids;
+using Lims.Acquisition.Core.Formats.Bids;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;

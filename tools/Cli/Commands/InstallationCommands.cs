@@ -1,9 +1,9 @@
 using System.CommandLine;
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Installation;
 
 namespace Lims.Cli.Commands;
 
@@ -18,14 +18,14 @@ internal static class InstallationCommands
 
     private static async Task Up(Call call)
     {
-        await new Installation(Home.FromEnvironment()).Up(call.Cancel);
+        await new LocalInstallation(Home.FromEnvironment()).Up(Output.Progress, call.Cancel);
         await Status(call, remote: false);
     }
 
     private static async Task Status(Call call, bool remote)
     {
         var home = Home.FromEnvironment();
-        var parts = remote ? [] : await new Installation(home).Status(call.Cancel);
+        var parts = remote ? [] : await new LocalInstallation(home).Status(call.Cancel);
         var target = remote ? await Target.Current(home, call.Cancel) : Target.Local(home, new Keys(home).OwnersToken());
         using var lims = new Connection(target, call.Cancel);
         var asked = Services.All.Where(service => remote || parts.Any(part => (part.Name, part.State) == (service, PartState.Ready)));
@@ -66,7 +66,7 @@ internal static class InstallationCommands
     private static async Task Down(Call call)
     {
         var home = Home.FromEnvironment();
-        await new Installation(home).Down(call.Cancel);
+        await new LocalInstallation(home).Down(call.Cancel);
         call.Output.Answer(new { Home = home.Root, Ready = false }, $"Stopped. The data stay in {home.Root}.");
     }
 }

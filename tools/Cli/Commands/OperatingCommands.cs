@@ -1,10 +1,10 @@
 using System.CommandLine;
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Hosting.Events;
+using Lims.Installation;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;

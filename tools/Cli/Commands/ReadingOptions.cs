@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Lims.Acquisition.Core.Formats;
+using Lims.Acquisition.Core.Formats.Bids;
 using Lims.Acquisition.Core.Recordings;
-using Lims.Cli.Bids;
 using Lims.Cli.Terminal;
 using Lims.Contracts.Events;
 

@@ -1,8 +1,8 @@
 using System.CommandLine;
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
+using Lims.Installation;
 using Lims.RigControl.Core.Sessions;
 using Lims.V1;
 

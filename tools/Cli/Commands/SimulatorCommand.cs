@@ -1,7 +1,7 @@
 using System.CommandLine;
-using Lims.Cli.Local;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Installation;
 using Lims.Simulators.Rigs;
 
 namespace Lims.Cli.Commands;

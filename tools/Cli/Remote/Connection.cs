@@ -1,8 +1,8 @@
 using Grpc.Core;
 using Grpc.Core.Interceptors;
 using Grpc.Net.Client;
-using Lims.Cli.Local;
 using Lims.Contracts;
+using Lims.Installation;
 using Lims.V1;
 
 namespace Lims.Cli.Remote;

@@ -1,7 +1,7 @@
 using System.Text.Json;
-using Lims.Cli.Local;
 using Lims.Contracts;
 using Lims.Hosting.Access;
+using Lims.Installation;
 
 namespace Lims.Cli.Remote;
 

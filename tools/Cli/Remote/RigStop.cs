@@ -1,7 +1,7 @@
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Installation;
 
 namespace Lims.Cli.Remote;
 

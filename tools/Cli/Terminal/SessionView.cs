@@ -1,7 +1,7 @@
 using Grpc.Core;
-using Lims.Cli.Local;
 using Lims.Cli.Remote;
 using Lims.Contracts;
+using Lims.Installation;
 using Lims.Reporting.Core.Results;
 using Lims.V1;
 

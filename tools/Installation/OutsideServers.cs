@@ -1,7 +1,7 @@
 using Lims.Contracts;
 using Npgsql;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>Servers that someone else runs, named by two environment variables.</summary>
 internal sealed class OutsideServers(Setup setup) : Servers(setup)

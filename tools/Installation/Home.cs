@@ -1,4 +1,4 @@
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>The folder of a local installation. Only its owner can enter it.</summary>
 internal sealed record Home(string Root)

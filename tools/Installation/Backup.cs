@@ -5,7 +5,7 @@ using Lims.Hosting.Blobs;
 using Lims.Signals;
 using Npgsql;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>
 /// A whole local installation in one tar file: its tables from one snapshot, its blobs, keys, rig file and spool.
@@ -46,7 +46,7 @@ internal sealed class Backup(Home home)
         }
     }
 
-    public async Task Restore(string path, CancellationToken cancel)
+    public async Task Restore(string path, Action<string> tell, CancellationToken cancel)
     {
         if (Setup.Load(home) is not null) throw new RefusedException($"{home.Root} holds an installation; restore into an empty $LIMS_HOME.");
         var unpacked = home.Folder("restoring");
@@ -64,12 +64,12 @@ internal sealed class Backup(Home home)
 
             // The services make their own views, so they run once, empty, before the tables are filled.
             Move("keys", "rig.yaml");
-            await new Installation(home).Up(cancel);
+            await new LocalInstallation(home).Up(tell, cancel);
             var setup = Setup.Need(home);
             await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
             Move("blobs", "spool");
             await Load(index, unpacked, Servers.Of(home, setup).Database, cancel);
-            await new Installation(home).Up(cancel);
+            await new LocalInstallation(home).Up(tell, cancel);
         }
         finally
         {

@@ -1,7 +1,7 @@
 using System.ComponentModel;
 using System.Diagnostics;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>A program with its arguments and the settings added to its environment. Nothing in it is ever parsed by a shell.</summary>
 internal sealed record Launch(params string[] Words)

@@ -5,7 +5,7 @@ using Lims.Hosting.Access;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>A local installation's two keys: one issues tokens, and one seals the trail. Only their owner can read them.</summary>
 internal sealed class Keys(Home home)

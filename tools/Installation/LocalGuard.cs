@@ -2,7 +2,7 @@ using System.Net.Sockets;
 using Lims.Contracts;
 using Lims.Hosting.Rpc;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>The rig's guard in a local installation: a process of its own, which outlives RigControl and all of its children.</summary>
 internal sealed class LocalGuard(Home home, Setup setup)

@@ -2,7 +2,7 @@ using System.Data.Common;
 using Lims.Contracts;
 using Lims.Hosting.Events;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>One process of a service. Its name is the service's, unless it is a further replica.</summary>
 internal sealed record LocalService(Home Home, Setup Setup, string Service, string Name)

@@ -7,7 +7,7 @@ using Lims.RecurrenceAnalysis.Core;
 using Lims.Signals;
 using Lims.Statistics.Core.Evoked;
 
-namespace Lims.Cli.Offline;
+namespace Lims.Offline;
 
 /// <summary>The services' cores, one after another in this process.</summary>
 internal static class Pipeline

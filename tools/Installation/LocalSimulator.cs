@@ -2,7 +2,7 @@ using Lims.Contracts;
 using Lims.RigControl.Core.Rigs;
 using Lims.Simulators.Rigs;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>The rig of a local installation: the one in <c>$LIMS_HOME/rig.yaml</c>, or else the simulated one.</summary>
 internal sealed class LocalSimulator(Home home, Setup setup)

@@ -2,7 +2,7 @@ using Lims.Acquisition.Core.Tables;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 
-namespace Lims.Cli.Bids;
+namespace Lims.Acquisition.Core.Formats.Bids;
 
 internal sealed record BidsRecording(string Path, SubjectRegistered Subject, int? Visit, string? Condition, string? Events);
 
@@ -41,7 +41,7 @@ internal static class BidsFolder
         if (root is null || !Path.GetFileName(recording).StartsWith("sub-", StringComparison.Ordinal)) return [];
         if (Nearest(root.FullName, recording, "channels") is not { } table) return [];
 
-        var bad = Commands.Common.Naming(table, () => Pairs(table, "name", "status").ToList())
+        var bad = Refusals.Naming(table, () => Pairs(table, "name", "status").ToList())
             .Where(channel => channel.Value.Equals("bad", StringComparison.OrdinalIgnoreCase));
         return bad.DistinctBy(channel => channel.Key).ToDictionary(channel => channel.Key, _ => "The dataset's channels.tsv marks it as bad.");
     }
@@ -75,7 +75,7 @@ internal static class BidsFolder
     {
         if (!File.Exists(path)) return [];
         static string Bare(string id) => id.StartsWith("sub-", StringComparison.Ordinal) ? id[4..] : id;
-        var subjects = Commands.Common.Naming(path, () => SubjectList.Read(path)).Subjects.ToDictionary(one => one.Subject, StringComparer.OrdinalIgnoreCase);
+        var subjects = Refusals.Naming(path, () => SubjectList.Read(path)).Subjects.ToDictionary(one => one.Subject, StringComparer.OrdinalIgnoreCase);
         return Pairs(path, "participantid", SubjectList.Ids).DistinctBy(row => row.Key)
             .ToDictionary(row => Bare(row.Key), row => subjects[row.Value] with { Subject = row.Value == row.Key ? Bare(row.Key) : row.Value });
     }

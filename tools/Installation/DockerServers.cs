@@ -1,6 +1,6 @@
 using Lims.Contracts;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>The servers of <c>infra/compose.yaml</c>, as a Compose project of this installation's own.</summary>
 internal sealed class DockerServers(Home home, Setup setup) : Servers(setup)

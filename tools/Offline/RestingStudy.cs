@@ -7,7 +7,7 @@ using Lims.Reporting.Core.Studies;
 using Lims.Signals;
 using Lims.Statistics.Core.Studies;
 
-namespace Lims.Cli.Offline;
+namespace Lims.Offline;
 
 /// <summary>A protocol's false alarms and power, from the resting EEG of several people.</summary>
 internal sealed class RestingStudy(FrozenProtocol frozen, int placements, IReadOnlyList<Planted> responses)

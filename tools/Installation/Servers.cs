@@ -1,6 +1,6 @@
 using Lims.Contracts;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>Neither Docker nor installed programs can provide the servers. The message says what to install.</summary>
 internal sealed class ServersUnavailableException(string message) : RefusedException(message);
@@ -27,11 +27,11 @@ internal abstract class Servers(Setup setup)
         _ => new PrivateServers(home, setup),
     };
 
-    public static async Task<ServerKind> Choose(CancellationToken cancel)
+    public static async Task<ServerKind> Choose(Action<string> tell, CancellationToken cancel)
     {
         if (OutsideServers.AreNamed()) return ServerKind.Outside;
         if (await DockerServers.EngineAnswers(cancel)) return ServerKind.Docker;
-        await DebianPackages.EnsureServers(cancel);
+        await DebianPackages.EnsureServers(tell, cancel);
         return ServerKind.Private;
     }
 

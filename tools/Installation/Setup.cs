@@ -3,7 +3,7 @@ using System.Net.Sockets;
 using System.Security.Cryptography;
 using Lims.Contracts;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>Who runs PostgreSQL and RabbitMQ: Lims itself, Docker, or someone else.</summary>
 internal enum ServerKind { Private, Docker, Outside }

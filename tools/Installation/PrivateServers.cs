@@ -1,4 +1,4 @@
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>Servers started from installed programs, with their data under the installation's home.</summary>
 internal sealed class PrivateServers(Home home, Setup setup) : Servers(setup)
@@ -8,7 +8,6 @@ internal sealed class PrivateServers(Home home, Setup setup) : Servers(setup)
 
     public override async Task Start(CancellationToken cancel)
     {
-        await DebianPackages.EnsureServers(cancel);
         await rabbit.Start(cancel);
         await postgres.Start(cancel);
     }

@@ -1,7 +1,6 @@
-using Lims.Cli.Terminal;
 using Lims.Contracts;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 internal static class DebianPackages
 {
@@ -21,24 +20,24 @@ internal static class DebianPackages
         done
         """;
 
-    public static async Task EnsureServers(CancellationToken cancel)
+    public static async Task EnsureServers(Action<string> tell, CancellationToken cancel)
     {
         string[] missing = [.. PrivatePostgres.Find("initdb") is null ? ["postgresql"] : Array.Empty<string>(),
             .. PrivateRabbit.Program is null ? ["rabbitmq-server"] : Array.Empty<string>()];
-        if (missing.Length == 0 || await TryInstall(missing, cancel) is not { } obstacle) return;
+        if (missing.Length == 0 || await TryInstall(missing, tell, cancel) is not { } obstacle) return;
         throw new ServersUnavailableException(
             $"Lims needs a running Docker engine, or the packages {Words.List(missing)}, and could not install them ({obstacle}); "
             + $"on Debian or Ubuntu, run `sudo apt-get install {string.Join(' ', missing)}`.");
     }
 
     /// <summary>Null once the packages are installed, or else what stood in the way.</summary>
-    private static async Task<string?> TryInstall(string[] packages, CancellationToken cancel)
+    private static async Task<string?> TryInstall(string[] packages, Action<string> tell, CancellationToken cancel)
     {
         if (Launch.Find("apt-get") is null) return "this system has no apt-get";
         string[] asRoot = Environment.IsPrivilegedProcess ? [] : ["sudo", "--non-interactive"];
         if ((await new Launch([.. asRoot, "true"]).Run(cancel)).Code != 0) return "that takes root";
 
-        Output.Progress($"Installing Debian's {Words.List(packages)}; no system-wide server is started.");
+        tell($"Installing Debian's {Words.List(packages)}; no system-wide server is started.");
         var (code, text) = await new Launch([.. asRoot, "/bin/sh", "-c", InstallWithoutStarting, "sh", .. packages]).Run(cancel);
         return code == 0 ? null : text.Split('\n')[^1];
     }

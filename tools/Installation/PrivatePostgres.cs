@@ -1,4 +1,4 @@
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 internal sealed class PrivatePostgres(Home home, Setup setup)
 {

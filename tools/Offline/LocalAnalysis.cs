@@ -9,7 +9,7 @@ using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Results;
 using Lims.Signals;
 
-namespace Lims.Cli.Offline;
+namespace Lims.Offline;
 
 /// <summary>A whole analysis with no server. It leaves the same trail as the services, but for a study and a subject.</summary>
 internal sealed class LocalAnalysis : IDisposable

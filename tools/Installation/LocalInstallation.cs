@@ -1,28 +1,29 @@
-using Lims.Cli.Terminal;
 using Lims.Hosting.Events;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 internal enum PartState { Stopped, NotReady, Ready }
 
 internal sealed record Part(string Name, PartState State, string? Address, string? Http, int? Pid);
 
 /// <summary>Starts and stops a local installation.</summary>
-internal sealed class Installation(Home home)
+internal sealed class LocalInstallation(Home home)
 {
-    public async Task Up(CancellationToken cancel)
+    /// <param name="tell">Hears what is being waited for.</param>
+    public async Task Up(Action<string> tell, CancellationToken cancel)
     {
         if (OperatingSystem.IsWindows()) throw new ServersUnavailableException("A local installation needs Linux or macOS; on Windows, use WSL.");
         using var turn = await home.Lock(cancel);
-        var setup = Setup.Load(home) ?? new(await Servers.Choose(cancel), [], []);
+        var setup = Setup.Load(home) ?? new(await Servers.Choose(tell, cancel), [], []);
         var servers = Servers.Of(home, setup);
-        Output.Progress($"Starting Lims in {home.Root}…");
+        tell($"Starting Lims in {home.Root}…");
         await new LocalSimulator(home, setup).Start(cancel);
 
         // The guard switches the outputs off, whether or not the rest can start.
         var guard = new LocalGuard(home, setup);
         setup.Save(home);
         await guard.Start(cancel);
+        if (setup.Servers == ServerKind.Private) await DebianPackages.EnsureServers(tell, cancel);
         await servers.Start(cancel);
         await Migrate(setup, servers, cancel);
         new Keys(home).Ensure();

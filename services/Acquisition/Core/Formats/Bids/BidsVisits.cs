@@ -1,6 +1,6 @@
 using System.Globalization;
 
-namespace Lims.Cli.Bids;
+namespace Lims.Acquisition.Core.Formats.Bids;
 
 /// <summary>Turns the sessions of a BIDS dataset into visits. One label is one visit throughout, whichever sessions a subject has.</summary>
 internal static class BidsVisits

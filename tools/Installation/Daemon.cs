@@ -1,7 +1,7 @@
 using System.Diagnostics;
 using Lims.Contracts;
 
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>A process that outlives the command that started it. It is known by its id and its start, since ids are reused.</summary>
 internal sealed class Daemon(Home home, string name)

@@ -1,4 +1,4 @@
-namespace Lims.Cli.Local;
+namespace Lims.Installation;
 
 /// <summary>A RabbitMQ node that reads no system-wide settings and listens, like its port mapper, on loopback only.</summary>
 internal sealed class PrivateRabbit(Home home, Setup setup)

@@ -10,7 +10,7 @@ using Lims.Reporting.Core.Studies;
 using Lims.Signals;
 using Lims.Statistics.Core.Studies;
 
-namespace Lims.Cli.Offline;
+namespace Lims.Offline;
 
 /// <summary>One analysis, recomputed. The difference is the first one, and null where every decision is the same.</summary>
 internal sealed record Replayed(string Analysis, int Decisions, string? Summary, Flaw? Difference, string? Skipped = null)

@@ -8,7 +8,7 @@ using Lims.Statistics.Core;
 using Lims.Statistics.Core.Evoked;
 using Lims.Statistics.Core.Families;
 
-namespace Lims.Cli.Offline;
+namespace Lims.Offline;
 
 /// <summary>What the protocol decided about one stimulus.</summary>
 /// <param name="P">The recurrence family's own.</param>

@@ -4,7 +4,7 @@ using Lims.Preprocessing.Core;
 using Lims.Preprocessing.Core.Filters;
 using Lims.Signals;
 
-namespace Lims.Cli.Offline;
+namespace Lims.Offline;
 
 /// <summary>The leads of one person's resting EEG, into which a response can be planted.</summary>
 internal sealed class RestingEeg

@@ -16,11 +16,11 @@ public class CointegrationTests : WithScratch
 
     private readonly Terminal lims = new();
 
-    [Fact]
-    public async Task Orders_matrix_and_factors_equal_the_oracles()
+    [Theory, InlineData("synthetic-averages"), InlineData("erp/visual-average")]
+    public async Task Orders_matrix_and_factors_equal_the_oracles(string table)
     {
-        var (expected, found) = (JsonNode.Parse(await File.ReadAllTextAsync(RealData("erp/visual-average.json"), Cancel))!,
-            await lims.Json("cointegrate", RealData("erp/visual-average.csv")));
+        var (expected, found) = (JsonNode.Parse(await File.ReadAllTextAsync(TestData($"{table}.json"), Cancel))!,
+            await lims.Json("cointegrate", TestData($"{table}.csv")));
         Assert.All(["leads", "orders", "matrix"], key => Assert.True(JsonNode.DeepEquals(expected[key], found[key]), key));
         AssertClose([.. expected["factors"].Numbers(), (double)expected["aggregateFactor"]!],
             [.. found["factors"].Numbers(), (double)found["aggregateFactor"]!], 1e-14);

@@ -42,7 +42,7 @@ public class FamilyOracleTests
 
     private static List<IEvent?> OfMarked(string file)
     {
-        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(RealData(file)), Recordings.Quick, new());
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(TestData(file)), Recordings.Quick, new());
         return [.. analysis.History.Own.Select(e => e.Payload())];
     }
 

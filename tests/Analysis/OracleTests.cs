@@ -6,16 +6,16 @@ using Lims.Statistics.Core.Evoked;
 
 namespace Lims.Tests.Analysis;
 
-/// <summary>Real recordings, against an independent implementation on MNE, SciPy and Numba, and against the printed tables.</summary>
+/// <summary>Real and synthetic recordings, against an independent implementation on MNE, SciPy and Numba, and against the printed tables.</summary>
 public class OracleTests
 {
-    [Fact]
-    public void Every_decision_equals_the_oracles() =>
-        Assert.All(File.ReadLines(RealData("evoked/expected.jsonl")).Select(line => JsonNode.Parse(line)!), expected =>
+    [Theory, InlineData("synthetic.jsonl"), InlineData("evoked/expected.jsonl")]
+    public void Every_decision_equals_the_oracles(string answers) =>
+        Assert.All(File.ReadLines(TestData(answers)).Select(line => JsonNode.Parse(line)!), expected =>
     {
         var words = expected["arguments"].Text().Split(' ');
         var layout = words.Length > 3 ? new TrialLayout(EverySeconds: double.Parse(words[4]), FirstSeconds: double.Parse(words[6])) : new();
-        var result = JsonNode.Parse(Json.Write(Recordings.Analyse(RealData(words[0]), BuiltInProtocols.Named(words[2]), layout)))!;
+        var result = JsonNode.Parse(Json.Write(Recordings.Analyse(TestData(words[0]), BuiltInProtocols.Named(words[2]), layout)))!;
         AssertContains(expected["blocks"], result["blocks"], "blocks");
     });
 

@@ -19,6 +19,10 @@ public static class Shorthand
         return Path.GetFullPath(Path.Combine(folder, path));
     }
 
+    /// <summary>A synthetic file, which is in the repository, or else a real one.</summary>
+    public static string TestData(string path) =>
+        path.StartsWith("synthetic", StringComparison.Ordinal) ? Path.Combine(Repository, "tests", "Expected", path) : RealData(path);
+
     public static JsonNode Expected(string name) => JsonNode.Parse(File.ReadAllText(Path.Combine(Repository, "tests", "Expected", name)))!;
 
     public static double[] Numbers(this JsonNode? list) => [.. list!.AsArray().Select(number => (double)number!)];

@@ -35,6 +35,13 @@ public sealed record StudyAnalysisRequested(
         $"Asked for the study's results under {Protocol.Name}, from {Words.Count(Entries.Count, "recording")}; {LeftOut.Count} left out.";
 }
 
+/// <summary>Stands for a request that is too large to be an event. The blob holds its JSON, and is kept under the id of the results.</summary>
+[Event("large-study-analysis-requested")]
+public sealed record LargeStudyAnalysisRequested(BlobRef Request, string Protocol, bool Latest, int Entries, int LeftOut) : IEvent
+{
+    public string Sentence() => $"Asked for the study's results under {Protocol}, from {Words.Count(Entries, "recording")}; {LeftOut} left out.";
+}
+
 /// <summary>A figure that cannot be computed is left out, and a note says why.</summary>
 [Event("study-analyzed")]
 public sealed record StudyAnalyzed(string Summary, IReadOnlyList<string> Notes, EvokedStudy? Evoked, FactorStudy? Factors) : IEvent

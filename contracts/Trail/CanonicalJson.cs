@@ -1,3 +1,4 @@
+using System.Security.Cryptography;
 using System.Text;
 using System.Text.Json;
 
@@ -13,7 +14,26 @@ public static class CanonicalJson
         return Encoding.UTF8.GetBytes(text.ToString());
     }
 
-    public static string Hash(JsonElement value) => Hashes.Of(Bytes(value));
+    // Piece by piece, since the event that pools a large study is tens of megabytes long.
+    public static string Hash(JsonElement value)
+    {
+        var text = new StringBuilder();
+        Append(text, value);
+        using var hash = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
+        var encoder = Encoding.UTF8.GetEncoder();
+        Span<byte> bytes = stackalloc byte[2048];
+        foreach (var chunk in text.GetChunks())
+        {
+            for (var rest = chunk.Span; !rest.IsEmpty;)
+            {
+                encoder.Convert(rest, bytes, flush: false, out var charsUsed, out var bytesUsed, out _);
+                hash.AppendData(bytes[..bytesUsed]);
+                rest = rest[charsUsed..];
+            }
+        }
+
+        return Convert.ToHexStringLower(hash.GetHashAndReset());
+    }
 
     private static void Append(StringBuilder text, JsonElement value)
     {

@@ -24,6 +24,13 @@ public static class EventTypes
 
     public static IReadOnlyDictionary<string, Type> ByName => Known.Value;
 
+    internal static string Of<T>() where T : IEvent => Named<T>.Name;
+
     public static string NameOf(Type type) =>
         type.GetCustomAttribute<EventAttribute>()?.Name ?? throw new InvalidOperationException($"{type.Name} has no event name.");
+
+    private static class Named<T>
+    {
+        public static readonly string Name = NameOf(typeof(T));
+    }
 }

@@ -23,6 +23,17 @@ public static class Streams
     /// <summary>A service's part of one analysis of a whole study.</summary>
     public static string StudyAnalysis(string service, string id) => $"{service}.study-analysis.{id}";
 
+    /// <summary>The streams of the study, subject, session and recording that an event is about.</summary>
+    internal static IEnumerable<string> Around(About about)
+    {
+        if (about.Study is { } study) yield return Study(study);
+        if (about is { Study: not null, Subject: not null }) yield return Subject(about.Study, about.Subject);
+        if (about.Session is { } session) yield return Session(session);
+        if (about.Recording is { } recording) yield return Recording(recording);
+    }
+
+    internal static bool IsOfStudyAnalysis(string stream) => stream.Contains(".study-analysis.", StringComparison.Ordinal);
+
     public static string IdOf(string stream) => stream[(stream.LastIndexOf('.') + 1)..];
 
     public static string OwnerOf(string stream) => stream.Split('.')[0];

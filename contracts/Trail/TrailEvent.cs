@@ -8,6 +8,9 @@ public sealed record About(string? Study = null, string? Subject = null, string?
 public sealed record EventLink(string Id, string Hash)
 {
     public string Stream => Id[..Math.Max(0, Id.LastIndexOf('/'))];
+
+    /// <summary>0 where the id is malformed.</summary>
+    internal int Position => int.TryParse(Id.AsSpan(Id.LastIndexOf('/') + 1), out var position) ? position : 0;
 }
 
 /// <summary>
@@ -41,7 +44,7 @@ public sealed record TrailEvent(
     /// <summary>The SHA-256 of the canonical form of all fields but the hash and the signature, the previous event's hash among them.</summary>
     public string ComputeHash() => CanonicalJson.Hash(Json.ToElement(this with { Hash = null, Signature = null }));
 
-    public bool Is<T>() where T : IEvent => Type == EventTypes.NameOf(typeof(T));
+    public bool Is<T>() where T : IEvent => Type == EventTypes.Of<T>();
 
     public T As<T>() where T : IEvent => Data.Deserialize<T>(Json.Options)!;
 

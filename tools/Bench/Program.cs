@@ -2,7 +2,9 @@ using System.CommandLine;
 using Lims.Bench;
 using Lims.Cli.Terminal;
 
-var (recordings, listed, seed) = (Count("--recordings", 200), Count("--recordings", 5000), Count("--seed", 1));
+var (recordings, inStudy, seed) = (Count("--recordings", 200), Count("--recordings", 1000), Count("--seed", 1));
+var keptIn = new Option<string>("--keep") { Description = "A folder that keeps the study's installation for the next run" };
+var steps = new Option<string[]>("--step") { Description = "Only pool, report, two-reports, pages, verify, tables or export" };
 var (trials, rate, rounds) = (Count("--trials", 160), Count("--rate", 5000), Count("--rounds", 11));
 var (seconds, channels) = (Count("--seconds", 300), Count("--channels", 128));
 var file = new Argument<string>("FILE") { Description = "A real EEG recording" };
@@ -33,7 +35,12 @@ return Runner.Run(
         InFreshLab(
             new("live", "A session at 10 kHz, in real time") { seconds, channels },
             (call, lab) => LiveBench.Run(lab, call.Get(seconds), call.Get(channels))),
-        InFreshLab(new("console", "Lists, and pans over eight hours") { listed }, (call, lab) => ConsoleBench.Run(lab, call.Get(listed))),
+        InFreshLab(new("console", "Pans over eight hours"), (_, lab) => ConsoleBench.Run(lab)),
+        new Command("study", "The lists, pages, pooling, report, verification and export of one large study") { inStudy, keptIn, steps }.Does(async call =>
+        {
+            await using var lab = new ScratchLab(call.Cancel, call.Get(keptIn));
+            await new StudyBench(lab, call.Get(inStudy), Print).Run(call.Get(steps) ?? []);
+        }),
         InFreshLab(
             new("faults", "Import while parts are killed and messages repeat") { recordings, seed },
             async (call, lab) => await new FaultRun(lab.Home, lab.Broker, call.Get(seed), call.Cancel).Run(call.Get(recordings))),

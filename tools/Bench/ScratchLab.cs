@@ -7,11 +7,12 @@ using Lims.Signals;
 namespace Lims.Bench;
 
 /// <summary>An installation that lasts for one measurement.</summary>
-internal sealed class ScratchLab(CancellationToken cancel) : IAsyncDisposable
+/// <param name="keptIn">A folder in which it outlasts the measurement instead.</param>
+internal sealed class ScratchLab(CancellationToken cancel, string? keptIn = null) : IAsyncDisposable
 {
     public ScratchFolder Folder { get; } = new();
 
-    public Home Home => new(Folder["home"]);
+    public Home Home => new(Path.GetFullPath(keptIn ?? Folder["home"]));
 
     public string Broker => Servers.Of(Home, Setup.Need(Home)).Broker;
 

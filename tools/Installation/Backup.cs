@@ -95,7 +95,9 @@ internal sealed class Backup(Home home)
     // The order matters: the notes must be no newer than the snapshot, and the blobs no older.
     private async Task Fill(TarWriter tar, CancellationToken cancel)
     {
-        var notes = Files(Path.Combine("blobs", BlobStore.Notes)).Concat(Files("spool")).ToList();
+        var lasting = Files(Path.Combine("blobs", BlobStore.Notes))
+            .Where(note => !Path.GetFileName(note).StartsWith(BlobStore.Derived, StringComparison.Ordinal));
+        var notes = lasting.Concat(Files("spool")).ToList();
         await Add(tar, notes, cancel);
         using var scratch = new ScratchFolder();
         await using var source = NpgsqlDataSource.Create(Servers.Of(home, Setup.Need(home)).Database);

@@ -48,9 +48,9 @@ internal sealed class LocalAnalysis : IDisposable
     public void Export(Stream zip)
     {
         using var key = new SigningKey();
-        var streams = History.All.Select(e => e.Service == Services.Reporting ? key.Sign(e) : e).GroupBy(e => e.Stream)
-            .ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]);
-        BundleWriter.Write(zip, new(History.About with { Analysis = null }, streams, _ => Blobs), key, DateTimeOffset.UtcNow, []);
+        using var evidence = new Evidence(History.About with { Analysis = null }, _ => Blobs);
+        foreach (var e in History.All) evidence.Add(e.Stream, e.Service == Services.Reporting ? key.Sign(e) : e);
+        BundleWriter.Write(zip, evidence, key, DateTimeOffset.UtcNow, []);
     }
 
     public void Dispose() => scratch?.Dispose();

@@ -29,8 +29,8 @@ internal static class Replay
 {
     public static IEnumerable<Replayed> Of(Evidence evidence, string? only)
     {
-        foreach (var analyses in evidence.Analyses().Where(history => only is null || history.Id == only)
-            .GroupBy(history => (Recording: history.About.Recording!, Json.Write(history.Recording.Reading))))
+        var ofRecordings = evidence.Requests.Where(request => only is null || request.Analysis == only).GroupBy(request => request.Recording);
+        foreach (var analyses in ofRecordings.SelectMany(requests => requests.Select(evidence.History).GroupBy(ReadingOf)))
         {
             using var scratch = new ScratchFolder();
             var blobs = new FolderBlobs(scratch["blobs"], durable: false);
@@ -46,25 +46,27 @@ internal static class Replay
                     : Compare(history, reread.Signals!, blobs, compare);
             }
         }
-        foreach (var (requested, result) in only is null ? StudyResult.AllIn([.. evidence.Events]) : []) yield return OfStudy(evidence, requested, result);
+        foreach (var (requested, analysed) in only is null ? evidence.Poolings() : []) yield return OfStudy(evidence, requested, analysed);
     }
 
+    private static (string Recording, string Reading) ReadingOf(AnalysisHistory history) => (history.About.Recording!, Json.Write(history.Recording.Reading));
+
     // Sex can be corrected later, and a later failure can lift a post hoc mark, so those two are taken as they were then.
-    private static Replayed OfStudy(Evidence evidence, TrailEvent requested, StudyResult result)
+    private static Replayed OfStudy(Evidence evidence, TrailEvent requested, TrailEvent stored)
     {
-        var (compare, request, analyses) =
-            (new Differences((_, _) => false), requested.As<StudyAnalysisRequested>(), evidence.Analyses().ToDictionary(history => history.Id));
+        var (id, request) = (Streams.IdOf(requested.Stream), StudyRequests.In(requested, evidence.BlobsOf));
+        var compare = new Differences((_, _) => false);
+        var analyses = evidence.Requests.ToLookup(about => about.Analysis);
         var entries = request.Entries.Select(entry =>
-            analyses.GetValueOrDefault(entry.Analysis) is { Seal: not null } history
+            analyses[entry.Analysis].Select(evidence.History).FirstOrDefault() is { Seal: not null } history
                 ? StudyEntries.Of(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc }
                 : null);
         if (compare.First(Json.ToElement(request.Entries), Json.ToElement(entries.ToList())) is { } input)
-            return new(result.Id, 0, null, new(requested.Id, $"An entry does not follow from its analysis: {input}."));
+            return new(id, 0, null, new(requested.Id, $"An entry does not follow from its analysis: {input}."));
 
-        var stored = evidence.Streams[Streams.StudyAnalysis(Services.Statistics, result.Id)][0];
         var now = StudyAnalysis.Run(request);
         var difference = compare.First(Json.ToElement(stored.As<StudyAnalyzed>() with { Notes = [] }), Json.ToElement(now with { Notes = [] }));
-        return new(result.Id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."))
+        return new(id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."))
         {
             Reworded = [.. Rewording.Between(stored.Id, stored.Sentence(), now.Summary)],
         };

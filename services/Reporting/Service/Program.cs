@@ -1,16 +1,16 @@
+using System.Text;
 using Lims.Contracts;
 using Lims.Hosting;
-using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
+using Lims.Reporting.Console;
+using Lims.Reporting.Ledgers;
 using Lims.Reporting.Service.Api;
-using Lims.Reporting.Service.Ledgers;
-using Lims.Reporting.Service.Web;
+using Lims.Reporting.Service.Auditing;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Reporting, args);
 var seals = Seals.Read(builder.Configuration);
-builder.Services.AddSingleton(seals).AddSingleton(seals.Key).AddViews(LedgerEntry.Map).AddSingleton<Ledger>().AddSingleton<Archive>()
-    .AddSingleton<CheckpointCopies>().AddSingleton<IHearsEvents, Clerk>();
-builder.Services.AddWebConsole(builder.Configuration);
+builder.Services.AddLedger().AddAuditing(seals).AddSingleton<IHearsEvents, Clerk>();
+builder.AddWebConsole(secret: Encoding.UTF8.GetBytes(seals.Key.PrivatePem));
 
 var app = builder.BuildService(WebConsole.UseWebConsole);
 app.MapWebConsole();

@@ -1,10 +1,12 @@
 using System.CommandLine;
+using System.Runtime.CompilerServices;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Bundles;
+using Lims.Signals;
 
 namespace Lims.Cli.Commands;
 
@@ -37,18 +39,23 @@ internal static class AuditCommands
             "audit sign 3f9c0a51d2e47b68 --meaning approved"),
     };
 
-    private static async Task<List<TrailEvent>> History(Call call)
+    /// <summary>It is read as it is used, since a study's log can be larger than memory.</summary>
+    private static IEnumerable<TrailEvent> History(Call call) => Read(call, call.Cancel).ToBlockingEnumerable(call.Cancel);
+
+    private static async IAsyncEnumerable<TrailEvent> Read(Call call, [EnumeratorCancellation] CancellationToken cancel)
     {
         if (CheckCommands.BundlePath(call.Need(Target)) is { } path)
         {
             using var bundle = Bundle.Open(path);
-            return CausalOrder.Of(bundle.Evidence.Events);
+            foreach (var e in CausalOrder.Of(bundle.Evidence.Events)) yield return e;
+            yield break;
         }
-        using var lims = await Connection.Open(call.Cancel);
-        return await lims.History(call.Need(Target), call.Cancel);
+
+        using var lims = await Connection.Open(cancel);
+        await foreach (var e in lims.Log(call.Need(Target), cancel)) yield return e;
     }
 
-    private static async Task Log(Call call)
+    private static void Log(Call call)
     {
         DateTimeOffset? Time(Option<string> option) => call.Get(option) is { } text ? Moments.Time(text) : null;
         bool Among(Option<string[]> option, Func<string, bool> fits) =>
@@ -56,12 +63,15 @@ internal static class AuditCommands
         CheckKnown(call.Get(Service), text => Services.All.Contains(text), $"The services are {Words.List(Services.All)}");
         CheckKnown(call.Get(Type), text => EventTypes.ByName.Keys.Any(name => name.Contains(text)), "A type is part of a name such as trial-ruled");
         var (since, until) = (Time(Since), Time(Until));
-        var shown = (await History(call)).Index()
+        var matching = History(call).Index()
             .Where(e => Among(Service, e.Item.Service.Equals) && Among(Type, e.Item.Type.Contains) && !(e.Item.At < since) && !(e.Item.At > until))
-            .Where(e => call.Get(Actor) is not { } actor || e.Item.Actor.Equals(actor, StringComparison.OrdinalIgnoreCase)).ToList();
-        call.Output.Answer(new { Events = shown.Select(e => Json.ToElement(e.Item)) }, () =>
+            .Where(e => call.Get(Actor) is not { } actor || e.Item.Actor.Equals(actor, StringComparison.OrdinalIgnoreCase));
+        // All is read before any is printed, so that a broken connection leaves no half of a document.
+        using var shown = new JsonSpool<Logged>();
+        foreach (var (index, e) in matching) shown.Add(new(index, e));
+        call.Output.Answer(new { Events = shown.All.Select(e => Json.ToElement(e.Event)) }, () =>
         {
-            foreach (var (index, e) in shown) call.Output.Line($"{index + 1,4}  {e.At:yyyy-MM-dd'T'HH:mm:ss}Z  {e.Actor,-26}  {e.Sentence()}");
+            foreach (var (index, e) in shown.All) call.Output.Line($"{index + 1,4}  {e.At:yyyy-MM-dd'T'HH:mm:ss}Z  {e.Actor,-26}  {e.Sentence()}");
             if (shown.Count == 0) call.Output.Line("No event matches.");
         });
     }
@@ -73,9 +83,9 @@ internal static class AuditCommands
             throw new UsageException($"{hint}; {Words.Quote(unknown)} fits none.");
     }
 
-    private static async Task Show(Call call)
+    private static void Show(Call call)
     {
-        var state = Moments.At(await History(call), call.Get(At));
+        var state = Moments.At(History(call), call.Get(At));
         call.Output.Answer(state, () =>
         {
             call.Output.Line($"At {state.At}, after {Words.Count(state.Events, "event")}. The last: {state.LastSentence}");
@@ -94,4 +104,6 @@ internal static class AuditCommands
         var path = await lims.Audit.Export(new() { Id = call.Need(Target) }).SaveTo(call.Need(Out), call.Cancel);
         call.Output.Answer(new { Bundle = path }, path);
     }
+
+    private sealed record Logged(int Index, TrailEvent Event);
 }

@@ -71,7 +71,7 @@ internal static class CheckCommands
             path = await lims.Audit.Export(new() { Id = target }).SaveTo(scratch[Bundle.DefaultName], call.Cancel);
         }
         using var bundle = Open(call, path);
-        var replayed = Offline.Replay.Of(bundle.Evidence, bundle.Evidence.Events.Any(e => e.About.Analysis == target) ? target : null).ToList();
+        var replayed = Offline.Replay.Of(bundle.Evidence, bundle.Evidence.Requests.Any(request => request.Analysis == target) ? target : null).ToList();
         var differing = replayed.Find(analysis => analysis.Difference is not null);
         var ok = differing is null && replayed.Any(analysis => analysis.Skipped is null);
         call.Output.Answer(new { Ok = ok, Analyses = replayed.Select(Json.ToElement) }, () =>

@@ -20,8 +20,10 @@ internal static class StudyCommands
         new Command("freeze", "Freeze a protocol, or its next version, in a study") { Name, Common.Protocol }.Adds(
             (call, lims) => lims.Laboratory.FreezeProtocolAsync(new() { Study = call.Need(Name), Protocol = Common.Choice(call.Need(Common.Protocol)) }),
             "study freeze pilot --protocol mine.yaml"),
-        new Command("list", "List the studies").Asks(List),
+        ListCommands.Studies(),
         new Command("show", "Show a study's protocols, subjects and recordings") { Name }.Asks(Show),
+        ListCommands.Subjects(),
+        ListCommands.Recordings(),
         SafetyCommands.Limits(),
         StudyResultCommands.Analyze(),
         StudyResultCommands.Report(),
@@ -37,12 +39,6 @@ internal static class StudyCommands
         call.Output.Added(added.Events);
     }
 
-    private static async Task List(Call call, Connection lims)
-    {
-        var list = await lims.Catalogue.ListStudiesAsync(new());
-        call.Output.Reply(list, () => call.Output.Table(["Study", "Title"], list.Studies.Select(study => new[] { study.Name, study.Title })));
-    }
-
     private static async Task Show(Call call, Connection lims)
     {
         var study = await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(Name) });
@@ -51,11 +47,7 @@ internal static class StudyCommands
             call.Output.Line(
                 $"{study.Name}: {Words.Count(study.Subjects.Count, "subject")}, {Words.Count(study.Recordings.Count, "recording")}. {study.Title}");
             call.Output.Table(["Protocol", "Version", "Hash"], study.Protocols.Select(p => new object[] { p.Name, p.Version, Words.Abridged(p.Hash) }));
-            call.Output.Table(
-                ["Recording", "Subject", "Visit", "Condition", "Analyses", ""],
-                study.Recordings.Select(
-                    r => new object[] { r.Recording, r.Subject, r.HasVisit ? r.Visit : "", r.Condition, string.Join(' ', r.Analyses),
-                        r.Simulated ? "simulated" : "" }));
+            ListCommands.Show(call.Output, study.Recordings);
             if (study.Limits is { } limits) call.Output.Line($"Limits for each subject: {Replies.To<StudyLimited>(limits).Summary}.");
             SafetyCommands.ShowAdverse(call.Output, [.. study.AdverseEvents.Select(Replies.To<AdverseEventSummary>)]);
         });

@@ -1,8 +1,8 @@
 using System.CommandLine;
-using Lims.Cli.Bids;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
+using Lims.Offline;
 using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Studies;
 using Lims.Signals;
@@ -45,33 +45,23 @@ internal static class StudyResultCommands
 
     private static async Task Write(Call call, Connection lims)
     {
-        var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name) })).Name;
+        var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name), Brief = true })).Name;
         var folder = Path.GetFullPath(call.Need(Folder));
         await (call.Get(AsBids) ? Dataset(call, lims, study, folder) : Tables(call, lims, study, folder));
     }
 
     private static async Task Tables(Call call, Connection lims, string study, string folder)
     {
-        var tables = TidyTables.Of(await lims.History(study, call.Cancel)).ToList();
-        Directory.CreateDirectory(folder);
-        foreach (var table in tables)
-        {
-            await File.WriteAllTextAsync(Path.Combine(folder, $"{table.Name}.csv"), table.ToText(), call.Cancel);
-            await File.WriteAllTextAsync(Path.Combine(folder, $"{table.Name}.json"), table.ToJson(), call.Cancel);
-        }
-        call.Output.Answer(new { Folder = folder, Tables = tables.Select(table => table.Name) }, $"Wrote {Words.Count(tables.Count, "table")} to {folder}.");
+        var tables = await lims.SaveTables(study, folder, call.Cancel);
+        call.Output.Answer(new { Folder = folder, Tables = tables }, $"Wrote {Words.Count(tables.Count, "table")} to {folder}.");
     }
 
     private static async Task Dataset(Call call, Connection lims, string study, string folder)
     {
-        // Files of an earlier export could be those of a subject who has withdrawn since.
-        if (Directory.Exists(folder) && Directory.EnumerateFileSystemEntries(folder).Any())
-            throw new RefusedException($"{folder} is not empty; a dataset needs a folder of its own.");
+        StudyDataset.CheckEmpty(folder);
         using var scratch = new ScratchFolder();
-        using var bundle = Bundle.Open(await lims.Audit.Export(new() { Id = study }).SaveTo(scratch[Bundle.DefaultName], call.Cancel), long.MaxValue);
-        if (bundle.Manifest.Flaws is [var flaw, ..])
-            throw new RefusedException($"The study's trail does not verify, first at {flaw.Where}; see `lims audit verify`.");
-        var count = new BidsExport(bundle.Evidence, folder).Write();
+        var bundle = await lims.Audit.Export(new() { Id = study }).SaveTo(scratch[Bundle.DefaultName], call.Cancel);
+        var count = StudyDataset.Write(bundle, folder);
         call.Output.Answer(new { Folder = folder, Recordings = count }, $"Wrote {Words.Count(count, "recording")} to {folder}.");
     }
 

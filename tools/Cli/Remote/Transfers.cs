@@ -1,8 +1,10 @@
+using System.Runtime.CompilerServices;
 using Grpc.Core;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
+using Lims.Offline;
 using Lims.Reporting.Core.Results;
 using Lims.V1;
 
@@ -49,11 +51,18 @@ internal static class Transfers
     }
 
     /// <summary>The events about an analysis, a recording, a session or a study, causes before their effects.</summary>
-    public static async Task<List<TrailEvent>> History(this Connection lims, string id, CancellationToken cancel)
+    public static async IAsyncEnumerable<TrailEvent> Log(this Connection lims, string id, [EnumeratorCancellation] CancellationToken cancel)
     {
         using var log = lims.Audit.GetLog(new() { Id = id }, cancellationToken: cancel);
-        return await log.ResponseStream.ReadAllAsync(cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(cancel);
+        await foreach (var e in log.ResponseStream.ReadAllAsync(cancel)) yield return Json.Read<TrailEvent>(e.Json);
     }
+
+    /// <summary>The same, held whole.</summary>
+    public static async Task<List<TrailEvent>> History(this Connection lims, string id, CancellationToken cancel) =>
+        await lims.Log(id, cancel).ToListAsync(cancel);
+
+    public static Task<List<string>> SaveTables(this Connection lims, string study, string folder, CancellationToken cancel) =>
+        StudyTables.Write(lims.Log(study, cancel), (id, path) => lims.Studies.GetEntries(new() { Id = id }).SaveTo(path, cancel), folder);
 
     /// <summary>Saves a download under its name only once it is whole.</summary>
     public static async Task<string> SaveTo(this AsyncServerStreamingCall<Bytes> download, string path, CancellationToken cancel)

@@ -19,15 +19,13 @@ internal sealed class Output(bool json)
     public void Answer(object document, Action forPeople)
     {
         answered = true;
-        if (json) WriteLine(Console.OpenStandardOutput(), ToJson(document));
+        if (json) WriteJson(document);
         else forPeople();
     }
 
     public void Answer(object document, string sentence) => Answer(document, () => Line(sentence));
 
-    // The properties of an anonymous object are all read-only, which in a record marks them as derived.
-    public static string ToJson(object document) =>
-        JsonSerializer.Serialize(document, document.GetType(), document.GetType().Namespace is null ? AdHoc.Value : Json.Options);
+    public static string ToJson(object document) => JsonSerializer.Serialize(document, document.GetType(), OptionsFor(document));
 
     /// <summary>On a terminal, one line that is redrawn, and kept where it is news. Elsewhere, only the news.</summary>
     public static void StatusLine(string text, bool isNews)
@@ -67,6 +65,16 @@ internal sealed class Output(bool json)
             var bar = bars.AddTask(Markup.Escape(what), maxValue: 1);
             return work(share => bar.Value = share);
         });
+
+    // The properties of an anonymous object are all read-only, which in a record marks them as derived.
+    private static JsonSerializerOptions OptionsFor(object document) => document.GetType().Namespace is null ? AdHoc.Value : Json.Options;
+
+    private static void WriteJson(object document)
+    {
+        using var output = Console.OpenStandardOutput();
+        JsonSerializer.Serialize(output, document, document.GetType(), OptionsFor(document));
+        output.Write("\n"u8);
+    }
 
     private static void WriteLine(Stream stream, string text)
     {

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Text;
 using System.Text.Json;
 using Lims.Contracts;
 using Lims.Contracts.Events;
@@ -18,11 +19,13 @@ internal sealed class Bundle : IBlobs, IDisposable
     public const string ReplayDiffers = "The replay differs";
     public const long DefaultMostBytes = 20L << 30;
     private const int MostEntries = 1_000_000;
+    private const int MostEventBytes = 128 << 20;
     private const long MostTextBytes = 1L << 30;
 
     private readonly ZipArchive zip;
     private readonly Dictionary<string, ZipArchiveEntry> entries;
     private readonly Dictionary<string, string> pathOfBlob;
+    private readonly HashSet<string> opened = [];
     private readonly List<Flaw> unreadable = [];
 
     private Bundle(ZipArchive zip, long mostBytes)
@@ -40,14 +43,22 @@ internal sealed class Bundle : IBlobs, IDisposable
             if (!entries.TryAdd(entry.FullName, entry)) throw new RefusedException($"The bundle holds {Words.Quote(entry.FullName)} twice.");
         }
 
-        Manifest = Json.Read<Manifest>(Text(Manifest.Name));
+        Manifest = Read<Manifest>(Manifest.Name);
         if (Manifest.Format != Manifest.CurrentFormat)
             throw new RefusedException($"The bundle's format, {Words.Quote(Manifest.Format ?? "")}, needs a later version of Lims.");
         if (Manifest is { Files: null } or { Heads: null } or { Scope: null } or { Flaws: null }) throw new JsonException("Its manifest is incomplete.");
         pathOfBlob = Manifest.Files.DistinctBy(file => file.Value).ToDictionary(file => file.Value, file => file.Key);
-        var events = Text(Manifest.EventsName).Split('\n').Select(ReadEvent).OfType<TrailEvent>();
-        var streams = events.GroupBy(e => e.Stream).ToDictionary(stream => stream.Key, IReadOnlyList<TrailEvent> (stream) => [.. stream]);
-        Evidence = new(Manifest.Scope, streams, _ => this);
+        Evidence = new(Manifest.Scope, _ => this);
+        try
+        {
+            using var events = Entry(Manifest.EventsName).Open();
+            foreach (var (number, line) in Lines.Of(events, MostEventBytes)) TakeEvent(number, line);
+        }
+        catch
+        {
+            Evidence.Dispose();
+            throw;
+        }
     }
 
     public Manifest Manifest { get; }
@@ -75,12 +86,12 @@ internal sealed class Bundle : IBlobs, IDisposable
 
     public Verification Verify(IReadOnlyCollection<string>? trustedKeys)
     {
-        var byId = Evidence.Events.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
-        var signature = entries.ContainsKey(Manifest.SignatureName) ? Try(() => Json.Read<Signature>(Text(Manifest.SignatureName))) : null;
+        opened.Clear();
+        var signature = entries.ContainsKey(Manifest.SignatureName) ? Try(() => Read<Signature>(Manifest.SignatureName)) : null;
         var trail = Verification.Of(Evidence, trustedKeys).With(
         [
             .. unreadable,
-            .. Manifest.Heads.Select(head => Verification.LinkFlaw(head, Manifest.Name, byId)).OfType<Flaw>(),
+            .. Manifest.Heads.Select(head => Verification.LinkFlaw(head, Manifest.Name, Evidence.Find(head))).OfType<Flaw>(),
             .. Verification.SignatureFlaws(Manifest.Name, HashOf(Manifest.Name), signature, trustedKeys),
             .. FileFlaws(),
         ]);
@@ -89,13 +100,20 @@ internal sealed class Bundle : IBlobs, IDisposable
     }
 
     /// <summary>A zip cannot seek, so its blobs serve readers that go from start to end.</summary>
-    public Stream Open(BlobRef blob) =>
-        entries.GetValueOrDefault(pathOfBlob.GetValueOrDefault(blob.Blob, ""))?.Open()
-            ?? throw new FileNotFoundException($"Blob {blob.Blob} is not in the bundle.");
+    public Stream Open(BlobRef blob)
+    {
+        var path = pathOfBlob.GetValueOrDefault(blob.Blob, "");
+        opened.Add(path);
+        return entries.GetValueOrDefault(path)?.Open() ?? throw new FileNotFoundException($"Blob {blob.Blob} is not in the bundle.");
+    }
 
     public BlobWriter Create() => throw new NotSupportedException("A bundle is never changed.");
 
-    public void Dispose() => zip.Dispose();
+    public void Dispose()
+    {
+        Evidence.Dispose();
+        zip.Dispose();
+    }
 
     private static bool LeavesFolder(string path) => path.StartsWith('/') || path.IndexOfAny(['\\', ':', '\0']) >= 0 || path.Split('/').Contains("..");
 
@@ -111,19 +129,22 @@ internal sealed class Bundle : IBlobs, IDisposable
         }
     }
 
-    private TrailEvent? ReadEvent(string line, int index)
+    private void TakeEvent(long number, ReadOnlyMemory<byte> line)
     {
-        if (string.IsNullOrWhiteSpace(line)) return null;
-        if (Try(() => Json.Read<TrailEvent>(line)) is { Stream: not null, Type: not null, Time: not null, About: not null } read) return read;
-        unreadable.Add(new($"{Manifest.EventsName}, line {index + 1}", "It is not an event."));
-        return null;
+        // An editor may have put a byte order mark before the first line.
+        if (line.Span.StartsWith(Encoding.UTF8.Preamble)) line = line[Encoding.UTF8.Preamble.Length..];
+        if (line.Span.Trim(" \t\r"u8).IsEmpty) return;
+        if (Try(
+            () => JsonSerializer.Deserialize<TrailEvent>(line.Span, Json.Options)!) is { Stream: not null, Type: not null, Time: not null, About: not null } e)
+            Evidence.Add(e.Stream, e, line.Span);
+        else
+            unreadable.Add(new($"{Manifest.EventsName}, line {number}", "It is not an event."));
     }
 
     // The blobs that events name have been hashed already.
     private IEnumerable<Flaw> FileFlaws()
     {
-        var hashed = Evidence.Events.SelectMany(Evidence.BlobsIn).Select(blob => pathOfBlob.GetValueOrDefault(blob.Blob)).ToHashSet();
-        foreach (var (path, hash) in Manifest.Files.Where(file => !hashed.Contains(file.Key)))
+        foreach (var (path, hash) in Manifest.Files.Where(file => !opened.Contains(file.Key)))
         {
             if (HashOf(path) != hash) yield return new(path, entries.ContainsKey(path) ? "It is not the file that the manifest lists." : "It is missing.");
         }
@@ -135,7 +156,7 @@ internal sealed class Bundle : IBlobs, IDisposable
         from history in Evidence.Analyses()
         let path = $"results/{history.Id}.json"
         where entries.ContainsKey(path)
-        let difference = new Differences((_, _) => false).First(JsonElement.Parse(Text(path)), Json.ToElement(AnalysisResult.From(history)))
+        let difference = new Differences((_, _) => false).First(Read<JsonElement>(path), Json.ToElement(AnalysisResult.From(history)))
         where difference is not null
         select new Flaw(path, $"It does not follow from the events: {difference}.");
 
@@ -145,11 +166,12 @@ internal sealed class Bundle : IBlobs, IDisposable
         return Hashes.Of(bytes);
     });
 
-    private string Text(string path)
+    private ZipArchiveEntry Entry(string path) => entries.GetValueOrDefault(path) ?? throw new InvalidDataException($"It has no {path}.");
+
+    private T Read<T>(string path)
     {
-        var entry = entries.GetValueOrDefault(path) ?? throw new InvalidDataException($"It has no {path}.");
-        if (entry.Length > MostTextBytes) throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB.");
-        using var reader = new StreamReader(entry.Open());
-        return reader.ReadToEnd();
+        if (Entry(path).Length > MostTextBytes) throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB.");
+        using var json = Entry(path).Open();
+        return Json.Read<T>(json);
     }
 }

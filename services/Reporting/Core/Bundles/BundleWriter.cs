@@ -1,88 +1,165 @@
 using System.IO.Compression;
+using System.Security.Cryptography;
 using System.Text;
+using System.Text.Json;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Results;
+using Lims.Signals;
 
 namespace Lims.Reporting.Core.Bundles;
 
-/// <summary>
-/// The signed list of what a bundle holds: the SHA-256 of each file, and the last event of each stream.
-/// The flaws are those that only the exporting server could see.
-/// </summary>
-internal sealed record Manifest(
-    string Format, About Scope, string Software, DateTimeOffset Time, IReadOnlyDictionary<string, string> Files, IReadOnlyList<EventLink> Heads,
-    IReadOnlyList<Flaw> Flaws)
+/// <summary>Writes the evidence as it is, flaws and all; a missing blob is left for the check to name.</summary>
+internal sealed class BundleWriter : IDisposable
 {
-    public const string CurrentFormat = "lims-bundle/1";
-    public const string Name = "manifest.json";
-    public const string SignatureName = "manifest.signature.json";
-    public const string EventsName = "events.jsonl";
-}
+    private readonly Evidence evidence;
+    private readonly ZipWriter zip;
+    private readonly JsonSpool<Listed> files = new();
 
-internal static class BundleWriter
-{
-    /// <summary>Writes the evidence as it is, flaws and all; a missing blob is left for the check to name.</summary>
+    /// <summary>Half of the hash of each path that is taken, since recordings share some blobs, and analyses their protocols.</summary>
+    private readonly HashSet<Guid> taken = [];
+
+    private sealed record Listed(string Path, string Hash);
+
+    private BundleWriter(Evidence evidence, ZipWriter zip) => (this.evidence, this.zip) = (evidence, zip);
+
     public static void Write(Stream output, Evidence evidence, SigningKey key, DateTimeOffset now, IReadOnlyList<Flaw> flaws)
     {
-        using var zip = new ZipArchive(output, ZipArchiveMode.Create, leaveOpen: true);
-        var files = new SortedDictionary<string, string>(StringComparer.Ordinal);
-        void AddText(string path, string text)
+        using var bundle = new BundleWriter(evidence, new(output, now));
+        bundle.AddEvents();
+        bundle.AddKeys(key);
+        foreach (var recording in evidence.Recordings.Where(recording => Hashes.IsHex(recording, 16) && !evidence.IsErased(recording)))
+            bundle.AddBlobs(recording);
+        foreach (var request in evidence.PoolingRequests.Where(request => Hashes.IsHex(Streams.IdOf(request.Stream), 16)))
         {
-            if (!files.TryAdd(path, Hashes.OfLines(text))) return;
-            using var entry = zip.CreateEntry(path, CompressionLevel.Optimal).Open();
-            entry.Write(Encoding.UTF8.GetBytes(text));
+            foreach (var blob in Payloads.BlobsIn(request)) bundle.AddBlob($"blobs/{blob.Blob}", Streams.IdOf(request.Stream), blob);
         }
 
-        AddText(Manifest.EventsName, string.Concat(evidence.Events.Select(e => Json.Write(e) + "\n")));
-        foreach (var signature in evidence.Events.Select(e => e.Signature).OfType<Signature>().Append(new(key.PublicKey, "")))
-            AddText($"keys/{signature.Fingerprint}.pem", signature.KeyPem);
-        foreach (var (path, recording, blob) in Blobs(evidence))
-        {
-            if (!Hashes.IsHex(blob.Blob, 64) || !Hashes.IsHex(recording, 16) || Open(evidence, recording, blob) is not { } bytes) continue;
-            using (bytes)
-            using (var entry = zip.CreateEntry(path, CompressionLevel.Fastest).Open()) bytes.CopyTo(entry);
-            files[path] = blob.Blob;
-        }
         // Results are folded from the events, so a damaged trail gets none.
-        foreach (var history in flaws.Count == 0 ? evidence.Analyses() : [])
-        {
-            var (result, protocol) = (AnalysisResult.From(history), history.Request.Plan.Protocol);
-            AddText($"protocols/{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
-            AddText($"results/{history.Id}.json", Json.Write(result));
-            if (result.State == AnalysisState.Done)
-                AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence.BlobsOf(result.Recording)).Page);
-        }
+        foreach (var history in flaws.Count == 0 ? evidence.Analyses() : []) bundle.AddResult(history);
 
-        var heads = evidence.Streams.Values.Where(stream => stream.Count > 0).Select(stream => stream[^1].Link);
-        var manifest = Json.Write(new Manifest(Manifest.CurrentFormat, evidence.Scope, Chain.Software, now, files, [.. heads], flaws));
-        AddText(Manifest.Name, manifest);
-        AddText(Manifest.SignatureName, Json.Write(key.Sign(Hashes.OfLines(manifest))));
+        var manifestHash = bundle.AddHashed(Manifest.Name, file => bundle.WriteManifest(file, now, flaws));
+        bundle.AddText(Manifest.SignatureName, Json.Write(key.Sign(manifestHash)));
+        bundle.zip.Finish();
+    }
+
+    public void Dispose()
+    {
+        zip.Dispose();
+        files.Dispose();
+    }
+
+    private void AddEvents() => files.Add(new(Manifest.EventsName, AddHashed(Manifest.EventsName, file =>
+    {
+        foreach (var json in evidence.Spool.Names.SelectMany(evidence.Spool.ReadJson))
+        {
+            file.Write(json);
+            file.Write("\n"u8);
+        }
+    })));
+
+    private void AddKeys(SigningKey key)
+    {
+        var signed = evidence.Spool.Names.Where(stream => Streams.OwnerOf(stream) == Services.Reporting).SelectMany(evidence.Spool.Read);
+        var signatures = signed.Select(e => e.Signature).OfType<Signature>().Append(new(key.PublicKey, ""));
+        foreach (var signature in signatures.DistinctBy(one => one.Key)) AddText($"keys/{signature.Fingerprint}.pem", signature.KeyPem);
     }
 
     /// <summary>Raw files get a name that other programs can open; every other blob is named by its hash.</summary>
-    private static IEnumerable<(string Path, string Recording, BlobRef Blob)> Blobs(Evidence evidence)
+    private void AddBlobs(string recording)
     {
-        var events = evidence.Events.Where(e => e.About.Recording is { } recording && !evidence.IsErased(recording)).ToList();
-        var raw = events.Where(e => e.Is<RecordingSealed>() && e.Hash == e.ComputeHash()).SelectMany(e => e.As<RecordingSealed>().Files
+        var events = evidence.EventsOf(recording).ToList();
+        var raw = events.Where(e => e.Is<RecordingSealed>() && Verification.MatchesItsHash(e))
+            .SelectMany(e => e.As<RecordingSealed>().Files)
             .Where(file => file.Extension.All(char.IsAsciiLetterOrDigit))
-            .Select(file => ($"raw/{e.About.Recording}/recording.{file.Extension}", e.About.Recording!, file.Data)));
-        var others = events.SelectMany(e => Evidence.BlobsIn(e).Select(blob => ($"blobs/{blob.Blob}", e.About.Recording!, blob)));
-        var named = raw.DistinctBy(item => item.Item1).ToList();
-        return named.Concat(others.ExceptBy(named.Select(item => item.Data.Blob), item => item.blob.Blob));
+            .ToList();
+        foreach (var file in raw) AddBlob($"raw/{recording}/recording.{file.Extension}", recording, file.Data);
+
+        var others = events.SelectMany(Payloads.BlobsIn).ExceptBy(raw.Select(file => file.Data.Blob), blob => blob.Blob);
+        foreach (var blob in others) AddBlob($"blobs/{blob.Blob}", recording, blob);
     }
 
-    private static Stream? Open(Evidence evidence, string recording, BlobRef blob)
+    private void AddBlob(string path, string keptUnder, BlobRef blob)
+    {
+        using var bytes = Open(keptUnder, blob);
+        if (bytes is null || !Take(path)) return;
+        zip.Add(path, CompressionLevel.Fastest, bytes.CopyTo);
+        files.Add(new(path, blob.Blob));
+    }
+
+    private Stream? Open(string keptUnder, BlobRef blob)
     {
         try
         {
-            return evidence.BlobsOf(recording).Open(blob);
+            return Hashes.IsHex(blob.Blob, 64) ? evidence.BlobsOf(keptUnder).Open(blob) : null;
         }
         catch (FileNotFoundException)
         {
             return null;
+        }
+    }
+
+    private void AddResult(AnalysisHistory history)
+    {
+        var (result, protocol) = (AnalysisResult.From(history), history.Request.Plan.Protocol);
+        AddText($"protocols/{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
+        AddText($"results/{history.Id}.json", Json.Write(result));
+        if (result.State == AnalysisState.Done)
+            AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence.BlobsOf(result.Recording)).Page);
+    }
+
+    private void AddText(string path, string text)
+    {
+        if (Take(path)) files.Add(new(path, AddHashed(path, file => file.Write(Encoding.UTF8.GetBytes(text)))));
+    }
+
+    private bool Take(string path) => taken.Add(new(SHA256.HashData(Encoding.UTF8.GetBytes(path)).AsSpan(0, 16)));
+
+    private string AddHashed(string path, Action<Stream> write)
+    {
+        using var hash = SHA256.Create();
+        zip.Add(path, CompressionLevel.Optimal, file =>
+        {
+            using var hashing = new CryptoStream(file, hash, CryptoStreamMode.Write, leaveOpen: true);
+            using var buffered = new BufferedStream(hashing, 1 << 16);
+            write(buffered);
+        });
+        return Convert.ToHexStringLower(hash.Hash!);
+    }
+
+    /// <summary>The JSON of a <see cref="Manifest"/>, whose long lists are never held whole.</summary>
+    private void WriteManifest(Stream file, DateTimeOffset now, IReadOnlyList<Flaw> flaws)
+    {
+        using var json = new Utf8JsonWriter(file, new() { Encoder = Json.Options.Encoder });
+        json.WriteStartObject();
+        Field("format", Manifest.CurrentFormat);
+        Field("scope", evidence.Scope);
+        Field("software", Chain.Software);
+        Field("time", now);
+
+        json.WriteStartObject("files");
+        foreach (var (path, hash) in files.All) Field(path, hash);
+        json.WriteEndObject();
+
+        json.WriteStartArray("heads");
+        foreach (var last in evidence.Spool.Names.Select(evidence.Spool.LastIn).OfType<TrailEvent>()) Value(last.Link);
+        json.WriteEndArray();
+
+        Field("flaws", flaws);
+        json.WriteEndObject();
+
+        void Field<T>(string name, T value)
+        {
+            json.WritePropertyName(name);
+            Value(value);
+        }
+
+        void Value<T>(T value)
+        {
+            json.WriteRawValue(Json.Write(value), skipInputValidation: true);
+            if (json.BytesPending > 1 << 15) json.Flush();
         }
     }
 }

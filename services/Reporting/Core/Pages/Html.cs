@@ -8,18 +8,22 @@ namespace Lims.Reporting.Core.Pages;
 /// <summary>Markup. It can only be made from an interpolated string, in which every value that is not itself markup is escaped.</summary>
 internal sealed class Html
 {
-    private readonly string markup;
+    /// <summary>Strings, and sequences of markup that are made only as they are written.</summary>
+    private readonly object[] parts;
 
-    private Html(string markup) => this.markup = markup;
+    private Html(params object[] parts) => this.parts = parts;
 
     public static Html Empty { get; } = new("");
 
-    public static Html Of(Builder markup) => new(markup.ToString());
+    public static Html Of(Builder markup) => markup.Build();
+
+    /// <summary>For long lists: a piece is made when it is written, and not kept.</summary>
+    public static Html Later(IEnumerable<Html> pieces) => new(pieces);
 
     /// <summary>A table whose cells are text, numbers or markup.</summary>
     public static Html Table(IEnumerable<object> heads, IEnumerable<IEnumerable<object?>> rows) => Of($"""
         <div class="scroll"><table><thead><tr>{heads.Select(head => Of($"<th scope=\"col\">{head}</th>"))}</tr></thead>
-        <tbody>{rows.Select(row => Of($"<tr>{row.Select(cell => Of($"<td>{cell}</td>"))}</tr>\n"))}</tbody></table></div>
+        <tbody>{Later(rows.Select(row => Of($"<tr>{row.Select(cell => Of($"<td>{cell}</td>"))}</tr>\n")))}</tbody></table></div>
         """);
 
     /// <summary>A list of terms and their values; a term without a value is left out.</summary>
@@ -36,23 +40,49 @@ internal sealed class Html
         return new(reader.ReadToEnd());
     }
 
-    public override string ToString() => markup;
+    public void WriteTo(TextWriter writer)
+    {
+        foreach (var part in parts)
+        {
+            if (part is string text) writer.Write(text);
+            else foreach (var piece in (IEnumerable<Html>)part) piece.WriteTo(writer);
+        }
+    }
+
+    public override string ToString()
+    {
+        using var text = new StringWriter();
+        WriteTo(text);
+        return text.ToString();
+    }
 
     [InterpolatedStringHandler]
     public readonly struct Builder(int literalLength, int formattedCount)
     {
+        private readonly List<object> parts = [];
         private readonly StringBuilder text = new(literalLength + (16 * formattedCount));
 
         public void AppendLiteral(string literal) => text.Append(literal);
 
-        public void AppendFormatted(object? value, string? format = null) => _ = value switch
+        public void AppendFormatted(object? value, string? format = null)
         {
-            Html html => text.Append(html.markup),
-            IEnumerable<Html> parts => text.AppendJoin("", parts),
-            IFormattable number => text.Append(WebUtility.HtmlEncode(number.ToString(format, CultureInfo.InvariantCulture))),
-            _ => text.Append(WebUtility.HtmlEncode(value?.ToString())),
-        };
+            if (value is Html html) Append(html);
+            else if (value is IEnumerable<Html> pieces) foreach (var piece in pieces) Append(piece);
+            else text.Append(WebUtility.HtmlEncode(value is IFormattable number ? number.ToString(format, CultureInfo.InvariantCulture) : value?.ToString()));
+        }
 
-        public override string ToString() => text.ToString();
+        public Html Build() => new([.. parts, text.ToString()]);
+
+        private void Append(Html html)
+        {
+            if (html.parts is [string plain])
+            {
+                text.Append(plain);
+                return;
+            }
+
+            parts.AddRange([text.ToString(), .. html.parts]);
+            text.Clear();
+        }
     }
 }

@@ -5,7 +5,17 @@ using Lims.Reporting.Core.Figures;
 namespace Lims.Reporting.Core.Pages;
 
 /// <summary>A report: one HTML page that loads nothing and runs nothing, and its figures as files of their own.</summary>
-internal sealed record Report(string Page, IReadOnlyList<Figure> Figures);
+internal sealed record Report(Html Markup, IReadOnlyList<Figure> Figures)
+{
+    public string Page => Markup.ToString();
+
+    /// <summary>Writes the page without ever holding all of it.</summary>
+    public void WriteTo(Stream output)
+    {
+        using var writer = new StreamWriter(output, leaveOpen: true);
+        Markup.WriteTo(writer);
+    }
+}
 
 /// <summary>The frame that all reports share. It numbers the figures as they are placed.</summary>
 internal sealed class ReportPage
@@ -23,8 +33,10 @@ internal sealed class ReportPage
     public Html Place(Figure figure)
     {
         figures.Add(figure);
+        // Three bytes make four letters, so the pieces join without padding.
+        var encoded = Encoding.UTF8.GetBytes(figure.Svg).Chunk(3 << 12).Select(bytes => Html.Of($"{Convert.ToBase64String(bytes)}"));
         return Html.Of($"""
-            <figure><img alt="{figure.Title}" src="data:image/svg+xml;base64,{Convert.ToBase64String(Encoding.UTF8.GetBytes(figure.Svg))}">
+            <figure><img alt="{figure.Title}" src="data:image/svg+xml;base64,{Html.Later(encoded)}">
             <figcaption><strong>Figure {figures.Count}. {figure.Title}.</strong> {figure.Caption}</figcaption></figure>
             """);
     }
@@ -38,5 +50,5 @@ internal sealed class ReportPage
         {body}
         <p class="note">For research only; this is no diagnosis. Each figure is an SVG file: save it from the browser's context menu.</p>
         </main></body></html>
-        """).ToString(), figures);
+        """), figures);
 }

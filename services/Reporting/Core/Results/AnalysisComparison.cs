@@ -3,7 +3,7 @@ using Lims.Contracts;
 
 namespace Lims.Reporting.Core.Results;
 
-internal sealed record ComparedRow(string What, string? First, string? Second)
+public sealed record ComparedRow(string What, string? First, string? Second)
 {
     public bool Differs => First != Second;
 }

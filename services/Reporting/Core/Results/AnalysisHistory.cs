@@ -49,14 +49,5 @@ internal sealed class AnalysisHistory
 
     public TrailEvent? Seal => Own.FirstOrDefault(e => e.Is<AnalysisSealed>());
 
-    /// <summary>Every analysis among the events, which may be those of a whole study.</summary>
-    public static IEnumerable<AnalysisHistory> AllIn(IReadOnlyCollection<TrailEvent> events)
-    {
-        var ofRecording = events.ToLookup(e => e.About.Recording);
-        var ofSubject = ofRecording[null].Where(e => !e.Is<StudyCheckpointed>()).ToLookup(e => e.About.Subject);
-        return events.Where(e => e.Is<AnalysisRequested>())
-            .Select(e => new AnalysisHistory(e.About.Analysis!, [.. ofRecording[e.About.Recording], .. ofSubject[e.About.Subject], .. ofSubject[null]]));
-    }
-
     private IEnumerable<TrailEvent> InStream(string stream) => All.Where(e => e.Stream == stream);
 }

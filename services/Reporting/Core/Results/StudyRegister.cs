@@ -1,5 +1,8 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Core.Studies;
 
 namespace Lims.Reporting.Core.Results;
@@ -18,33 +21,29 @@ internal sealed record StudyRegister(
 
     public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
 
-    public static StudyRegister? From(IEnumerable<TrailEvent> events)
+    /// <summary>Null where the study's registration is not among the events.</summary>
+    public static StudyRegister? From(Evidence evidence)
     {
-        var streams = events.OrderBy(e => e.Position).GroupBy(e => e.Stream).OrderBy(stream => stream.First().Time, StringComparer.Ordinal).ToList();
-        if (streams.FirstOrDefault(stream => stream.First().Is<StudyRegistered>()) is not { } study) return null;
-        var subjects = streams.Select(SubjectOf).OfType<SubjectSummary>();
-        var recordings =
-            from stream in streams
-            let recording = stream.Latest<RecordingSealed>()
-            where recording is not null
-            let about = stream.First().About
-            select new RecordingSummary(
-                about.Recording!, about.Subject!, recording.Visit, recording.Condition, recording.Signals.Simulated,
-                [.. stream.Where(e => e.Is<AnalysisRequested>()).Select(e => e.About.Analysis!)]);
-        var (name, title) = study.Latest<StudyRegistered>()!;
-        return new(name, title, [.. study.All<ProtocolFrozen>().Select(p => new FrozenVersion(p.Protocol.Name, p.Version, p.Protocol.Hash))], [.. subjects],
-            [.. recordings])
+        var streams = evidence.Spool.Names.Where(stream => Streams.OwnerOf(stream) == Services.Acquisition);
+        var (studies, subjects, recordings) = (new List<StudyRow>(), new List<SubjectRow>(), new List<RecordingRow>());
+        foreach (var events in streams.Select(stream => evidence.Spool.Read(stream).OrderBy(e => e.Position).ToList()))
         {
-            Limits = study.Latest<StudyLimited>(),
-            AdverseEvents = AdverseEventSummary.AllIn(streams.SelectMany(stream => stream)),
-        };
+            if (StudyRow.Of(events) is { } study) studies.Add(study);
+            if (SubjectRow.Of(events) is { } subject) subjects.Add(subject);
+            if (RecordingRow.Of(events) is { } recording) recordings.Add(recording);
+        }
+
+        return studies is [var only, ..] ? From(only, subjects, recordings) : null;
     }
 
-    /// <summary>Null where the stream is not a subject's.</summary>
-    public static SubjectSummary? SubjectOf(IEnumerable<TrailEvent> stream)
+    public static StudyRegister From(StudyRow study, IReadOnlyCollection<SubjectRow> subjects, IEnumerable<RecordingRow> recordings)
     {
-        if (stream.Latest<SubjectRegistered>() is not { } subject) return null;
-        var consent = stream.Any(e => e.Is<ConsentWithdrawn>()) ? "withdrawn" : stream.Any(e => e.Is<ConsentGiven>()) ? "given" : "none";
-        return new(subject.Subject, subject.AgeYears, subject.Sex, consent, stream.Count(e => e.Is<VisitOpened>()));
+        var people = subjects.OrderBy(subject => subject.Since, StringComparer.Ordinal).Select(subject => subject.Summary);
+        var recorded = recordings.OrderBy(recording => recording.Since, StringComparer.Ordinal).Select(recording => recording.Summary);
+        return new(study.Name, study.Title, study.Protocols, [.. people], [.. recorded])
+        {
+            Limits = study.Limits,
+            AdverseEvents = SubjectRow.AdverseEventsOf(subjects),
+        };
     }
 }

@@ -11,13 +11,6 @@ internal sealed record AdverseEventSummary(
 {
     public static IReadOnlyList<string> Columns { get; } = ["Subject", "No.", "Date", "What", "Severity", "Relation to the exposure", "Outcome", "Review"];
 
-    /// <summary>Those of every subject among the events, pooled or not, withdrawn or not; oldest first.</summary>
-    public static List<AdverseEventSummary> AllIn(IEnumerable<TrailEvent> events) =>
-    [
-        .. events.Where(e => e.Is<AdverseEventRecorded>() || e.Is<AdverseEventReviewed>()).GroupBy(e => e.Stream)
-            .SelectMany(AdverseEvent.AllIn).OrderBy(adverse => adverse.First.At).Select(Of),
-    ];
-
     /// <summary>What must be said above a study's result; null without adverse events.</summary>
     public static string? Headline(IReadOnlyCollection<AdverseEventSummary> all)
     {
@@ -33,7 +26,7 @@ internal sealed record AdverseEventSummary(
         Relation.Name(), Outcome.Name(), AwaitsReview ? "awaited; the subject is held" : Review,
     ];
 
-    private static AdverseEventSummary Of(AdverseEvent adverse)
+    public static AdverseEventSummary Of(AdverseEvent adverse)
     {
         var (first, latest) = (adverse.First, adverse.Latest);
         var review = adverse.Review is { } e ? $"{e.Actor} on {e.At:yyyy-MM-dd}: {e.As<AdverseEventReviewed>().Conclusion}" : null;

@@ -11,6 +11,8 @@ namespace Lims.Reporting.Core.Studies;
 
 internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol, StudyResult result)
 {
+    private const int MostDots = 5000;
+
     private EvokedStudy Study => result.Evoked!;
 
     public Html Body() => Html.Of($"""
@@ -67,11 +69,12 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
         var subjects = result.Entries.Select(entry => entry.Subject).Distinct().ToList();
         var effects = result.Entries.SelectMany(
             entry => entry.Cascades.SelectMany(c => c.Effects.Select(effect => (entry.Subject, c.Comparison.Stimulus, Effect: effect)))).ToList();
+        var places = subjects.Index().ToDictionary(subject => subject.Item, subject => subject.Index);
         var reach = 1.3 * effects.Max(e => Math.Abs(e.Effect.MagnitudePercent));
         var plots = protocol.Epochs.Stimuli.Select(stimulus =>
         {
-            IEnumerable<DataPoint> Of(Measure measure) => effects.Where(e => e.Stimulus == stimulus && e.Effect.Condition.Measure == measure)
-                .Select(e => new DataPoint(subjects.IndexOf(e.Subject) + (measure == Measure.R ? -0.12 : 0.12), e.Effect.MagnitudePercent));
+            IEnumerable<DataPoint> Of(Measure measure) => Thinned(effects.Where(e => e.Stimulus == stimulus && e.Effect.Condition.Measure == measure)
+                .Select(e => new DataPoint(places[e.Subject] + (measure == Measure.R ? -0.12 : 0.12), e.Effect.MagnitudePercent)));
             var axis = new LinearAxis
             {
                 Minimum = -0.7,
@@ -84,5 +87,9 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
         });
         return new("The magnitude of each effect", "100 (E − C) / ((E + C) / 2) over the effect's significant points, for all strengths together.",
             Figure.Grid([.. plots], 1, 940, 250, result.Simulated));
+
+        // Of thousands, a dot that another would cover is not drawn; each cell is about as wide as a dot's radius.
+        IEnumerable<DataPoint> Thinned(IEnumerable<DataPoint> dots) =>
+            effects.Count <= MostDots ? dots : dots.DistinctBy(dot => (Math.Round(300 * dot.X / subjects.Count), Math.Round(30 * dot.Y / reach)));
     }
 }

@@ -1,86 +1,50 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Rows;
 
 namespace Lims.Reporting.Core.Studies;
 
 /// <summary>Chooses, by a fixed rule, one analysis of each recording for the study's results, and gives the reason for each recording without one.</summary>
-internal static class StudyInputs
+/// <param name="protocols">The settings of each version among the analyses, by its hash.</param>
+internal sealed class StudyInputs(string study, IReadOnlyList<AnalysisRow> all, IReadOnlyDictionary<string, Protocol> protocols)
 {
     private const int ShortestHash = 8;
 
-    private sealed record Candidate(AnalysisHistory History, AnalysisResult Result)
-    {
-        public FrozenProtocol Protocol => History.Request.Plan.Protocol;
-
-        public bool Stands => Result is { State: AnalysisState.Done, Standing: not "retracted" } && !new Standing(History).Erased;
-
-        public IEnumerable<string> Doubts =>
-            WarningKind.All.Where(kind => kind.Reach != Reach.None && Result.Warnings.Any(warning => warning.Is(kind))).Select(kind => kind.Name);
-    }
-
     /// <param name="wanted">A protocol's name, or the hash of the one version to take; null where the study has one protocol.</param>
-    /// <returns>The id follows from the facts, and not from any wording.</returns>
-    public static (string Id, StudyAnalysisRequested Request) Choose(string study, IReadOnlyCollection<TrailEvent> events, string? wanted, bool latest)
+    public StudyChoice Choose(string? wanted, bool latest)
     {
-        var all = AnalysisHistory.AllIn(events).Select(history => new Candidate(history, AnalysisResult.From(history))).ToList();
-        var (protocol, exactly) = Version(all, wanted);
-        var settings = protocol.Settings();
+        var (version, exactly) = Version(wanted);
+        var settings = protocols[version.ProtocolHash];
         if (settings is not (EvokedProtocol or ErpProtocol))
-            throw new RefusedException($"Protocol {protocol.Name} has no results for a whole study; `lims study export` gives its tables.");
+            throw new RefusedException($"Protocol {version.Protocol} has no results for a whole study; `lims study export` gives its tables.");
 
-        var (taken, leftOut) = (new List<Candidate>(), new List<LeftOut>());
-        foreach (var recording in all.OrderBy(a => a.Result.Subject!.Length).ThenBy(a => a.Result.Subject).ThenBy(a => a.Result.Recording)
-            .GroupBy(a => a.Result.Recording))
+        var (taken, leftOut) = (new List<AnalysisRow>(), new List<LeftOut>());
+        var ordered = all.OrderBy(a => a.SubjectName.Length).ThenBy(a => a.SubjectName).ThenBy(a => a.Recording);
+        foreach (var recording in ordered.GroupBy(a => a.Recording))
         {
-            var judged = recording.OrderBy(a => a.History.Request.Number * (latest ? -1 : 1))
-                .Select(a => (Analysis: a, Obstacle: Obstacle(a, settings, exactly ? protocol.Hash : null))).ToList();
+            var judged = recording.OrderBy(a => a.Number * (latest ? -1 : 1))
+                .Select(a => (Analysis: a, Obstacle: Obstacle(a, settings, exactly ? version.ProtocolHash : null))).ToList();
             if (judged.Find(one => one.Obstacle is null).Analysis is { } usable) taken.Add(usable);
-            else leftOut.Add(judged.OrderBy(one => one.Analysis.Protocol.Name != protocol.Name).First().Obstacle!);
+            else leftOut.Add(judged.OrderBy(one => one.Analysis.Protocol != version.Protocol).First().Obstacle!);
         }
+
         if (taken.Count == 0) throw new RefusedException($"No recording can go into the results; for the first, {leftOut[0].Reason}.");
-
-        // The results name a version that was really used.
-        protocol = taken.MinBy(a => a.History.RequestEvent.At)!.Protocol;
-        var entries = taken.ConvertAll(a => StudyEntries.Of(a.History));
-        var facts = entries.Zip(taken, (entry, a) => $"{entry.Seal.Hash} {entry.Sex?.Name()} {entry.PostHoc} {string.Join(' ', a.Doubts)}");
-        var id = Hashes.IdFrom([Streams.Fold(study), protocol.Hash, $"{latest}", .. facts, .. leftOut.Select(left => $"{left.Recording} {left.Kind}")]);
-        return (id, new(protocol, latest, entries, leftOut, [.. Warnings(taken)]));
+        return new(study, latest, taken, leftOut);
     }
 
-    /// <summary>The version that was named by its hash, or else the earliest of the named protocol whose analysis still stands.</summary>
-    private static (FrozenProtocol Protocol, bool Exactly) Version(List<Candidate> all, string? wanted)
+    /// <summary>Whether asking again would give the same results.</summary>
+    public bool Gives(string id, FrozenProtocol protocol, bool latest)
     {
-        var done = all.Where(a => a.Result.State == AnalysisState.Done).OrderBy(a => !a.Stands).ThenBy(a => a.History.RequestEvent.At).ToList();
-        if (done.Count == 0) throw new RefusedException("The study has no finished analysis yet.");
-        var names = done.Select(a => a.Protocol.Name).Distinct().Order().ToList();
-        wanted ??= names is [var only] ? only : "";
-        if (done.Find(a => a.Protocol.Name.Equals(wanted, StringComparison.OrdinalIgnoreCase)) is { } named) return (named.Protocol, false);
-        if (wanted.Length >= ShortestHash && done.Find(a => a.Protocol.Hash.StartsWith(wanted, StringComparison.Ordinal)) is { } one)
-            return (one.Protocol, true);
-        throw new RefusedException($"Choose with --protocol: {Words.List(names, "or")}.");
-    }
-
-    private static LeftOut? Obstacle(Candidate analysis, Protocol protocol, string? hash)
-    {
-        var (history, result) = analysis;
-        LeftOut Because(string kind, string reason) => new(result.Recording, result.Subject!, kind, reason);
-        return result switch
+        try
         {
-            _ when new Standing(history).Erased => Because("erased", "its subject withdrew consent"),
-            _ when result.Protocol != protocol.Name => Because("other-protocol", $"it was analysed under {result.Protocol}"),
-            { State: AnalysisState.Running } => Because("running", "its analysis is still running"),
-            { State: AnalysisState.Failed } => Because("failed", $"its analysis failed: {result.Summary.TrimEnd('.')}"),
-            { Standing: "retracted" } => Because("retracted", "its analysis was retracted"),
-            _ when (hash ?? result.ProtocolHash) != result.ProtocolHash || !CanPool(analysis.Protocol.Settings(), protocol) =>
-                Because("other-version", $"it has another version of the protocol, which --protocol {Words.Abridged(result.ProtocolHash)} would pool"),
-            { Cointegration: not null } when StudyEntries.Exposure(history) is null => history.About.Session is null
-                ? Because("no-exposure", "it was imported without --condition")
-                : Because("blind", "its exposure is still blind"),
-            _ => null,
-        };
+            return Choose(protocol.Name, latest).Id == id || Choose(protocol.Hash, latest).Id == id;
+        }
+        catch (RefusedException)
+        {
+            return false;
+        }
     }
 
     /// <summary>Whether two versions' results fit into one table, and are judged at one threshold.</summary>
@@ -92,17 +56,37 @@ internal static class StudyInputs
         return a.Rule.Conditions.SequenceEqual(b.Rule.Conditions) && a.Rule.EffectsNeeded == b.Rule.EffectsNeeded && a.Permutation.Alpha == b.Permutation.Alpha;
     }
 
-    private static IEnumerable<Warning> Warnings(List<Candidate> taken)
+    /// <summary>An analysis under the version that was named by its hash, or else the earliest of the named protocol that still stands.</summary>
+    private (AnalysisRow Version, bool Exactly) Version(string? wanted)
     {
-        if (taken.Count(a => a.Result.PostHoc) is > 0 and var postHoc)
-            yield return new(WarningKind.PostHoc, $"Post hoc: {postHoc} of the analyses were chosen after a result existed.");
-        if (taken.DistinctBy(a => a.Result.Simulated).Count() > 1) yield return new(WarningKind.Mixed, "Simulated and real recordings are pooled.");
-        if (taken.DistinctBy(a => a.Protocol.Hash).Count() is > 1 and var versions)
-            yield return new(WarningKind.Versions, $"The analyses were made under {versions} versions of the protocol.");
-        var doubts = taken.SelectMany(a => a.Result.Warnings, (a, warning) => (Warning: warning, Subject: a.Result.Subject!)).ToList();
-        foreach (var same in doubts.Where(d => WarningKind.Of(d.Warning)?.Reach == Reach.NamesSubjects).GroupBy(d => d.Warning.Kind, d => d.Subject))
-            yield return new(same.Key, $"The reports of {Words.List(same.Distinct())} carry a warning of the kind '{same.Key}'.");
-        foreach (var same in doubts.Where(d => WarningKind.Of(d.Warning)?.Reach == Reach.InOwnWords).GroupBy(d => d.Warning, d => d.Subject))
-            yield return same.Key with { Message = $"For {Words.List(same.Distinct())}: {same.Key.Message}" };
+        var done = all.Where(a => a.State == AnalysisState.Done)
+            .OrderBy(a => a.Erased || a.Standing == "retracted")
+            .ThenBy(a => a.Since, StringComparer.Ordinal)
+            .ToList();
+        if (done.Count == 0) throw new RefusedException("The study has no finished analysis yet.");
+        var names = done.Select(a => a.Protocol).Distinct().Order().ToList();
+        wanted ??= names is [var only] ? only : "";
+        if (done.Find(a => a.Protocol.Equals(wanted, StringComparison.OrdinalIgnoreCase)) is { } named) return (named, false);
+        if (wanted.Length >= ShortestHash && done.Find(a => a.ProtocolHash.StartsWith(wanted, StringComparison.Ordinal)) is { } one) return (one, true);
+        throw new RefusedException($"Choose with --protocol: {Words.List(names, "or")}.");
+    }
+
+    private LeftOut? Obstacle(AnalysisRow analysis, Protocol protocol, string? hash)
+    {
+        LeftOut Because(string kind, string reason) => new(analysis.Recording, analysis.SubjectName, kind, reason);
+        return analysis switch
+        {
+            { Erased: true } => Because("erased", "its subject withdrew consent"),
+            _ when analysis.Protocol != protocol.Name => Because("other-protocol", $"it was analysed under {analysis.Protocol}"),
+            { State: AnalysisState.Running } => Because("running", "its analysis is still running"),
+            { State: AnalysisState.Failed } => Because("failed", $"its analysis failed: {analysis.Summary.TrimEnd('.')}"),
+            { Standing: "retracted" } => Because("retracted", "its analysis was retracted"),
+            _ when (hash ?? analysis.ProtocolHash) != analysis.ProtocolHash || !CanPool(protocols[analysis.ProtocolHash], protocol) =>
+                Because("other-version", $"it has another version of the protocol, which --protocol {Words.Abridged(analysis.ProtocolHash)} would pool"),
+            { Entry: { Factors: not null, Exposure: null } } => analysis.Session is null
+                ? Because("no-exposure", "it was imported without --condition")
+                : Because("blind", "its exposure is still blind"),
+            _ => null,
+        };
     }
 }

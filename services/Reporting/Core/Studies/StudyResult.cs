@@ -12,23 +12,9 @@ internal sealed record StudyResult(
     /// <summary>As they stand when the results are asked for. They are no part of the sealed results.</summary>
     public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
 
-    public static StudyResult From(TrailEvent requested, TrailEvent analysed)
-    {
-        var (request, found) = (requested.As<StudyAnalysisRequested>(), analysed.As<StudyAnalyzed>());
-        return new(
-            Streams.IdOf(requested.Stream), requested.About.Study!, request.Protocol.Name, request.Entries.Any(entry => entry.Simulated), found.Summary,
-            request.Warnings, found.Notes, request.Entries, request.LeftOut, found.Evoked, found.Factors);
-    }
-
-    /// <summary>Each finished analysis of the study among the events, oldest first.</summary>
-    public static List<(TrailEvent Requested, StudyResult Result)> AllIn(IReadOnlyCollection<TrailEvent> events) =>
-    [
-        .. from analysed in events
-           where analysed.Is<StudyAnalyzed>()
-           join requested in events on analysed.Cause?.Id equals requested.Id
-           orderby requested.At
-           select (requested, From(requested, analysed)),
-    ];
+    public static StudyResult From(string id, string study, StudyAnalysisRequested request, StudyAnalyzed found) => new(
+        id, study, request.Protocol.Name, request.Entries.Any(entry => entry.Simulated), found.Summary,
+        request.Warnings, found.Notes, request.Entries, request.LeftOut, found.Evoked, found.Factors);
 
     public static RefusedException NoneYet(string study) => new($"Study {study} has no such results on record; `lims study analyze` makes them.");
 }

@@ -1,29 +1,49 @@
-using System.Text.Json;
 using System.Text.Json.Nodes;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Evoked;
 using Lims.Reporting.Core.Results;
+using Lims.Signals;
+using static Lims.Signals.TidyTable;
 
 namespace Lims.Reporting.Core.Studies;
 
 /// <summary>All of a study's results as tidy tables. Every analysis is there, and the column <c>analysis</c> joins them.</summary>
-internal static class TidyTables
+internal sealed class TidyTables : IDisposable
 {
-    private static readonly JsonSerializerOptions AllProperties = new(Json.Options) { IgnoreReadOnlyProperties = false };
+    private readonly OrderedDictionary<string, JsonSpool<JsonObject>> tables = [];
 
-    public static IEnumerable<TidyTable> Of(IReadOnlyCollection<TrailEvent> events)
+    public IEnumerable<TidyTable> All => tables.Select(table => new TidyTable(table.Key, table.Value.All));
+
+    /// <param name="analyses">Those to take, of the evidence's requests.</param>
+    public static TidyTables Of(Evidence evidence, IEnumerable<About> analyses)
     {
-        var analyses = AnalysisHistory.AllIn(events).SelectMany(Rows);
-        var pooled = StudyResult.AllIn(events).SelectMany(one => Rows(one.Result));
-        return analyses.Concat(pooled).GroupBy(row => row.Table, row => row.Row).Select(table => new TidyTable(table.Key, [.. table]));
+        var tidy = new TidyTables();
+        foreach (var request in analyses) tidy.Add(Rows(evidence.History(request)));
+        foreach (var (requested, analysed) in evidence.Poolings())
+        {
+            var request = StudyRequests.In(requested, evidence.BlobsOf);
+            tidy.Add(Rows(StudyResult.From(Streams.IdOf(requested.Stream), requested.About.Study!, request, analysed.As<StudyAnalyzed>())));
+        }
+
+        return tidy;
     }
 
-    /// <summary>The single values of several objects, side by side. Of two with one name, the first counts.</summary>
-    public static JsonObject Row(params object?[] parts) => new(parts.OfType<object>()
-        .SelectMany(part => JsonSerializer.SerializeToNode(part, part.GetType(), part.GetType().Namespace is null ? AllProperties : Json.Options)!.AsObject())
-        .Where(cell => cell.Value is JsonValue).DistinctBy(cell => cell.Key).Select(cell => KeyValuePair.Create(cell.Key, (JsonNode?)cell.Value!.DeepClone())));
+    public void Dispose()
+    {
+        foreach (var table in tables.Values) table.Dispose();
+    }
+
+    private void Add(IEnumerable<(string Table, JsonObject Row)> rows)
+    {
+        foreach (var (name, row) in rows)
+        {
+            if (!tables.TryGetValue(name, out var table)) tables[name] = table = new();
+            table.Add(row);
+        }
+    }
 
     private static IEnumerable<(string Table, JsonObject Row)> Rows(AnalysisHistory history)
     {

@@ -1,28 +1,78 @@
 using Grpc.Core;
 using Lims.Contracts;
-using Lims.Contracts.Events;
-using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Results;
-using Lims.Reporting.Service.Ledgers;
+using Lims.Reporting.Core.Rows;
+using Lims.Reporting.Ledgers;
 using Lims.V1;
 
 namespace Lims.Reporting.Service.Api;
 
-internal sealed class CatalogueEndpoint(Ledger ledger) : Catalogue.CatalogueBase
+internal sealed class CatalogueEndpoint(Lists lists) : Catalogue.CatalogueBase
 {
     public override async Task<StudyList> ListStudies(ListStudiesRequest request, ServerCallContext context)
     {
-        var registered = EventTypes.NameOf(typeof(StudyRegistered));
-        var studies = (await ledger.Where(e => e.Type == registered, context.CancellationToken)).All<StudyRegistered>().OrderBy(study => study.Study);
-        return new() { Studies = { studies.Select(study => new StudyDetails { Name = study.Study, Title = study.Title ?? "" }) } };
+        var page = await lists.Studies(request.PageSize, request.PageToken, context.CancellationToken);
+        var studies = page.Rows.Select(study => new StudyDetails { Name = study.Name, Title = study.Title ?? "" });
+        return new() { Studies = { studies }, NextPageToken = page.Next };
     }
 
     public override async Task<StudyDetails> GetStudy(StudyKey request, ServerCallContext context)
     {
-        var study = Streams.Fold(request.Study);
-        var events = await ledger.Where(e => e.Study == study && e.Stream.StartsWith(Services.Acquisition), context.CancellationToken);
-        return Calls.ToMessage<StudyDetails>(
-            Json.Write(StudyRegister.From(events) ?? throw new NotOnRecordException($"There is no study {Words.Quote(request.Study)}.")));
+        var cancel = context.CancellationToken;
+        var study = await lists.Study(request.Study, cancel);
+        var outline = new StudyRegister(study.Name, study.Title, study.Protocols, [], [])
+        {
+            Limits = study.Limits,
+            AdverseEvents = await lists.AdverseEvents(study, cancel),
+        };
+        var details = Calls.ToMessage<StudyDetails>(Json.Write(outline));
+        if (request.Brief) return details;
+
+        var all = new ListInStudyRequest { Study = request.Study };
+        var (subjects, recordings) = (ListSubjects(all, context), ListRecordings(all, context));
+        details.Subjects.AddRange((await subjects).Subjects);
+        details.Recordings.AddRange((await recordings).Recordings);
+        return details;
+    }
+
+    public override async Task<SubjectPage> ListSubjects(ListInStudyRequest request, ServerCallContext context)
+    {
+        var (page, total) = await PageOf<SubjectRow>(request, context.CancellationToken);
+        return new() { Subjects = { page.Rows.Select(row => ToMessage(row.Summary)) }, NextPageToken = page.Next, Total = total };
+    }
+
+    public override async Task<RecordingPage> ListRecordings(ListInStudyRequest request, ServerCallContext context)
+    {
+        var (page, total) = await PageOf<RecordingRow>(request, context.CancellationToken);
+        return new() { Recordings = { page.Rows.Select(row => ToMessage(row.Summary)) }, NextPageToken = page.Next, Total = total };
+    }
+
+    // Field by field, since the way through JSON takes most of a long list's time.
+    private static V1.SubjectSummary ToMessage(Core.Results.SubjectSummary subject)
+    {
+        var message = new V1.SubjectSummary { Subject = subject.Subject, Sex = subject.Sex?.Name() ?? "", Consent = subject.Consent, Visits = subject.Visits };
+        if (subject.AgeYears is { } age) message.AgeYears = age;
+        return message;
+    }
+
+    private static V1.RecordingSummary ToMessage(Core.Results.RecordingSummary recording)
+    {
+        var message = new V1.RecordingSummary
+        {
+            Recording = recording.Recording,
+            Subject = recording.Subject,
+            Condition = recording.Condition ?? "",
+            Simulated = recording.Simulated,
+            Analyses = { recording.Analyses },
+        };
+        if (recording.Visit is { } visit) message.Visit = visit;
+        return message;
+    }
+
+    private async Task<(Page<T> Page, int Total)> PageOf<T>(ListInStudyRequest request, CancellationToken cancel) where T : IRow
+    {
+        var study = await lists.Study(request.Study, cancel);
+        return (await lists.InStudy<T>(study, request.PageSize, request.PageToken, cancel), await lists.Count<T>(study, cancel));
     }
 }

@@ -3,7 +3,7 @@ using Lims.Contracts;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Results;
-using Lims.Reporting.Service.Ledgers;
+using Lims.Reporting.Ledgers;
 using Lims.V1;
 
 namespace Lims.Reporting.Service.Api;
@@ -44,7 +44,7 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
     public override async Task GetReport(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
     {
         var history = await ledger.Analysis(request.Id, context.CancellationToken);
-        await responseStream.WriteText(AnalysisReport.Render(history, blobs.Of(history.About.Recording!)).Page, context.CancellationToken);
+        await responseStream.WriteAsMade(AnalysisReport.Render(history, blobs.Of(history.About.Recording!)).WriteTo, context.CancellationToken);
     }
 
     private static Result ToMessage(AnalysisResult result)

@@ -1,39 +1,73 @@
+using System.Text;
+using System.Text.Json;
 using Grpc.Core;
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
-using Lims.Reporting.Core.Studies;
-using Lims.Reporting.Service.Ledgers;
+using Lims.Reporting.Core.Rows;
+using Lims.Reporting.Ledgers;
+using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Reporting.Service.Api;
 
-internal sealed class StudiesEndpoint(Ledger ledger, EventLog log, TimeProvider clock) : Studies.StudiesBase
+internal sealed class StudiesEndpoint(Ledger ledger, LedgerWriter writer, StudyResults results, Lists lists, EventLog log, BlobStore blobs, TimeProvider clock)
+    : Studies.StudiesBase
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     public override async Task<V1.StudyResult> Analyze(AnalyzeStudyRequest request, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var events = await ledger.WhileWhole(() => ledger.OfStudy(request.Study, cancel), cancel);
-        var (id, inputs) = StudyInputs.Choose(request.Study, events, request.Protocol.OrNull(), request.Latest);
-        var origin = new Origin(context.Actor(), new(events.First(e => e.Stream == Streams.Study(request.Study)).About.Study));
-        var requested = await log.Append(Streams.StudyAnalysis(Services.Reporting, id), origin, history => history.Count > 0 ? [] : [inputs], cancel);
-        await ledger.Add(requested, cancel);
-
-        var answer = Streams.StudyAnalysis(Services.Statistics, id);
-        for (var started = clock.GetTimestamp(); clock.GetElapsedTime(started) < Patience; await Task.Delay(50, cancel))
+        var study = await results.Study(request.Study, cancel);
+        var id = await results.InTurn(study, () => Ask(study, request, context), cancel);
+        var answer = $"{Streams.StudyAnalysis(Services.Statistics, id)}/1";
+        for (var started = clock.GetTimestamp(); await ledger.Holds([answer], cancel) is []; await Task.Delay(50, cancel))
         {
-            if (await ledger.Where(e => e.Stream == answer, cancel) is not [var analysed]) continue;
-            var result = Core.Studies.StudyResult.From(requested[0], analysed) with { AdverseEvents = Core.Studies.AdverseEventSummary.AllIn(events) };
-            return new() { Id = id, Summary = result.Summary, Json = Json.Write(result) };
+            if (clock.GetElapsedTime(started) > Patience) throw new RefusedException("Statistics has not answered yet; see `lims status`, and ask again.");
         }
-        throw new RefusedException("Statistics has not answered yet; see `lims status`, and ask again.");
+
+        return await results.InTurn(study, () => Reply(study, id, cancel), cancel);
     }
 
-    public override async Task GetReport(StudyReportRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context) =>
-        await responseStream.WriteText(
-            StudyReport.Render(request.Study, await ledger.OfStudy(request.Study, context.CancellationToken), request.Id.OrNull()).Page,
-            context.CancellationToken);
+    public override async Task GetReport(StudyReportRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
+    {
+        await using var page = await results.ReportPage(request.Study, request.Id.OrNull(), context.CancellationToken);
+        await responseStream.WritePieces(page, data => new Bytes { Data = data }, context.CancellationToken);
+    }
+
+    public override async Task GetEntries(EntriesRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
+    {
+        var requested = await results.EventOf(Services.Reporting, request.Id, context.CancellationToken);
+        await using var json = requested.Is<LargeStudyAnalysisRequested>()
+            ? blobs.Of(request.Id).Open(requested.As<LargeStudyAnalysisRequested>().Request)
+            : new MemoryStream(JsonSerializer.SerializeToUtf8Bytes(requested.Data, Json.Options));
+        await responseStream.WritePieces(json, data => new Bytes { Data = data }, context.CancellationToken);
+    }
+
+    private async Task<V1.StudyResult> Reply(StudyRow study, string id, CancellationToken cancel)
+    {
+        var result = await results.Result(study, id, cancel) with { AdverseEvents = await lists.AdverseEvents(study, cancel) };
+        // Writing straight to a string would leave buffers of the result's size in the shared pool, one for each thread.
+        await using var json = ScratchFile.Create();
+        await JsonSerializer.SerializeAsync(json, result, Json.Options, cancel);
+        var bytes = new byte[json.Length];
+        json.Position = 0;
+        await json.ReadExactlyAsync(bytes, cancel);
+        return new() { Id = id, Summary = result.Summary, Json = Encoding.UTF8.GetString(bytes) };
+    }
+
+    private async Task<string> Ask(StudyRow study, AnalyzeStudyRequest request, ServerCallContext context)
+    {
+        var cancel = context.CancellationToken;
+        var (id, inputs) = await results.Choose(study, request.Protocol.OrNull(), request.Latest, cancel);
+        var stream = Streams.StudyAnalysis(Services.Reporting, id);
+        if (await ledger.Holds([$"{stream}/1"], cancel) is [_]) return id;
+        var asked = StudyRequests.EventFor(inputs, blobs.Of(id));
+        await writer.Add(await log.Append(stream, new(context.Actor(), new(study.Name)), history => history.Count > 0 ? [] : [asked], cancel), cancel);
+        return id;
+    }
 }

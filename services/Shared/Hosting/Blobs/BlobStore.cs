@@ -11,6 +11,9 @@ internal abstract class BlobStore
 {
     public const string Notes = "notes";
 
+    /// <summary>Begins the name of a note that is made again when it is missing. Such notes must agree with each other, so a backup takes none.</summary>
+    public const string Derived = "derived-";
+
     public static BlobStore From(ServiceSettings settings) =>
         settings.Blobs.StartsWith("s3://", StringComparison.Ordinal) ? new S3BlobStore(new(settings.Blobs), settings.S3) : new FolderBlobStore(settings.Blobs);
 

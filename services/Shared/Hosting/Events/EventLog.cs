@@ -4,6 +4,7 @@ using System.Text.Json;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Operating;
 using Marten;
+using Stored = JasperFx.Events.IEvent;
 
 namespace Lims.Hosting.Events;
 
@@ -26,16 +27,18 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
             $"select id from {settings.Service}.mt_streams where starts_with(id, ?) order by created", cancel, topic + ".");
     }
 
-    public async IAsyncEnumerable<TrailEvent> ReadAll([EnumeratorCancellation] CancellationToken cancel)
+    public IAsyncEnumerable<TrailEvent> ReadAll(CancellationToken cancel) =>
+        InPages((all, after) => all.Where(e => e.Sequence > after).OrderBy(e => e.Sequence), e => e.Sequence, 0, cancel);
+
+    /// <summary>A stream of any length, from one position on.</summary>
+    public IAsyncEnumerable<TrailEvent> ReadFrom(string stream, int first, CancellationToken cancel) =>
+        InPages((all, after) => all.Where(e => e.StreamKey == stream && e.Version > after).OrderBy(e => e.Version), e => e.Version, first - 1, cancel);
+
+    public async Task<TrailEvent?> ReadAt(string stream, int position, CancellationToken cancel)
     {
         await using var session = store.QuerySession();
-        for (long after = 0; ;)
-        {
-            var page = await session.Events.QueryAllRawEvents().Where(e => e.Sequence > after).OrderBy(e => e.Sequence).Take(PageSize).ToListAsync(cancel);
-            foreach (var stored in page.Where(IsOfTrail)) yield return Envelope(stored);
-            if (page.Count < PageSize) yield break;
-            after = page[^1].Sequence;
-        }
+        var found = await session.Events.FetchStreamAsync(stream, version: position, fromVersion: position, token: cancel);
+        return found.Select(Envelope).FirstOrDefault();
     }
 
     /// <summary>Appends what <paramref name="decide"/> returns for the stream's history, and returns the whole stream.</summary>
@@ -70,10 +73,10 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
     }
 
     /// <summary>Marten fills the sequence numbers of a write that failed with tombstones, in a stream of its own.</summary>
-    internal static bool IsOfTrail(JasperFx.Events.IEvent stored) => stored.StreamKey != "mt_tombstone";
+    internal static bool IsOfTrail(Stored stored) => stored.StreamKey != "mt_tombstone";
 
     /// <summary>A row that holds no envelope becomes an event that fails its hash, so that a check can name its place.</summary>
-    internal static TrailEvent Envelope(JasperFx.Events.IEvent stored) =>
+    internal static TrailEvent Envelope(Stored stored) =>
         stored.Data is TrailEvent { Stream: not null, Type: not null, Time: not null, About: not null, Data.ValueKind: JsonValueKind.Object } whole
             ? whole
             : new(stored.StreamKey!, (int)stored.Version, "unreadable", stored.Timestamp.ToString("O"), "", "", new(), null, null,
@@ -103,4 +106,19 @@ internal sealed class EventLog(IDocumentStore store, ServiceSettings settings, T
 
     private static async Task<List<TrailEvent>> Read(IQuerySession session, string stream, CancellationToken cancel, long from = 0) =>
         [.. (await session.Events.FetchStreamAsync(stream, fromVersion: from, token: cancel)).Select(Envelope)];
+
+    private async IAsyncEnumerable<TrailEvent> InPages(
+        Func<IQueryable<Stored>, long, IQueryable<Stored>> select, Func<Stored, long> keyOf, long after, [EnumeratorCancellation] CancellationToken cancel)
+    {
+        await using var session = store.QuerySession();
+        for (var read = PageSize; read == PageSize;)
+        {
+            read = 0;
+            await foreach (var stored in select(session.Events.QueryAllRawEvents(), after).Take(PageSize).ToAsyncEnumerable(cancel))
+            {
+                (read, after) = (read + 1, keyOf(stored));
+                if (IsOfTrail(stored)) yield return Envelope(stored);
+            }
+        }
+    }
 }

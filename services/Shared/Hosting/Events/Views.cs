@@ -15,18 +15,20 @@ internal static class Views
     {
         services.AddMartenStore<IViews>(provider =>
         {
-            var settings = provider.GetRequiredService<ServiceSettings>();
-            var store = new StoreOptions
-            {
-                DatabaseSchemaName = Migration.ViewsOf(settings.Service),
-                AutoCreateSchemaObjects = AutoCreate.CreateOrUpdate,
-                DisableNpgsqlLogging = true,
-            };
-            store.Connection(settings.Database);
-            store.UseSystemTextJsonForSerialization(new JsonSerializerOptions(Json.Options), EnumStorage.AsString, Casing.CamelCase);
+            var (settings, store) = (provider.GetRequiredService<ServiceSettings>(), new StoreOptions());
+            Configure(store, settings.Service, settings.Database);
             configure(store);
             return store;
         });
         return services;
+    }
+
+    public static void Configure(StoreOptions store, string service, string database)
+    {
+        store.DatabaseSchemaName = Migration.ViewsOf(service);
+        store.AutoCreateSchemaObjects = AutoCreate.CreateOrUpdate;
+        store.DisableNpgsqlLogging = true;
+        store.Connection(database);
+        store.UseSystemTextJsonForSerialization(new JsonSerializerOptions(Json.Options), EnumStorage.AsString, Casing.CamelCase);
     }
 }

@@ -1,3 +1,4 @@
+using System.IO.Pipelines;
 using Google.Protobuf;
 using Grpc.Core;
 using Lims.Contracts;
@@ -10,6 +11,9 @@ namespace Lims.Hosting.Rpc;
 /// <summary>What the endpoints of all services do with their calls.</summary>
 internal static class Calls
 {
+    /// <summary>Below the size of .NET's large objects, each of which would bring a full collection nearer.</summary>
+    public const int PieceBytes = 80_000;
+
     private static readonly JsonParser Lenient = new(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
 
     public static string Actor(this ServerCallContext context) => context.GetHttpContext().User.Actor();
@@ -30,10 +34,39 @@ internal static class Calls
 
     public static async Task WritePieces<T>(this IServerStreamWriter<T> replies, Stream source, Func<ByteString, T> wrap, CancellationToken cancel)
     {
-        var buffer = new byte[1 << 18];
+        var buffer = new byte[PieceBytes];
         for (int count; (count = await source.ReadAsync(buffer, cancel)) > 0;) await replies.WriteAsync(wrap(ByteString.CopyFrom(buffer, 0, count)), cancel);
     }
 
-    public static Task WriteText(this IServerStreamWriter<Bytes> replies, string text, CancellationToken cancel) =>
-        replies.WritePieces(new MemoryStream(System.Text.Encoding.UTF8.GetBytes(text)), data => new Bytes { Data = data }, cancel);
+    /// <summary>Sends what <paramref name="write"/> writes, which waits whenever the receiver does.</summary>
+    public static async Task WriteAsMade(this IServerStreamWriter<Bytes> replies, Action<Stream> write, CancellationToken cancel)
+    {
+        var pipe = new Pipe(new PipeOptions(pauseWriterThreshold: 1 << 20, resumeWriterThreshold: 1 << 19));
+        var making = Task.Factory.StartNew(Make, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        try
+        {
+            await replies.WritePieces(pipe.Reader.AsStream(), data => new Bytes { Data = data }, cancel);
+        }
+        finally
+        {
+            // The writer fails at its next write, and must have ended before what it reads is disposed.
+            await pipe.Reader.CompleteAsync(new OperationCanceledException());
+            await making;
+        }
+
+        void Make()
+        {
+            try
+            {
+                var buffered = new BufferedStream(pipe.Writer.AsStream(), PieceBytes);
+                write(buffered);
+                buffered.Flush();
+                pipe.Writer.Complete();
+            }
+            catch (Exception error)
+            {
+                pipe.Writer.Complete(error);
+            }
+        }
+    }
 }

@@ -15,8 +15,9 @@ internal sealed class EventStoreEndpoint(EventLog log) : EventStore.EventStoreBa
         }
         foreach (var stream in request.Streams)
         {
-            foreach (var message in (await log.Read(stream, cancel)).Select(Calls.ToMessage))
+            await foreach (var stored in log.ReadFrom(stream, 1, cancel))
             {
+                var message = stored.ToMessage();
                 message.StoredIn = stream;
                 await responseStream.WriteAsync(message, cancel);
             }

@@ -6,9 +6,6 @@ namespace Lims.Hosting.Rpc;
 
 internal static class Uploads
 {
-    /// <summary>Below the size of .NET's large objects, each of which would bring the receiver nearer a full collection.</summary>
-    private const int PieceBytes = 80_000;
-
     /// <summary>Sends a recording's files to Acquisition, piece by piece.</summary>
     /// <param name="sent">Is told the size of each piece.</param>
     public static async Task<ImportReply> Import(
@@ -16,7 +13,7 @@ internal static class Uploads
         CancellationToken cancel)
     {
         using var import = acquisition.Import(cancellationToken: cancel);
-        var buffer = new byte[PieceBytes];
+        var buffer = new byte[Calls.PieceBytes];
         if (!await Write(new() { Details = details })) return await import;
         await foreach (var (name, content) in files.WithCancellation(cancel))
         {

@@ -1,0 +1,37 @@
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Studies;
+using Lims.Reporting.Core.Verdicts;
+
+namespace Lims.Reporting.Core.Rows;
+
+/// <summary>All that a study needs to know of one analysis.</summary>
+/// <param name="Until">The time of the latest event that this row was folded from.</param>
+/// <param name="Doubts">The warnings that reach a study's results.</param>
+/// <param name="Entry">Null unless it is done.</param>
+internal sealed record AnalysisRow(
+    string Id, string Study, string Since, string Until, string Recording, string SubjectName, string? Session, int Number,
+    string Protocol, string ProtocolHash, AnalysisState State, string Standing, string Summary, bool Erased,
+    IReadOnlyList<Warning> Doubts, StudyEntry? Entry) : IRow
+{
+    public static AnalysisRow Of(AnalysisHistory history)
+    {
+        var result = AnalysisResult.From(history);
+        var until = history.All.Select(e => e.Time).Max(StringComparer.Ordinal)!;
+        var doubts = result.Warnings.Where(warning => WarningKind.Of(warning)?.Reach is not (null or Reach.None));
+        var entry = result.State == AnalysisState.Done ? StudyEntries.Of(history) : null;
+        return new(
+            history.Id, Streams.Fold(
+                result.Study!), history.RequestEvent.Time, until, result.Recording, result.Subject!, result.Session, history.Request.Number,
+            result.Protocol, result.ProtocolHash, result.State, result.Standing, result.Summary, new Standing(history).Erased,
+            [.. doubts], entry);
+    }
+
+    /// <param name="events">A recording's, with those of its subject and session.</param>
+    public static IEnumerable<AnalysisRow> AllIn(IReadOnlyList<TrailEvent> events) =>
+        events.Any(e => e.Is<RecordingSealed>())
+            ? events.Where(e => e.Is<AnalysisRequested>()).Select(request => Of(new(request.About.Analysis!, events)))
+            : [];
+}

@@ -1,0 +1,101 @@
+using System.Linq.Expressions;
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Events;
+using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Results;
+using Marten;
+
+namespace Lims.Reporting.Ledgers;
+
+/// <summary>The events of all services in one place.</summary>
+internal sealed class Ledger(IViews views, Sql sql)
+{
+    private static readonly string Requested = EventTypes.NameOf(typeof(AnalysisRequested));
+    private static readonly string Failed = EventTypes.NameOf(typeof(AnalysisFailed));
+
+    public static NotOnRecordException NothingNamed(string id) => new($"There is no analysis, recording, session or study {Words.Quote(id)}.");
+
+    public async Task<List<TrailEvent>> Where(Expression<Func<LedgerEntry, bool>> condition, CancellationToken cancel, int most = int.MaxValue)
+    {
+        await using var session = views.QuerySession();
+        return [.. (await session.Query<LedgerEntry>().Where(condition).Take(most).ToListAsync(cancel)).Select(entry => entry.Event)];
+    }
+
+    public async Task<IReadOnlyList<string>> Holds(string[] ids, CancellationToken cancel)
+    {
+        await using var session = views.QuerySession();
+        return await session.Query<LedgerEntry>().Where(e => e.Id.IsOneOf(ids)).Select(e => e.Id).ToListAsync(cancel);
+    }
+
+    /// <summary>A number that grows whenever the state of an analysis, or of a recording's or session's analyses, may have changed.</summary>
+    public async Task<int> CountMilestones(string id, CancellationToken cancel)
+    {
+        await using var session = views.QuerySession();
+        var types = Progress.Milestones;
+        return await session.Query<LedgerEntry>().CountAsync(e => (e.Analysis == id || e.Recording == id || e.Session == id) && e.Type.IsOneOf(types), cancel);
+    }
+
+    /// <summary>The ends of analyses that have no seal yet, among those of a recording, a session, a subject, or else a study.</summary>
+    public async Task<IEnumerable<TrailEvent>> Unsealed(About about, CancellationToken cancel)
+    {
+        var (column, value) = Narrowest(about);
+        await using var session = views.QuerySession();
+        var table = views.Options.Schema.For<LedgerEntry>();
+        var ends = await session.QueryAsync<LedgerEntry>(
+            $"where d.{column} = ? and d.type = any(?) and not exists (select from {table} seal where seal.analysis = d.analysis and seal.type = ?)",
+            cancel, value, Closing.EndTypes.ToArray(), EventTypes.NameOf(typeof(AnalysisSealed)));
+        return ends.Select(entry => entry.Event);
+    }
+
+    /// <summary>The streams of a recording, a session or a study; those of one recording stand together.</summary>
+    public ValueTask<List<string>> StreamsOf(About scope, CancellationToken cancel)
+    {
+        var (column, value) = Narrowest(scope with { Subject = null });
+        var query = $"select stream from {sql.Table<LedgerEntry>()} where {column} = $1 group by stream order by min(recording) nulls first, min(happened)";
+        return sql.Column<string>(query, [value], cancel).ToListAsync(cancel);
+    }
+
+    public async Task<TrailEvent> Request(string analysis, CancellationToken cancel) =>
+        (await Where(e => e.Analysis == analysis && e.Type == Requested, cancel)).FirstOrDefault()
+        ?? throw new NotOnRecordException($"There is no analysis {Words.Quote(analysis)}.");
+
+    /// <summary>The analysis with this id, or a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
+    public async Task<AnalysisHistory> Analysis(string id, CancellationToken cancel)
+    {
+        var known = await Where(e => (e.Analysis == id || e.Recording == id || e.Session == id) && (e.Type == Requested || e.Type == Failed), cancel);
+        var request = Progress.First(known)
+            ?? throw new NotOnRecordException($"There is no analysis or recording {Words.Quote(id)}.");
+        return new(request.About.Analysis!, await Around(request.About, cancel));
+    }
+
+    /// <summary>An analysis's events, with those of its recording, session, subject and study, and the failures of the recording's other analyses.</summary>
+    public Task<List<TrailEvent>> Around(About about, CancellationToken cancel)
+    {
+        var (analysis, recording, streams) = (about.Analysis!, about.Recording!, Surroundings(about));
+        return Where(e => e.Analysis == analysis || e.Stream.IsOneOf(streams) || (e.Recording == recording && e.Type == Failed), cancel);
+    }
+
+    /// <summary>All events about an analysis, a recording or a session; null where the id is none of these.</summary>
+    public async Task<IReadOnlyList<TrailEvent>?> About(string id, CancellationToken cancel)
+    {
+        if (await Where(e => e.Analysis == id && e.Type == Requested, cancel) is [_, ..]) return (await Analysis(id, cancel)).All;
+        if (await Where(e => e.Recording == id || e.Session == id, cancel) is [var first, ..] ofRecording)
+        {
+            var streams = Surroundings(first.About);
+            return [.. ofRecording, .. await Where(e => e.Stream.IsOneOf(streams), cancel)];
+        }
+        return null;
+    }
+
+    private static string[] Surroundings(About about) => [.. Streams.Around(about)];
+
+    private static (string Column, string Value) Narrowest(About about) => about switch
+    {
+        { Recording: { } recording } => ("recording", recording),
+        { Session: { } id } => ("session", id),
+        { Subject: { } subject } => ("subject", Streams.Fold(subject)),
+        _ => ("study", Streams.Fold(about.Study ?? "")),
+    };
+}

@@ -1,0 +1,119 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Blobs;
+using Lims.Reporting.Core.Rows;
+using Lims.Reporting.Core.Studies;
+using Lims.Signals;
+using Marten;
+
+namespace Lims.Reporting.Ledgers;
+
+/// <summary>What goes into a study's results and into their report, from a row for each analysis.</summary>
+internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists, Sql sql, BlobStore blobs) : IDisposable
+{
+    private const int MostAnalysesUnqueued = 1000;
+
+    private readonly SemaphoreSlim large = new(1);
+
+    /// <summary>Results list every recording, so those of large studies take turns in this process's memory. A small study never waits.</summary>
+    public async Task<T> InTurn<T>(StudyRow study, Func<Task<T>> work, CancellationToken cancel)
+    {
+        if (await lists.Count<AnalysisRow>(study, cancel) <= MostAnalysesUnqueued) return await work();
+        await large.WaitAsync(cancel);
+        try
+        {
+            return await work();
+        }
+        finally
+        {
+            large.Release();
+        }
+    }
+
+    /// <param name="wanted">A protocol's name, or the hash of the one version to take; null where the study has one protocol.</param>
+    public async Task<(string Id, StudyAnalysisRequested Request)> Choose(StudyRow study, string? wanted, bool latest, CancellationToken cancel)
+    {
+        var choice = (await Inputs(study, "data", cancel)).Choose(wanted, latest);
+        return (choice.Id, choice.Request(await ProtocolOf(choice.Earliest, cancel)));
+    }
+
+    /// <summary>The study's row, even while the rows are being rebuilt.</summary>
+    public async Task<StudyRow> Study(string name, CancellationToken cancel)
+    {
+        var id = Streams.Fold(name.Replace("\0", ""));
+        return await models.WhileWhole(id, session => session.LoadAsync<StudyRow>(id, cancel), cancel)
+            ?? throw new NotOnRecordException($"There is no study {Words.Quote(name)}.");
+    }
+
+    public async Task<StudyResult> Result(StudyRow study, string id, CancellationToken cancel)
+    {
+        var request = StudyRequests.In(await EventOf(Services.Reporting, id, cancel), blobs.Of);
+        var found = (await EventOf(Services.Statistics, id, cancel)).As<StudyAnalyzed>();
+        return StudyResult.From(id, study.Name, request, found);
+    }
+
+    /// <param name="id">Null for the latest results, but those from the latest analyses never replace the others unasked.</param>
+    /// <returns>The page, in a temporary file, so that a slow reader holds no memory.</returns>
+    public async Task<Stream> ReportPage(string name, string? id, CancellationToken cancel)
+    {
+        var study = await Study(name, cancel);
+        return await InTurn(study, Written, cancel);
+
+        async Task<Stream> Written()
+        {
+            var report = (await Report(study, id, cancel)).Render();
+            var page = ScratchFile.Create();
+            report.WriteTo(page);
+            page.Position = 0;
+            return page;
+        }
+    }
+
+    public async Task<TrailEvent> EventOf(string service, string pooling, CancellationToken cancel)
+    {
+        var stream = Streams.StudyAnalysis(service, pooling);
+        return (await ledger.Where(entry => entry.Stream == stream, cancel)).FirstOrDefault()
+            ?? throw new NotOnRecordException($"There are no results {Words.Quote(pooling)} in the ledger.");
+    }
+
+    public void Dispose() => large.Dispose();
+
+    private async Task<StudyReport> Report(StudyRow study, string? id, CancellationToken cancel)
+    {
+        var (poolings, safety) = await models.WhileWhole(study.Id, Surroundings, cancel);
+        var asked = (id is null ? poolings.OrderBy(one => one.Latest == false).LastOrDefault() : poolings.Find(one => one.Pooling == id))
+            ?? throw StudyResult.NoneYet(study.Name);
+        var requested = await EventOf(Services.Reporting, asked.Pooling, cancel);
+        var request = StudyRequests.In(requested, blobs.Of);
+        var found = (await EventOf(Services.Statistics, asked.Pooling, cancel)).As<StudyAnalyzed>();
+        // The id of a choice does not depend on the cascades, which are most of a row.
+        var isCurrent = (await Inputs(study, "jsonb_set(data, '{entry,cascades}', '[]')", cancel)).Gives(asked.Pooling, request.Protocol, request.Latest);
+        return new(StudyResult.From(asked.Pooling, study.Name, request, found), request.Protocol, asked, requested.Software, poolings.Count, isCurrent, safety);
+
+        async Task<(List<PoolingRow>, SafetyRecord)> Surroundings(IQuerySession session)
+        {
+            var pooled = await session.Query<PoolingRow>().Where(row => row.Study == study.Id).ToListAsync(cancel);
+            var visits = await session.Query<VisitRow>().Where(row => row.Study == study.Id && row.HasRemarks).ToListAsync(cancel);
+            return (PoolingRow.Finished(pooled), new(await Lists.AdverseEvents(session, study, cancel), study.LimitsSet, visits));
+        }
+    }
+
+    /// <param name="row">What to read of each row, in SQL.</param>
+    private Task<StudyInputs> Inputs(StudyRow study, string row, CancellationToken cancel) => models.WhileWhole(
+        study.Id,
+        async _ =>
+        {
+            var analyses = await sql.Documents<AnalysisRow>($"select {row} from {sql.Table<AnalysisRow>()} where study = $1", [study.Id], cancel)
+                .ToListAsync(cancel);
+            var protocols = new Dictionary<string, Protocol>();
+            foreach (var first in analyses.DistinctBy(analysis => analysis.ProtocolHash))
+                protocols[first.ProtocolHash] = (await ProtocolOf(first, cancel)).Settings();
+            return new StudyInputs(study.Name, analyses, protocols);
+        },
+        cancel);
+
+    private async Task<FrozenProtocol> ProtocolOf(AnalysisRow analysis, CancellationToken cancel) =>
+        (await ledger.Request(analysis.Id, cancel)).As<AnalysisRequested>().Plan.Protocol;
+}

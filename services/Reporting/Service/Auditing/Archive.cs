@@ -1,0 +1,70 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
+using Lims.Hosting.Blobs;
+using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Ledgers;
+
+namespace Lims.Reporting.Service.Auditing;
+
+/// <summary>Evidence, with what was found in checking it.</summary>
+internal sealed record Examined(Evidence Evidence, Verification Found) : IDisposable
+{
+    public void Dispose() => Evidence.Dispose();
+}
+
+/// <summary>Gathers evidence from the services' own stores. The ledger and its rows are only copies, and are themselves checked against them.</summary>
+internal sealed class Archive(Ledger ledger, RowCheck rows, Stores stores, BlobStore blobs, CheckpointCopies outside, CheckpointReader checkpoint)
+{
+    private const string RigAway = "RigControl does not answer, so its events were checked in the ledger's copy, and not in its own store.";
+
+    /// <param name="wholeCheckpoint">Whether a recording's evidence takes its study's whole checkpoint, as a bundle needs.</param>
+    public async Task<Examined> Examine(string id, IReadOnlyCollection<string> trustedKeys, bool wholeCheckpoint, CancellationToken cancel)
+    {
+        var evidence = new Evidence(await ScopeOf(id, cancel), blobs.Of);
+        try
+        {
+            var gathering = await Gather(evidence, wholeCheckpoint, cancel);
+            var ofTrail = Task.Run(() => Verification.Of(evidence, trustedKeys, cancel), cancel);
+            var ofRows = rows.Flaws(evidence.Scope, cancel);
+            await Task.WhenAll(ofTrail, ofRows);
+            var found = (await ofTrail).With([.. gathering.Flaws, .. await ofRows]);
+            return new(evidence, gathering.IsRigAway ? found with { Notes = [.. found.Notes, RigAway] } : found);
+        }
+        catch
+        {
+            evidence.Dispose();
+            throw;
+        }
+    }
+
+    private async Task<Gathering> Gather(Evidence evidence, bool wholeCheckpoint, CancellationToken cancel)
+    {
+        var (scope, gathering) = (evidence.Scope, new Gathering(evidence, ledger, stores, cancel));
+        var checkpoints = Streams.Checkpoints(scope.Study!);
+        // This copy is read first, so that whatever it holds is already in the store.
+        var latest = (await outside.Latest(Streams.Fold(scope.Study!), cancel))?.Link;
+        foreach (var stream in Streams.Around(scope)) evidence.Spool.Expect(stream);
+        await gathering.Read(Streams.Around(scope).Concat(await ledger.StreamsOf(scope, cancel)).Except([checkpoints]));
+        await gathering.ReadWhatIsNamed();
+
+        if (wholeCheckpoint || scope is { Recording: null, Session: null }) await checkpoint.Whole(gathering, checkpoints, cancel);
+        else await checkpoint.Excerpt(gathering, checkpoints, latest, cancel);
+        await gathering.ReadWhatIsNamed();
+
+        if (latest is not null && Verification.LinkFlaw(latest, "the checkpoint kept outside the database", evidence.Find(latest)) is { } cutBack)
+            gathering.Flaws.Add(cutBack);
+        return gathering;
+    }
+
+    private async Task<About> ScopeOf(string id, CancellationToken cancel)
+    {
+        if (await ledger.Where(e => e.Analysis == id || e.Recording == id || e.Session == id, cancel, most: 5000) is [_, ..] found)
+            return (found.Find(e => e.About.Recording is not null) ?? found[0]).About with { Analysis = null };
+        // What was removed from the ledger may still be in a checkpoint, and a study in its own stream.
+        if (Hashes.IsHex(id, 16) && await ledger.Where(e => e.Covers!.Contains(id), cancel, most: 1) is [var entry])
+            return entry.As<StudyCheckpointed>().Of with { Analysis = null };
+        var known = await outside.Latest(id, cancel) is not null || await stores.Of(Services.Acquisition, [Streams.Study(id)], cancel).AnyAsync(cancel);
+        return known ? new(id) : throw Ledger.NothingNamed(id);
+    }
+}

@@ -1,0 +1,15 @@
+namespace Lims.Reporting.Service.Auditing;
+
+internal static class AuditingSetup
+{
+    public static IServiceCollection AddAuditing(this IServiceCollection services, Seals seals) => services
+        .AddSingleton(seals)
+        .AddSingleton(seals.Key)
+        .AddSingleton<Stores>()
+        .AddSingleton<Archive>()
+        .AddSingleton<Rebuild>()
+        .AddSingleton<CheckpointCopies>()
+        .AddSingleton<CheckpointReader>()
+        .AddSingleton<CheckpointIndex>()
+        .AddHostedService(provider => provider.GetRequiredService<CheckpointIndex>());
+}

@@ -12,15 +12,22 @@ public class BlobStoreTests : WithScratch
     public void A_folder_that_is_away_is_not_taken_for_an_empty_one() =>
         Assert.ThrowsAny<IOException>(() => new FolderBlobStore(Scratch["away"]).IsErased(One));
 
-    [Theory, InlineData("folder"), InlineData("s3")]
-    public async Task Every_store_keeps_the_same_contract(string kind)
+    [Fact]
+    public void A_folder_keeps_the_contract() => KeepsTheContract(BlobStore.From(new() { Blobs = Scratch["blobs"] }));
+
+    [Fact]
+    public async Task An_S3_store_keeps_the_contract()
     {
-        using var s3 = kind == "s3" ? await Outsider.S3(Scratch["s3"]) : null;
-        var store = BlobStore.From(new()
+        using var s3 = await Outsider.S3(Scratch["s3"]);
+        KeepsTheContract(BlobStore.From(new()
         {
-            Blobs = s3 is null ? Scratch["blobs"] : "s3://lims/some/prefix",
-            S3 = { Endpoint = s3?.Address, AccessKey = Outsider.S3Key, SecretKey = Outsider.S3Key },
-        });
+            Blobs = "s3://lims/some/prefix",
+            S3 = { Endpoint = s3.Address, AccessKey = Outsider.S3Key, SecretKey = Outsider.S3Key },
+        }));
+    }
+
+    private static void KeepsTheContract(BlobStore store)
+    {
         var (random, bytes) = (new Random(1), new byte[5_000_003]);
         random.NextBytes(bytes);
         var blob = store.Of(One).Put(new MemoryStream(bytes));

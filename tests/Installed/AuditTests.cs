@@ -2,48 +2,17 @@ using System.Text.Json.Nodes;
 using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
-using Npgsql;
 
 namespace Lims.Tests.Installed;
 
 [Collection<InTheLab>]
-public sealed class AuditTests(Lab lab) : IDisposable
+public class AuditTests(Lab lab)
 {
-    private readonly NpgsqlDataSource database = NpgsqlDataSource.Create(lab.OwnerDatabase);
-
-    public void Dispose() => database.Dispose();
-
-    /// <summary>A new analysis, once the checkpoint holds its seal.</summary>
-    private async Task<(string Id, string Recording)> Analysed(string study)
-    {
-        using var lims = lab.Connect();
-        var reply = await lims.Import(
-            new() { Study = study, Subject = "S1", Create = true, Protocol = new() { Name = "electric-2009" } }, [lab.NewRecording(true)], Cancel);
-        await Eventually(async () =>
-            await Sql($"select count(*) from reporting_views.mt_doc_ledger where covers = 'reporting.analysis.{reply.AnalysisId}/1'") is 1L, "the checkpoint");
-        await Eventually(async () => await lims.Audit.VerifyAsync(new() { Id = study }) is { Ok: true, Notes.Count: 0 }, "a clean trail");
-        return (reply.AnalysisId, reply.RecordingId);
-    }
-
-    private async Task<object?> Sql(string sql, params object[] values)
-    {
-        await using var command = database.CreateCommand(sql);
-        foreach (var value in values) command.Parameters.Add(new() { Value = value });
-        return await command.ExecuteScalarAsync(Cancel);
-    }
-
-    private async Task<IEnumerable<string>> FlawsOf(string id)
-    {
-        var outcome = await lab.Run("audit", "verify", id, "--json");
-        Assert.Equal(1, outcome.Code);
-        return outcome.Json["flaws"].Items().Select(flaw => flaw["where"].Text());
-    }
-
     // As a careful administrator would: the service's store and the ledger are changed alike.
     [Theory, MemberData(nameof(Forgeries.Names), MemberType = typeof(Forgeries))]
     public async Task A_forged_database_is_caught_and_located(string forgery)
     {
-        var (id, _) = await Analysed($"forged-{forgery}");
+        var (id, _) = await lab.Analysed($"forged-{forgery}");
         using var lims = lab.Connect();
         var before = await lims.History(id, Cancel);
         var (after, where) = Forgeries.Apply(forgery, before, id);
@@ -53,44 +22,45 @@ public sealed class AuditTests(Lab lab) : IDisposable
             foreach (var (was, now) in stream.Select((was, i) => (was, now: kept.ElementAtOrDefault(i))).Where(pair => !ReferenceEquals(pair.was, pair.now)))
             {
                 var table = $"{was.Service}.mt_events";
-                if (now is null) await Sql($"delete from {table} where stream_id = $1 and version = $2", was.Stream, was.Position);
-                else await Sql($"update {table} set data = $3::jsonb where stream_id = $1 and version = $2", was.Stream, was.Position, Json.Write(now));
-                if (kept.Find(e => e.Id == was.Id) is not { } copy) await Sql("delete from reporting_views.mt_doc_ledger where id = $1", was.Id);
-                else await Sql("update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event}', $2::jsonb) where id = $1", was.Id, Json.Write(copy));
+                if (now is null) await lab.Sql($"delete from {table} where stream_id = $1 and version = $2", was.Stream, was.Position);
+                else await lab.Sql($"update {table} set data = $3::jsonb where stream_id = $1 and version = $2", was.Stream, was.Position, Json.Write(now));
+                if (kept.Find(e => e.Id == was.Id) is not { } copy) await lab.Sql("delete from reporting_views.mt_doc_ledger where id = $1", was.Id);
+                else await lab.Sql(
+                    "update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event}', $2::jsonb) where id = $1", was.Id, Json.Write(copy));
             }
         }
-        Assert.Contains(where, await FlawsOf($"forged-{forgery}"));
-        Assert.Contains(where, await FlawsOf(id));
+        Assert.Contains(where, await lab.FlawsOf($"forged-{forgery}"));
+        Assert.Contains(where, await lab.FlawsOf(id));
         if (forgery != "analysis") return;
 
-        await Sql("delete from reporting.mt_events where stream_id = $1", Streams.Checkpoints("forged-analysis"));
-        await Sql("delete from reporting_views.mt_doc_ledger where stream = $1", Streams.Checkpoints("forged-analysis"));
-        Assert.Contains(await FlawsOf("forged-analysis"), flaw => flaw.StartsWith("reporting.checkpoints", StringComparison.Ordinal));
+        await lab.Sql("delete from reporting.mt_events where stream_id = $1", Streams.Checkpoints("forged-analysis"));
+        await lab.Sql("delete from reporting_views.mt_doc_ledger where stream = $1", Streams.Checkpoints("forged-analysis"));
+        Assert.Contains(await lab.FlawsOf("forged-analysis"), flaw => flaw.StartsWith("reporting.checkpoints", StringComparison.Ordinal));
     }
 
     [Fact]
     public async Task A_flipped_bit_in_a_stored_blob_is_caught_and_spoils_the_export_too()
     {
-        var (id, recording) = await Analysed("flipped");
+        var (id, recording) = await lab.Analysed("flipped");
         var blob = Directory.GetFiles(lab.Home["blobs", recording]).Order().First();
         var bytes = await File.ReadAllBytesAsync(blob, Cancel);
         bytes[^1] ^= 1;
         await File.WriteAllBytesAsync(blob, bytes, Cancel);
-        Assert.Equal([$"blob {Path.GetFileName(blob)}"], await FlawsOf(id));
+        Assert.Equal([$"blob {Path.GetFileName(blob)}"], await lab.FlawsOf(id));
         await lab.Json("audit", "export", id, "--out", lab.Folder["flipped.zip"]);
-        Assert.Contains($"blob {Path.GetFileName(blob)}", await FlawsOf(lab.Folder["flipped.zip"]));
+        Assert.Contains($"blob {Path.GetFileName(blob)}", await lab.FlawsOf(lab.Folder["flipped.zip"]));
     }
 
     [Fact]
     public async Task A_doctored_ledger_is_caught_and_mended_by_a_rebuild()
     {
-        var (id, _) = await Analysed("ledger");
+        var (id, _) = await lab.Analysed("ledger");
         var result = await lab.Json("result", id);
-        await Sql(
+        await lab.Sql(
             "update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{event,data,response}', 'false') "
             + "where analysis = $1 and type = 'verdict-reached'", id);
-        Assert.Contains(await FlawsOf(id), flaw => flaw.StartsWith($"statistics.analysis.{id}", StringComparison.Ordinal));
-        await Sql("drop table reporting_views.mt_doc_ledger");
+        Assert.Contains(await lab.FlawsOf(id), flaw => flaw.StartsWith($"statistics.analysis.{id}", StringComparison.Ordinal));
+        await lab.Sql("drop table reporting_views.mt_doc_ledger");
         await lab.Json("rebuild");
         await lab.Json("audit", "verify", id);
         Assert.True(JsonNode.DeepEquals(result, await lab.Json("result", id)));
@@ -112,40 +82,12 @@ public sealed class AuditTests(Lab lab) : IDisposable
     }
 
     [Fact]
-    public async Task What_is_decided_after_a_result_is_post_hoc_in_every_report_and_needs_a_second_person()
-    {
-        var (first, recording) = await Analysed("hoc");
-        var (ana, bob) = (lab.As("ana", Roles.Analyst), lab.As("bob", Roles.Auditor));
-        await ana.Json("trial", "exclude", first, "--trial", "3", "--reason", "a <b>cough");
-        var second = await ana.Json("reanalyze", first, "--reason", "without the cough", "--wait");
-        var id = second["id"].Text();
-        Assert.Equal((true, 15, "[3]"), ((bool)second["postHoc"]!, (int)second["blocks"]![0]!["trials"]!, second["blocks"]![0]!["excluded"]!.ToJsonString()));
-        Assert.Equal(first, (await bob.Json("result", recording))["id"].Text());
-        Assert.Equal("trial at 16 s", (await bob.Json("compare", first, id))["settings"]![0]!["what"].Text());
-        await bob.Json("audit", "replay", id);
-
-        await bob.Json("report", first, "--out", lab.Folder["first.html"]);
-        Assert.Matches("(?s)has had 2 analyses.*a &lt;b&gt;cough</td><td><strong>post hoc", await File.ReadAllTextAsync(lab.Folder["first.html"], Cancel));
-
-        Assert.Contains("own work", await ana.Refused("audit", "sign", id, "--meaning", "approved"));
-        await bob.Json("audit", "sign", id, "--meaning", "approved");
-        Assert.Contains("needs a reason", await ana.Refused("audit", "sign", id, "--meaning", "retracted"));
-        await ana.Json("audit", "sign", id, "--meaning", "retracted", "--reason", "wrong subject");
-        Assert.Equal("retracted", (await bob.Json("result", id))["standing"].Text());
-        var then = await bob.Json("audit", "show", id, "--at", $"reporting.analysis.{id}/2");
-        Assert.Equal("approved", then["analyses"].Items().Single()["standing"].Text());
-
-        await ana.Json("trial", "restore", first, "--at", "16.2", "--reason", "no cough after all");
-        Assert.Equal(first, (await ana.Json("reanalyze", first, "--reason", "again"))["id"].Text());
-    }
-
-    [Fact]
     public async Task Withdrawal_erases_the_signals_and_leaves_the_chain_verifiable()
     {
-        var (id, recording) = await Analysed("withdrawn");
+        var (id, recording) = await lab.Analysed("withdrawn");
         await lab.Json("subject", "withdraw", "S1", "--study", "withdrawn", "--yes");
         Assert.False(Directory.Exists(lab.Home["blobs", recording]));
-        Assert.Equal(0L, await Sql("select count(*) from acquisition_views.mt_doc_fileidentity where id = $1", recording));
+        Assert.Equal(0L, await lab.Sql("select count(*) from acquisition_views.mt_doc_fileidentity where id = $1", recording));
 
         await Eventually(async () => (await lab.Log(id)).Any(e => e["type"].Text() == "signals-erased"), "the trail to say so");
         Assert.Contains("erased", (await lab.Json("audit", "verify", id))["notes"]![0].Text());

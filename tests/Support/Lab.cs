@@ -2,8 +2,10 @@ using System.Diagnostics;
 using System.Text.Json.Nodes;
 using DotNet.Testcontainers.Containers;
 using Lims.Cli.Remote;
+using Lims.Contracts;
 using Lims.Installation;
 using Lims.Signals;
+using Npgsql;
 using Testcontainers.PostgreSql;
 using Testcontainers.RabbitMq;
 
@@ -14,6 +16,9 @@ public sealed class Lab : Terminal, IAsyncLifetime
 {
     private readonly List<IContainer> containers = [];
     private ulong seed = 100;
+
+    /// <summary>A quick run takes only those tests of the collection that never use the installation.</summary>
+    private static bool IsQuickRun => Environment.GetEnvironmentVariable("LIMS_TEST_QUICK") == "1";
 
     internal ScratchFolder Folder { get; } = new();
 
@@ -30,13 +35,14 @@ public sealed class Lab : Terminal, IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         Settings["LIMS_HOME"] = Home.Root;
+        if (IsQuickRun) return;
         if (await DockerServers.EngineAnswers(CancellationToken.None)) await StartContainers();
         await Json("up");
     }
 
     public async ValueTask DisposeAsync()
     {
-        await Json("down");
+        if (!IsQuickRun) await Json("down");
         foreach (var container in containers) await container.DisposeAsync();
         Folder.Dispose();
     }
@@ -54,6 +60,41 @@ public sealed class Lab : Terminal, IAsyncLifetime
         Json(["import", file, "--study", study, "--subject", subject, "--protocol", "electric-2009", "--create", .. more]);
 
     public async Task<List<JsonNode>> Log(string id) => [.. (await Json("audit", "log", id))["events"].Items()];
+
+    /// <summary>Runs a statement as the database's owner, and returns its first value.</summary>
+    public async Task<object?> Sql(string sql, params object[] values)
+    {
+        await using var database = NpgsqlDataSource.Create(OwnerDatabase);
+        await using var command = database.CreateCommand(sql);
+        foreach (var value in values) command.Parameters.Add(new() { Value = value });
+        return await command.ExecuteScalarAsync(Cancel);
+    }
+
+    /// <summary>A new analysis with a response, once its study's trail is clean and the checkpoint holds its seal.</summary>
+    public async Task<(string Id, string Recording)> Analysed(string study, string subject = "S1")
+    {
+        using var lims = Connect();
+        var details = new V1.ImportDetails { Study = study, Subject = subject, Create = true, Protocol = new() { Name = "electric-2009" } };
+        var reply = await lims.Import(details, [NewRecording(true)], Cancel);
+        var seal = $"reporting.analysis.{reply.AnalysisId}/1";
+        await Eventually(async () => await Sql("select count(*) from reporting_views.mt_doc_ledger where covers = $1", seal) is 1L, "the checkpoint");
+        await Eventually(async () => await lims.Audit.VerifyAsync(new() { Id = study }) is { Ok: true, Notes.Count: 0 }, "a clean trail");
+        return (reply.AnalysisId, reply.RecordingId);
+    }
+
+    public async Task<List<string>> FlawsOf(string id)
+    {
+        var outcome = await Run("audit", "verify", id, "--json");
+        Assert.Equal(1, outcome.Code);
+        return [.. outcome.Json["flaws"].Items().Select(flaw => flaw["where"].Text())];
+    }
+
+    public async Task<string> Page(string address)
+    {
+        using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false }) { BaseAddress = new(Setup.HttpAddress(Services.Reporting)) };
+        http.DefaultRequestHeaders.Authorization = new("Bearer", Token("anna", Roles.Analyst));
+        return await http.GetStringAsync(address, Cancel);
+    }
 
     public async Task Kill(string part)
     {

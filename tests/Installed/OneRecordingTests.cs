@@ -52,6 +52,16 @@ public class OneRecordingTests(Lab lab)
     }
 
     [Fact]
+    public async Task Without_its_note_in_the_index_it_reads_the_whole_checkpoint()
+    {
+        var (id, checkpoints) = (await AmongOthers("unindexed"), Streams.Checkpoints("unindexed"));
+        var recording = (await lab.Json("result", id))["recording"].Text();
+        await File.WriteAllTextAsync(lab.Home["blobs", "notes", $"derived-{Hashes.OfLines(checkpoints, recording)[..32]}"], "[]", Cancel);
+        await Delete(checkpoints, 20);
+        Assert.Contains($"{checkpoints}/20", await lab.FlawsOf(id));
+    }
+
+    [Fact]
     public async Task Its_bundle_still_holds_the_whole_checkpoint()
     {
         await lab.Json("audit", "export", await AmongOthers("whole"), "--out", lab.Folder["whole.zip"]);
@@ -67,12 +77,14 @@ public class OneRecordingTests(Lab lab)
         string recorded;
         await using (var booth = await Booth.Seat(lab))
             recorded = (await booth.Lims.Await((await booth.Ended(await booth.Start(SessionTests.Brief))).Analysis, Cancel)).Id;
+        await Eventually(async () => !(await lab.Json("audit", "verify", recorded))["notes"].Items().Any(), "the session's last entry");
         await new Daemon(lab.Home, Services.RigControl).Stop(Cancel);
         try
         {
             Assert.Empty((await lab.Json("audit", "verify", imported))["notes"].Items());
             Assert.Contains((await lab.Json("audit", "verify", recorded))["notes"].Items(), note => note.Text().StartsWith(
                 "RigControl does not answer", StringComparison.Ordinal));
+            await lab.Refused("audit", "export", recorded, "--out", lab.Folder["rigless.zip"]);
         }
         finally
         {

@@ -79,6 +79,42 @@ public class ReadModelTests(Lab lab)
     }
 
     [Fact]
+    public async Task An_adverse_event_that_a_changed_column_hides_is_caught()
+    {
+        await WithSubjects("hidden", 1);
+        await lab.Json("subject", "adverse", "S1", "--study", "hidden", "--what", "a headache", "--severity", "mild", "--relation", "possible", "--outcome", "ongoing");
+        var hide = "update reporting_views.mt_doc_subject set was_harmed = false where study = 'HIDDEN' and was_harmed returning id";
+        await Eventually(async () => await lab.Sql(hide) is not null, "the subject's row");
+        Assert.Equal([$"row {Streams.Subject("hidden", "S1")}"], await lab.FlawsOf("hidden"));
+    }
+
+    [Fact]
+    public async Task A_row_that_was_added_is_caught()
+    {
+        await WithSubjects("padded", 1);
+        await lab.Sql(
+            """
+            insert into reporting_views.mt_doc_subject (id, data, study, since, subject, was_harmed)
+            select 'invented', data, study, since, subject, was_harmed from reporting_views.mt_doc_subject where study = 'PADDED'
+            """);
+        Assert.Equal(["row invented"], await lab.FlawsOf("padded"));
+    }
+
+    [Fact]
+    public async Task An_event_that_is_filed_in_the_ledger_as_a_checkpoint_is_caught()
+    {
+        var (id, _) = await lab.Analysed("misfiled");
+        await lab.Sql(
+            """
+            insert into reporting_views.mt_doc_ledger (id, data, stream, type, happened, study, subject, recording, analysis)
+            select 'misfiled/1', data, $2, type, happened, study, subject, recording, analysis from reporting_views.mt_doc_ledger where id = $1
+            """,
+            $"reporting.analysis.{id}/1", Streams.Checkpoints("misfiled"));
+        Assert.Contains(Streams.Checkpoints("misfiled"), await lab.FlawsOf(id));
+        Assert.Contains("misfiled/1", await lab.FlawsOf("misfiled"));
+    }
+
+    [Fact]
     public async Task A_row_that_was_taken_out_is_pooled_all_the_same()
     {
         var (id, _) = await lab.Analysed("thinned");

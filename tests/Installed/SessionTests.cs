@@ -138,7 +138,7 @@ public class SessionTests(Lab lab)
 
         var path = await booth.Download((await booth.Lims.Await(printed.Split(' ')[^1], Cancel)).Recording, lab.Folder["mne.bdf"]);
         var (ours, mne) =
-            (Inspection.Of(RecordingFiles.Open(path)), JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), path))!);
+            (Inspection.Of(RecordingFiles.Open(path)), await Mne.Reads(path));
         AssertClose(mne["channels"].Items().SelectMany(c => new[] { (double)c["mean"]!, (double)c["sd"]! }),
             ours.Channels.SelectMany(c => new[] { c.Mean, c.Sd }.Select(value => c.Unit == "µV" ? value : 1e6 * value)), 1e-6);
         Assert.Equal(mne["markers"].Items().Select(m => m["label"].Text()).Order(), ours.Markers.Select(m => m.Label).Order());

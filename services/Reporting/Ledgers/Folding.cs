@@ -1,9 +1,12 @@
+using System.Data.Common;
 using System.Linq.Expressions;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Messaging;
 using Lims.Reporting.Core.Rows;
 using Marten;
+using Marten.Exceptions;
 
 namespace Lims.Reporting.Ledgers;
 
@@ -17,6 +20,10 @@ internal sealed class Folding(IQuerySession ledger, IReadOnlyList<TrailEvent> ar
     /// <summary>Whoever folds a subject's or a stream's rows holds this lock, so that the last to write has read the most.</summary>
     public static string LockOf(About about, string stream) =>
         $"rows of {(about is { Study: { } study, Subject: { } subject } ? Streams.Subject(study, subject) : stream)}";
+
+    /// <summary>Whether a fault lies in what was read, and not in a server.</summary>
+    public static bool IsOfData(Exception error) =>
+        error is not (OperationCanceledException or OutOfMemoryException or DbException or MartenException) && !Outages.IsOutage(error);
 
     /// <summary>The rows that the arriving events can change.</summary>
     public async Task<List<IRow>> Changed()

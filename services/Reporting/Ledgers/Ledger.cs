@@ -57,6 +57,9 @@ internal sealed class Ledger(IViews views, Sql sql)
         return sql.Column<string>(query, [value], cancel).ToListAsync(cancel);
     }
 
+    public ValueTask<HashSet<string>> IdsIn(string stream, CancellationToken cancel) =>
+        sql.Column<string>($"select id from {sql.Table<LedgerEntry>()} where stream = $1", [stream], cancel).ToHashSetAsync(cancellationToken: cancel);
+
     public async Task<TrailEvent> Request(string analysis, CancellationToken cancel) =>
         (await Where(e => e.Analysis == analysis && e.Type == Requested, cancel)).FirstOrDefault()
         ?? throw new NotOnRecordException($"There is no analysis {Words.Quote(analysis)}.");

@@ -12,6 +12,8 @@ internal static class LedgerSetup
         .AddSingleton<Sql>()
         .AddSingleton<Ledger>()
         .AddSingleton<LedgerWriter>()
+        .AddSingleton<StudyRows>()
+        .AddSingleton<Filling>()
         .AddSingleton<ReadModels>()
         .AddHostedService(provider => provider.GetRequiredService<ReadModels>())
         .AddSingleton<RowCheck>()

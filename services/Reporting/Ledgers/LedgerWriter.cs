@@ -68,7 +68,7 @@ internal sealed partial class LedgerWriter(IViews views, ILogger<LedgerWriter> l
         {
             return await folding.Changed();
         }
-        catch (Exception unreadable) when (ReadModels.IsOfData(unreadable))
+        catch (Exception unreadable) when (Folding.IsOfData(unreadable))
         {
             LogUnfolded(logger, stream, unreadable);
             return null;

@@ -14,19 +14,17 @@ using Microsoft.Extensions.Logging;
 namespace Lims.Reporting.Ledgers;
 
 /// <summary>Keeps the rows whole: a study whose events this build has not all folded is folded anew, at the start and before it is pooled.</summary>
-internal sealed partial class ReadModels(IViews views, Sql sql, ILogger<ReadModels> logger) : BackgroundService
+internal sealed partial class ReadModels(IViews views, Sql sql, Filling filling, ILogger<ReadModels> logger) : BackgroundService
 {
     private const string RebuildLock = "ledger";
 
     private readonly TaskCompletionSource filled = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
+    private readonly ConcurrentDictionary<string, SemaphoreSlim> waitingForFill = [];
+
     private string Ledger => sql.Table<LedgerEntry>();
 
     private string Tallies => sql.Table<Tally>();
-
-    /// <summary>Whether a fault lies in what was read, and not in a server.</summary>
-    public static bool IsOfData(Exception error) =>
-        error is not (OperationCanceledException or OutOfMemoryException or DbException or MartenException) && !Outages.IsOutage(error);
 
     /// <summary>Waits for the filling at the start, so that nobody takes half a list for the whole.</summary>
     public async Task<IQuerySession> Open(CancellationToken cancel)
@@ -37,13 +35,28 @@ internal sealed partial class ReadModels(IViews views, Sql sql, ILogger<ReadMode
         return views.QuerySession();
     }
 
-    /// <summary>Runs while the study's rows are whole. It waits for a rebuild, and for no other study.</summary>
+    /// <summary>Runs once the study's rows are whole. It waits for a rebuild, and for no other study.</summary>
     public async Task<T> WhileWhole<T>(string study, Func<IQuerySession, Task<T>> read, CancellationToken cancel)
     {
-        await using var turn = await Turn.Take(views, [Turn.Sharing(RebuildLock), Turn.Locking(FillLock(study))], cancel);
-        if (!await IsWhole(study, cancel)) await Fill(study, cancel);
         await using var session = views.QuerySession();
-        return await read(session);
+        await using (await Turn.Take(views, [Turn.Sharing(RebuildLock)], cancel))
+        {
+            if (await IsWhole(study, cancel)) return await read(session);
+        }
+
+        // Those who wait for a filling hold no connection, or the filling would find none.
+        var queue = waitingForFill.GetOrAdd(study, _ => new(1));
+        await queue.WaitAsync(cancel);
+        try
+        {
+            await using var turn = await Turn.Take(views, [Turn.Sharing(RebuildLock), Turn.Locking($"filling of {study}")], cancel);
+            if (!await IsWhole(study, cancel)) await filling.Fill(study, cancel);
+            return await read(session);
+        }
+        finally
+        {
+            queue.Release();
+        }
     }
 
     /// <summary>Keeps every pooling out while the ledger is written anew, and then makes all rows.</summary>
@@ -51,7 +64,7 @@ internal sealed partial class ReadModels(IViews views, Sql sql, ILogger<ReadMode
     {
         await using var turn = await Turn.Take(views, RebuildLock, cancel);
         var outcome = await rewriteLedger();
-        foreach (var study in await Studies(CancellationToken.None)) await Logged(study, () => Fill(study, CancellationToken.None));
+        foreach (var study in await Studies(CancellationToken.None)) await Logged(study, () => filling.Fill(study, CancellationToken.None));
         return outcome;
     }
 
@@ -67,28 +80,11 @@ internal sealed partial class ReadModels(IViews views, Sql sql, ILogger<ReadMode
             [study, Tally.ThisFold, EventTypes.Of<AnalysisRequested>()], cancel);
     }
 
-    /// <summary>Those who are registered in the ledger, or have a recording there.</summary>
-    public ValueTask<List<About>> SubjectsOf(string study, CancellationToken cancel)
-    {
-        string[] openings = [EventTypes.Of<SubjectRegistered>(), EventTypes.Of<RecordingSealed>()];
-        var subjects = sql.Column<string>(
-            $"select distinct subject from {Ledger} where study = $1 and type = any($2) and subject > ''", [study, openings], cancel);
-        return subjects.Select(subject => new About(study, subject)).ToListAsync(cancel);
-    }
-
-    public ValueTask<List<string>> PoolingStreams(string study, CancellationToken cancel)
-    {
-        string[] types = [EventTypes.Of<StudyAnalysisRequested>(), EventTypes.Of<LargeStudyAnalysisRequested>(), EventTypes.Of<StudyAnalyzed>()];
-        return sql.Column<string>($"select stream from {Ledger} where study = $1 and type = any($2)", [study, types], cancel).ToListAsync(cancel);
-    }
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         await Outages.WaitOut(logger, error => error is not OperationCanceledException).ExecuteAsync(FillAll, stoppingToken);
         filled.SetResult();
     }
-
-    private static string FillLock(string study) => $"filling of {study}";
 
     private async ValueTask FillAll(CancellationToken cancel)
     {
@@ -111,64 +107,11 @@ internal sealed partial class ReadModels(IViews views, Sql sql, ILogger<ReadMode
         {
             await fill();
         }
-        catch (RefusedException damaged)
+        catch (Exception damaged) when (damaged is not OperationCanceledException && !Outages.IsOutage(damaged))
         {
             LogDamaged(logger, study, damaged.Message);
         }
     }
-
-    private async Task Fill(string study, CancellationToken cancel)
-    {
-        LogFilling(logger, study);
-        await StartAfresh(study, cancel);
-        var damaged = new ConcurrentQueue<string>();
-        await Keep(new(study), Streams.Study(study), folding => folding.OfStudy(study));
-        var options = new ParallelOptions { MaxDegreeOfParallelism = 3, CancellationToken = cancel };
-        await Parallel.ForEachAsync(
-            await SubjectsOf(study, cancel), options, async (subject, _) => await Keep(subject, "", folding => folding.OfPerson(subject)));
-        foreach (var stream in await PoolingStreams(study, cancel)) await Keep(new(study), stream, folding => folding.OfPooling(stream));
-
-        if (damaged.TryPeek(out var first)) throw new RefusedException($"The ledger's events of {first} cannot be read; see `lims audit verify`.");
-        // Only now do the tallies count, so a filling that is cut off starts again.
-        await sql.Run(
-            $"update {Tallies} set data = data || jsonb_build_object('fold', $2::text) where study = $1 and data ->> 'fold' = ''", [study, Tally.ThisFold],
-                cancel);
-
-        async Task Keep(About about, string stream, Func<Folding, Task<List<IRow>>> fold)
-        {
-            await using var session = views.LightweightSession();
-            await session.BeginTransactionAsync(cancel);
-            await session.ExecuteAsync(Turn.Locking(Folding.LockOf(about, stream)), cancel);
-            try
-            {
-                session.StoreObjects(await fold(new(session, [], cancel)));
-            }
-            catch (Exception unreadable) when (IsOfData(unreadable))
-            {
-                damaged.Enqueue(about.Subject is { } subject ? $"subject {subject}" : stream);
-            }
-
-            await session.SaveChangesAsync(cancel);
-        }
-    }
-
-    private async Task StartAfresh(string study, CancellationToken cancel)
-    {
-        await using var alone = await Turn.Take(views, LedgerWriter.TallyLock(study), cancel);
-        var tables = views.Options.AllKnownDocumentTypes().Where(type => type.DocumentType != typeof(LedgerEntry)).Select(type => type.TableName);
-        // The tallies go first: without them, the rows are known not to be whole.
-        foreach (var table in tables.OrderBy(table => table.QualifiedName != Tallies)) await sql.Run($"delete from {table} where study = $1", [study], cancel);
-        await sql.Run(
-            $"""
-            insert into {Tallies} (id, study, data)
-            select $1 || ' ' || second, $1, jsonb_build_object('second', second, 'fold', '', 'events', count(*))
-            from (select left(happened, {Tally.SecondLength}) as second from {Ledger} where study = $1) seconds group by second
-            """,
-            [study], cancel);
-    }
-
-    [LoggerMessage(LogLevel.Information, "Filling the read models of study {Study}.")]
-    private static partial void LogFilling(ILogger logger, string study);
 
     [LoggerMessage(LogLevel.Error, "The read models of study {Study} are not whole. {Reason}")]
     private static partial void LogDamaged(ILogger logger, string study, string reason);

@@ -9,7 +9,7 @@ using Marten;
 namespace Lims.Reporting.Ledgers;
 
 /// <summary>Lists and poolings trust the rows, so an audit folds them again from the ledger.</summary>
-internal sealed class RowCheck(IViews views, ReadModels models)
+internal sealed class RowCheck(IViews views, ReadModels models, StudyRows rows)
 {
     public async Task<List<Flaw>> Flaws(About scope, CancellationToken cancel)
     {
@@ -17,11 +17,12 @@ internal sealed class RowCheck(IViews views, ReadModels models)
         try
         {
             if (scope is { Recording: null, Session: null }) return await models.WhileWhole(study, _ => OfStudy(study, cancel), cancel);
-            var flaws = await Compare(scope, "", folding => scope.Recording is null ? folding.OfSubject(scope) : folding.OfRecording(scope), cancel);
-            // Rows that are known to be behind are made anew before they are pooled.
-            return flaws.Count > 0 && await models.IsWhole(study, cancel) ? flaws : [];
+            var own = new Portion("", Folding.LockOf(scope, ""), folding => scope.Recording is null ? folding.OfSubject(scope) : folding.OfRecording(scope));
+            // Rows that are known to be behind are made anew before they are pooled, and a filling may just have ended.
+            var isDoubted = (await Compare(own, cancel)).Exists(row => !row.Agrees) && await models.IsWhole(study, cancel);
+            return isDoubted ? [.. (await Compare(own, cancel)).Where(row => !row.Agrees).Select(row => FlawIn(row.Key))] : [];
         }
-        catch (Exception unreadable) when (ReadModels.IsOfData(unreadable))
+        catch (Exception unreadable) when (Folding.IsOfData(unreadable))
         {
             return [new(scope.Recording ?? scope.Study!, "The ledger's events cannot be folded into its read models.")];
         }
@@ -37,29 +38,38 @@ internal sealed class RowCheck(IViews views, ReadModels models)
         _ => await session.LoadAsync<PoolingRow>(row.Id, cancel),
     };
 
+    private static Flaw FlawIn(RowKey row) =>
+        new($"row {row.Id}", "It does not follow from the ledger, so lists and poolings may be wrong; `lims rebuild` mends it.");
+
     private async Task<List<Flaw>> OfStudy(string study, CancellationToken cancel)
     {
-        var flaws = await Compare(new(study), Streams.Study(study), folding => folding.OfStudy(study), cancel);
-        foreach (var subject in await models.SubjectsOf(study, cancel))
-            flaws.AddRange(await Compare(subject, "", folding => folding.OfPerson(subject), cancel));
-        foreach (var stream in await models.PoolingStreams(study, cancel))
-            flaws.AddRange(await Compare(new(study), stream, folding => folding.OfPooling(stream), cancel));
-        return flaws;
+        // These are read first, so that each is of events that the portions hold.
+        var unexplained = await rows.Stored(study, cancel);
+        var wrong = await rows.Mislabelled(study, cancel);
+        foreach (var portion in await rows.Portions(study, cancel))
+        {
+            foreach (var (key, agrees) in await Compare(portion, cancel))
+            {
+                unexplained.Remove(key);
+                if (!agrees) wrong.Add(key);
+            }
+        }
+
+        return [.. wrong.Union(unexplained).Select(FlawIn)];
     }
 
-    private async Task<List<Flaw>> Compare(About about, string stream, Func<Folding, Task<List<IRow>>> fold, CancellationToken cancel)
+    private async Task<List<(RowKey Key, bool Agrees)>> Compare(Portion portion, CancellationToken cancel)
     {
         await using var session = views.LightweightSession();
         await session.BeginTransactionAsync(cancel);
-        await session.ExecuteAsync(Turn.Sharing(Folding.LockOf(about, stream)), cancel);
-        var flaws = new List<Flaw>();
-        foreach (var due in await fold(new(session, [], cancel)))
+        await session.ExecuteAsync(Turn.Sharing(portion.Lock), cancel);
+        var compared = new List<(RowKey, bool)>();
+        foreach (var due in await portion.Fold(new(session, [], cancel)))
         {
             var stored = await Stored(session, due, cancel);
-            if (stored is null || !JsonElement.DeepEquals(Json.ToElement(stored), Json.ToElement(due)))
-                flaws.Add(new($"row {due.Id}", "It does not follow from the ledger, so lists and poolings may be wrong; `lims rebuild` mends it."));
+            compared.Add((RowKey.Of(due), stored is not null && JsonElement.DeepEquals(Json.ToElement(stored), Json.ToElement(due))));
         }
 
-        return flaws;
+        return compared;
     }
 }

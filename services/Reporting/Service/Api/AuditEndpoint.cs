@@ -33,14 +33,14 @@ internal sealed class AuditEndpoint(
     public override async Task<V1.Verification> Verify(VerifyRequest request, ServerCallContext context)
     {
         var trusted = request.TrustedKeys.Count > 0 ? [.. request.TrustedKeys.SelectMany(Signature.KeysIn)] : seals.Trusted;
-        using var examined = await archive.Examine(request.Id, trusted, wholeCheckpoint: false, context.CancellationToken);
+        using var examined = await archive.Examine(request.Id, trusted, forBundle: false, context.CancellationToken);
         return Calls.ToMessage<V1.Verification>(Json.Write(examined.Found));
     }
 
     // The manifest's signature must never lend weight to a trail that does not verify.
     public override async Task Export(AuditRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
     {
-        using var examined = await archive.Examine(request.Id, seals.Trusted, wholeCheckpoint: true, context.CancellationToken);
+        using var examined = await archive.Examine(request.Id, seals.Trusted, forBundle: true, context.CancellationToken);
         await responseStream.WriteAsMade(
             zip => BundleWriter.Write(zip, examined.Evidence, seals.Key, clock.GetUtcNow(), examined.Found.Flaws), context.CancellationToken);
     }

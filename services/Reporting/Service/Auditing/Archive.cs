@@ -18,13 +18,13 @@ internal sealed class Archive(Ledger ledger, RowCheck rows, Stores stores, BlobS
 {
     private const string RigAway = "RigControl does not answer, so its events were checked in the ledger's copy, and not in its own store.";
 
-    /// <param name="wholeCheckpoint">Whether a recording's evidence takes its study's whole checkpoint, as a bundle needs.</param>
-    public async Task<Examined> Examine(string id, IReadOnlyCollection<string> trustedKeys, bool wholeCheckpoint, CancellationToken cancel)
+    /// <param name="forBundle">A bundle is signed, so it takes its study's whole checkpoint, and nothing from the ledger's copies.</param>
+    public async Task<Examined> Examine(string id, IReadOnlyCollection<string> trustedKeys, bool forBundle, CancellationToken cancel)
     {
         var evidence = new Evidence(await ScopeOf(id, cancel), blobs.Of);
         try
         {
-            var gathering = await Gather(evidence, wholeCheckpoint, cancel);
+            var gathering = await Gather(evidence, forBundle, cancel);
             var ofTrail = Task.Run(() => Verification.Of(evidence, trustedKeys, cancel), cancel);
             var ofRows = rows.Flaws(evidence.Scope, cancel);
             await Task.WhenAll(ofTrail, ofRows);
@@ -38,19 +38,33 @@ internal sealed class Archive(Ledger ledger, RowCheck rows, Stores stores, BlobS
         }
     }
 
-    private async Task<Gathering> Gather(Evidence evidence, bool wholeCheckpoint, CancellationToken cancel)
+    // Anyone who can write to the ledger can add to a copy's end, and only RigControl's own store would show that.
+    private static TrailEvent? UnenteredEnd(Evidence evidence, string checkpoints)
     {
-        var (scope, gathering) = (evidence.Scope, new Gathering(evidence, ledger, stores, cancel));
+        var last = evidence.Scope.Session is { } session ? evidence.Spool.LastIn(Streams.Session(session)) : null;
+        return last is null || evidence.Spool.Read(checkpoints).SelectMany(Payloads.LinksOf).Contains(last.Link) ? null : last;
+    }
+
+    private async Task<Gathering> Gather(Evidence evidence, bool forBundle, CancellationToken cancel)
+    {
+        var scope = evidence.Scope;
+        var isStudy = scope is { Recording: null, Session: null };
+        var isExcerpt = !isStudy && !forBundle;
+        var gathering = new Gathering(evidence, ledger, stores, mayLackRig: isExcerpt, cancel);
         var checkpoints = Streams.Checkpoints(scope.Study!);
         // This copy is read first, so that whatever it holds is already in the store.
         var latest = (await outside.Latest(Streams.Fold(scope.Study!), cancel))?.Link;
         foreach (var stream in Streams.Around(scope)) evidence.Spool.Expect(stream);
-        await gathering.Read(Streams.Around(scope).Concat(await ledger.StreamsOf(scope, cancel)).Except([checkpoints]));
+        var inLedger = await ledger.StreamsOf(scope, cancel);
+        // No entry of a checkpoint is filed under a recording or a session.
+        if (!isStudy && inLedger.Contains(checkpoints)) gathering.Flaws.Add(new(checkpoints, Gathering.OnlyInLedger));
+        await gathering.Read(Streams.Around(scope).Concat(inLedger).Except([checkpoints]));
         await gathering.ReadWhatIsNamed();
 
-        if (wholeCheckpoint || scope is { Recording: null, Session: null }) await checkpoint.Whole(gathering, checkpoints, cancel);
-        else await checkpoint.Excerpt(gathering, checkpoints, latest, cancel);
+        await (isExcerpt ? checkpoint.Excerpt(gathering, checkpoints, latest, cancel) : checkpoint.Whole(gathering, checkpoints, cancel));
         await gathering.ReadWhatIsNamed();
+        if (gathering.IsRigAway && UnenteredEnd(evidence, checkpoints) is { } unentered)
+            gathering.Flaws.Add(new(unentered.Id, "No signature covers it, and RigControl does not answer, so it cannot be checked."));
 
         if (latest is not null && Verification.LinkFlaw(latest, "the checkpoint kept outside the database", evidence.Find(latest)) is { } cutBack)
             gathering.Flaws.Add(cutBack);

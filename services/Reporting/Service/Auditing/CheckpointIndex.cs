@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Threading.Channels;
 using Lims.Contracts;
 using Lims.Contracts.Events;
@@ -21,11 +22,33 @@ internal sealed partial class CheckpointIndex(IViews views, BlobStore blobs, Eve
 
     private readonly Channel<string> grown = Channel.CreateUnbounded<string>();
 
-    /// <summary>The last entry that is indexed.</summary>
-    public EventLink? Reach(string checkpoints) => Read<EventLink>(checkpoints, "");
+    private sealed record Note(IReadOnlyList<EventLink> Entries, Signature Signature);
 
+    /// <summary>An entry's recording, or else its stream. A damaged entry may have neither.</summary>
+    public static IEnumerable<string> TopicsOf(TrailEvent entry)
+    {
+        var recording = Payloads.RecordingEntered(entry);
+        return recording is not null ? [recording] : Payloads.LinksOf(entry).Select(head => head.Stream);
+    }
+
+    /// <summary>The last entry that is indexed.</summary>
+    public EventLink? Reach(string checkpoints) => EntriesOn(checkpoints, "") is [var last] ? last : null;
+
+    /// <summary>Null where there is no such note, or it is not as it was signed.</summary>
     /// <param name="topic">A recording's id or a stream's name.</param>
-    public List<EventLink> EntriesOn(string checkpoints, string topic) => Read<List<EventLink>>(checkpoints, topic) ?? [];
+    public IReadOnlyList<EventLink>? EntriesOn(string checkpoints, string topic)
+    {
+        var name = NoteOf(checkpoints, topic);
+        try
+        {
+            if (blobs.ReadNote(name) is not { } text || Json.Read<Note>(text) is not { Entries: { } entries, Signature: { } signature }) return null;
+            return Verification.SignatureFlaws(name, HashOf(name, entries), signature, seals.Trusted).Any() ? null : entries;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
 
     public void Notice(TrailEvent entry)
     {
@@ -49,13 +72,7 @@ internal sealed partial class CheckpointIndex(IViews views, BlobStore blobs, Eve
         }
     }
 
-    private static IEnumerable<string> TopicsOf(TrailEvent entry)
-    {
-        var (head, about) = entry.As<StudyCheckpointed>();
-        if (about.Recording is { } recording) yield return recording;
-        var id = Streams.IdOf(head.Stream);
-        if (id != about.Recording && id != about.Analysis) yield return head.Stream;
-    }
+    private static string HashOf(string name, IReadOnlyList<EventLink> entries) => Hashes.OfLines(name, Json.Write(entries));
 
     private static string NoteOf(string checkpoints, string topic) => $"{BlobStore.Derived}{Hashes.OfLines(checkpoints, topic)[..32]}";
 
@@ -69,8 +86,8 @@ internal sealed partial class CheckpointIndex(IViews views, BlobStore blobs, Eve
             // The index never passes a flaw, so every check goes on reading it.
             if (!IsSound(reach, entries)) throw new InvalidDataException("Its chain does not verify.");
             foreach (var topic in entries.SelectMany(TopicsOf, (entry, topic) => (entry.Link, Topic: topic)).GroupBy(one => one.Topic, one => one.Link))
-                blobs.WriteNote(NoteOf(checkpoints, topic.Key), Json.Write(EntriesOn(checkpoints, topic.Key).Union(topic)));
-            blobs.WriteNote(NoteOf(checkpoints, ""), Json.Write(reach = entries[^1].Link));
+                Write(checkpoints, topic.Key, [.. (EntriesOn(checkpoints, topic.Key) ?? []).Union(topic)]);
+            Write(checkpoints, "", [reach = entries[^1].Link]);
         }
     }
 
@@ -83,7 +100,11 @@ internal sealed partial class CheckpointIndex(IViews views, BlobStore blobs, Eve
             .Any();
     }
 
-    private T? Read<T>(string checkpoints, string topic) where T : class => blobs.ReadNote(NoteOf(checkpoints, topic)) is { } text ? Json.Read<T>(text) : null;
+    private void Write(string checkpoints, string topic, IReadOnlyList<EventLink> entries)
+    {
+        var name = NoteOf(checkpoints, topic);
+        blobs.WriteNote(name, Json.Write(new Note(entries, seals.Key.Sign(HashOf(name, entries)))));
+    }
 
     [LoggerMessage(LogLevel.Warning, "The index of {Checkpoints} stays behind, so its recordings verify more slowly. {Reason}")]
     private static partial void LogBehind(ILogger logger, string checkpoints, string reason);

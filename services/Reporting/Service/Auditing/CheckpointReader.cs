@@ -13,36 +13,50 @@ internal sealed class CheckpointReader(Ledger ledger, EventLog log, CheckpointIn
 
     public async Task Whole(Gathering gathering, string checkpoints, CancellationToken cancel)
     {
+        // The ledger is asked first, so that whatever it holds is already in the store.
+        var unmatched = await ledger.IdsIn(checkpoints, cancel);
         await foreach (var entries in log.ReadFrom(checkpoints, 1, cancel).Chunk(EntriesAtOnce))
         {
             string[] ids = [.. entries.Select(entry => entry.Id)];
+            unmatched.ExceptWith(ids);
             gathering.CompareCopies(await ledger.Where(e => e.Id.IsOneOf(ids), cancel), entries);
             foreach (var entry in entries) await gathering.Take(checkpoints, entry);
         }
 
-        // The ledger is asked first, so an entry that is being written is in the store by now.
-        var next = gathering.Evidence.Spool.LastPositionIn(checkpoints) + 1;
-        var nextId = $"{checkpoints}/{next}";
-        if (await ledger.Where(e => e.Id == nextId, cancel) is [_] beyond)
-            gathering.CompareCopies(beyond, await log.ReadAt(checkpoints, next, cancel) is { } stored ? [stored] : []);
+        gathering.Flaws.AddRange(unmatched.Take(1).Select(id => new Flaw(id, Gathering.OnlyInLedger)));
     }
 
-    /// <summary>The entries that the index gives for the evidence, and all that came after the index.</summary>
+    /// <summary>The entries that the index gives for the evidence, and all that came after the index. Without a sound index, all are read.</summary>
     /// <param name="latest">The entry that is kept outside the database.</param>
     public async Task Excerpt(Gathering gathering, string checkpoints, EventLink? latest, CancellationToken cancel)
     {
-        var evidence = gathering.Evidence;
-        var reach = index.Reach(checkpoints);
-        var wholeFrom = evidence.CheckpointWholeFrom = reach?.Position ?? 0;
-        var topics = evidence.Spool.Names.Append(evidence.Scope.Recording).OfType<string>();
-        var indexed = topics.SelectMany(topic => index.EntriesOn(checkpoints, topic)).Concat([reach, latest]).OfType<EventLink>();
-        foreach (var link in indexed.Where(link => link.Position <= wholeFrom).DistinctBy(link => link.Id).OrderBy(link => link.Position).ToList())
+        var (evidence, reach) = (gathering.Evidence, index.Reach(checkpoints));
+        var recent = reach is null ? [] : await log.ReadFrom(checkpoints, reach.Position + 1, cancel).Take(EntriesAtOnce).ToListAsync(cancel);
+        if (reach is null || recent.Count == EntriesAtOnce || Indexed(evidence, checkpoints, recent) is not { } indexed)
+        {
+            await Whole(gathering, checkpoints, cancel);
+            return;
+        }
+
+        evidence.CheckpointWholeFrom = reach.Position;
+        var earlier = indexed.Append(reach).Append(latest).OfType<EventLink>().Where(link => link.Position <= reach.Position);
+        foreach (var link in earlier.DistinctBy(link => link.Id).OrderBy(link => link.Position))
         {
             var entry = await log.ReadAt(checkpoints, link.Position, cancel);
             if (Verification.LinkFlaw(link, "the checkpoint's index", entry) is { } flaw) gathering.Flaws.Add(flaw);
             if (entry is not null) await gathering.Take(checkpoints, entry);
         }
 
-        await foreach (var entry in log.ReadFrom(checkpoints, wholeFrom + 1, cancel)) await gathering.Take(checkpoints, entry);
+        foreach (var entry in recent) await gathering.Take(checkpoints, entry);
+    }
+
+    /// <summary>Null where a note is missing. A study, subject, session and recording each have one, unless their entries are recent.</summary>
+    private List<EventLink>? Indexed(Evidence evidence, string checkpoints, List<TrailEvent> recent)
+    {
+        var scope = evidence.Scope;
+        var topics = Streams.Around(scope with { Recording = null }).Append(scope.Recording).OfType<string>();
+        var areRecent = recent.SelectMany(CheckpointIndex.TopicsOf).ToHashSet();
+        var notes = topics.Select(topic => index.EntriesOn(checkpoints, topic) ?? (areRecent.Contains(topic) ? [] : null)).ToList();
+        return notes.Contains(null) ? null : [.. notes.SelectMany(entries => entries!)];
     }
 }

@@ -11,8 +11,11 @@ using Marten;
 namespace Lims.Reporting.Service.Auditing;
 
 /// <summary>Copies streams from the services' own stores into the evidence, a few at a time, and checks the ledger against them on the way.</summary>
-internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores, CancellationToken cancel)
+/// <param name="mayLackRig">Whether the ledger's copies may stand in for a RigControl that does not answer.</param>
+internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores, bool mayLackRig, CancellationToken cancel)
 {
+    public const string OnlyInLedger = "The ledger has it, but its service's store does not.";
+
     private const int StreamsAtOnce = 100, LinksAtOnce = 2000;
 
     /// <summary>Streams that an event names, each with the position up to which it does.</summary>
@@ -70,7 +73,7 @@ internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores,
         var byId = stored.DistinctBy(e => e.Id).ToDictionary(e => e.Id);
         foreach (var copy in copies.Where(copy => !IsTrue(copy, byId.GetValueOrDefault(copy.Id)) && doubtedStreams.Add(copy.Stream)))
         {
-            var what = byId.ContainsKey(copy.Id) ? "The ledger's copy differs from the stored event." : "The ledger has it, but its service's store does not.";
+            var what = byId.ContainsKey(copy.Id) ? "The ledger's copy differs from the stored event." : OnlyInLedger;
             Flaws.Add(new(copy.Id, what));
         }
     }
@@ -107,7 +110,7 @@ internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores,
         {
             if (service != Services.RigControl || !IsRigAway) return await stores.Of(service, streams, cancel).ToListAsync(cancel);
         }
-        catch (RpcException away) when (service == Services.RigControl && Outages.IsOutage(away))
+        catch (RpcException away) when (mayLackRig && service == Services.RigControl && Outages.IsOutage(away))
         {
             IsRigAway = true;
         }

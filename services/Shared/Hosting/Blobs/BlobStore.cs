@@ -11,7 +11,7 @@ internal abstract class BlobStore
 {
     public const string Notes = "notes";
 
-    /// <summary>Begins the name of a note that is made again when it is missing. Such notes must agree with each other, so a backup takes none.</summary>
+    /// <summary>Begins the name of a note that can be made again. Such notes must agree with each other, so a backup takes none.</summary>
     public const string Derived = "derived-";
 
     public static BlobStore From(ServiceSettings settings) =>

@@ -42,9 +42,7 @@ public class DcTests : WithScratch
     [Theory, InlineData("dc/drift.vhdr"), InlineData("dc/openbci.bdf")]
     public async Task Offset_and_drift_agree_with_a_numpy_line_fit(string name)
     {
-        await Checkers.Need("mne");
-        var numpy = JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), RealData(name)))!["channels"].Items()
-            .ToDictionary(c => c["name"].Text());
+        var numpy = (await Mne.Reads(RealData(name)))["channels"].Items().ToDictionary(c => c["name"].Text());
         var found = await new Terminal().Json("dc", RealData(name));
         Assert.InRange(found["channels"]!.AsArray().Count, 3, 16);
         Assert.All(found["channels"].Items(), lead => AssertClose(

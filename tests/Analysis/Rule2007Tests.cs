@@ -58,9 +58,9 @@ public class Rule2007Tests : WithScratch
     [Fact]
     public async Task Calibrating_on_resting_eeg_shows_the_published_rule_met_about_half_the_time_and_an_honest_calibrated_p()
     {
-        var found = await new Terminal().Json(
-            ["calibrate", .. Directory.GetFiles(RealData("rest")).Order(), "--protocol", "electric-2009", "--placements", "5", "--size", "1", "--out",
-                Scratch["out"]]);
+        await File.WriteAllTextAsync(Scratch["quick.yaml"], Recordings.Quick.Source, Cancel);
+        string[] options = ["--protocol", Scratch["quick.yaml"], "--placements", "5", "--size", "1", "--out", Scratch["out"]];
+        var found = await new Terminal().Json(["calibrate", .. Directory.GetFiles(RealData("rest")).Order(), .. options]);
         Assert.InRange((double)found["publishedRule"]!["share"]!, 0.38, 0.65);
         Assert.InRange((double)found["calibratedP"]!["low"]!, 0, 0.05);
         Assert.InRange((double)found["power"].Items().Single(power => (int)power["trials"]! == 30)["verdict"]!["share"]!, 0.8, 1);

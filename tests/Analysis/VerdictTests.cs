@@ -12,6 +12,17 @@ namespace Lims.Tests.Analysis;
 
 public class VerdictTests : WithScratch
 {
+    /// <summary>Each person's first null result gives the bounds of all three kinds.</summary>
+    private static readonly Lazy<List<(RestingPerson Person, IReadOnlyList<ResponseBound> Bounds)>> StatedBounds = new(() =>
+    {
+        var random = new SplitMix64(2);
+        return [.. Recordings.Resting(Recordings.Quick).Select(person => (person, FirstBounds(person)))];
+
+        IReadOnlyList<ResponseBound> FirstBounds(RestingPerson person) => Enumerable.Range(0, 9)
+            .Select(_ => person.Verdict(person.Eeg.Values, person.Onsets(40, random)).Sensitivity)
+            .First(bounds => bounds is not null)!.Bounds;
+    });
+
     private static RestingPerson Person(FrozenProtocol? protocol = null) => new(RealData("rest/person-01.edf"), protocol ?? Recordings.Quick);
 
     [Theory, InlineData(ResponseKind.Wave, 0.5), InlineData(ResponseKind.Burst, 0.5), InlineData(ResponseKind.AlphaDrop, 0.3)]
@@ -59,10 +70,9 @@ public class VerdictTests : WithScratch
     public void A_response_at_its_stated_bound_is_mostly_found_and_one_of_half_that_mostly_missed(ResponseKind kind)
     {
         var random = new SplitMix64(1);
-        var found = Recordings.Resting(Recordings.Quick).SelectMany(person =>
+        var found = StatedBounds.Value.SelectMany(stated =>
         {
-            var bound = Enumerable.Range(0, 9).Select(_ => person.Verdict(person.Eeg.Values, person.Onsets(40, random)).Sensitivity)
-                .First(bounds => bounds is not null)!.Bounds[(int)kind].Strength!.Value;
+            var (person, bound) = (stated.Person, stated.Bounds[(int)kind].Strength!.Value);
             bool IsFound(double strength) =>
                 person.Onsets(40, random) is var onsets && person.Verdict(person.Eeg.Planted(kind, strength, onsets, random), onsets).Response;
             return Enumerable.Range(0, 2).Select(_ => (AtBound: IsFound(bound), AtHalf: IsFound(bound / 2)));

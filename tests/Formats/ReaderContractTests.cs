@@ -4,6 +4,7 @@ using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Offline;
 using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Results;
@@ -14,6 +15,15 @@ namespace Lims.Tests.Formats;
 /// <summary>What holds for every reader.</summary>
 public class ReaderContractTests : WithScratch
 {
+    private static readonly FrozenProtocol ByCodes =
+        Edited("electric-2009", ("field: field-on", "field: '1'"), ("sham: sham-on", "sham: '2'"), ("flips: 9999", "flips: 999"));
+
+    private static readonly Lazy<AnalysisResult> Reference = new(() =>
+    {
+        using var folder = new ScratchFolder();
+        return Recordings.Analyse(Experiment!.Value.Write("vhdr-int16", folder.Path).Path, ByCodes);
+    });
+
     private static readonly Lazy<FormatWriters> Experiment = new(() =>
     {
         using var folder = new ScratchFolder();
@@ -55,11 +65,9 @@ public class ReaderContractTests : WithScratch
     [Theory, MemberData(nameof(FormatWriters.Names), MemberType = typeof(FormatWriters))]
     public void One_recording_gives_one_verdict_in_every_format_and_replays_from_its_blanked_files(string format)
     {
-        var protocol = Edited("electric-2009", ("field: field-on", "field: '1'"), ("sham: sham-on", "sham: '2'"), ("flips: 9999", "flips: 999"));
         var (path, options) = Experiment.Value.Write(format, Scratch.Path);
-        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path, options), protocol, new());
-        var (result, reference) = (AnalysisResult.From(analysis.History),
-            Recordings.Analyse(Experiment.Value.Write("vhdr-int16", Directory.CreateDirectory(Scratch["b"]).FullName).Path, protocol));
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path, options), ByCodes, new());
+        var (result, reference) = (AnalysisResult.From(analysis.History), Reference.Value);
         Assert.True(result.Response, result.Summary);
         Assert.Equal(reference.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)),
             result.Blocks.Select(b => (b.Label, b.Trials, b.Stimuli["onset"].RuleMet)));
@@ -107,9 +115,7 @@ public class ReaderContractTests : WithScratch
         InlineData("dc/openbci.bdf")]
     public async Task A_real_file_reads_as_mne_reads_it(string name)
     {
-        await Checkers.Need("mne");
-        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(RealData(name))),
-            JsonNode.Parse(await Python(Path.Combine(Repository, "tests", "Expected", "read_with_mne.py"), RealData(name)))!);
+        var (ours, mne) = (Inspection.Of(RecordingFiles.Open(RealData(name))), await Mne.Reads(RealData(name)));
         Assert.Equal(mne["channels"]!.AsArray().Count, ours.Channels.Count);
         // MNE brings slower channels up to the fastest rate, and turns trigger channels into codes.
         var comparable = ours.Channels.Zip(mne["channels"].Items()).Where(

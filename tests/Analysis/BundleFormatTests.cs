@@ -2,10 +2,7 @@ using System.IO.Compression;
 using System.Text;
 using CsCheck;
 using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
-using Lims.Hosting.Blobs;
-using Lims.Hosting.Messaging;
 using Lims.Reporting.Core.Bundles;
 
 namespace Lims.Tests.Analysis;

@@ -82,7 +82,8 @@ public class ReadModelTests(Lab lab)
     public async Task An_adverse_event_that_a_changed_column_hides_is_caught()
     {
         await WithSubjects("hidden", 1);
-        await lab.Json("subject", "adverse", "S1", "--study", "hidden", "--what", "a headache", "--severity", "mild", "--relation", "possible", "--outcome", "ongoing");
+        await lab.Json(
+            "subject", "adverse", "S1", "--study", "hidden", "--what", "a headache", "--severity", "mild", "--relation", "possible", "--outcome", "ongoing");
         var hide = "update reporting_views.mt_doc_subject set was_harmed = false where study = 'HIDDEN' and was_harmed returning id";
         await Eventually(async () => await lab.Sql(hide) is not null, "the subject's row");
         Assert.Equal([$"row {Streams.Subject("hidden", "S1")}"], await lab.FlawsOf("hidden"));

@@ -1,4 +1,3 @@
-using System.Text.Json.Nodes;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Remote;

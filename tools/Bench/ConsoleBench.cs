@@ -1,8 +1,6 @@
 using Lims.Acquisition.Core.Formats.Edf;
 using Lims.Cli.Remote;
-using Lims.Installation;
 using Lims.Signals;
-using Npgsql;
 
 namespace Lims.Bench;
 

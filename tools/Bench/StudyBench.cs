@@ -5,7 +5,6 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Installation;
-using Lims.Offline;
 
 namespace Lims.Bench;
 

@@ -1,13 +1,10 @@
 using System.Collections.Concurrent;
-using System.Data.Common;
-using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 using Lims.Reporting.Core.Rows;
 using Marten;
-using Marten.Exceptions;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 

@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 

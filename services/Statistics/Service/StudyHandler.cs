@@ -1,5 +1,4 @@
 using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;

@@ -1,9 +1,6 @@
 using System.CommandLine;
 using Lims.Cli.Terminal;
-using Lims.Contracts;
 using Lims.Offline;
-using Lims.Reporting.Core.Bundles;
-using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 
 namespace Lims.Cli.Commands;

@@ -1,12 +1,8 @@
 using System.CommandLine;
-using Lims.Acquisition.Core.Tables;
 using Lims.Cli.Terminal;
-using Lims.Cointegration.Core;
 using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Offline;
-using Lims.Reporting.Core.Erp;
 
 namespace Lims.Cli.Commands;
 

@@ -1,14 +1,11 @@
 using System.CommandLine;
-using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Offline;
-using Lims.Preprocessing.Core.Dc;
 using Lims.Reporting.Core.Results;
-using Lims.Signals;
 
 namespace Lims.Cli.Commands;
 

@@ -3,7 +3,6 @@ using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Installation;
 using Lims.Offline;
-using Lims.Reporting.Core.Figures;
 using Lims.RigControl.Core.Fields;
 using Lims.RigControl.Core.Rigs;
 

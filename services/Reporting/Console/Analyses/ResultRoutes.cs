@@ -4,7 +4,6 @@ using Lims.Hosting.Blobs;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Parts;
-using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Ledgers;
 using Microsoft.AspNetCore.Http.HttpResults;

@@ -1,7 +1,3 @@
-using Lims.Contracts;
-using Lims.Contracts.Events;
-using Lims.Reporting.Ledgers;
-
 namespace Lims.Reporting.Console.Catalogue;
 
 /// <summary>Where in a list the visitor is.</summary>

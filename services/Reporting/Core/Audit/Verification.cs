@@ -1,6 +1,4 @@
 using System.Text.Json;
-using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 
 namespace Lims.Reporting.Core.Audit;

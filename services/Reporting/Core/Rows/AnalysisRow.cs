@@ -1,9 +1,7 @@
 using Lims.Contracts.Events;
-using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Studies;
-using Lims.Reporting.Core.Verdicts;
 
 namespace Lims.Reporting.Core.Rows;
 

@@ -1,6 +1,5 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
-using Lims.Contracts.Trail;
 
 namespace Lims.Reporting.Core.Studies;
 

@@ -1,7 +1,5 @@
 using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
-using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Rows;
 

@@ -1,5 +1,4 @@
 using System.Text.Json.Nodes;
-using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;

@@ -8,7 +8,6 @@ using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Ledgers;
 using Lims.Reporting.Service.Auditing;
-using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Reporting.Service.Api;

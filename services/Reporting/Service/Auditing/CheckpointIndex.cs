@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Threading.Channels;
 using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;

@@ -5,6 +5,8 @@ internal static class Words
 {
     public static string Count(long count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 
+    public static string People(int count) => count == 1 ? "1 person" : $"{count:N0} people";
+
     public static string List(IEnumerable<string> items, string conjunction = "and", int most = 24)
     {
         var all = items.ToList();

@@ -6,6 +6,27 @@ namespace Lims.Contracts.Events;
 /// <summary>Where trials start, if not at the protocol's own markers: at other labels, or on a fixed grid.</summary>
 public sealed record TrialLayout(string? Onset = null, string? Sham = null, double? EverySeconds = null, double? FirstSeconds = null)
 {
+    internal string InWords => this switch
+    {
+        { EverySeconds: { } every } => $"a trial every {every} s from {FirstSeconds ?? 0} s",
+        { Onset: null, Sham: null } => "the protocol's own",
+        _ => string.Join(" and ", new[] { Named("stimulus", Onset), Named("sham", Sham) }.OfType<string>()),
+    };
+
+    /// <summary>Labels match in any letter case, and the protocol's own need not be named.</summary>
+    internal TrialLayout Plain(Protocol protocol)
+    {
+        var (onset, sham) = protocol switch
+        {
+            EvokedProtocol evoked => (evoked.Markers.Field, evoked.Markers.Sham),
+            ErpProtocol erp => (erp.Average.Marker, null),
+            _ => default,
+        };
+        static string? Unless(string? label, string? own) =>
+            string.Equals(label?.Trim(), own, StringComparison.OrdinalIgnoreCase) ? null : label?.Trim().ToLowerInvariant();
+        return this with { Onset = Unless(Onset, onset), Sham = Unless(Sham, sham) };
+    }
+
     /// <summary>A grid replaces markers, and markers a grid; a marker that the change leaves out stays.</summary>
     internal TrialLayout ChangedBy(TrialLayout change) => change switch
     {
@@ -13,6 +34,8 @@ public sealed record TrialLayout(string? Onset = null, string? Sham = null, doub
         { Onset: null, Sham: null } => this,
         _ => new(change.Onset ?? Onset, change.Sham ?? Sham),
     };
+
+    private static string? Named(string role, string? label) => label is null ? null : $"{Words.Quote(label)} as the {role}";
 }
 
 /// <summary>All that an analysis is a function of, beside the samples.</summary>
@@ -22,6 +45,9 @@ public sealed record AnalysisPlan(string RecordingHash, FrozenProtocol Protocol,
 
     /// <summary>The channels that are marked as bad; null where none is.</summary>
     public IReadOnlyList<string>? BadChannels { get; init; }
+
+    /// <summary>True where the trials are only prepared for a blind review, and null otherwise.</summary>
+    public bool? ForReview { get; init; }
 }
 
 /// <summary>A person's ruling on the trial at a time: to keep it whatever the rejection rule says, or to leave it out.</summary>
@@ -36,8 +62,12 @@ public sealed record AnalysisRequested(AnalysisPlan Plan, SignalSet Signals, int
     /// <summary>Why a person asked for a further analysis.</summary>
     public string? Reason { get; init; }
 
+    /// <summary>The version of the study's plan that was in force, if any.</summary>
+    public int? PlanVersion { get; init; }
+
     public string Sentence() =>
-        $"Asked for analysis {Number} of the recording, under protocol {Plan.Protocol.Name} (hash {Words.Abridged(Plan.Protocol.Hash)})"
+        $"Asked for {(Plan.ForReview is true ? "a blind review" : $"analysis {Number}")} of the recording, "
+        + $"under protocol {Plan.Protocol.Name} (hash {Words.Abridged(Plan.Protocol.Hash)})"
         + (Reason is null ? "." : $": {Reason}");
 }
 

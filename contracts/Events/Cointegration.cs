@@ -14,7 +14,30 @@ public sealed record EpochRejected(string Block, int Trial, double Time, string 
 [Event("erp-averaged")]
 public sealed record ErpAveraged(AnalysisPlan Plan, IReadOnlyList<int> Trials, BlobRef Averages) : IEvent
 {
+    /// <summary>Under a protocol with <c>cointegration.checks</c>.</summary>
+    public OtherAverages? Others { get; init; }
+
     public string Sentence() => $"Averaged {Words.Count(Trials.Count, "clean trial")}.";
+}
+
+/// <summary>An array [average, lead, sample]: of the first so many trials for each step, of the odd trials, of the even, and with shifted cues.</summary>
+/// <param name="ShiftedTrials">0 where no shifted epoch was clean.</param>
+public sealed record OtherAverages(IReadOnlyList<int> Steps, int ShiftedTrials, BlobRef Averages);
+
+/// <summary>For each lead, how many others are cointegrated with it in the average of the first so many trials.</summary>
+public sealed record FactorStep(int Trials, IReadOnlyList<int> Partners)
+{
+    internal IReadOnlyList<double> Factors => [.. Partners.Select(count => count / (Partners.Count - 1.0))];
+}
+
+/// <summary>The factor from fewer trials, from each half of them, and from the same EEG with shifted cues.</summary>
+/// <param name="PairsAgreeing">The share of the pairs on which the two halves agree.</param>
+[Event("factors-checked")]
+public sealed record FactorsChecked(IReadOnlyList<FactorStep> Steps, double Odd, double Even, double PairsAgreeing, double? Shifted, int ShiftedTrials) : IEvent
+{
+    public string Sentence() =>
+        $"The odd trials give a factor of {Odd:0.000} and the even ones {Even:0.000}, and they agree on {Words.Percent(PairsAgreeing)} of the pairs. "
+        + (Shifted is null ? "No epoch with a shifted cue was clean." : $"With {ShiftedTrials} cues shifted at random, the same EEG gives {Shifted:0.000}.");
 }
 
 [Event("order-found")]

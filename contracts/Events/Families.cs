@@ -104,7 +104,7 @@ public sealed record SensitivityBounded(double Power, int Repeats, IReadOnlyList
     internal static string NameOf(ResponseKind kind) =>
         kind switch { ResponseKind.Wave => "an evoked wave", ResponseKind.Burst => "a burst", _ => "a drop in alpha" };
 
-    private static string Describe(ResponseBound bound) =>
+    internal static string Describe(ResponseBound bound) =>
         bound.Kind == ResponseKind.AlphaDrop
             ? $"{NameOf(bound.Kind)} of {Words.Percent(bound.Strength!.Value)}"
             : $"{NameOf(bound.Kind)} of {double.Parse($"{bound.Microvolts:G2}")} µV";

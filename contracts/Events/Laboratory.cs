@@ -12,7 +12,17 @@ public sealed record StudyRegistered(string Study, string? Title) : IEvent
 [Event("protocol-frozen")]
 public sealed record ProtocolFrozen(FrozenProtocol Protocol, int Version) : IEvent
 {
-    public string Sentence() => $"Froze version {Version} of protocol {Protocol.Name}, hash {Words.Abridged(Protocol.Hash)}.";
+    /// <summary>True for a version that came with an import, a session or a further analysis. It is not the study's default.</summary>
+    public bool? Aside { get; init; }
+
+    public string Sentence() => $"Froze version {Version} of protocol {Protocol.Name}, hash {Words.Abridged(Protocol.Hash)}"
+        + (Aside is true ? ", beside the study's default." : ".");
+}
+
+[Event("protocol-adopted")]
+public sealed record ProtocolAdopted(string Name, int Version, string ProtocolHash) : IEvent
+{
+    public string Sentence() => $"Made version {Version} of protocol {Name} the study's default.";
 }
 
 [Event("subject-registered")]

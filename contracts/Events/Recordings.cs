@@ -72,6 +72,17 @@ public sealed record RecordingReread(Reading Reading, SignalSet Signals, IReadOn
         $"Read the file again, with the options {Json.Write(Reading with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}.";
 }
 
+/// <summary>A stretch that another recording of the study holds too.</summary>
+public sealed record SharedSamples(string Recording, string Subject, double Seconds);
+
+[Event("samples-repeated")]
+public sealed record SamplesRepeated(IReadOnlyList<SharedSamples> With) : IEvent
+{
+    public string Sentence() =>
+        $"The recording holds the same samples as {Words.List(With.Select(one => $"recording {one.Recording} of {one.Subject}"), most: 3)}, "
+        + $"for about {With.Max(one => one.Seconds):0} s. They count once in the study's results.";
+}
+
 [Event("import-failed")]
 public sealed record ImportFailed(string Reason) : IEvent
 {

@@ -26,3 +26,10 @@ public sealed record AnalysisSigned(Meaning Meaning, string? Reason) : IEvent
 {
     public string Sentence() => $"{Meaning} the analysis{(Reason is null ? "." : $": {Reason}")}";
 }
+
+/// <summary>An authority's word that an event existed at a time. The token is RFC 3161's, in base64, and its message imprint is the event's hash.</summary>
+[Event("time-stamped")]
+public sealed record TimeStamped(EventLink Of, string Token, string Time, string Authority) : IEvent
+{
+    public string Sentence() => $"{Authority} stamped {Of.Id} at {Time}.";
+}

@@ -22,7 +22,15 @@ public sealed record StudyEntry(string Analysis, EventLink Seal, string Subject,
     public string? Exposure { get; init; }
 
     public IReadOnlyList<double>? Factors { get; init; }
+
+    /// <summary>Null in results that have no <see cref="StudyConduct"/>.</summary>
+    public EntryDetail? Detail { get; init; }
 }
+
+/// <summary>What the tests over people need of one analysis.</summary>
+/// <param name="Bounds">What a null result rules out.</param>
+/// <param name="Trials">How many were averaged, under a cointegration protocol.</param>
+public sealed record EntryDetail(int? Visit, IReadOnlyList<FieldAndSham> Scores, IReadOnlyList<ResponseBound>? Bounds, int? Trials, FactorsChecked? Checks);
 
 /// <summary>The kind is for programs, and the reason says the same for people.</summary>
 public sealed record LeftOut(string Recording, string Subject, string Kind, string Reason);
@@ -31,6 +39,9 @@ public sealed record LeftOut(string Recording, string Subject, string Kind, stri
 public sealed record StudyAnalysisRequested(
     FrozenProtocol Protocol, bool Latest, IReadOnlyList<StudyEntry> Entries, IReadOnlyList<LeftOut> LeftOut, IReadOnlyList<Warning> Warnings) : IEvent
 {
+    /// <summary>Null in the results of release 1.0, which count recordings.</summary>
+    public StudyConduct? Conduct { get; init; }
+
     public string Sentence() =>
         $"Asked for the study's results under {Protocol.Name}, from {Words.Count(Entries.Count, "recording")}; {LeftOut.Count} left out.";
 }
@@ -46,6 +57,12 @@ public sealed record LargeStudyAnalysisRequested(BlobRef Request, string Protoco
 [Event("study-analyzed")]
 public sealed record StudyAnalyzed(string Summary, IReadOnlyList<string> Notes, EvokedStudy? Evoked, FactorStudy? Factors) : IEvent
 {
+    /// <summary>Null where no recording counts in it, and where the request has no <see cref="StudyConduct"/>.</summary>
+    public PeopleResult? Primary { get; init; }
+
+    /// <summary>With all that was decided after a result existed; null where nothing was.</summary>
+    public PeopleResult? Second { get; init; }
+
     public string Sentence() => Summary;
 }
 
@@ -64,7 +81,10 @@ public sealed record Responders(string? Strength, int Of, int Calibrated, double
 
 public sealed record FactorStudy(
     IReadOnlyList<GroupMean> Groups, IReadOnlyList<FTest> Anova, IReadOnlyList<Contrast> Comparisons, IReadOnlyList<MultivariateTest> Manova,
-    IReadOnlyList<FTest> ByLead, RepeatedMeasures? AcrossLeads, IReadOnlyList<PairedContrast> Paired, IReadOnlyList<LeadMean> LeadMeans);
+    IReadOnlyList<FTest> ByLead, RepeatedMeasures? AcrossLeads, IReadOnlyList<PairedContrast> Paired, IReadOnlyList<LeadMean> LeadMeans)
+{
+    public FactorReliability? Reliability { get; init; }
+}
 
 public sealed record GroupMean(string Exposure, string Sex, int Recordings, double Mean, double? Sd);
 
@@ -79,4 +99,9 @@ public sealed record MultivariateTest(string Term, double Pillai, double F, doub
 public sealed record RepeatedMeasures(double F, int Df, int ErrorDf, double P, double Epsilon, double GreenhouseGeisserP);
 
 /// <summary>Exposed less off, within each person, with its 95% interval.</summary>
-public sealed record PairedContrast(string Exposure, int People, double Difference, double Low, double High, double T, double P, double WilcoxonP);
+public sealed record PairedContrast(string Exposure, int People, double Difference, double Low, double High, double T, double P, double WilcoxonP)
+{
+    public VisitOrder? Order { get; init; }
+
+    public Equivalence? Equivalence { get; init; }
+}

@@ -79,10 +79,15 @@ internal sealed class WarningKind
     public static readonly WarningKind Erased = new("erased", Reach.None);
     public static readonly WarningKind PostHoc = new("post-hoc", Reach.None);
     public static readonly WarningKind Retracted = new("retracted", Reach.None);
+    public static readonly WarningKind Repeated = new("repeated", Reach.None);
+    public static readonly WarningKind SwappedMarkers = new("swapped-markers", Reach.None, "the markers of field and control were swapped");
 
     // A study's own.
     public static readonly WarningKind Mixed = new("mixed", Reach.None);
     public static readonly WarningKind Versions = new("versions", Reach.None);
+    public static readonly WarningKind Markers = new("markers", Reach.None);
+    public static readonly WarningKind NoSham = new("no-sham", Reach.None);
+    public static readonly WarningKind Waiting = new("waiting", Reach.None);
 
     private WarningKind(string name, Reach reach, string? againstResponse = null)
     {
@@ -91,6 +96,10 @@ internal sealed class WarningKind
     }
 
     public static IReadOnlyList<WarningKind> All => Declared;
+
+    /// <summary>What a plan may leave a recording out for. None depends on its result: leaving out significant shams, say, would make an effect.</summary>
+    public static IReadOnlyList<WarningKind> Grounds { get; } =
+        [Sensed, Unblinded, SessionIncomplete, PositiveControlFailed, NoSham, LeadLeftOut, TrialsLost, FewTrials, PickupFrequency, Dose, Impedance];
 
     public string Name { get; }
 

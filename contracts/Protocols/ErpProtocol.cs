@@ -18,7 +18,14 @@ public sealed record AverageSettings(
     [Range(1, 100_000)] int TrialsWanted,
     [Range(1, 100_000)] int TrialsNeeded);
 
-public sealed record CointegrationSettings([Range(0.001, 10)] double CriticalValue, [Range(0.0, 100)] double LagFactor, [Range(1, 10)] int HighestOrder);
+public sealed record CointegrationSettings([Range(0.001, 10)] double CriticalValue, [Range(0.0, 100)] double LagFactor, [Range(1, 10)] int HighestOrder)
+{
+    public FactorCheckSettings? Checks { get; init; }
+}
+
+/// <param name="ShiftSeconds">How far a cue may be shifted, either way.</param>
+/// <param name="EquivalenceMargin">The largest change of the aggregate factor that counts as none.</param>
+public sealed record FactorCheckSettings([Range(0.1, 3600)] double ShiftSeconds, [Range(0.001, 1)] double EquivalenceMargin);
 
 /// <summary>A protocol that averages an event-related potential and measures how its leads are cointegrated.</summary>
 public sealed record ErpProtocol(
@@ -34,6 +41,8 @@ public sealed record ErpProtocol(
     {
         foreach (var problem in base.Problems()) yield return problem;
         if (Leads.Count < 2) yield return new("leads", "cointegration needs at least two leads");
+        if (Cointegration.Checks is not null && Average.TrialsNeeded < 2)
+            yield return new("average.trialsNeeded", "cointegration.checks splits the trials in two, so trialsNeeded must be 2 or more");
         if (BandProblem("average.bandPassHz", Average.BandPassHz, Average.RateHz) is { } band) yield return band;
     }
 }

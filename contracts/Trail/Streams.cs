@@ -17,6 +17,9 @@ public static class Streams
 
     public static string Checkpoints(string study) => $"{Services.Reporting}.checkpoints.{Hashes.IdFrom(Fold(study))}";
 
+    /// <summary>Holds the trusted time of the event with this id.</summary>
+    public static string Stamp(string eventId) => $"{Services.Reporting}.stamp.{Hashes.IdFrom(eventId)}";
+
     /// <summary>A service's part of one analysis.</summary>
     public static string Analysis(string service, string analysis) => $"{service}.analysis.{analysis}";
 

@@ -85,5 +85,9 @@ public static class TrailEvents
             : null
         : recording.Latest<Events.RecordingSealed>();
 
+    /// <summary>Whether an event asks for a result, and not for the trials of a blind review.</summary>
+    internal static bool AsksForResult(this TrailEvent e) =>
+        e.Is<Events.AnalysisRequested>() && !(e.Data.TryGetProperty("plan", out var plan) && plan.TryGetProperty("forReview", out _));
+
     public static T? Latest<T>(this IEnumerable<TrailEvent> events) where T : class, IEvent => events.LastOrDefault(e => e.Is<T>())?.As<T>();
 }

@@ -21,6 +21,9 @@ cointegration:
   criticalValue: 0.119          # of the KPSS test with constant and trend
   lagFactor: 4                  # the lag is floor(lagFactor × (N / 100)^0.25)
   highestOrder: 5
+  checks:                       # also from fewer trials, from each half, and with shifted cues; a study then compares equal numbers of trials
+    shiftSeconds: 20            # the most that a cue is shifted, either way
+    equivalenceMargin: 0.05     # the largest change of the aggregate factor that counts as none
 
 session:                        # how the rig presents it
   impedanceLimitKilohms: 5

@@ -6,7 +6,12 @@ using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Acquisition, args);
-builder.Services.AddViews(views => views.Schema.For<FileIdentity>().Duplicate(identity => identity.SubjectStream))
+builder.Services.AddViews(views =>
+    {
+        views.Schema.For<FileIdentity>().Duplicate(identity => identity.SubjectStream);
+        KeptSketch.Map(views);
+    })
+    .AddSingleton<Repeats>().AddHostedService(provider => provider.GetRequiredService<Repeats>())
     .AddSingleton<Registry>().AddSingleton<Importer>().AddSingleton<Inbox>().AddHostedService(provider => provider.GetRequiredService<Inbox>())
     .AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>();
 

@@ -8,7 +8,7 @@ internal static class AnalysisRequests
 {
     public static string IdOf(string recordingId, AnalysisPlan plan, Reading reading)
     {
-        var parts = new object?[] { plan.Layout, plan.Rulings, reading, plan.BadChannels }.OfType<object>();
+        var parts = new object?[] { plan.Layout, plan.Rulings, reading, plan.BadChannels, plan.ForReview }.OfType<object>();
         return Hashes.IdFrom([recordingId, plan.Protocol.Hash, .. parts.Select(part => CanonicalJson.Hash(Json.ToElement(part)))]);
     }
 

@@ -55,18 +55,24 @@ internal static class Recording
 
     /// <summary>The analysis that these settings and the rulings in force name, and the request for it unless it was made before.</summary>
     public static (string Id, AnalysisRequested? Request) Analyse(
-        IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason)
+        IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason, StudyPlanned? planned = null)
     {
         var recording = Usable(history);
         var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout))
         {
             Rulings = Rulings(history),
             BadChannels = LeadRulings.InForce(history),
+            ForReview = AwaitsReview(history, planned?.Plan) ? true : null,
         };
         var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan, recording.Reading);
-        var request = new AnalysisRequested(plan, recording.Signals, history.Count(e => e.Is<AnalysisRequested>()) + 1) { Reason = reason };
+        var number = plan.ForReview is true ? 0 : 1 + history.Count(e => e.AsksForResult());
+        var request = new AnalysisRequested(plan, recording.Signals, number) { Reason = reason, PlanVersion = planned?.Version };
         return (id, history.Any(e => e.About.Analysis == id) ? null : request);
     }
+
+    /// <summary>A recording that was held stays so until its review is completed, whatever becomes of the plan.</summary>
+    public static bool AwaitsReview(IReadOnlyList<TrailEvent> history, StudyPlan? plan = null) =>
+        !history.Any(e => e.Is<ReviewCompleted>() || e.AsksForResult()) && (plan?.BlindReview == true || history.Any(e => e.Is<AnalysisRequested>()));
 
     public static RecordingSealed Usable(IReadOnlyList<TrailEvent> history) => history.Any(e => e.Is<SignalsErased>())
         ? throw new RefusedException("The recording's signals were erased when its subject withdrew consent.")

@@ -17,24 +17,26 @@ namespace Lims.Acquisition.Service.Importing;
 internal sealed record SessionSource(string Session, EventLink Ended, IReadOnlyList<Warning> Warnings);
 
 /// <summary>Takes a file into a study, and asks for its analysis.</summary>
-internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs, IViews views)
+internal sealed class Importer(EventLog log, Registry registry, Repeats repeats, BlobStore blobs, IViews views)
 {
     /// <summary>Uploads wait on disk, and only this many are read at once, so a burst cannot exhaust memory.</summary>
     private static readonly SemaphoreSlim Readers = new(Math.Clamp(Environment.ProcessorCount, 2, 4));
 
     /// <summary>Refuses what is wrong with the details, before the file is sent.</summary>
-    public Task<FrozenProtocol> Check(ImportDetails details, CancellationToken cancel)
+    /// <param name="source">A session was held to the plan when it began. Its samples are never refused for a later amendment.</param>
+    public async Task<(FrozenProtocol Protocol, TrialLayout Layout)> Check(ImportDetails details, CancellationToken cancel, SessionSource? source = null)
     {
         if (details.HasVisit && details.Visit is < 1 or > 1000) throw new RefusedException("A visit's number must lie between 1 and 1,000.");
         if (details.HasCondition) Names.Check(details.Condition, "A condition");
-        AnalysisRequests.Check(Layout(details.Layout));
-        return registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
+        var layout = AnalysisRequests.Check(Layout(details.Layout));
+        var protocol = await registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
+        return (protocol, source is null ? Planning.Hold(await registry.PlanOf(details.Study, cancel), protocol, layout) : layout);
     }
 
     public async Task<ImportReply> Import(
         ImportDetails details, string path, string actor, CancellationToken cancel, string? eventsPath = null, SessionSource? source = null)
     {
-        var protocol = await Check(details, cancel);
+        var (protocol, layout) = await Check(details, cancel, source);
         await Readers.WaitAsync(cancel);
         try
         {
@@ -51,7 +53,7 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
                 .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
             await turn.Confirm(cancel);
             var stream = await log.Append(Streams.Recording(id), Decide, cancel);
-            return await Analyse(stream[0].About, enrolment, Layout(details.Layout), null, actor, cancel);
+            return await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
         }
         finally
         {
@@ -61,14 +63,19 @@ internal sealed class Importer(EventLog log, Registry registry, BlobStore blobs,
 
     public async Task<ImportReply> Analyse(About recording, Enrolment enrolment, TrialLayout layout, string? reason, string actor, CancellationToken cancel)
     {
+        // No result comes before this, so no pooling can count the same samples twice.
+        await repeats.Note(recording.Recording!, cancel);
         var reply = new ImportReply { RecordingId = recording.Recording };
         IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history)
         {
-            (reply.AnalysisId, var request) = Recording.Analyse(history, enrolment.Protocol, layout, reason);
+            (reply.AnalysisId, var request) = Recording.Analyse(history, enrolment.Protocol, layout, reason, enrolment.Study.Planned);
             reply.IsNew = request is not null;
             return request is null ? [] : [(new(actor, recording with { Analysis = reply.AnalysisId }, enrolment.Frozen), request)];
         }
-        await log.Append(Streams.Recording(recording.Recording!), Decide, cancel);
+        var stream = await log.Append(Streams.Recording(recording.Recording!), Decide, cancel);
+        reply.Warnings.AddRange(stream.All<SamplesRepeated>().Select(repeated => repeated.Sentence()));
+        if (enrolment.Study.Named(enrolment.Protocol.Name)?.Hash != enrolment.Protocol.Hash)
+            reply.Warnings.Add($"This version of protocol {enrolment.Protocol.Name} is not the study's default, and does not become it.");
         return reply;
     }
 

@@ -25,7 +25,9 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
     public override async Task<Admission> Admit(AdmitRequest request, ServerCallContext context)
     {
         var (cancel, protocol) = (context.CancellationToken, FrozenProtocol.From(request.ProtocolYaml));
-        var limits = (await registry.NeedStudy(request.Key?.Study ?? "", cancel)).Latest<StudyLimited>() ?? StudyLimits.None;
+        var study = await registry.NeedStudy(request.Key?.Study ?? "", cancel);
+        Planning.Hold(study.Latest<StudyPlanned>()?.Plan, protocol, new());
+        var limits = study.Latest<StudyLimited>() ?? StudyLimits.None;
         var exposure = new ExposureAsked(request.ExposureSeconds, request.EarlierExposureSeconds);
         IEnumerable<Contracts.Trail.IEvent> Decide(IReadOnlyList<Contracts.Trail.TrailEvent> history) =>
             new Subject(history).Admit(protocol.Settings(), request.Session, request.ImpedanceOverride, limits, exposure, clock.GetUtcNow());

@@ -58,6 +58,25 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
             about, await registry.Enrol(about.Study!, about.Subject!, protocol, context.Actor(), cancel), layout, reason, context.Actor(), cancel);
     }
 
+    // The two steps are apart, and a call that was cut off between them is finished by the next.
+    public override async Task<ImportReply> CompleteReview(CompleteReviewRequest request, ServerCallContext context)
+    {
+        var (actor, cancel) = (context.Actor(), context.CancellationToken);
+        var history = await Find(request.RecordingId, cancel);
+        var (about, held) = (history[0].About, history.All<AnalysisRequested>().LastOrDefault(asked => asked.Plan.ForReview is true)?.Plan);
+        if (held is null) throw new RefusedException("The recording was never held for a blind review; a study's plan asks for that with --blind-review.");
+        if (history.FirstOrDefault(e => e.AsksForResult()) is { } released)
+            return new() { RecordingId = about.Recording, AnalysisId = released.About.Analysis };
+
+        Recording.Usable(history);
+        await log.Append(history[0].Stream, new(actor, about), now => Recording.AwaitsReview(now) ? [new ReviewCompleted()] : [], cancel);
+
+        // The plan may have been amended since, and a session keeps the protocol that it ran under.
+        var plan = about.Session is null ? await registry.PlanOf(about.Study!, cancel) : null;
+        var enrolment = await registry.Enrol(about.Study!, about.Subject!, plan?.Protocol ?? held.Protocol, actor, cancel);
+        return await importer.Analyse(about, enrolment, plan?.Markers ?? held.Layout, reason: null, actor, cancel);
+    }
+
     public override async Task GetOriginal(GetOriginalRequest request, IServerStreamWriter<FilePiece> responseStream, ServerCallContext context)
     {
         var (id, cancel) = (request.RecordingId, context.CancellationToken);

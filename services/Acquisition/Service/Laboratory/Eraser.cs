@@ -37,6 +37,7 @@ internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views, Inbox 
                 added.AddRange(await log.Add(first.Stream, origin, history => history.Any(e => e.Is<SignalsErased>()) ? [] : [new SignalsErased()], cancel));
             }
             session.Delete<FileIdentity>(recording);
+            session.Delete<KeptSketch>(recording);
             await session.SaveChangesAsync(cancel);
         }
         return added;

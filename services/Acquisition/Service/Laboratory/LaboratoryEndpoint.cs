@@ -1,5 +1,6 @@
 using Grpc.Core;
 using Lims.Acquisition.Core.Laboratory;
+using Lims.Acquisition.Service.Importing;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
@@ -23,7 +24,25 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
         var study = await registry.NeedStudy(request.Study, context.CancellationToken);
         var protocol = Registry.Choose(Study.From(study), request.Protocol);
         return (await log.Add(
-            study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Freeze(protocol), context.CancellationToken)).ToAdded();
+            study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Adopt(protocol), context.CancellationToken)).ToAdded();
+    }
+
+    public override async Task<Added> PlanStudy(PlanStudyRequest request, ServerCallContext context)
+    {
+        var study = await registry.NeedStudy(request.Study, context.CancellationToken);
+        var asked = new PlanAsked(
+            request.Hypothesis,
+            request.Protocol is null ? null : Registry.Choose(new(study), request.Protocol),
+            request.Markers is null ? null : Importer.Layout(request.Markers),
+            request.HasPeople ? request.People : null,
+            request.HasVisits ? request.Visits : null,
+            request.HasAlpha ? request.Alpha : null,
+            request.Interim?.Looks_.Select(look => new InterimLook(look.People, look.Alpha)).ToList(),
+            request.LeaveOut?.Kinds,
+            request.HasBlindReview ? request.BlindReview : null,
+            request.Reason);
+        var origin = new Origin(context.Actor(), study[0].About);
+        return (await log.Add(study[0].Stream, origin, history => Planning.Decide(new(history), asked), context.CancellationToken)).ToAdded();
     }
 
     public override async Task<Added> SetLimits(LimitsRequest request, ServerCallContext context)

@@ -9,7 +9,7 @@ using Lims.V1;
 namespace Lims.Acquisition.Service.Laboratory;
 
 /// <summary>A subject of a study under a frozen protocol: what a recording needs before it can be taken.</summary>
-internal sealed record Enrolment(About About, FrozenProtocol Protocol, EventLink Frozen, EventLink Subject);
+internal sealed record Enrolment(About About, FrozenProtocol Protocol, EventLink Frozen, EventLink Subject, Study Study);
 
 /// <summary>Looks up and registers studies, subjects and protocols.</summary>
 internal sealed class Registry(EventLog log)
@@ -44,16 +44,13 @@ internal sealed class Registry(EventLog log)
     public static FrozenProtocol Choose(Study? study, ProtocolChoice? choice) => choice?.ChoiceCase switch
     {
         ProtocolChoice.ChoiceOneofCase.Yaml => FrozenProtocol.From(choice.Yaml),
-        ProtocolChoice.ChoiceOneofCase.Name => study?.Newest(choice.Name) ?? BuiltInProtocols.Named(choice.Name),
+        ProtocolChoice.ChoiceOneofCase.Name => study?.Named(choice.Name) ?? BuiltInProtocols.Named(choice.Name),
         _ when study is null =>
             throw new RefusedException("The study is not on record; register it with `lims study create NAME --protocol …`, or name a protocol."),
-        _ => study.Protocols.Select(frozen => frozen.Protocol.Name).Distinct().ToList() switch
-        {
-            [_] => study.Protocols[^1].Protocol,
-            var names => throw new RefusedException(
-                $"The study has {(names.Count == 0 ? "no protocol" : $"the protocols {Words.List(names)}")}; name one with --protocol, or in import.yaml."),
-        },
+        _ => study.Default(),
     };
+
+    public async Task<StudyPlan?> PlanOf(string study, CancellationToken cancel) => (await log.Read(Streams.Study(study), cancel)).Latest<StudyPlanned>()?.Plan;
 
     public async Task<Enrolment> Enrol(string study, string subject, FrozenProtocol protocol, string actor, CancellationToken cancel)
     {
@@ -65,6 +62,6 @@ internal sealed class Registry(EventLog log)
 
         await Register(ofStudy[0], Subject.Register(subject, null, null), actor, cancel);
         var ofSubject = await log.Read(Streams.Subject(study, subject), cancel);
-        return new(ofSubject[0].About, frozen.As<ProtocolFrozen>().Protocol, frozen.Link, ofSubject[^1].Link);
+        return new(ofSubject[0].About, frozen.As<ProtocolFrozen>().Protocol, frozen.Link, ofSubject[^1].Link, new(ofStudy));
     }
 }

@@ -15,7 +15,11 @@ internal static class Factors
     public static IEnumerable<IEvent> Run(ErpAveraged averaged, IBlobs blobs)
     {
         var protocol = (ErpProtocol)averaged.Plan.Protocol.Settings();
-        return Decide(protocol.Leads, blobs.ReadArray(averaged.Averages), protocol.Cointegration);
+        foreach (var decision in Decide(protocol.Leads, blobs.ReadArray(averaged.Averages), protocol.Cointegration))
+        {
+            if (decision is FactorsComputed && averaged.Others is { } others) yield return FactorChecks.Of(protocol, others, blobs);
+            yield return decision;
+        }
     }
 
     /// <param name="averages">[lead, sample].</param>

@@ -36,7 +36,7 @@ internal static class Preparation
             DcProtocol dc => DcAnalysis.Run(dc, request.Signals, leads, channels, blobs),
             _ => EpochPreparation.Run((EvokedProtocol)protocol, request, channels, blobs),
         };
-        foreach (var decision in decisions) yield return decision;
+        foreach (var decision in decisions) yield return request.Plan.ForReview is true ? Held(decision) : decision;
     }
 
     public static void CheckRate(IEnumerable<StoredChannel> channels, double[] bandHz)
@@ -44,4 +44,12 @@ internal static class Preparation
         if (channels.FirstOrDefault(channel => channel.Info.RateHz <= 2 * bandHz[1])?.Info is { } slow)
             throw new RefusedException($"Channel {Words.Quote(slow.Name)} has {slow.RateHz:0.##} samples a second, too few for a band up to {bandHz[1]} Hz.");
     }
+
+    /// <summary>No other service answers this event, so no result comes to exist.</summary>
+    private static IEvent Held(IEvent decision) => decision switch
+    {
+        EpochsPrepared prepared => new TrialsHeld(prepared.Blocks),
+        ErpAveraged or DcAnalyzed => new TrialsHeld([]),
+        _ => decision,
+    };
 }

@@ -23,8 +23,8 @@ internal static class ErpAveraging
         Preparation.CheckRate(channels, settings.BandPassHz);
 
         var shape = new TrialShape([(settings.Marker, BlockKind.Task)], settings.FromSeconds, settings.ToSeconds, settings.RateHz);
-        var blocks =
-            Trials.Lay(shape, request.Plan.Layout, blobs.ReadJson<List<Marker>>(signals.Markers), signals.Gaps, channels.Min(c => c.Samples / c.Info.RateHz));
+        var seconds = channels.Min(c => c.Samples / c.Info.RateHz);
+        var blocks = Trials.Lay(shape, request.Plan.Layout, blobs.ReadJson<List<Marker>>(signals.Markers), signals.Gaps, seconds);
         var block = blocks is [var only]
             ? only
             : throw new RefusedException($"One average needs one block, not {Words.List(blocks.Select(b => b.Label))}; name one with --onset.");
@@ -32,9 +32,10 @@ internal static class ErpAveraging
         Selection.CheckEnough(block, settings.TrialsNeeded);
 
         var length = Sampling.Nearest(settings.ToSeconds - settings.FromSeconds, settings.RateHz);
-        if ((long)length * block.Trials.Count * channels.Count > MostValues)
+        var shifted = protocol.Cointegration.Checks is { } checks ? ErpChecks.Shifted(block, shape, checks, signals.Gaps, seconds, request.Plan) : [];
+        if ((long)length * (block.Trials.Count + shifted.Count) * channels.Count > MostValues)
             throw new RefusedException($"The epochs would take more than the limit of {MostValues:N0} values.");
-        var epochs = AllCores.Map(channels.Count, index => Cut(channels[index], block, settings, length, blobs));
+        var epochs = AllCores.Map(channels.Count, index => Cut(channels[index], [.. block.Trials, .. shifted], settings, length, blobs));
 
         EpochRejected? Reject(int number, Trial trial) => (
             from channel in protocol.Leads.Concat(eog).Index()
@@ -48,23 +49,33 @@ internal static class ErpAveraging
             .Concat(selection.Decisions(settings.TrialsWanted, settings.TrialsNeeded))) yield return decision;
 
         var averages = new Tensor(leads.Count, length);
-        for (var lead = 0; lead < leads.Count; lead++)
-        {
-            foreach (var number in selection.Kept) Add(epochs[lead].Row(number - 1), 1.0 / selection.Kept.Count, averages.Row(lead));
-        }
-        yield return new ErpAveraged(request.Plan, selection.Kept, blobs.PutArray(averages));
+        for (var lead = 0; lead < leads.Count; lead++) Average(epochs[lead], selection.Kept, averages.Row(lead));
+        var averaged = new ErpAveraged(request.Plan, selection.Kept, blobs.PutArray(averages));
+
+        var clean = shifted.Select((trial, index) => (Number: block.Trials.Count + index + 1, Trial: trial))
+            .Where(one => Reject(one.Number, one.Trial) is null)
+            .Select(one => one.Number);
+        yield return protocol.Cointegration.Checks is null
+            ? averaged
+            : averaged with { Others = ErpChecks.Averages(epochs[..leads.Count], selection.Kept, clean, settings.TrialsNeeded, blobs) };
+    }
+
+    /// <param name="numbers">Of the epochs to take, counted from 1.</param>
+    public static void Average(Tensor epochs, IReadOnlyList<int> numbers, Span<double> mean)
+    {
+        foreach (var number in numbers) Add(epochs.Row(number - 1), 1.0 / numbers.Count, mean);
     }
 
     /// <summary>One channel's epochs, each less its mean before the marker: [trial, sample].</summary>
-    private static Tensor Cut(StoredChannel channel, Block block, AverageSettings settings, int length, IBlobs blobs)
+    private static Tensor Cut(StoredChannel channel, List<Trial> trials, AverageSettings settings, int length, IBlobs blobs)
     {
         using var reader = new ChannelReader(channel, blobs);
         var resampler = new Resampler(new(reader.RateHz, settings.RateHz, settings.KaiserBeta), reader.Length);
         foreach (var piece in reader.Pieces()) resampler.Add(piece.Span);
         var signal = Butterworth.BandPass(settings.FilterOrder, settings.BandPassHz, settings.RateHz).ZeroPhase(resampler.FinishWithoutMean());
 
-        var (epochs, before) = (new Tensor(block.Trials.Count, length), Sampling.Nearest(-settings.FromSeconds, settings.RateHz));
-        foreach (var (index, trial) in block.Trials.Index())
+        var (epochs, before) = (new Tensor(trials.Count, length), Sampling.Nearest(-settings.FromSeconds, settings.RateHz));
+        foreach (var (index, trial) in trials.Index())
         {
             var epoch = signal.AsSpan(Math.Clamp(Sampling.Nearest(trial.StoredTime, settings.RateHz) - before, 0, signal.Length - length), length);
             epochs.Row(index).Fill(before > 0 ? -Sums.Mean(epoch[..before]) : 0);

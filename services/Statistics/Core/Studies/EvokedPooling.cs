@@ -59,6 +59,21 @@ internal static class EvokedPooling
         return found.Aggregate(1.0, (product, region) => product * AtLeast(region.Value, tested.Count(lead => Region(lead) == region.Key) + share, rate));
     }
 
+    /// <summary>Whether any of these is a response after Holm's correction over all of them.</summary>
+    public static bool Responds(IEnumerable<StudyCascade> cascades, double alpha) => cascades.Zip(Holm.Adjust([.. cascades.Select(cascade => cascade.P)]))
+        .Any(one => one.Second <= alpha && one.First.Outcome != VerdictOutcome.AlsoInSham);
+
+    /// <summary>Where recurrence alone decides, a study can only count its responders.</summary>
+    public static PeopleResult OverPeople(EvokedProtocol protocol, IReadOnlyList<StudyEntry> entries)
+    {
+        var people = entries.GroupBy(entry => entry.Subject).Select(person => person.SelectMany(entry => entry.Cascades));
+        var all = Count(null, [.. people], protocol.Permutation.Alpha);
+        var summary = $"The calibrated test finds a response in {all.Calibrated} of {Words.People(all.Of)}, "
+            + $"where chance would give {all.CalibratedByChance:0.##} (p = {Words.P(all.P)}). "
+            + "This protocol has no verdict section, so the field is not set against the sham.";
+        return new(all.Of, all.P, summary);
+    }
+
     private static double AtLeast(int k, double n, double chance) => k == 0 ? 1 : SpecialFunctions.BetaRegularized(k, n - k + 1, chance);
 
     private static string Region(string lead) => string.Concat(LeadNames.Site(lead).TakeWhile(char.IsLetter)).TrimEnd('Z') switch
@@ -73,8 +88,7 @@ internal static class EvokedPooling
 
     private static Responders Count(string? strength, List<IEnumerable<StudyCascade>> units, double alpha)
     {
-        var calibrated = units.Count(unit => unit.Zip(Holm.Adjust([.. unit.Select(cascade => cascade.P)]))
-            .Any(one => one.Second <= alpha && one.First.Outcome != VerdictOutcome.AlsoInSham));
+        var calibrated = units.Count(unit => Responds(unit, alpha));
         var byChance = units.Sum(unit => 1 - unit.Aggregate(1.0, (none, cascade) => none * (1 - cascade.RuleChanceRate)));
         return new(strength, units.Count, calibrated, alpha * units.Count, AtLeast(calibrated, units.Count, alpha),
             units.Count(unit => unit.Any(c => c.RuleMet)), byChance);

@@ -6,9 +6,11 @@ using MathNet.Numerics.Statistics;
 namespace Lims.Statistics.Core.Studies;
 
 /// <summary>A study's cointegration factors, by exposure and sex.</summary>
-internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<StudyEntry> entries)
+/// <param name="contrastOf">Gives the paired contrast of an exposure's name and its people.</param>
+internal sealed class FactorPooling(
+    IReadOnlyList<string> leads, IReadOnlyList<StudyEntry> entries, Func<string, List<VisitDifference>, PairedContrast?> contrastOf)
 {
-    private const string AnyExposure = "any exposure";
+    public const string AnyExposure = "any exposure";
     private const double Alpha = 0.05;
 
     private readonly List<string> notes = [];
@@ -49,9 +51,7 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
             .FirstOrDefault();
 
     private static string Summary(FactorStudy study) => study.Paired is [var all, ..]
-        ? $"Exposure {(all.P > Alpha ? "did not significantly change" : all.Difference > 0 ? "raised" : "lowered")} the aggregate cointegration factor: "
-            + $"{all.Difference:+0.000;-0.000;0.000} within {all.People} people (95% interval "
-            + $"{all.Low:0.000} to {all.High:0.000}, paired p = {Words.P(all.P)})."
+        ? PairedVisits.Sentence(all, Alpha)
         : "The effect of exposure could not be tested within people; see the notes.";
 
     private (List<Factor> Factors, List<StudyEntry> Rows) Design()
@@ -83,24 +83,14 @@ internal sealed class FactorPooling(IReadOnlyList<string> leads, IReadOnlyList<S
         var exposures = ByExposure().Select(group => group.Key).Where(exposure => exposure != StudyEntry.Unexposed).ToList();
         foreach (var exposure in exposures.Count == 1 ? exposures : exposures.Prepend(AnyExposure))
         {
-            double[] differences =
-            [
-                .. from person in entries.GroupBy(entry => entry.Subject)
-                   let off = person.Where(entry => entry.Exposure == StudyEntry.Unexposed).ToList()
-                   let exposed = person.Where(entry => exposure == AnyExposure ? entry.Exposure != StudyEntry.Unexposed : entry.Exposure == exposure).ToList()
-                   where off.Count > 0 && exposed.Count > 0
-                   select exposed.Average(Aggregate) - off.Average(Aggregate),
-            ];
-            if (differences.Length < 2 || differences.StandardDeviation() < 1e-12)
+            if (contrastOf(exposure, PairedVisits.Differences(entries, exposure == AnyExposure ? null : exposure)) is { } contrast)
             {
-                notes.Add(
-                    $"There is no paired contrast for {exposure}: it needs two or more people, "
-                    + "each also recorded with the exposure off, whose differences vary.");
+                yield return contrast;
                 continue;
             }
-            var (mean, error) = (differences.Average(), differences.StandardDeviation() / Math.Sqrt(differences.Length));
-            var reach = error * Math.Sqrt(PairedT.CriticalTSquared(Alpha, differences.Length - 1));
-            yield return new(exposure, differences.Length, mean, mean - reach, mean + reach, mean / error, PairedT.P(differences), new Wilcoxon(differences).P);
+            notes.Add(
+                $"There is no paired contrast for {exposure}: it needs two or more people, "
+                + "each also recorded with the exposure off, whose differences vary.");
         }
     }
 }

@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 
@@ -5,9 +6,52 @@ namespace Lims.Statistics.Core.Studies;
 
 internal static class StudyAnalysis
 {
-    public static StudyAnalyzed Run(StudyAnalysisRequested request) => request.Protocol.Settings() switch
+    private const double UsualAlpha = 0.05;
+
+    public static StudyAnalyzed Run(StudyAnalysisRequested request)
     {
-        EvokedProtocol evoked => EvokedPooling.Run(evoked, request.Entries),
-        var protocol => new FactorPooling(protocol.Leads, request.Entries).Run(),
-    };
+        var protocol = request.Protocol.Settings();
+        var tables = protocol switch
+        {
+            EvokedProtocol evoked => EvokedPooling.Run(evoked, request.Entries),
+            ErpProtocol erp when request.Conduct is not null => FactorResults.Tables(erp, request.Entries),
+            _ => new FactorPooling(protocol.Leads, request.Entries, PairedVisits.Contrast).Run(),
+        };
+        if (request.Conduct is not { } conduct) return tables;
+
+        var entries = request.Entries.Concat(conduct.Others).ToDictionary(entry => entry.Analysis);
+        var people = conduct.Primary.Select(person => person.Select(analysis => entries[analysis]).ToList()).ToList();
+        var primary = people.Count == 0 ? null : Primary(conduct.Plan?.Plan, conduct.Protocol?.Settings() ?? protocol, people);
+        var second = conduct.Second is [_, ..] later ? Test(protocol, later.Select(analysis => entries[analysis]), UsualAlpha) : null;
+        return tables with { Summary = Headline(conduct, primary, second), Primary = primary, Second = second };
+    }
+
+    private static PeopleResult Primary(StudyPlan? plan, Protocol protocol, List<List<StudyEntry>> people) => plan is null
+        ? Test(protocol, people.SelectMany(person => person), UsualAlpha)
+        : PlannedLooks.Run(plan, people, (some, alpha) => Test(plan.Protocol.Settings(), some.SelectMany(person => person), alpha));
+
+    private static PeopleResult Test(Protocol protocol, IEnumerable<StudyEntry> entries, double? alpha)
+    {
+        var result = protocol switch
+        {
+            EvokedProtocol { Verdict: not null } evoked => OverPeople.Run(evoked, [.. entries], alpha),
+            EvokedProtocol evoked => EvokedPooling.OverPeople(evoked, [.. entries]),
+            _ => FactorResults.OverPeople((ErpProtocol)protocol, [.. entries], alpha),
+        };
+        return result with { Alpha = alpha, Significant = result.P <= alpha };
+    }
+
+    private static string Headline(StudyConduct conduct, PeopleResult? primary, PeopleResult? second)
+    {
+        string?[] sentences =
+        [
+            conduct.Plan is null ? "Exploratory: no plan was registered." : null,
+            primary?.Summary ?? "No recording counts in the primary result.",
+            .. conduct.Caveats.Select(caveat => caveat.Message),
+            conduct.Second is null ? null
+            : second?.P is { } p ? $"Post hoc, as things stand now, {Words.People(second.People)} give p = {Words.P(p)}."
+            : "Post hoc, as things stand now, nothing is left to test.",
+        ];
+        return string.Join(' ', sentences.OfType<string>());
+    }
 }

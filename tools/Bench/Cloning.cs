@@ -83,7 +83,13 @@ internal sealed partial class Cloning(ScratchLab lab, List<TrailEvent> pattern)
         await using var source = NpgsqlDataSource.Create(database);
         var relayed = Services.All.Select(service =>
             $"update {service}.mt_event_progression set last_seq_id = (select coalesce(max(seq_id), 0) from {service}.mt_events)");
-        foreach (var statement in relayed.Append("vacuum analyze"))
+        // The copies share one recording's blobs, which must not be taken for repeated samples.
+        var sketched = $"""
+            insert into acquisition_views.mt_doc_sketch (id, study, since, keys, data)
+            select recording, 'copies', '', '', jsonb_build_object('id', recording, 'of', '') from reporting_views.mt_doc_ledger
+            where type = '{EventTypes.Of<RecordingSealed>()}' on conflict do nothing
+            """;
+        foreach (var statement in relayed.Append(sketched).Append("vacuum analyze"))
         {
             await using var command = source.CreateCommand(statement);
             await command.ExecuteNonQueryAsync(lab.Cancel);

@@ -25,6 +25,8 @@ return Runner.Run(
         new Command("bounds", "Whether a null result's bounds hold") { files, restingTrials, repeats }.Does(call => Print(OnResting(call).Bounds())),
         new Command("sham", "The verdict on a response that the sham has too") { files, restingTrials, repeats }
             .Does(call => Print(OnResting(call).SameInSham())),
+        new Command("people", "The error rates of the test over people") { files, repeats }.Does(call =>
+            Print(new PeopleBench([.. call.Need(files).Select(path => new RestingPerson(path, VerdictBench.Quick))], call.Get(repeats)).All())),
         InFreshLab(new("idle", "The time to start, and the cost of doing nothing"), (_, lab) => ServiceBench.Idle(lab)),
         InFreshLab(
             new("latency", "From a sealed recording to its report") { trials, rate },

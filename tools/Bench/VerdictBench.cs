@@ -9,7 +9,7 @@ namespace Lims.Bench;
 internal sealed class VerdictBench(IEnumerable<string> files, int trials, int repeats)
 {
     // Fewer flips and repeats cost a little power, and change no error rate.
-    private static readonly FrozenProtocol Quick = FrozenProtocol.From(Workload.Protocol.Source.Replace("flips: 9999", "flips: 1999"));
+    public static readonly FrozenProtocol Quick = FrozenProtocol.From(Workload.Protocol.Source.Replace("flips: 9999", "flips: 1999"));
     private static readonly (string Name, Func<int, int, bool> IsField)[] Orders =
     [
         ("field first", (trial, count) => trial < count / 2),

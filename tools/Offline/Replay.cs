@@ -38,6 +38,7 @@ internal static class Replay
             var compare = new Differences((was, now) => SameContent(stored, was, blobs, now));
             var (first, erased) = (analyses.First(), evidence.IsErased(analyses.Key.Recording));
             var reread = erased ? default : Reread(first, stored, scratch, blobs, compare);
+            if (!erased) reread.Difference ??= StudyReplay.FalseRepeat(evidence, first.OfRecording);
             foreach (var history in analyses)
             {
                 yield return erased ? new(history.Id, 0, null, null, "its signals were erased")
@@ -46,31 +47,10 @@ internal static class Replay
                     : Compare(history, reread.Signals!, blobs, compare);
             }
         }
-        foreach (var (requested, analysed) in only is null ? evidence.Poolings() : []) yield return OfStudy(evidence, requested, analysed);
+        foreach (var (requested, analysed) in only is null ? evidence.Poolings() : []) yield return StudyReplay.Of(evidence, requested, analysed);
     }
 
     private static (string Recording, string Reading) ReadingOf(AnalysisHistory history) => (history.About.Recording!, Json.Write(history.Recording.Reading));
-
-    // Sex can be corrected later, and a later failure can lift a post hoc mark, so those two are taken as they were then.
-    private static Replayed OfStudy(Evidence evidence, TrailEvent requested, TrailEvent stored)
-    {
-        var (id, request) = (Streams.IdOf(requested.Stream), StudyRequests.In(requested, evidence.BlobsOf));
-        var compare = new Differences((_, _) => false);
-        var analyses = evidence.Requests.ToLookup(about => about.Analysis);
-        var entries = request.Entries.Select(entry =>
-            analyses[entry.Analysis].Select(evidence.History).FirstOrDefault() is { Seal: not null } history
-                ? StudyEntries.Of(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc }
-                : null);
-        if (compare.First(Json.ToElement(request.Entries), Json.ToElement(entries.ToList())) is { } input)
-            return new(id, 0, null, new(requested.Id, $"An entry does not follow from its analysis: {input}."));
-
-        var now = StudyAnalysis.Run(request);
-        var difference = compare.First(Json.ToElement(stored.As<StudyAnalyzed>() with { Notes = [] }), Json.ToElement(now with { Notes = [] }));
-        return new(id, request.Entries.Count + 1, now.Summary, difference is null ? null : new(stored.Id, $"{difference}."))
-        {
-            Reworded = [.. Rewording.Between(stored.Id, stored.Sentence(), now.Summary)],
-        };
-    }
 
     private static (SignalSet? Signals, Flaw? Difference) Reread(
         AnalysisHistory history, IBlobs stored, ScratchFolder scratch, IBlobs blobs, Differences compare)
@@ -98,6 +78,7 @@ internal static class Replay
         {
             Rulings = Recording.Rulings(before),
             BadChannels = LeadRulings.InForce(before),
+            ForReview = plan.ForReview,
         };
         var due = history.Request with { Signals = signals, Plan = duePlan };
         if (compare.First(request.Data, Json.ToElement(due)) is { } asked)

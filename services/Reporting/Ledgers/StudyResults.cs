@@ -3,6 +3,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
+using Lims.Reporting.Core.Pooling;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Core.Studies;
 using Lims.Signals;
@@ -10,7 +11,7 @@ using Marten;
 
 namespace Lims.Reporting.Ledgers;
 
-/// <summary>What goes into a study's results and into their report, from a row for each analysis.</summary>
+/// <summary>A study's results on record, and their report.</summary>
 internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists, Sql sql, BlobStore blobs) : IDisposable
 {
     private const int MostAnalysesUnqueued = 1000;
@@ -30,13 +31,6 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         {
             large.Release();
         }
-    }
-
-    /// <param name="wanted">A protocol's name, or the hash of the one version to take; null where the study has one protocol.</param>
-    public async Task<(string Id, StudyAnalysisRequested Request)> Choose(StudyRow study, string? wanted, bool latest, CancellationToken cancel)
-    {
-        var choice = (await Inputs(study, "data", cancel)).Choose(wanted, latest);
-        return (choice.Id, choice.Request(await ProtocolOf(choice.Earliest, cancel)));
     }
 
     /// <summary>The study's row, even while the rows are being rebuilt.</summary>
@@ -88,9 +82,12 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         var requested = await EventOf(Services.Reporting, asked.Pooling, cancel);
         var request = StudyRequests.In(requested, blobs.Of);
         var found = (await EventOf(Services.Statistics, asked.Pooling, cancel)).As<StudyAnalyzed>();
-        // The id of a choice does not depend on the cascades, which are most of a row.
-        var isCurrent = (await Inputs(study, "jsonb_set(data, '{entry,cascades}', '[]')", cancel)).Gives(asked.Pooling, request.Protocol, request.Latest);
-        return new(StudyResult.From(asked.Pooling, study.Name, request, found), request.Protocol, asked, requested.Software, poolings.Count, isCurrent, safety);
+        var isCurrent = StudyInputs.Give(await Facts(study, cancel), asked.Pooling, request);
+        var stamps = Streams.Stamp(request.Conduct?.Plan?.Event.Id ?? "");
+        return new(StudyResult.From(asked.Pooling, study.Name, request, found), request, asked, requested.Software, poolings.Count, isCurrent, safety)
+        {
+            PlanStamp = (await ledger.Where(entry => entry.Stream == stamps, cancel)).Latest<TimeStamped>(),
+        };
 
         async Task<(List<PoolingRow>, SafetyRecord)> Surroundings(IQuerySession session)
         {
@@ -100,20 +97,20 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         }
     }
 
-    /// <param name="row">What to read of each row, in SQL.</param>
-    private Task<StudyInputs> Inputs(StudyRow study, string row, CancellationToken cancel) => models.WhileWhole(
+    // The id of a choice does not depend on the cascades, which are most of a row.
+    private Task<StudyFacts> Facts(StudyRow study, CancellationToken cancel) => models.WhileWhole(
         study.Id,
         async _ =>
         {
-            var analyses = await sql.Documents<AnalysisRow>($"select {row} from {sql.Table<AnalysisRow>()} where study = $1", [study.Id], cancel)
-                .ToListAsync(cancel);
-            var protocols = new Dictionary<string, Protocol>();
+            var analyses = await Rows<AnalysisRow>("jsonb_set(data, '{entry,cascades}', '[]')", study, cancel);
+            var protocols = new Dictionary<string, FrozenProtocol>();
             foreach (var first in analyses.DistinctBy(analysis => analysis.ProtocolHash))
-                protocols[first.ProtocolHash] = (await ProtocolOf(first, cancel)).Settings();
-            return new StudyInputs(study.Name, analyses, protocols);
+                protocols[first.ProtocolHash] = (await ledger.Request(first.Id, cancel)).As<AnalysisRequested>().Plan.Protocol;
+            return new StudyFacts(study, await Rows<SubjectRow>("data", study, cancel), analyses, protocols, PooledAt: []);
         },
         cancel);
 
-    private async Task<FrozenProtocol> ProtocolOf(AnalysisRow analysis, CancellationToken cancel) =>
-        (await ledger.Request(analysis.Id, cancel)).As<AnalysisRequested>().Plan.Protocol;
+    /// <param name="part">What to read of each row, in SQL.</param>
+    private ValueTask<List<T>> Rows<T>(string part, StudyRow study, CancellationToken cancel) =>
+        sql.Documents<T>($"select {part} from {sql.Table<T>()} where study = $1", [study.Id], cancel).ToListAsync(cancel);
 }

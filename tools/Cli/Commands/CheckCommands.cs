@@ -15,6 +15,8 @@ internal static class CheckCommands
     private const int MostShown = 20;
 
     private static readonly Option<string[]> Key = new("--key") { Description = "A PEM file with the lab's public key, obtained apart from the data" };
+    private static readonly Option<string[]> Authority =
+        new("--authority") { Description = "A PEM file with the root certificate of a time-stamping authority that you trust" };
     private static readonly Option<double> MostGib = new("--most-gib")
     {
         Description = "Refuse a bundle that unpacks to more GiB than this",
@@ -22,7 +24,7 @@ internal static class CheckCommands
     };
 
     public static Command Verify() =>
-        new Command("verify", "Check chains, links between services, signatures and blobs") { AuditCommands.Target, Key, MostGib }.Does(
+        new Command("verify", "Check chains, links, signatures, time stamps and blobs") { AuditCommands.Target, Key, Authority, MostGib }.Does(
         RunVerify, "audit verify pilot.zip --key lab.pem", "audit verify pilot");
 
     public static Command Replay() => new Command("replay", "Recompute from the raw bytes, and compare every decision") { AuditCommands.Target, MostGib }.Does(
@@ -35,10 +37,13 @@ internal static class CheckCommands
 
     private static async Task RunVerify(Call call)
     {
-        var found = await Check(call, [.. (call.Get(Key) ?? []).Select(path => TextFile.Read(Common.Existing(path)))]);
+        List<string> Texts(Option<string[]> files) => [.. (call.Get(files) ?? []).Select(path => TextFile.Read(Common.Existing(path)))];
+        var found = await Check(call, Texts(Key), Texts(Authority));
         call.Output.Answer(found, () =>
         {
             foreach (var flaw in found.Flaws.Take(MostShown)) call.Output.Line($"{flaw.Where}: {flaw.What}");
+            foreach (var stamp in found.Stamps)
+                call.Output.Line($"{stamp.Authority} stamped {stamp.What} at {stamp.Time}; the lab dates it {stamp.Claimed[..19]}Z.");
             foreach (var note in found.Notes) call.Output.Line($"Note: {note}");
             if (!found.Ok) return;
             call.Output.Line(
@@ -48,15 +53,16 @@ internal static class CheckCommands
         if (!found.Ok) throw new RefusedException($"The trail does not verify: {Words.Count(found.Flaws.Count, "flaw")}, the first at {found.Flaws[0].Where}.");
     }
 
-    private static async Task<Verification> Check(Call call, List<string> pems)
+    private static async Task<Verification> Check(Call call, List<string> pems, List<string> roots)
     {
         if (BundlePath(call.Need(AuditCommands.Target)) is not { } path)
         {
             using var lims = await Connection.Open(call.Cancel);
-            return Replies.To<Verification>(await lims.Audit.VerifyAsync(new() { Id = call.Need(AuditCommands.Target), TrustedKeys = { pems } }));
+            var request = new V1.VerifyRequest { Id = call.Need(AuditCommands.Target), TrustedKeys = { pems }, TrustedAuthorities = { roots } };
+            return Replies.To<Verification>(await lims.Audit.VerifyAsync(request));
         }
         using var bundle = Open(call, path);
-        var found = bundle.Verify(pems.Count > 0 ? [.. pems.SelectMany(Signature.KeysIn)] : null);
+        var found = bundle.Verify(pems.Count > 0 ? [.. pems.SelectMany(Signature.KeysIn)] : null, Stamps.Authorities(roots));
         const string anyKey = "No --key was given, so this shows only that the bundle agrees with itself: anyone could have signed it.";
         return pems.Count > 0 ? found : found with { Notes = [.. found.Notes, anyKey] };
     }

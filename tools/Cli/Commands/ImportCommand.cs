@@ -31,15 +31,17 @@ internal static class ImportCommand
 
     public static async Task Finish(Call call, Connection lims, ImportReply reply, bool wait)
     {
+        foreach (var warning in reply.Warnings) Output.Progress($"Warning: {warning}");
         if (!reply.IsNew) Output.Progress("This very analysis was asked for before, so it is not made again.");
         if (wait)
         {
-            call.Output.Show(await lims.Await(reply.AnalysisId, call.Cancel));
-            Output.Progress($"`lims report {reply.AnalysisId}` saves the report.");
+            var result = await lims.Await(reply.AnalysisId, call.Cancel);
+            call.Output.Show(result);
+            if (result.State == AnalysisState.Done) Output.Progress($"`lims report {reply.AnalysisId}` saves the report.");
             return;
         }
         call.Output.Answer(
-            new { Id = reply.AnalysisId, Recording = reply.RecordingId, reply.IsNew },
+            new { Id = reply.AnalysisId, Recording = reply.RecordingId, reply.IsNew, Warnings = reply.Warnings.ToList() },
             $"Recording {reply.RecordingId} is in the study; see `lims result {reply.AnalysisId} --wait`.");
     }
 
@@ -79,10 +81,12 @@ internal static class ImportCommand
             var (name, subject, visit) = (Path.GetFileName(recording.Path), recording.Subject, call.Get(Visit) ?? recording.Visit);
             try
             {
-                var id = (await Send(call, lims, recording)).AnalysisId;
+                var reply = await Send(call, lims, recording);
+                var id = reply.AnalysisId;
                 if (subject is not { AgeYears: null, Sex: null }) await SubjectCommands.Register(lims, call.Need(Common.Study), subject);
                 var result = call.Get(Common.Wait) ? await lims.Await(id, call.Cancel) : null;
-                taken.Add(new(name, subject.Subject, visit, id, result?.Summary ?? "Taken.", result?.State != AnalysisState.Failed));
+                var summary = string.Join(' ', reply.Warnings.Prepend(result?.Summary ?? "Taken."));
+                taken.Add(new(name, subject.Subject, visit, id, summary, result?.State != AnalysisState.Failed));
             }
             catch (Exception refusal) when (refusal is RefusedException or RpcException { StatusCode: StatusCode.FailedPrecondition or StatusCode.NotFound })
             {

@@ -5,6 +5,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Viewing;
 
 namespace Lims.Cli.Commands;
 
@@ -15,7 +16,7 @@ internal static class ReviewCommands
 
     private static readonly Option<string> Reason = new("--reason") { Description = "Why; it is shown in every report of the recording", Required = true };
     private static readonly Option<double?> At = new("--at") { Description = "The trial's time in seconds" };
-    private static readonly Option<int?> Trial = new("--trial") { Description = "The trial's number in its block, as the result counts them" };
+    private static readonly Option<int?> Trial = new("--trial") { Description = "The trial's number in its block, or in a blind review its place" };
     private static readonly Option<string> Block = new("--block") { Description = "With --trial; by default the first block" };
     private static readonly Option<string> Lead = new("--lead") { Description = "A lead, or a channel's name", Required = true };
     private static readonly Argument<string> Other = new("OTHER") { Description = "The analysis to set beside it" };
@@ -35,6 +36,11 @@ internal static class ReviewCommands
                 (call, lims) => RuleOnLead(call, lims, restore: false), "lead exclude 3f9c0a51d2e47b68 --lead P4 --reason \"it came off\""),
             new Command("restore", "Take back an exclusion") { Common.Id, Lead, Reason }.Asks((call, lims) => RuleOnLead(call, lims, restore: true)),
         },
+        new Command("review", "The blind review for which a study's plan holds each recording")
+        {
+            new Command("done", "End the review, and analyse the recording under its rulings") { Common.Id, Common.Wait }
+                .Asks(CompleteReview, "review done 3f9c0a51d2e47b68 --wait"),
+        },
         new Command("reanalyze", "Analyse a recording again, beside its earlier analyses") { Common.Id, Reason, Common.OptionalProtocol, Common.Wait }
             .WithLayout().Asks(Reanalyze, "reanalyze 3f9c0a51d2e47b68 --protocol wider.yaml --reason \"a reviewer asked\" --wait"),
         new Command("compare", "Set two analyses side by side") { Common.Id, Other }.Asks(Compare),
@@ -50,27 +56,47 @@ internal static class ReviewCommands
     {
         if (call.Get(At) is null == call.Get(Trial) is null) throw new UsageException("Name the trial by either --at or --trial.");
         var history = await Find(lims, call.Need(Common.Id), call.Cancel);
+        var isBlind = history.Request.Plan.ForReview is true;
+        if (isBlind && (call.Get(At) is not null || call.Get(Block) is not null))
+            throw new RefusedException("The review is blind, so name the trial by --trial alone, as the console's review numbers it.");
+        var time = isBlind ? new TrialDeck(history).TimeOf(call.Get(Trial)!.Value) : TimeOf(call, history);
+        var added =
+            await lims.Recordings.RuleOnTrialAsync(new() { RecordingId = history.About.Recording, Time = time, Restore = restore, Reason = call.Need(Reason) });
+
+        // The event tells the trial's time, and so its block.
+        var sentence = $"{(restore ? "Restored" : "Excluded")} trial {call.Get(Trial)}.";
+        if (isBlind) call.Output.Answer(new { Trial = call.Get(Trial), Excluded = !restore }, sentence);
+        else call.Output.Added(added.Events);
+        TellNextStep(history.About.Recording!, isBlind);
+    }
+
+    private static double TimeOf(Call call, AnalysisHistory history)
+    {
         var blocks = history.Own.All<BlockFound>().ToList();
         var block = blocks.Find(b => call.Get(Block) is not { } label || b.Block.Equals(label, StringComparison.OrdinalIgnoreCase))
             ?? throw new RefusedException($"The analysis has no such block; it has {Words.List(blocks.Select(b => b.Block))}.");
         var times = call.Get(At) is { } at
             ? blocks.SelectMany(b => b.Times).Where(time => Math.Abs(time - at) <= NearestSeconds).OrderBy(time => Math.Abs(time - at))
             : block.Times.Where((_, i) => i + 1 == call.Get(Trial));
-        if (times.ToList() is not [var time, ..]) throw new RefusedException($"The analysis has no such trial; {block.Block} has {block.Times.Count}.");
+        return times.ToList() is [var time, ..] ? time : throw new RefusedException($"The analysis has no such trial; {block.Block} has {block.Times.Count}.");
+    }
 
-        var added =
-            await lims.Recordings.RuleOnTrialAsync(new() { RecordingId = history.About.Recording, Time = time, Restore = restore, Reason = call.Need(Reason) });
-        call.Output.Added(added.Events);
-        Output.Progress($"It takes effect with `lims reanalyze {history.About.Recording} --reason …`.");
+    private static void TellNextStep(string recording, bool isHeld) =>
+        Output.Progress($"It takes effect with `lims {(isHeld ? $"review done {recording}" : $"reanalyze {recording} --reason …")}`.");
+
+    private static async Task CompleteReview(Call call, Connection lims)
+    {
+        var recording = (await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) })).Recording;
+        await ImportCommand.Finish(call, lims, await lims.Recordings.CompleteReviewAsync(new() { RecordingId = recording }), call.Get(Common.Wait));
     }
 
     private static async Task RuleOnLead(Call call, Connection lims, bool restore)
     {
-        var recording = (await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) })).Recording;
+        var result = await lims.Results.GetResultAsync(new() { Id = call.Need(Common.Id) });
         var added = await lims.Recordings.RuleOnLeadAsync(
-            new() { RecordingId = recording, Lead = call.Need(Lead), Restore = restore, Reason = call.Need(Reason) });
+            new() { RecordingId = result.Recording, Lead = call.Need(Lead), Restore = restore, Reason = call.Need(Reason) });
         call.Output.Added(added.Events);
-        Output.Progress($"It takes effect with `lims reanalyze {recording} --reason …`.");
+        TellNextStep(result.Recording, result.State == AnalysisState.Held.Name());
     }
 
     private static async Task Reanalyze(Call call, Connection lims)

@@ -17,9 +17,11 @@ internal static class StudyCommands
     {
         new Command("create", "Register a study, and freeze its protocol") { Name, Title, Common.OptionalProtocol }
             .Asks(Register, "study create pilot --protocol magnetic-2010"),
-        new Command("freeze", "Freeze a protocol, or its next version, in a study") { Name, Common.Protocol }.Adds(
+        new Command("freeze", "Freeze a protocol or a version of it, and make that the default for its name") { Name, Common.Protocol }.Adds(
             (call, lims) => lims.Laboratory.FreezeProtocolAsync(new() { Study = call.Need(Name), Protocol = Common.Choice(call.Need(Common.Protocol)) }),
             "study freeze pilot --protocol mine.yaml"),
+        PlanCommand.Create(),
+        SizeCommand.Create(),
         ListCommands.Studies(),
         new Command("show", "Show a study's protocols, subjects and recordings") { Name }.Asks(Show),
         ListCommands.Subjects(),
@@ -46,7 +48,10 @@ internal static class StudyCommands
         {
             call.Output.Line(
                 $"{study.Name}: {Words.Count(study.Subjects.Count, "subject")}, {Words.Count(study.Recordings.Count, "recording")}. {study.Title}");
-            call.Output.Table(["Protocol", "Version", "Hash"], study.Protocols.Select(p => new object[] { p.Name, p.Version, Words.Abridged(p.Hash) }));
+            call.Output.Table(
+                ["Protocol", "Version", "Hash", ""],
+                study.Protocols.Select(p => new object[] { p.Name, p.Version, Words.Abridged(p.Hash), p.IsDefault ? "default" : "" }));
+            call.Output.Line(study.Plans.Count == 0 ? "It has no plan, so it is exploratory." : $"Its plan is at version {study.Plans.Count}.");
             ListCommands.Show(call.Output, study.Recordings);
             if (study.Limits is { } limits) call.Output.Line($"Limits for each subject: {Replies.To<StudyLimited>(limits).Summary}.");
             SafetyCommands.ShowAdverse(call.Output, [.. study.AdverseEvents.Select(Replies.To<AdverseEventSummary>)]);

@@ -14,7 +14,7 @@ internal static class StudyResultCommands
 {
     private static readonly Option<string> Protocol =
         new("--protocol") { Description = "The protocol's name, where the study has several; or one version's hash" };
-    private static readonly Option<bool> Latest = new("--latest") { Description = "Take each recording's latest analysis, not its first" };
+    private static readonly Option<bool> Latest = new("--latest") { Description = "In the tables, take each recording's latest analysis" };
     private static readonly Option<string> Id = new("--id") { Description = "Which results; by default the latest that were made without --latest" };
     private static readonly Option<string> Page = new("--out") { Description = "The file to write; by default report-study.html" };
     private static readonly Option<bool> AsBids = new("--bids") { Description = "Recordings too, as BIDS-EEG, with the results as derivatives" };
@@ -67,17 +67,29 @@ internal static class StudyResultCommands
 
     private static void Describe(Output output, StudyResult result)
     {
+        var told = result.LeftOut.Select(left => ((string?)left.Recording, left.Kind)).ToHashSet();
         output.Line(
             $"Results {result.Id} of {result.Study} under {result.Protocol}, "
             + $"from {Words.Count(result.Entries.Count, "recording")}{(result.Simulated ? " (simulated data)" : "")}");
         if (result.Evoked is { } evoked)
         {
             output.Table(
-                ["Strength", "Of", "Responders", "By chance", "p", "Published rule", "By chance"],
+                ["Strength", "Of", "Responders", "By chance", "p (uncorrected)", "Published rule", "By chance"],
                 evoked.Responders.Select(EvokedStudyReport.Cells));
         }
         if (result.Factors?.Anova is [_, ..] anova)
-            output.Table(["ANOVA", "df", "F", "p"], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));
+        {
+            output.Table(
+                ["ANOVA", "df", "F", FactorStudyReport.UncorrectedP], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));
+        }
+        if (result.Primary is { } primary)
+        {
+            if (primary.Tests.Count > 0) output.Table(PeopleSections.TestHeads, primary.Tests.Select(PeopleSections.Cells));
+            foreach (var sentence in PeopleSections.Beside(primary)) output.Line(sentence);
+        }
+        output.Line($"People: {string.Join(", ", (result.Flow ?? []).Select(step => $"{step.People} {step.Stage}"))}.");
+        foreach (var one in (result.Disclosures ?? []).Where(one => one.IsDeparture && !told.Contains((one.Recording, one.Kind))))
+            output.Line($"Departure{(one.Subject is null ? "" : $" of {one.Subject}")}: {one.Message}");
         foreach (var left in result.LeftOut) output.Line($"Left out: recording {left.Recording} of {left.Subject}, since {left.Reason}.");
         foreach (var note in result.Notes) output.Line($"Note: {note}");
         SafetyCommands.ShowAdverse(output, result.AdverseEvents);

@@ -23,6 +23,7 @@ internal static class ResultView
         if (result.Outcome is not null) output.Table(EvidenceSection.Heads, EvidenceSection.Rows(result));
         if (result.Blocks is [{ PublishedMethodRan: true }, ..]) output.PublishedMethod(result);
         if (result.Cointegration is { } found) output.Describe(found);
+        if (result.Cointegration?.Checks is { } checks) output.Line(checks.Sentence());
         if (result.Dc is { } dc)
         {
             output.Table(

@@ -7,6 +7,7 @@ internal static class Rights
 {
     public const string Audit = "lims.v1.Audit";
     public const string Catalogue = "lims.v1.Catalogue";
+    public const string CompleteReview = "lims.v1.Recordings/CompleteReview";
     public const string Import = "lims.v1.Recordings/Import";
     public const string Reanalyze = "lims.v1.Recordings/Reanalyze";
     public const string Results = "lims.v1.Results";

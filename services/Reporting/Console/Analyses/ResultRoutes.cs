@@ -16,6 +16,7 @@ internal static class ResultRoutes
     {
         app.MapGet("/results/{id}", Show).Like(Rights.Results);
         app.MapPost("/results/{id}/again", Again).Like(Rights.Reanalyze);
+        app.MapPost("/results/{id}/reviewed", CompleteReview).Like(Rights.CompleteReview);
         app.MapGet("/results/{id}/report", OfAnalysis).Like(Rights.Results);
         app.MapGet("/study-report", OfStudy).Like(Rights.StudyReport);
     }
@@ -66,5 +67,12 @@ internal static class ResultRoutes
         return reply.IsNew
             ? Results.Redirect(Addresses.Awaited(reply.AnalysisId))
             : throw new RefusedException($"Analysis {reply.AnalysisId} has just these settings already; change one, or exclude a trial.");
+    }
+
+    private static async Task<IResult> CompleteReview(Visitor visitor, string id, Ledger ledger)
+    {
+        var request = new V1.CompleteReviewRequest { RecordingId = (await ledger.Request(id, visitor.Cancel)).About.Recording };
+        var reply = await new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition)).CompleteReviewAsync(request);
+        return Results.Redirect(Addresses.Awaited(reply.AnalysisId));
     }
 }

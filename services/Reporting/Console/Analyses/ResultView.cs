@@ -7,10 +7,10 @@ using Lims.Signals;
 namespace Lims.Reporting.Console.Analyses;
 
 /// <summary>What every view of an analysis shows at its top.</summary>
-public sealed record AnalysisHead(string Id, string? Study, string? Subject, bool Simulated)
+public sealed record AnalysisHead(string Id, string? Study, string? Subject, bool Simulated, bool IsHeld)
 {
     internal static AnalysisHead Of(AnalysisHistory history) =>
-        new(history.Id, history.About.Study, history.About.Subject, history.Recording.Signals.Simulated);
+        new(history.Id, history.About.Study, history.About.Subject, history.Recording.Signals.Simulated, !history.OfRecording.Any(e => e.AsksForResult()));
 }
 
 public sealed record AskedAnalysis(int Number, string Id, string Protocol, string Actor, string? Reason);

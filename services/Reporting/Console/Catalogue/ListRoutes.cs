@@ -47,6 +47,7 @@ internal static class ListRoutes
         {
             null => "arriving",
             AnalysisState.Done => "done",
+            AnalysisState.Held => "held for blind review",
             AnalysisState.Failed => $"failed in {first.Stage}",
             _ => $"waiting for {first.Stage}",
         };

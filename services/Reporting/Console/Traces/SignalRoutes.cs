@@ -22,6 +22,8 @@ internal static class SignalRoutes
 {
     public const int MostMarks = 200;
 
+    private static RefusedException Blind => new("The raw signals show which trials had the field, so they stay hidden in a blind review.");
+
     public static void Map(WebApplication app)
     {
         app.MapGet("/results/{id}/signals", Viewer).Like(Rights.Results);
@@ -37,6 +39,7 @@ internal static class SignalRoutes
     private static async Task<IResult> Viewer(Visitor visitor, string id, Ledger ledger)
     {
         var history = await ledger.Analysis(id, visitor.Cancel);
+        if (!history.RequestEvent.AsksForResult()) throw Blind;
         var shown = new Montage(history.Recording.Signals, MontageKind.Recorded);
         var hidden = history.Recording.Signals.Channels.Except(shown.Channels).Select(channel => channel.Info.Name);
         return Views.Page<SignalsPage, SignalView>(new(AnalysisHead.Of(history), shown.Length / shown.RateHz, [.. hidden]));
@@ -45,6 +48,7 @@ internal static class SignalRoutes
     private static async Task<IResult> Traces(Visitor visitor, string id, Ledger ledger, BlobStore store, Overviews overviews)
     {
         var request = await ledger.Request(id, visitor.Cancel);
+        if (!request.AsksForResult()) throw Blind;
         var (signals, blobs) = (request.As<AnalysisRequested>().Signals, Unerased(store, request.About));
         var (kind, highPassed) = (Json.Choice<MontageKind>(visitor.Field("montage"), "The montage"), visitor.Field("filter") != "DC");
         var montage = new Montage(signals, kind);

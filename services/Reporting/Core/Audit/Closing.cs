@@ -7,7 +7,10 @@ namespace Lims.Reporting.Core.Audit;
 internal static class Closing
 {
     public static IReadOnlyList<string> EndTypes { get; } =
-        [.. new[] { typeof(VerdictReached), typeof(FactorsComputed), typeof(DcAnalyzed), typeof(AnalysisFailed) }.Select(EventTypes.NameOf)];
+    [
+        EventTypes.Of<VerdictReached>(), EventTypes.Of<FactorsComputed>(), EventTypes.Of<DcAnalyzed>(), EventTypes.Of<TrialsHeld>(),
+        EventTypes.Of<AnalysisFailed>(),
+    ];
 
     public static bool Ends(TrailEvent e) => EndTypes.Contains(e.Type);
 

@@ -17,6 +17,8 @@ internal sealed class Evidence(About scope, Func<string, IBlobs> blobsOf) : IDis
 
     public About Scope => scope;
 
+    public bool IsOfStudy => scope is { Recording: null, Session: null };
+
     public StreamSpool Spool { get; } = new();
 
     /// <summary>Up to this position, only those entries of the checkpoint were read that concern the scope.</summary>
@@ -74,11 +76,11 @@ internal sealed class Evidence(About scope, Func<string, IBlobs> blobsOf) : IDis
         where requested is not null
         select (requested, analysed);
 
-    /// <summary>The events that this one vouches for. A checkpoint's entry counts only within the scope.</summary>
+    /// <summary>The events that this one vouches for. A checkpoint's entry counts only within the scope, and stamps have a check of their own.</summary>
     public List<EventLink> LinksOf(TrailEvent e)
     {
-        var links = Payloads.LinksOf(e);
-        if (!e.Is<StudyCheckpointed>() || scope is { Recording: null, Session: null }) return links;
+        var links = e.Is<TimeStamped>() ? [] : Payloads.LinksOf(e);
+        if (!e.Is<StudyCheckpointed>() || IsOfStudy) return links;
         var isOfRecording = scope.Recording is not null && Payloads.RecordingEntered(e) == scope.Recording;
         return isOfRecording || links.Exists(link => Spool.Has(link.Stream)) ? links : [];
     }

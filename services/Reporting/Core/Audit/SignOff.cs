@@ -10,7 +10,8 @@ internal static class SignOff
     /// <param name="ownStream">Reporting's own stream of the analysis: its seal, and the signatures so far.</param>
     public static IEnumerable<IEvent> Decide(AnalysisHistory history, IReadOnlyList<TrailEvent> ownStream, string signer, Meaning meaning, string? reason)
     {
-        if (ownStream.Count == 0 || history.End?.Is<AnalysisFailed>() != false) throw new RefusedException("Only an analysis that has a result can be signed.");
+        if (ownStream.Count == 0 || history.End?.Payload() is null or AnalysisFailed or TrialsHeld)
+            throw new RefusedException("Only an analysis that has a result can be signed.");
         if (reason?.Length > 4000) throw new RefusedException("The reason is longer than the limit of 4,000 characters.");
         if (meaning == Meaning.Retracted && reason is null) throw new RefusedException("A retraction needs a reason.");
         if (ownStream.WithEnvelopes<AnalysisSigned>().Any(earlier => earlier.Data.Meaning == meaning && IsSame(earlier.Envelope.Actor, signer))) return [];

@@ -6,12 +6,13 @@ using Lims.Signals;
 namespace Lims.Reporting.Core.Audit;
 
 /// <summary>One pass over the evidence, a recording at a time.</summary>
-internal sealed class TrailCheck(Evidence evidence, IReadOnlyCollection<string>? trustedKeys, CancellationToken cancel)
+internal sealed class TrailCheck(Evidence evidence, Trust trust, bool readsBlobs, CancellationToken cancel)
 {
     private readonly List<Flaw> ofChains = [], ofLinks = [], ofSignatures = [], ofBlobs = [];
     private readonly List<string> notes = [];
     private readonly HashSet<string> checkedStreams = [], sealedAnalyses = [], keys = [];
     private readonly Coverage coverage = new(evidence);
+    private readonly StampCheck stamps = new(evidence, trust.Authorities ?? []);
     private int blobs, recordings;
 
     public Verification Run()
@@ -19,17 +20,20 @@ internal sealed class TrailCheck(Evidence evidence, IReadOnlyCollection<string>?
         foreach (var recording in evidence.Recordings)
         {
             foreach (var stream in evidence.StreamsOf(recording)) CheckStream(stream);
-            CheckBlobs(recording);
+            if (readsBlobs) CheckBlobs(recording);
         }
 
         foreach (var stream in evidence.Spool.Names) CheckStream(stream);
-        foreach (var request in evidence.PoolingRequests) CheckEntries(request);
+        foreach (var request in readsBlobs ? evidence.PoolingRequests : []) CheckEntries(request);
 
         var unsealed = evidence.Requests.Select(request => request.Analysis!).Except(sealedAnalyses);
         notes.AddRange(unsealed.Select(id => $"Analysis {id} has no seal yet."));
         if (coverage.Uncovered() is > 0 and var count) notes.Add($"No seal or checkpoint covers {Words.Count(count, "recent event")} yet.");
-        List<Flaw> flaws = [.. ofChains, .. ofLinks.DistinctBy(flaw => flaw.Where), .. ofSignatures, .. ofBlobs];
-        return new(flaws.Count == 0, flaws, evidence.Spool.Count, blobs, recordings, evidence.Requests.Count, [.. keys], notes);
+        List<Flaw> flaws = [.. ofChains, .. ofLinks.DistinctBy(flaw => flaw.Where), .. ofSignatures, .. stamps.Flaws, .. ofBlobs];
+        return new(flaws.Count == 0, flaws, evidence.Spool.Count, blobs, recordings, evidence.Requests.Count, [.. keys], [.. notes, .. stamps.Notes()])
+        {
+            Stamps = stamps.Shown,
+        };
     }
 
     private void CheckStream(string stream)
@@ -41,6 +45,7 @@ internal sealed class TrailCheck(Evidence evidence, IReadOnlyCollection<string>?
         foreach (var e in evidence.Spool.Read(stream))
         {
             if (!Verification.MatchesItsHash(e)) ofChains.Add(new(e.Id, "Its content does not match its hash."));
+            else stamps.Meet(e);
             if (e.Position > wholeFrom || e.Stream != stream || wholeFrom == 0) CheckPlace(stream, before, e);
             CheckVouching(e);
             if (e.Is<RecordingSealed>()) recordings++;
@@ -65,7 +70,7 @@ internal sealed class TrailCheck(Evidence evidence, IReadOnlyCollection<string>?
 
     private void CheckVouching(TrailEvent e)
     {
-        if (e.Service == Services.Reporting) ofSignatures.AddRange(Verification.SignatureFlaws(e.Id, e.Hash, e.Signature, trustedKeys));
+        if (e.Service == Services.Reporting) ofSignatures.AddRange(Verification.SignatureFlaws(e.Id, e.Hash, e.Signature, trust.Keys));
         if (e.Signature is not null)
         {
             keys.Add(e.Signature.Fingerprint);
@@ -106,7 +111,8 @@ internal sealed class TrailCheck(Evidence evidence, IReadOnlyCollection<string>?
             return;
         }
 
-        var seals = StudyRequests.In(request, evidence.BlobsOf).Entries.Select(entry => entry.Seal);
+        var asked = StudyRequests.In(request, evidence.BlobsOf);
+        var seals = asked.Entries.Concat(asked.Conduct?.Others ?? []).Select(entry => entry.Seal).Concat(asked.Conduct?.Basis ?? []);
         ofLinks.AddRange(seals.Select(seal => Verification.LinkFlaw(seal, request.Id, evidence.Find(seal))).OfType<Flaw>());
     }
 

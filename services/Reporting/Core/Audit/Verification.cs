@@ -1,15 +1,21 @@
+using System.Security.Cryptography.X509Certificates;
 using System.Text.Json;
 using Lims.Contracts.Trail;
 
 namespace Lims.Reporting.Core.Audit;
 
+/// <param name="Keys">Null accepts any key, which shows only that the trail agrees with itself.</param>
+/// <param name="Authorities">The roots of time-stamping authorities. Without one, any is accepted.</param>
+internal sealed record Trust(IReadOnlyCollection<string>? Keys, X509Certificate2Collection? Authorities = null);
+
 /// <summary>Whether a trail is as it was written: its chains, its links between services, its signatures and its blobs.</summary>
 internal sealed record Verification(
     bool Ok, IReadOnlyList<Flaw> Flaws, int Events, int Blobs, int Recordings, int Analyses, IReadOnlyList<string> Keys, IReadOnlyList<string> Notes)
 {
-    /// <param name="trustedKeys">Null accepts any key, which shows only that the trail agrees with itself.</param>
-    public static Verification Of(Evidence evidence, IReadOnlyCollection<string>? trustedKeys, CancellationToken cancel = default) =>
-        new TrailCheck(evidence, trustedKeys, cancel).Run();
+    public IReadOnlyList<Stamp> Stamps { get; init; } = [];
+
+    public static Verification Of(Evidence evidence, Trust trust, CancellationToken cancel = default) =>
+        new TrailCheck(evidence, trust, readsBlobs: true, cancel).Run();
 
     public Verification With(IEnumerable<Flaw> more)
     {

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.Json;
 using Lims.Contracts;
@@ -84,11 +85,11 @@ internal sealed class Bundle : IBlobs, IDisposable
         }
     }
 
-    public Verification Verify(IReadOnlyCollection<string>? trustedKeys)
+    public Verification Verify(IReadOnlyCollection<string>? trustedKeys, X509Certificate2Collection? authorities = null)
     {
         opened.Clear();
         var signature = entries.ContainsKey(Manifest.SignatureName) ? Try(() => Read<Signature>(Manifest.SignatureName)) : null;
-        var trail = Verification.Of(Evidence, trustedKeys).With(
+        var trail = Verification.Of(Evidence, new(trustedKeys, authorities)).With(
         [
             .. unreadable,
             .. Manifest.Heads.Select(head => Verification.LinkFlaw(head, Manifest.Name, Evidence.Find(head))).OfType<Flaw>(),

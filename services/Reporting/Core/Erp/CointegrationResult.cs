@@ -10,6 +10,8 @@ internal sealed record CointegrationResult(
 {
     public int? Trials { get; init; }
 
+    public FactorsChecked? Checks { get; init; }
+
     public IReadOnlyList<Warning>? Warnings { get; init; }
 
     public static CointegrationResult? From(IReadOnlyList<IEvent?> decisions)
@@ -19,6 +21,7 @@ internal sealed record CointegrationResult(
         return new(found.Leads, [.. orders.Select(o => o.Kpss)], [.. orders.Select(o => o.Order)], found.Matrix, found.Factors, found.AggregateFactor)
         {
             Trials = decisions.OfType<ErpAveraged>().SingleOrDefault()?.Trials.Count,
+            Checks = decisions.OfType<FactorsChecked>().SingleOrDefault(),
         };
     }
 }

@@ -20,7 +20,9 @@ internal static class ErpReport
         var hasEog = average.EogLeads.Any(lead => LeadNames.TryFind(history.Recording.Signals.Channels, lead) is not null);
         var inEog = hasEog ? $" or {average.LargestEogMicrovolts} µV in the EOG" : " (the recording has no EOG)";
         return Html.Of($"""
-            <p class="note">One recording describes; whether exposure changes the factor is tested over the study.</p>
+            <p class="note">One recording describes; whether exposure changes the factor is tested over the study.
+            The factor depends strongly on the number of trials averaged, here {found.Trials}, and on the rate, here {average.RateHz} Hz.</p>
+            {(found.Checks is { } checks ? Checks(page, checks, simulated) : Html.Empty)}
             <h2>Orders and factors</h2>
             {Html.Table(["Lead", "KPSS of the series and its differences", "Order", "Factor"], found.Leads.Select((lead, i) => new object[]
             {
@@ -45,6 +47,16 @@ internal static class ErpReport
             (constant and trend, Bartlett window, lag ⌊{test.LagFactor} (N/100)<sup>1/4</sup>⌋).
             Two leads of equal order above 0 were cointegrated if the residual of one on the other had a lower order.</p>
             """);
+    }
+
+    private static Html Checks(ReportPage page, FactorsChecked checks, bool simulated)
+    {
+        var steps = checks.Steps.Select(step => new DataPoint(step.Trials, step.Factors.Average())).ToList();
+        var plot = Plots.New().X("Trials averaged", 0, steps[^1].X + 2).Y("Aggregate factor", 0, 1)
+            .Line(steps, Plots.Blue).Dots(steps, Plots.Blue, 2.5, "At the cues");
+        if (checks.Shifted is { } shifted) plot.Dots([new(checks.ShiftedTrials, shifted)], Plots.Vermilion, 4, "Shifted cues", MarkerType.Square);
+        var figure = new Figure("The factor by the number of trials", "From the first so many.", Figure.Grid([plot.Key()], 1, 470, 260, simulated));
+        return Html.Of($"<h2>What the factor is worth</h2><p>{checks.Sentence()}</p>{page.Place(figure)}");
     }
 
     private static Figure Averages(AnalysisHistory history, ErpProtocol protocol, IBlobs blobs)

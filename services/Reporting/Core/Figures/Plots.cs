@@ -40,6 +40,15 @@ internal static class Plots
         return plot;
     }
 
+    /// <summary>An axis with a name at each whole number from 0.</summary>
+    public static Axis Categories(IReadOnlyList<string> names) => new LinearAxis
+    {
+        Minimum = -0.5,
+        Maximum = names.Count - 0.5,
+        MajorStep = 1,
+        LabelFormatter = place => names.ElementAtOrDefault((int)Math.Round(place)) ?? "",
+    };
+
     public static PlotModel X(this PlotModel plot, string? title, double from = double.NaN, double to = double.NaN) =>
         plot.With(AxisPosition.Bottom, title, new LinearAxis { Minimum = from, Maximum = to });
 

@@ -20,11 +20,13 @@ internal sealed record Report(Html Markup, IReadOnlyList<Figure> Figures)
 /// <summary>The frame that all reports share. It numbers the figures as they are placed.</summary>
 internal sealed class ReportPage
 {
+    public const string AllSimulated = "Simulated data: no person was recorded.";
+
     private readonly List<Figure> figures = [];
 
     public static Html Banner(string text) => Html.Of($"<p class=\"banner\">{text}</p>");
 
-    public static Html SimulatedBanner(bool simulated) => simulated ? Banner("Simulated data: no person was recorded.") : Html.Empty;
+    public static Html SimulatedBanner(bool simulated) => simulated ? Banner(AllSimulated) : Html.Empty;
 
     public static Html Warnings(IReadOnlyList<Warning> warnings) => warnings.Count == 0
         ? Html.Empty

@@ -7,7 +7,7 @@ using Lims.Reporting.Core.Verdicts;
 
 namespace Lims.Reporting.Core.Results;
 
-internal enum AnalysisState { Running, Done, Failed }
+internal enum AnalysisState { Running, Done, Failed, Held }
 
 /// <summary>What an analysis found, as <c>lims result --json</c> prints it.</summary>
 internal sealed record AnalysisResult(
@@ -61,6 +61,7 @@ internal sealed record AnalysisResult(
         {
             AnalysisState.Running => $"The analysis is waiting for {stage}.",
             AnalysisState.Failed => history.End!.As<AnalysisFailed>().Reason,
+            AnalysisState.Held when standing.Analyses > 0 => "These trials were held for a blind review, which is complete.",
             _ => history.End!.Sentence(),
         };
         // A lead without a unit fails the analysis, so that warning can only be about channels that were not used.

@@ -16,9 +16,11 @@ internal static class Progress
             .Select(EventTypes.NameOf),
     ];
 
-    /// <summary>The request of a recording's first analysis that did not fail: a later one never replaces it unasked.</summary>
+    /// <summary>The request of a recording's first analysis that did not fail: a later one never replaces it unasked. Without one, the latest review.</summary>
     public static TrailEvent? First(IReadOnlyList<TrailEvent> events) => events.Where(e => e.Is<AnalysisRequested>())
-        .OrderBy(request => events.Any(e => e.Is<AnalysisFailed>() && e.About.Analysis == request.About.Analysis)).ThenBy(request => request.Position)
+        .Where(request => request.AsksForResult() || !events.Any(e => e.AsksForResult()))
+        .OrderBy(request => events.Any(e => e.Is<AnalysisFailed>() && e.About.Analysis == request.About.Analysis))
+        .ThenBy(request => request.AsksForResult() ? request.Position : int.MaxValue - request.Position)
         .FirstOrDefault();
 
     /// <summary>The stage is the service that works on the analysis, or in which it failed.</summary>
@@ -31,6 +33,7 @@ internal static class Progress
             null when Has<EpochsPrepared>() => (AnalysisState.Running, Services.RecurrenceAnalysis),
             null => (AnalysisState.Running, Has<ErpAveraged>() ? Services.Cointegration : Services.Preprocessing),
             _ when !Has<AnalysisSealed>() => (AnalysisState.Running, Services.Reporting),
+            var end when end.Is<TrialsHeld>() => (AnalysisState.Held, "review"),
             var end => end.Is<AnalysisFailed>() ? (AnalysisState.Failed, end.Service) : (AnalysisState.Done, Services.Reporting),
         };
     }

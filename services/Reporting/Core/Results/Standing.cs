@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Pages;
+using Lims.Signals;
 
 namespace Lims.Reporting.Core.Results;
 
@@ -10,7 +11,7 @@ internal sealed class Standing(AnalysisHistory history)
 {
     private readonly List<(TrailEvent Envelope, AnalysisSigned Data)> signatures = [.. history.Own.WithEnvelopes<AnalysisSigned>()];
 
-    public int Analyses => history.OfRecording.Count(e => e.Is<AnalysisRequested>());
+    public int Analyses => history.OfRecording.Count(e => e.AsksForResult());
 
     public bool PostHoc => IsPostHoc(history.RequestEvent);
 
@@ -28,12 +29,17 @@ internal sealed class Standing(AnalysisHistory history)
             yield return new(WarningKind.PostHoc, $"Post hoc: this is analysis {history.Request.Number} of {Analyses}, chosen after a result existed. "
                 + "Its p does not allow for that choice.");
         }
+        foreach (var repeated in history.OfRecording.All<SamplesRepeated>()) yield return new(WarningKind.Repeated, repeated.Sentence());
+        if (history.Request.Plan is { Layout: not { Onset: null, Sham: null } } plan && MarkerRoles.AreSwapped(plan.Protocol.Settings(), plan.Layout))
+            yield return new(WarningKind.SwappedMarkers, $"The analysis takes {plan.Layout.InWords}, against their meaning in the protocol.");
         if (Erased) yield return new(WarningKind.Erased, "The subject withdrew consent, and the signals were erased.");
     }
 
     public Html Section()
     {
         var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>() || e.Is<LeadRuled>() || e.Is<RecordingReread>())
+            .Concat(history.OfRecording.Where(e => e.Is<ReviewCompleted>()))
+            .OrderBy(e => e.Position)
             .Concat(signatures.Select(signature => signature.Envelope));
         return Html.Of($"""
             <h2>What people decided</h2>
@@ -46,6 +52,6 @@ internal sealed class Standing(AnalysisHistory history)
     }
 
     // No clocks are compared: any earlier analysis that did not fail could have shown its result.
-    private bool IsPostHoc(TrailEvent act) => history.OfRecording.Any(earlier => earlier.Position < act.Position && earlier.Is<AnalysisRequested>()
+    private bool IsPostHoc(TrailEvent act) => history.OfRecording.Any(earlier => earlier.Position < act.Position && earlier.AsksForResult()
         && !history.All.Any(e => e.About.Analysis == earlier.About.Analysis && e.Is<AnalysisFailed>()));
 }

@@ -7,7 +7,7 @@ using Lims.Reporting.Core.Studies;
 
 namespace Lims.Reporting.Core.Results;
 
-internal sealed record FrozenVersion(string Name, int Version, string Hash);
+internal sealed record FrozenVersion(string Name, int Version, string Hash, bool IsDefault);
 
 internal sealed record SubjectSummary(string Subject, int? AgeYears, Sex? Sex, string Consent, int Visits);
 

@@ -12,6 +12,8 @@ internal sealed record SubjectRow(
 {
     public bool WasHarmed => Harms.Count > 0;
 
+    public string? WithdrewAt { get; init; }
+
     /// <summary>Null where the stream holds no subject's registration.</summary>
     public static SubjectRow? Of(IReadOnlyList<TrailEvent> stream)
     {
@@ -20,7 +22,10 @@ internal sealed record SubjectRow(
         var consent = stream.Any(e => e.Is<ConsentWithdrawn>()) ? "withdrawn" : stream.Any(e => e.Is<ConsentGiven>()) ? "given" : "none";
         var summary = new SubjectSummary(subject.Subject, subject.AgeYears, subject.Sex, consent, stream.Count(e => e.Is<VisitOpened>()));
         var harms = AdverseEvent.AllIn(stream).Select(adverse => new Harm(adverse.First.Time, AdverseEventSummary.Of(adverse)));
-        return new(first.Stream, Streams.Fold(study), first.Time, Streams.Fold(subject.Subject), study, summary, [.. harms]);
+        return new(first.Stream, Streams.Fold(study), first.Time, Streams.Fold(subject.Subject), study, summary, [.. harms])
+        {
+            WithdrewAt = stream.FirstOrDefault(e => e.Is<ConsentWithdrawn>())?.Time,
+        };
     }
 
     /// <summary>Oldest first.</summary>

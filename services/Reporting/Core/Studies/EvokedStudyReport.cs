@@ -17,8 +17,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
 
     public Html Body() => Html.Of($"""
         <h2>Responders by field strength</h2>
-        {Html.Table(["Strength", "Of", "Calibrated test", "By chance", "p", "Published rule", "By chance"], Study.Responders.Select(Cells))}
-        <p class="note">A responder has a response at onset or offset.
+        {Html.Table(["Strength", "Of", "Calibrated test", "By chance", "p (uncorrected)", "Published rule", "By chance"], Study.Responders.Select(Cells))}
+        <p class="note">A responder has a response at onset or offset. This table counts blocks and recordings, as the papers do.
         The p is the binomial chance of at least so many by the calibrated test.
         What chance gives under the published rule is summed from each cascade's own chance rate.</p>
         <h2>The cascade of each subject</h2>
@@ -45,7 +45,7 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
 
     private Html Cascades() => Html.Table(
         ["Subject", "Strength", "Stimulus", .. protocol.Rule.Conditions.Select(CascadeRow.Head), "All effects", "No. tests", Html.Of($"P<sub>FW</sub>"),
-            protocol.Verdict is null ? "Calibrated p" : "The verdict's p"],
+            protocol.Verdict is null ? "Calibrated p (uncorrected)" : "The verdict's p (uncorrected)"],
         result.Entries.SelectMany(entry => entry.Cascades).Zip(Study.FamilyWise, (cascade, pooled) => (object[])
         [
             pooled.Subject, Html.Of($"<span class=\"whole\">{cascade.Strength}</span>"), cascade.Comparison.Stimulus.Name(),

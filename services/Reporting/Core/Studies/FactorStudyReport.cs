@@ -10,10 +10,12 @@ namespace Lims.Reporting.Core.Studies;
 
 internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> leads, StudyResult result)
 {
+    public const string UncorrectedP = "p (uncorrected)";
+
     private FactorStudy Study => result.Factors!;
 
-    public Html Body() => Html.Of($"""
-        {Paired()}{Groups()}{page.Place(Means())}{Anova()}{Comparisons()}{Manova()}{ByLead()}{AcrossLeads()}
+    public Html Body() => Study.Groups.Count == 0 ? Reliability() : Html.Of($"""
+        {Reliability()}{Paired()}{Groups()}{page.Place(Means())}{Anova()}{Comparisons()}{Manova()}{ByLead()}{AcrossLeads()}
         {(leads.Any(lead => Scalp.Place(lead) is not null) ? page.Place(Maps()) : Html.Empty)}
         """);
 
@@ -22,8 +24,19 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
     private static Html Section<T>(string title, object[] heads, IReadOnlyList<T> rows, Func<T, object[]> cells) =>
         rows.Count == 0 ? Html.Empty : Html.Of($"<h2>{title}</h2>{Html.Table(heads, rows.Select(cells))}");
 
+    private Html Reliability() => Study.Reliability is not { } checks ? Html.Empty : Html.Of($"""
+        <h2>What the factor is worth</h2>
+        {Html.Facts(
+            ("Mean factor, all trials", $"{checks.MeanFactor:0.000} in {Words.Count(checks.Recordings, "recording")}"),
+            ("With shifted cues", checks.MeanWithShiftedCues?.ToString("0.000")),
+            ("From half of the trials", $"{checks.MeanOfHalves:0.000}"),
+            ("Odd against even trials", checks.SplitHalf is { } halves ? PeopleSections.InWords(halves) : null))}
+        <p class="note">What the same EEG gives with shifted cues is no property of the response to the cue.</p>
+        """);
+
     private Html Paired() => Section(
-        "Exposed less off, within each person", ["Exposure", "People", "Difference", "95% interval", "t", "p", "Wilcoxon's p"], Study.Paired,
+        "Exposed less off, within each person",
+        ["Exposure", "People", "Difference", "95% interval", "t", UncorrectedP, "Wilcoxon's p (uncorrected)"], Study.Paired,
         c => [c.Exposure, c.People, Signed(c.Difference), $"{c.Low:0.000} to {c.High:0.000}", $"{c.T:0.00}", Html.Strong(Words.P(c.P)), Words.P(c.WilcoxonP)]);
 
     private Html Groups() => Section(
@@ -31,7 +44,7 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
         g => [g.Exposure, g.Sex, g.Recordings, $"{g.Mean:0.000}", g.Sd?.ToString("0.000") ?? "–"]);
 
     private Html Anova() => Section(
-        "ANOVA of the aggregate factor (type III)", ["Term", "Sum of squares", "df", "F", "p"], Study.Anova,
+        "ANOVA of the aggregate factor (type III)", ["Term", "Sum of squares", "df", "F", UncorrectedP], Study.Anova,
         t => [t.Term, $"{t.SumOfSquares:0.0000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)]);
 
     private Html Comparisons() => Section(
@@ -39,7 +52,7 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
         c => [c.Term, $"{c.First} less {c.Second}", Signed(c.Difference), $"{c.StandardError:0.000}", Words.P(c.BonferroniP)]);
 
     private Html Manova() => Section(
-        "MANOVA of the leads' factors", ["Term", "Pillai's trace", "df", "F", "p"], Study.Manova,
+        "MANOVA of the leads' factors", ["Term", "Pillai's trace", "df", "F", UncorrectedP], Study.Manova,
         t => [t.Term, $"{t.Pillai:0.000}", $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P)]);
 
     private Html ByLead() => Section(
@@ -47,22 +60,15 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
         lead => [lead.Key, .. lead.Select(t => Words.P(t.P))]);
 
     private Html AcrossLeads() => Section<RepeatedMeasures>(
-        "Repeated-measures ANOVA across leads", ["df", "F", "p", "ε", "Greenhouse-Geisser p"], Study.AcrossLeads is { } across ? [across] : [],
+        "Repeated-measures ANOVA across leads", ["df", "F", UncorrectedP, "ε", "Greenhouse-Geisser p"], Study.AcrossLeads is { } across ? [across] : [],
         t => [$"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P), $"{t.Epsilon:0.000}", Words.P(t.GreenhouseGeisserP)]);
 
     private Figure Means()
     {
         var exposures = Study.Groups.Select(group => group.Exposure).Distinct().ToList();
-        var axis = new LinearAxis
-        {
-            Minimum = -0.5,
-            Maximum = exposures.Count - 0.5,
-            MajorStep = 1,
-            LabelFormatter = place => exposures.ElementAtOrDefault((int)Math.Round(place)) ?? "",
-        };
         double Error(GroupMean group) => (group.Sd ?? 0) / Math.Sqrt(group.Recordings);
         var (from, to) = Plots.Around(Study.Groups.SelectMany(group => new[] { group.Mean - Error(group), group.Mean + Error(group) }));
-        var plot = Plots.New().With(AxisPosition.Bottom, "Exposure", axis).Y("Aggregate cointegration factor", from, to);
+        var plot = Plots.New().With(AxisPosition.Bottom, "Exposure", Plots.Categories(exposures)).Y("Aggregate cointegration factor", from, to);
         var sexes = Study.Groups.GroupBy(group => group.Sex).ToList();
         (OxyColor, MarkerType)[] looks =
             [(Plots.Vermilion, MarkerType.Circle), (Plots.Blue, MarkerType.Square), (Plots.Green, MarkerType.Triangle), (Plots.Grey, MarkerType.Diamond)];

@@ -20,14 +20,19 @@ internal static class StudyEntries
         {
             Exposure = factors is null ? null : Exposure(history),
             Factors = factors,
+            Detail = DetailOf(history, decisions),
         };
     }
+
+    /// <summary>Whether a condition or a strength says that there was no field.</summary>
+    public static bool IsOff(string? label) =>
+        label is not null && (NamesForOff.Contains(label.ToLowerInvariant()) || Level.TryParse(label.Replace("Vperm", "V/m"), out _) is { Linear: 0 });
 
     /// <summary>An import's condition, or a session's exposure once it is revealed. A session of several levels has none.</summary>
     public static string? Exposure(AnalysisHistory history)
     {
         if (history.About.Session is null)
-            return NamesForOff.Contains(history.Recording.Condition?.ToLowerInvariant()) ? StudyEntry.Unexposed : Tidy(history.Recording.Condition);
+            return IsOff(history.Recording.Condition) ? StudyEntry.Unexposed : Tidy(history.Recording.Condition);
         return history.OfSession.Latest<AllocationRevealed>()?.Presented.Select(block => block.Dose).OfType<Dose>().Distinct().ToList() switch
         {
             [] => StudyEntry.Unexposed,
@@ -41,7 +46,21 @@ internal static class StudyEntries
     public static string Strength(AnalysisHistory history, string block) =>
         history.OfSession.Latest<AllocationRevealed>()?.Presented.FirstOrDefault(presented => presented.Label == block)?.Dose?.Level.ToString()
         ?? Tidy(block.Split('/', 2) is [_, var suffix] ? suffix : history.Recording.Condition)
-        ?? "not stated";
+        ?? FieldAndSham.NotStated;
+
+    private static EntryDetail DetailOf(AnalysisHistory history, List<IEvent?> decisions)
+    {
+        var verdict = decisions.OfType<VerdictReached>().SingleOrDefault();
+        var shams = decisions.OfType<BlockFound>().Where(block => block.Kind == BlockKind.Sham).Select(block => block.Block).ToList();
+        var inShams = decisions.OfType<FamiliesTested>().Where(test => shams.Contains(test.Comparison.Block)).ToLookup(test => test.Comparison.Stimulus);
+        var scores = from finding in verdict?.Outcome is null ? [] : verdict.Findings
+                     let strength = Strength(history, finding.Comparison.Block)
+                     where !IsOff(strength)
+                     let stimulus = finding.Comparison.Stimulus
+                     select new FieldAndSham(strength, stimulus, finding.P, [.. inShams[stimulus].Select(test => test.P)]);
+        var trials = decisions.OfType<ErpAveraged>().SingleOrDefault()?.Trials.Count;
+        return new(history.Recording.Visit, [.. scores], verdict?.Sensitivity?.Bounds, trials, decisions.OfType<FactorsChecked>().SingleOrDefault());
+    }
 
     /// <summary>The p is the one that the recording's verdict rests on. Where the published method could not be run, its rule is not met.</summary>
     private static StudyCascade Cascade(AnalysisHistory history, List<IEvent?> decisions, Finding finding)

@@ -1,4 +1,5 @@
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Rows;
@@ -10,35 +11,71 @@ namespace Lims.Reporting.Core.Studies;
 /// <param name="Times">How often the study's results have been computed.</param>
 /// <param name="IsCurrent">Whether asking again would give these results.</param>
 internal sealed record StudyReport(
-    StudyResult Result, FrozenProtocol Protocol, PoolingRow Asked, string Software, int Times, bool IsCurrent, SafetyRecord Safety)
+    StudyResult Result, StudyAnalysisRequested Request, PoolingRow Asked, string Software, int Times, bool IsCurrent, SafetyRecord Safety)
 {
+    /// <summary>Of the plan's version that the results follow.</summary>
+    public TimeStamped? PlanStamp { get; init; }
+
     public Report Render()
     {
-        var (page, result) = (new ReportPage(), Result);
-        var protocol = Protocol.Settings();
+        var (page, result, conduct) = (new ReportPage(), Result, Request.Conduct);
+        var protocol = Request.Protocol.Settings();
+        var ofPrimary = (conduct?.Plan?.Plan.Protocol ?? conduct?.Protocol ?? Request.Protocol).Settings();
+        var people = conduct is null ? Html.Empty : new PeopleSections(page, result, Request).Body();
         var body = protocol is EvokedProtocol evoked
             ? new EvokedStudyReport(page, evoked, result).Body()
             : new FactorStudyReport(page, protocol.Leads, result).Body();
         return page.Finish($"Study {result.Study}", $"{protocol.Name}: {protocol.Title}", Html.Of($"""
-            {ReportPage.SimulatedBanner(result.Simulated)}
-            {(IsCurrent ? Html.Empty : ReportPage.Banner("The study has changed since these results; run `lims study analyze` again."))}
-            {(AdverseEventSummary.Headline(Safety.Adverse) is { } harm ? ReportPage.Banner(harm) : Html.Empty)}
+            {Banners().Select(ReportPage.Banner)}
             <p class="verdict">{result.Summary}</p>
             {ReportPage.Warnings(result.Warnings)}
-            <ul class="note">{result.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
+            {(conduct is null ? Html.Empty : ConductSections.PlanAndFlow(conduct, PlanStamp))}
+            {people}
+            {(conduct is null ? Html.Empty : ConductSections.Departures(conduct))}
             {body}
+            <ul class="note">{result.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
             {Safety.Section()}
+            {(conduct is null ? Html.Empty : StudyMethods.Of(ofPrimary, conduct.Plan?.Plan))}
             <h2>What went in</h2>
-            <p>Of each recording, the {(Asked.Latest == true ? "latest" : "first")} analysis under the protocol that neither failed nor was retracted.
-            The study's results have been computed {Words.Count(Times, "time")}.</p>
+            <p>The study's results have been computed {Words.Count(Times, "time")}. {Rule()}</p>
             {(result.LeftOut.Count == 0 ? Html.Empty
                 : Html.Table(["Left out", "Subject", "Because"], result.LeftOut.Select(left => new[] { left.Recording, left.Subject, left.Reason })))}
-            <details><summary>The analyses of {Words.Count(result.Entries.Count, "recording")}</summary>
-            {Html.Table(["Subject", "Analysis", "Seal", ""],
-                result.Entries.Select(e => new object[] { e.Subject, Html.Code(e.Analysis), Html.Code(e.Seal.Hash), e.PostHoc ? "post hoc" : "" }))}
-            </details>
+            {Analyses()}
             {Html.Facts(("Results", Html.Code(result.Id)), ("Asked for", $"{DateTimeOffset.Parse(Asked.Since):u} by {Asked.Actor}"),
-                ("Protocol's SHA-256", Html.Code(Protocol.Hash)), ("Software", Software))}
+                ("Protocol's SHA-256", Html.Code(Request.Protocol.Hash)), ("Software", Software))}
             """));
+    }
+
+    private IEnumerable<string> Banners()
+    {
+        var simulated = Result.Entries.Count(entry => entry.Simulated);
+        if (simulated == Result.Entries.Count) yield return ReportPage.AllSimulated;
+        else if (simulated > 0) yield return $"Of the {Result.Entries.Count} recordings, {simulated} {(simulated == 1 ? "is" : "are")} simulated.";
+
+        if (!IsCurrent) yield return "The study has changed since these results; run `lims study analyze` again.";
+        if (Request.Conduct is null)
+            yield return "Exploratory, and from an earlier release: these results count recordings. `lims study analyze` tests people.";
+        if (AdverseEventSummary.Headline(Safety.Adverse) is { } harm) yield return harm;
+    }
+
+    private string Rule() => Result.Plan is not null && !Result.Warnings.Any(warning => warning.Is(WarningKind.PostHoc))
+        ? "The tables take the analyses of the primary result."
+        : $"The tables take, of each recording, the {(Request.Latest ? "latest" : "first")} analysis under the protocol that neither failed nor was retracted.";
+
+    private Html Analyses()
+    {
+        var primary = Request.Conduct?.Primary.SelectMany(person => person).ToHashSet() ?? [];
+        var second = Request.Conduct?.Second?.ToHashSet() ?? [];
+        var all = Result.Entries.Concat(Request.Conduct?.Others ?? []).ToList();
+        string Marks(StudyEntry entry) => string.Join(", ", new[]
+        {
+            primary.Contains(entry.Analysis) ? "primary" : null, second.Contains(entry.Analysis) ? "second" : null, entry.PostHoc ? "post hoc" : null,
+        }.OfType<string>());
+        var rows = all.Select(entry => new object[] { entry.Subject, Html.Code(entry.Analysis), Html.Code(entry.Seal.Hash), Marks(entry) });
+        return Html.Of($"""
+            <details><summary>The {(all.Count == 1 ? "analysis" : $"{all.Count:N0} analyses")}</summary>
+            {Html.Table(["Subject", "Analysis", "Seal", ""], rows)}
+            </details>
+            """);
     }
 }

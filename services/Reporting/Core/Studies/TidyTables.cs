@@ -69,6 +69,7 @@ internal sealed class TidyTables : IDisposable
         foreach (var (index, lead) in (result.Cointegration?.Leads ?? []).Index())
             yield return ("factors",
                 Row(key, new { visit.Exposure, Lead = lead, Order = result.Cointegration!.Orders[index], Factor = result.Cointegration.Factors[index] }));
+        if (history.Own.Latest<FactorsChecked>() is { } checks) yield return ("factor-checks", Row(key, checks));
         if (result.Dc is not { } dc) yield break;
         foreach (var lead in dc.Channels) yield return ("dc-leads", Row(key, lead));
         foreach (var (shift, lead) in dc.Shifts.SelectMany(shift => shift.Leads.Select(lead => (shift, lead))))
@@ -80,13 +81,16 @@ internal sealed class TidyTables : IDisposable
     private static IEnumerable<(string Table, JsonObject Row)> Rows(StudyResult result)
     {
         var (key, evoked, factors) = (new { StudyAnalysis = result.Id }, result.Evoked, result.Factors);
+        var named = new[] { (Result: "primary", Found: result.Primary), (Result: "second", Found: result.Second) }.Where(one => one.Found is not null);
         (string Name, IEnumerable<object?>? Rows)[] tables =
         [
             ("study", [Row(new { result.Protocol, result.Summary }, evoked)]), ("study-entries", result.Entries), ("study-left-out", result.LeftOut),
             ("study-family-wise", evoked?.FamilyWise), ("study-timing", evoked?.Timing), ("study-responders", evoked?.Responders),
             ("study-groups", factors?.Groups), ("study-anova", factors?.Anova.Concat(factors.ByLead)), ("study-comparisons", factors?.Comparisons),
             ("study-manova", factors?.Manova), ("study-repeated-measures", [factors?.AcrossLeads]), ("study-paired", factors?.Paired),
-            ("study-lead-means", factors?.LeadMeans),
+            ("study-lead-means", factors?.LeadMeans), ("study-disclosures", result.Disclosures), ("study-flow", result.Flow),
+            ("study-results", named.Select(one => Row(new { one.Result }, one.Found, one.Found!.Responders))),
+            ("study-tests", named.SelectMany(one => one.Found!.Tests.Select(test => Row(new { one.Result }, test)))),
         ];
         return tables.SelectMany(table => (table.Rows ?? []).OfType<object>().Select(row => (table.Name, Row(key, row, new { result.Simulated }))));
     }

@@ -26,7 +26,7 @@ internal sealed class TrialDeck
         var found = history.Own.All<BlockFound>().ToList();
         var trials = protocol is ErpProtocol
             ? found.SelectMany(block => block.Times).Select(time => new Card(time, null, 0))
-            : from block in history.Own.Latest<EpochsPrepared>()?.Blocks ?? []
+            : from block in history.Own.Latest<EpochsPrepared>()?.Blocks ?? history.Own.Latest<TrialsHeld>()?.Blocks ?? []
               from trial in block.Trials.Index()
               select new Card(found.First(one => one.Block == block.Label).Times[trial.Item - 1], block, trial.Index);
         cards = [.. trials.OrderBy(card => Hashes.OfLines(history.Id, $"{card.Time}"), StringComparer.Ordinal)];

@@ -13,7 +13,8 @@ using Lims.V1;
 namespace Lims.Reporting.Service.Api;
 
 internal sealed class AuditEndpoint(
-    Ledger ledger, LedgerWriter writer, StudyLog studyLog, Archive archive, Rebuild rebuild, Seals seals, EventLog log, TimeProvider clock) : Audit.AuditBase
+    Ledger ledger, LedgerWriter writer, StudyLog studyLog, Archive archive, Rebuild rebuild, Seals seals, TimeAuthority authority, EventLog log,
+    TimeProvider clock) : Audit.AuditBase
 {
     public override async Task GetLog(AuditRequest request, IServerStreamWriter<Event> responseStream, ServerCallContext context)
     {
@@ -32,14 +33,15 @@ internal sealed class AuditEndpoint(
     public override async Task<V1.Verification> Verify(VerifyRequest request, ServerCallContext context)
     {
         var trusted = request.TrustedKeys.Count > 0 ? [.. request.TrustedKeys.SelectMany(Signature.KeysIn)] : seals.Trusted;
-        using var examined = await archive.Examine(request.Id, trusted, forBundle: false, context.CancellationToken);
+        var roots = request.TrustedAuthorities.Count > 0 ? Stamps.Authorities(request.TrustedAuthorities) : authority.Roots;
+        using var examined = await archive.Examine(request.Id, new(trusted, roots), forBundle: false, context.CancellationToken);
         return Calls.ToMessage<V1.Verification>(Json.Write(examined.Found));
     }
 
     // The manifest's signature must never lend weight to a trail that does not verify.
     public override async Task Export(AuditRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
     {
-        using var examined = await archive.Examine(request.Id, seals.Trusted, forBundle: true, context.CancellationToken);
+        using var examined = await archive.Examine(request.Id, new(seals.Trusted), forBundle: true, context.CancellationToken);
         await responseStream.WriteAsMade(
             zip => BundleWriter.Write(zip, examined.Evidence, seals.Key, clock.GetUtcNow(), examined.Found.Flaws), context.CancellationToken);
     }

@@ -27,6 +27,7 @@ internal sealed class CatalogueEndpoint(Lists lists) : Catalogue.CatalogueBase
             AdverseEvents = await lists.AdverseEvents(study, cancel),
         };
         var details = Calls.ToMessage<StudyDetails>(Json.Write(outline));
+        details.Plans.AddRange(study.Plans.Select(Json.Write));
         if (request.Brief) return details;
 
         var all = new ListInStudyRequest { Study = request.Study };

@@ -7,14 +7,18 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
+using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Pooling;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Ledgers;
+using Lims.Reporting.Service.Auditing;
 using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Reporting.Service.Api;
 
-internal sealed class StudiesEndpoint(Ledger ledger, LedgerWriter writer, StudyResults results, Lists lists, EventLog log, BlobStore blobs, TimeProvider clock)
+internal sealed class StudiesEndpoint(
+    Ledger ledger, LedgerWriter writer, StudyResults results, Lists lists, Archive archive, Seals seals, EventLog log, BlobStore blobs, TimeProvider clock)
     : Studies.StudiesBase
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -23,7 +27,8 @@ internal sealed class StudiesEndpoint(Ledger ledger, LedgerWriter writer, StudyR
     {
         var cancel = context.CancellationToken;
         var study = await results.Study(request.Study, cancel);
-        var id = await results.InTurn(study, () => Ask(study, request, context), cancel);
+        var id = await archive.WithSoundTrail(
+            study.Name, new(seals.Trusted), (trail, basis) => results.InTurn(study, () => Ask(trail, basis, request, context), cancel), cancel);
         var answer = $"{Streams.StudyAnalysis(Services.Statistics, id)}/1";
         for (var started = clock.GetTimestamp(); await ledger.Holds([answer], cancel) is []; await Task.Delay(50, cancel))
         {
@@ -60,14 +65,15 @@ internal sealed class StudiesEndpoint(Ledger ledger, LedgerWriter writer, StudyR
         return new() { Id = id, Summary = result.Summary, Json = Encoding.UTF8.GetString(bytes) };
     }
 
-    private async Task<string> Ask(StudyRow study, AnalyzeStudyRequest request, ServerCallContext context)
+    private async Task<string> Ask(Evidence trail, List<EventLink> basis, AnalyzeStudyRequest request, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var (id, inputs) = await results.Choose(study, request.Protocol.OrNull(), request.Latest, cancel);
+        var inputs = await Task.Run(() => new StudyInputs(StudyFacts.From(trail, basis), request.Protocol.OrNull(), request.Latest), cancel);
+        var id = inputs.Id;
         var stream = Streams.StudyAnalysis(Services.Reporting, id);
         if (await ledger.Holds([$"{stream}/1"], cancel) is [_]) return id;
-        var asked = StudyRequests.EventFor(inputs, blobs.Of(id));
-        await writer.Add(await log.Append(stream, new(context.Actor(), new(study.Name)), history => history.Count > 0 ? [] : [asked], cancel), cancel);
+        var asked = StudyRequests.EventFor(inputs.Request(basis), blobs.Of(id));
+        await writer.Add(await log.Append(stream, new(context.Actor(), trail.Scope), history => history.Count > 0 ? [] : [asked], cancel), cancel);
         return id;
     }
 }

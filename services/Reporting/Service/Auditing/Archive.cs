@@ -19,13 +19,13 @@ internal sealed class Archive(Ledger ledger, RowCheck rows, Stores stores, BlobS
     private const string RigAway = "RigControl does not answer, so its events were checked in the ledger's copy, and not in its own store.";
 
     /// <param name="forBundle">A bundle is signed, so it takes its study's whole checkpoint, and nothing from the ledger's copies.</param>
-    public async Task<Examined> Examine(string id, IReadOnlyCollection<string> trustedKeys, bool forBundle, CancellationToken cancel)
+    public async Task<Examined> Examine(string id, Trust trust, bool forBundle, CancellationToken cancel)
     {
         var evidence = new Evidence(await ScopeOf(id, cancel), blobs.Of);
         try
         {
-            var gathering = await Gather(evidence, forBundle, cancel);
-            var ofTrail = Task.Run(() => Verification.Of(evidence, trustedKeys, cancel), cancel);
+            var gathering = await Gather(evidence, forBundle, mayLackRig: !forBundle && !evidence.IsOfStudy, cancel);
+            var ofTrail = Task.Run(() => Verification.Of(evidence, trust, cancel), cancel);
             var ofRows = rows.Flaws(evidence.Scope, cancel);
             await Task.WhenAll(ofTrail, ofRows);
             var found = (await ofTrail).With([.. gathering.Flaws, .. await ofRows]);
@@ -38,6 +38,20 @@ internal sealed class Archive(Ledger ledger, RowCheck rows, Stores stores, BlobS
         }
     }
 
+    /// <summary>
+    /// What a study's results may rest on: its events from the services' own stores, checked against their seals, and held apart while they are used.
+    /// So no change to a table, however brief, can enter a result.
+    /// </summary>
+    public async Task<T> WithSoundTrail<T>(string study, Trust trust, Func<Evidence, List<EventLink>, Task<T>> use, CancellationToken cancel)
+    {
+        using var evidence = new Evidence(new(study), blobs.Of);
+        var gathering = await Gather(evidence, forBundle: false, mayLackRig: true, cancel);
+        var found = await Task.Run(new TrailCheck(evidence, trust, readsBlobs: false, cancel).Run, cancel);
+        return found.With(gathering.Flaws).Flaws is [var flaw, ..]
+            ? throw new RefusedException($"The study cannot be pooled, since its trail does not verify at {flaw.Where}. {flaw.What} See `lims audit verify`.")
+            : await use(evidence, TrailCut.BasisOf(evidence, trustsRig: !gathering.IsRigAway));
+    }
+
     // Anyone who can write to the ledger can add to a copy's end, and only RigControl's own store would show that.
     private static TrailEvent? UnenteredEnd(Evidence evidence, string checkpoints)
     {
@@ -45,12 +59,12 @@ internal sealed class Archive(Ledger ledger, RowCheck rows, Stores stores, BlobS
         return last is null || evidence.Spool.Read(checkpoints).SelectMany(Payloads.LinksOf).Contains(last.Link) ? null : last;
     }
 
-    private async Task<Gathering> Gather(Evidence evidence, bool forBundle, CancellationToken cancel)
+    private async Task<Gathering> Gather(Evidence evidence, bool forBundle, bool mayLackRig, CancellationToken cancel)
     {
         var scope = evidence.Scope;
-        var isStudy = scope is { Recording: null, Session: null };
+        var isStudy = evidence.IsOfStudy;
         var isExcerpt = !isStudy && !forBundle;
-        var gathering = new Gathering(evidence, ledger, stores, mayLackRig: isExcerpt, cancel);
+        var gathering = new Gathering(evidence, ledger, stores, mayLackRig, cancel);
         var checkpoints = Streams.Checkpoints(scope.Study!);
         // This copy is read first, so that whatever it holds is already in the store.
         var latest = (await outside.Latest(Streams.Fold(scope.Study!), cancel))?.Link;

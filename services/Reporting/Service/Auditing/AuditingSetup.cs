@@ -10,6 +10,9 @@ internal static class AuditingSetup
         .AddSingleton<Rebuild>()
         .AddSingleton<CheckpointCopies>()
         .AddSingleton<CheckpointReader>()
+        .AddSingleton<TimeAuthority>()
+        .AddSingleton<Stamper>()
+        .AddHostedService(provider => provider.GetRequiredService<Stamper>())
         .AddSingleton<CheckpointIndex>()
         .AddHostedService(provider => provider.GetRequiredService<CheckpointIndex>());
 }

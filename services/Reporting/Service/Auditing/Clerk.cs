@@ -9,13 +9,15 @@ using Lims.Reporting.Ledgers;
 namespace Lims.Reporting.Service.Auditing;
 
 /// <summary>Enters every event in the ledger, seals each analysis that this completes, and keeps each study's checkpoint.</summary>
-internal sealed class Clerk(Ledger ledger, LedgerWriter writer, EventLog log, CheckpointCopies copies, CheckpointIndex index) : IHearsEvents
+internal sealed class Clerk(Ledger ledger, LedgerWriter writer, EventLog log, CheckpointCopies copies, CheckpointIndex index, Stamper stamper)
+    : IHearsEvents
 {
     private static readonly string Actor = Services.ActorOf(Services.Reporting);
 
     public async Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel)
     {
         await writer.Add(events, cancel);
+        foreach (var e in events) stamper.Notice(e);
         // Any late event can be the last piece of an analysis, even one of the study's own stream.
         foreach (var about in events.Where(e => e.Service != Services.Reporting).Select(e => e.About with { Analysis = null }).Distinct())
         {
@@ -29,7 +31,7 @@ internal sealed class Clerk(Ledger ledger, LedgerWriter writer, EventLog log, Ch
     {
         Services.Acquisition => true,
         Services.RigControl => e.Is<SessionStarted>() || e.Is<SamplesDelivered>() || e.Is<AllocationRevealed>(),
-        Services.Reporting => !e.Is<StudyCheckpointed>(),
+        Services.Reporting => !e.Is<StudyCheckpointed>() && !e.Is<TimeStamped>(),
         _ => e.About.Analysis is null,
     };
 

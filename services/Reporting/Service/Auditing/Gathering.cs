@@ -22,6 +22,7 @@ internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores,
     private readonly Dictionary<string, int> named = [];
     private readonly List<string> vouchedByReporting = [];
     private readonly HashSet<string> doubtedStreams = [];
+    private readonly string checkpoints = Streams.Checkpoints(evidence.Scope.Study!);
 
     public Evidence Evidence => evidence;
 
@@ -59,6 +60,7 @@ internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores,
             if (e.Service == Services.Reporting) vouchedByReporting.Add(link.Id);
         }
 
+        if (e.Is<StudyPlanned>()) Name(Streams.Stamp(e.Id), 1);
         if (e.Is<AnalysisRequested>() && e.About.Analysis is { } analysis)
         {
             foreach (var service in Services.All.Except([Services.RigControl, Services.Acquisition])) Name(Streams.Analysis(service, analysis), 1);
@@ -84,6 +86,8 @@ internal sealed class Gathering(Evidence evidence, Ledger ledger, Stores stores,
 
     private void Name(string stream, int position)
     {
+        // The checkpoint has a reader of its own, which comes after whatever names it.
+        if (stream == checkpoints) return;
         if (position > evidence.Spool.LastPositionIn(stream)) named[stream] = Math.Max(position, named.GetValueOrDefault(stream));
     }
 

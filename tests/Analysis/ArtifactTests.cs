@@ -28,7 +28,7 @@ public class ArtifactTests : WithScratch
     public void A_rigs_spikes_and_pickup_make_no_more_responses_than_chance(bool isPhantom)
     {
         var random = new SplitMix64(1);
-        var verdicts = Recordings.Resting(Recordings.Quick).SelectMany(person => ((double[])[100, 3000]).Select(spike =>
+        var verdicts = Recordings.Resting.Value.SelectMany(person => ((double[])[100, 3000]).Select(spike =>
         {
             var (onsets, rig) = (person.Onsets(40, random), new RigTraces(spike, 200, 59.7 + (0.6 * random.Uniform()), 0.1 + (1.5 * random.Uniform())));
             return person.Verdict(rig.AddTo(isPhantom ? person.Phantom(random) : person.Eeg.Values, person.RateHz, onsets), onsets);
@@ -48,7 +48,7 @@ public class ArtifactTests : WithScratch
     }
 
     [Fact]
-    public void Resting_eeg_shows_no_pickup_that_follows_the_stimulus() => Assert.All(Recordings.Resting(Recordings.Quick), person =>
+    public void Resting_eeg_shows_no_pickup_that_follows_the_stimulus() => Assert.All(Recordings.Resting.Value, person =>
     {
         var onsets = person.Onsets(36, new(5));
         Assert.DoesNotContain(person.Analyse(person.Eeg.Values, onsets[..18], onsets[18..]), decision => decision is PickupFound { FollowsStimulus: true });

@@ -1,4 +1,5 @@
 using System.Text.Json.Nodes;
+using System.Text.RegularExpressions;
 using Lims.Acquisition.Core.Formats;
 using Lims.Cointegration.Core;
 using Lims.Contracts.Events;
@@ -60,7 +61,7 @@ public class CointegrationTests : WithScratch
     [Theory, InlineData(25, true), InlineData(0, false)]
     public void A_study_of_39_people_recovers_a_planted_effect_and_no_other(double planted, bool found)
     {
-        var brief = Edited("rf-erp-2010", ("rateHz: 1000", "rateHz: 250"));
+        var brief = FrozenProtocol.From(Regex.Replace(Radio.Source.Replace("rateHz: 1000", "rateHz: 250"), @"(?m)^  checks:.*\n(    .*\n)+", ""));
         var entries = Enumerable.Range(0, 78).Select(visit =>
         {
             var (person, exposed) = (visit / 2, visit % 2 == 1);

@@ -3,6 +3,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Bundles;
+using Lims.Reporting.Core.Pooling;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Core.Studies;
@@ -28,11 +29,12 @@ public sealed class FoldTests : IDisposable
         var then = requested.As<StudyAnalysisRequested>();
         // Through JSON, as they come from the database.
         var rows = Evidence.Analyses().Select(history => Json.Read<AnalysisRow>(Json.Write(AnalysisRow.Of(history)))).ToList();
-        var protocols = Evidence.Analyses().Select(history => history.Request.Plan.Protocol).ToDictionary(one => one.Hash, one => one.Settings());
+        var facts = StudyFacts.From(Evidence, TrailCut.BasisOf(Evidence, trustsRig: true));
+        var stored = new StudyFacts(facts.Study, facts.Subjects, rows, facts.Protocols, []);
+        Assert.True(StudyInputs.Give(stored, Streams.IdOf(requested.Stream), then));
 
-        var choice = new StudyInputs(Releases.Study, rows, protocols).Choose("electric-2009", latest: false);
-        Assert.Equal(Streams.IdOf(requested.Stream), choice.Id);
-        Assert.Equal(Json.Write(then), Json.Write(choice.Request(then.Protocol)));
+        var now = new StudyInputs(stored, "electric-2009", latest: false).Request([]);
+        Assert.Equal(Json.Write(then), Json.Write(now with { Conduct = null, Entries = [.. now.Entries.Select(entry => entry with { Detail = null })] }));
     }
 
     [Fact]

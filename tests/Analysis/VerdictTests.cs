@@ -16,7 +16,7 @@ public class VerdictTests : WithScratch
     private static readonly Lazy<List<(RestingPerson Person, IReadOnlyList<ResponseBound> Bounds)>> StatedBounds = new(() =>
     {
         var random = new SplitMix64(2);
-        return [.. Recordings.Resting(Recordings.Quick).Select(person => (person, FirstBounds(person)))];
+        return [.. Recordings.Resting.Value.Select(person => (person, FirstBounds(person)))];
 
         IReadOnlyList<ResponseBound> FirstBounds(RestingPerson person) => Enumerable.Range(0, 9)
             .Select(_ => person.Verdict(person.Eeg.Values, person.Onsets(40, random)).Sensitivity)
@@ -29,7 +29,7 @@ public class VerdictTests : WithScratch
     public void Each_kind_of_response_is_found_in_three_of_four_people_with_40_trials(ResponseKind kind, double strength)
     {
         var random = new SplitMix64(1);
-        var found = Recordings.Resting(Recordings.Quick).Count(person =>
+        var found = Recordings.Resting.Value.Count(person =>
             person.Onsets(40, random) is var onsets && person.Verdict(person.Eeg.Planted(kind, strength, onsets, random), onsets).Response);
         Assert.InRange(found, 9, 12);
     }

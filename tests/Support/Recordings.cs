@@ -21,7 +21,10 @@ internal static class Recordings
     public static FrozenProtocol RecurrenceAlone(FrozenProtocol protocol) =>
         FrozenProtocol.From(Regex.Replace(protocol.Source, @"(?m)^verdict:.*\n(  .*\n)+", ""));
 
-    public static IEnumerable<RestingPerson> Resting(FrozenProtocol protocol) =>
+    /// <summary>Under the quick protocol.</summary>
+    public static Lazy<List<RestingPerson>> Resting { get; } = new(() => [.. RestingUnder(Quick)]);
+
+    public static IEnumerable<RestingPerson> RestingUnder(FrozenProtocol protocol) =>
         Directory.GetFiles(RealData("rest")).Order().Select(file => new RestingPerson(file, protocol));
 
     public static string Simulate(string path, HeadSettings head, int trials = 16, int rateHz = 256)

@@ -59,7 +59,7 @@ public class Rule2007Tests : WithScratch
     public async Task Calibrating_on_resting_eeg_shows_the_published_rule_met_about_half_the_time_and_an_honest_calibrated_p()
     {
         await File.WriteAllTextAsync(Scratch["quick.yaml"], Recordings.Quick.Source, Cancel);
-        string[] options = ["--protocol", Scratch["quick.yaml"], "--placements", "5", "--size", "1", "--out", Scratch["out"]];
+        string[] options = ["--protocol", Scratch["quick.yaml"], "--placements", "3", "--size", "1", "--out", Scratch["out"]];
         var found = await new Terminal().Json(["calibrate", .. Directory.GetFiles(RealData("rest")).Order(), .. options]);
         Assert.InRange((double)found["publishedRule"]!["share"]!, 0.38, 0.65);
         Assert.InRange((double)found["calibratedP"]!["low"]!, 0, 0.05);

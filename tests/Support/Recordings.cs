@@ -21,11 +21,11 @@ internal static class Recordings
     public static FrozenProtocol RecurrenceAlone(FrozenProtocol protocol) =>
         FrozenProtocol.From(Regex.Replace(protocol.Source, @"(?m)^verdict:.*\n(  .*\n)+", ""));
 
-    /// <summary>Under the quick protocol.</summary>
-    public static Lazy<List<RestingPerson>> Resting { get; } = new(() => [.. RestingUnder(Quick)]);
+    /// <summary>For rates over many analyses: without the band-stopped conditions, which are half of the work. The benchmarks keep them.</summary>
+    public static FrozenProtocol Brief { get; } = FrozenProtocol.From(Regex.Replace(Quick.Source, @"(?m)^.*bandStopHz.*\n", ""));
 
-    public static IEnumerable<RestingPerson> RestingUnder(FrozenProtocol protocol) =>
-        Directory.GetFiles(RealData("rest")).Order().Select(file => new RestingPerson(file, protocol));
+    public static Lazy<List<RestingPerson>> Resting { get; } =
+        new(() => [.. Directory.GetFiles(RealData("rest")).Order().Select(file => new RestingPerson(file, Brief))]);
 
     public static string Simulate(string path, HeadSettings head, int trials = 16, int rateHz = 256)
     {

@@ -83,11 +83,10 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
 
         foreach (var other in recording.Analyses.Where(analysis => analysis != main))
             yield return Say(true, other.Number > main.Number ? "post-hoc" : "earlier-analysis", Beside(other, main));
-        foreach (var doubt in recording.Analyses.SelectMany(analysis => analysis.Doubts).Distinct())
-        {
-            var isSaidAbove = doubt.Is(WarningKind.PostHoc) || doubt.Is(WarningKind.Erased) || doubt.Kind == leftOut.GetValueOrDefault(recording.Id)?.Kind;
-            if (!isSaidAbove) yield return Say(doubt.Is(WarningKind.Retracted), doubt.Kind, doubt.Message);
-        }
+        string?[] saidAbove = [WarningKind.PostHoc.Name, WarningKind.Erased.Name, leftOut.GetValueOrDefault(recording.Id)?.Kind];
+        var doubts = recording.Analyses.SelectMany(analysis => analysis.Doubts).Distinct().Where(doubt => !saidAbove.Contains(doubt.Kind));
+        foreach (var same in doubts.GroupBy(doubt => doubt.Kind, doubt => doubt.Message))
+            yield return Say(same.Key == WarningKind.Retracted.Name, same.Key, string.Join(' ', same));
     }
 
     /// <summary>What people chose for a recording before it had a result.</summary>

@@ -34,7 +34,8 @@ internal static class PeopleFigures
                      let byExposure = person.ToLookup(entry => entry.Exposure == StudyEntry.Unexposed, entry => entry.Factors!.Average())
                      where byExposure.Count == 2 && !unequal.Contains(person.Key)
                      select ((double?)byExposure[true].Average(), byExposure[false].Average());
-        var plot = Pairs(null, ["Off", "Exposed"], [.. people]).Y("Aggregate cointegration factor", -0.02, 1.02);
+        var plot = Pairs(null, ["Off", "Exposed"], [.. people])
+            .Y("Aggregate cointegration factor", 0, 0.02 + (1.05 * equal.Max(entry => entry.Factors!.Average())));
         return new("Each person off and exposed", "A line joins one person's visits, at equal numbers of trials.", Figure.Grid([plot], 1, 320, 300, simulated));
     }
 

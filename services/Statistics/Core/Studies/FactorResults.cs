@@ -14,7 +14,8 @@ internal static class FactorResults
         var people = PairedVisits.Differences(comparable, exposure: null);
         var contrast = PairedVisits.Examined(FactorPooling.AnyExposure, people, protocol.Cointegration.Checks?.EquivalenceMargin);
         var finding = contrast is null ? "The effect of exposure could not be tested within people; see the notes." : PairedVisits.Sentence(contrast, alpha);
-        return new(people.Count, contrast?.P, $"{finding} {leftOut}".Trim()) { Contrast = contrast };
+        string?[] sentences = [finding, contrast is null ? null : Doubt(Reliability(entries), contrast), leftOut];
+        return new(people.Count, contrast?.P, string.Join(' ', sentences.OfType<string>())) { Contrast = contrast };
     }
 
     public static StudyAnalyzed Tables(ErpProtocol protocol, IReadOnlyList<StudyEntry> entries)
@@ -28,6 +29,15 @@ internal static class FactorResults
             ["The factor depends on the number of trials and on the rate, so each person's visits are compared at one number of trials.", leftOut];
         return pooled with { Notes = [.. notes.OfType<string>(), .. pooled.Notes], Factors = pooled.Factors! with { Reliability = Reliability(entries) } };
     }
+
+    private static string? Doubt(FactorReliability? checks, PairedContrast contrast) => checks switch
+    {
+        null => null,
+        _ when checks.MeanFactor < contrast.Equivalence?.Margin => $"But the factor itself is only {checks.MeanFactor:0.000}, so it could hardly fall.",
+        _ when checks.MeanWithShiftedCues >= checks.MeanFactor => "But shifted cues give as high a factor, so it tells nothing of the response to the cue.",
+        { SplitHalf.Low: <= 0 } => "But odd and even trials are not shown to agree on the factor, so it may be mostly noise.",
+        _ => null,
+    };
 
     private static (List<StudyEntry> Entries, string? LeftOut) Comparable(IReadOnlyList<StudyEntry> entries)
     {

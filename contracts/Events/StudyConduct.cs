@@ -17,6 +17,9 @@ public sealed record StudyConduct(
 {
     /// <summary>The primary result's, where it is neither the plan's nor the request's.</summary>
     public FrozenProtocol? Protocol { get; init; }
+
+    /// <summary>The sizes of the interim looks that a withdrawal changed after they were reached. Their alpha cannot be spent again.</summary>
+    public IReadOnlyList<int> LooksSpent { get; init; } = [];
 }
 
 /// <param name="Event">The event that registered this version.</param>

@@ -140,6 +140,62 @@ public class SampleTests
     }
 
     [Fact]
+    public void A_look_that_a_withdrawal_changes_cannot_be_won_a_second_time()
+    {
+        var study = Planned(Made.Plan with { Looks = [new(6, 0.02)] }).With(0.999, 0.01, 0.01, 0.01, 0.01, 0.01);
+        var found = study.Withdraw("S1").With(0.01).Pool();
+        Assert.Equal((1 / 64.0, false), (found.Primary!.P, found.Primary.Significant));
+        Assert.Contains("that look no longer counts", found.Summary);
+    }
+
+    [Fact]
+    public void A_withdrawal_before_a_look_leaves_it_open()
+    {
+        var study = Planned(Made.Plan with { Looks = [new(6, 0.02)] }).With(0.999, 0.01).Withdraw("S1");
+        Assert.True(study.With(0.01, 0.01, 0.01, 0.01, 0.01).Pool().Primary!.Significant);
+    }
+
+    [Fact]
+    public void The_order_of_the_reviews_does_not_choose_the_people()
+    {
+        static AnalysisRow Held(AnalysisRow row) => row with { State = AnalysisState.Held, Entry = null, Terms = row.Terms with { ForReview = true } };
+        static AnalysisRow Released(AnalysisRow row) => row with { Number = 1 };
+        var study = Planned(Made.Plan with { People = 2 }).Add("S1", 1, Held).Add("S2", 1, Held).Add("S3", 1, Held);
+        study.Add("S3", 0.001, Released).Add("S1", 0.001, Released);
+        Assert.Contains("It waits for recording S2", study.Pool().Summary);
+        Assert.Equal(["S1", "S2"], study.Add("S2", 0.9, Released).Pool().Entries.Select(entry => entry.Subject));
+    }
+
+    [Fact]
+    public void A_failure_that_was_brought_about_buys_no_look_at_the_result()
+    {
+        var study = Planned().With(0.001)
+            .Add("S2", 1, row => row with { State = AnalysisState.Failed, Entry = null, Terms = row.Terms with { Choices = "bad" } });
+        Assert.Contains("It waits for recording S2", study.Add("S2", 0.9, row => row with { ProtocolHash = Made.Other.Hash }).Pool().Summary);
+    }
+
+    [Fact]
+    public void A_ground_cannot_be_entered_between_a_first_result_and_the_planned_one()
+    {
+        var study = Planned(Made.Plan with { LeaveOut = ["sensed"] }).With(0.001).Add("S2", 0.9, row => row with { ProtocolHash = Made.Other.Hash });
+        Assert.Equal(2, study.Add("S2", 0.9, row => Sensed(row) with { Terms = row.Terms with { GroundsThen = ["sensed"] } }).Pool().Primary!.People);
+    }
+
+    [Fact]
+    public void Asking_back_only_the_responders_reaches_the_headline()
+    {
+        var study = Planned(Made.Plan with { Visits = 2 }).With(0.9, 0.001).Add("S2", 0.001, recording: "again");
+        Assert.Contains("passes over 1 person", study.Pool().Summary);
+    }
+
+    [Fact]
+    public void Naming_the_plans_protocol_by_its_hash_hides_no_second_result() =>
+        Assert.NotNull(Attempts["retracted"](Planned().With(Mixed)).Pool(Recordings.Electric.Hash).Second);
+
+    [Fact]
+    public void A_plan_without_recordings_gives_a_refusal() => Assert.Contains("no finished analysis", Refusal(() => Planned().Pool()));
+
+    [Fact]
     public void A_copy_never_displaces_its_original()
     {
         var study = Planned().With(0.9, 0.5).Add("S3", 0.001, row => row with { Terms = row.Terms with { Repeats = ["S1"] } });

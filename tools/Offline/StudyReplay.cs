@@ -107,14 +107,21 @@ internal static class StudyReplay
         return Json.ToElement(facts);
     }
 
-    // Release 1.0 did not record how far the trail was known.
-    // Sex can be corrected later, and a failure can lift a post hoc mark, so those are taken as they were.
+    // Release 1.0 did not record how far the trail was known. Sex can be corrected later, and a failure can lift a post hoc mark.
+    // It also took a level of 0 for an exposure.
+    private static StudyEntry AsThen(StudyEntry now, StudyEntry then) => now with
+    {
+        Sex = then.Sex,
+        PostHoc = then.PostHoc,
+        Exposure = StudyEntries.IsOff(now.Exposure) && StudyEntries.IsOff(then.Exposure) ? then.Exposure : now.Exposure,
+    };
+
     private static string? EntryFault(Evidence evidence, StudyAnalysisRequested request)
     {
         var analyses = evidence.Requests.ToLookup(about => about.Analysis);
         var entries = request.Entries.Select(entry =>
             analyses[entry.Analysis].Select(evidence.History).FirstOrDefault() is { Seal: not null } history
-                ? StudyEntries.Of(history) with { Sex = entry.Sex, PostHoc = entry.PostHoc }
+                ? AsThen(StudyEntries.Of(history), entry)
                 : null);
         return Compare.First(Json.ToElement(request.Entries), Json.ToElement(entries.ToList())) is { } difference
             ? $"An entry does not follow from its analysis: {difference}."

@@ -27,7 +27,7 @@ internal static class PlanCommand
         .With(StudyCommands.Name, Hypothesis, Common.OptionalProtocol, People, Visits, Alpha, Look, LeaveOut, BlindReview, Reason).WithLayout()
         .Asks(
             Run,
-            "study plan pilot --hypothesis \"500 V/m evokes a response\" --protocol electric-2009 --people 20 --look 10:0.01 --leave-out sensed",
+            "study plan pilot --hypothesis \"500 V/m evokes a response\" --protocol electric-2009 --people 20 --look 10:0.01",
             "study plan pilot --people 24 --reason \"more funding\"",
             "study plan pilot");
 
@@ -59,6 +59,8 @@ internal static class PlanCommand
     private static void Terms(Output output, StudyPlan plan)
     {
         foreach (var (term, value) in plan.Terms) output.Line($"  {term}: {value}");
+        if (!plan.BlindReview && plan.LeaveOut.Contains(WarningKind.Sensed.Name))
+            output.Line("Note: A session has its result before its closing interview, so without --blind-review 'sensed' moves only the second result.");
     }
 
     private static V1.PlanStudyRequest Request(Call call)

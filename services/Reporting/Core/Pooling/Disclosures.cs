@@ -29,6 +29,7 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
         int With(WarningKind kind) => people.Count(person => person.Any(analysis => analysis.Has(kind)));
         int LeftFor(string kind) => primary.LeftOut.Count(left => left.Kind == kind);
         var (withdrawn, known) = (Withdrawn.Count(), Withdrawn.Count(subject => ResultsOf(subject).Any()));
+        var withTable = primary.Taken.Count(analysis => analysis.Terms.HasMarkerTable);
         var layouts = primary.Taken.Where(analysis => analysis.Session is null).DistinctBy(analysis => analysis.Terms.Markers).Count();
 
         IEnumerable<(WarningKind Kind, int Count, Func<int, string> Say)> all =
@@ -38,8 +39,11 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
             .. WarningKind.All.Where(kind => kind.AgainstResponse is not null)
                 .Select(kind => (kind, With(kind), (Func<int, string>)(n => $"For {Words.People(n)}, {kind.AgainstResponse}."))),
             (WarningKind.Markers, layouts > 1 ? layouts : 0, n => $"The recordings were analysed with {n} different choices of markers."),
+            (WarningKind.Markers, withTable < primary.Taken.Count ? withTable : 0, n => $"Only {n} of the recordings had their markers from a table."),
             (WarningKind.SwappedMarkers, LeftFor("swapped-markers"), n => $"It leaves out {Words.Count(n, "recording")} with swapped markers."),
             (WarningKind.Repeated, LeftFor("repeated"), n => $"It leaves out {Words.Count(n, "recording")} with the same samples as another."),
+            (WarningKind.Versions, LeftFor("other-version"), n => $"It leaves out {Words.Count(n, "recording")} under another version of the protocol."),
+            (WarningKind.PostHoc, PassedOver(), n => $"It passes over {Words.People(n)} who began earlier than others, and did not complete their visits."),
             (WarningKind.Erased, withdrawn, n => $"{Words.People(n)} withdrew consent, {known} of them with a known result."),
             (WarningKind.PostHoc, LeftFor("before-plan"), n => $"It leaves out {Words.Count(n, "recording")} with a result from before the plan."),
             (WarningKind.PostHoc, facts.Study.Plans.Count - (plan?.Version ?? 0),
@@ -48,6 +52,15 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
             (WarningKind.Waiting, awaited is null ? 0 : 1, _ => $"It waits for recording {awaited!.Recording} of {awaited.Subject}, since {awaited.Reason}."),
         ];
         return all.Where(one => one.Count > 0).Select(one => new Warning(one.Kind, one.Say(one.Count)));
+    }
+
+    // Who is asked back may depend on what their first visit showed.
+    private int PassedOver()
+    {
+        string? Began(string subject) => bySubject[subject].Select(recording => recording.Since).Min(StringComparer.Ordinal);
+        var last = primary.Taken.Select(analysis => Began(analysis.SubjectName)).Max(StringComparer.Ordinal);
+        var incomplete = primary.LeftOut.Where(left => left.Kind == "incomplete").Select(left => left.Subject).Distinct();
+        return incomplete.Count(subject => string.CompareOrdinal(Began(subject), last) < 0);
     }
 
     private IEnumerable<Disclosure> Amendments() => facts.Study.Plans.Zip(facts.Study.Plans.Skip(1), (was, now) =>
@@ -84,7 +97,8 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
         foreach (var other in recording.Analyses.Where(analysis => analysis != main))
             yield return Say(true, other.Number > main.Number ? "post-hoc" : "earlier-analysis", Beside(other, main));
         string?[] saidAbove = [WarningKind.PostHoc.Name, WarningKind.Erased.Name, leftOut.GetValueOrDefault(recording.Id)?.Kind];
-        var doubts = recording.Analyses.SelectMany(analysis => analysis.Doubts).Distinct().Where(doubt => !saidAbove.Contains(doubt.Kind));
+        var doubts = recording.Analyses.Where(analysis => analysis.State != AnalysisState.Running).SelectMany(analysis => analysis.Doubts).Distinct()
+            .Where(doubt => !saidAbove.Contains(doubt.Kind));
         foreach (var same in doubts.GroupBy(doubt => doubt.Kind, doubt => doubt.Message))
             yield return Say(same.Key == WarningKind.Retracted.Name, same.Key, string.Join(' ', same));
     }
@@ -93,7 +107,7 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
     private IEnumerable<(bool IsDeparture, string Kind, string Message)> Choices(AnalysisRow analysis)
     {
         var terms = analysis.Terms;
-        if (terms.ForReview) yield break;
+        if (terms.ForReview || analysis.State == AnalysisState.Running) yield break;
         if (plan is null && terms.Markers != new TrialLayout()) yield return (true, "markers", $"Analysed with {terms.Markers.InWords}.");
         if (terms.Handling is { } handling)
             yield return (false, "handling", $"Before any result{(terms.WasReviewed ? ", with a blind review" : "")}: {handling}.");

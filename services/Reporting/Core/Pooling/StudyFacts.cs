@@ -9,10 +9,14 @@ using Lims.Reporting.Core.Rows;
 namespace Lims.Reporting.Core.Pooling;
 
 /// <summary>A recording with its analyses, oldest first. Its reviews stand in only while it has no other.</summary>
-internal sealed record Recorded(string Id, string Subject, IReadOnlyList<AnalysisRow> Analyses)
+/// <param name="HeldSince">When it was first ready for a blind review, if ever.</param>
+internal sealed record Recorded(string Id, string Subject, IReadOnlyList<AnalysisRow> Analyses, string? HeldSince)
 {
     /// <summary>The first that could show a result.</summary>
     public AnalysisRow? First { get; } = Analyses.FirstOrDefault(analysis => analysis is { Terms.ForReview: false, State: not AnalysisState.Failed });
+
+    /// <summary>Its place in the study's order. Neither the order of reviews nor a failure that is mended later can bring it forward.</summary>
+    public string? Since => First?.Number > 1 ? First.Since : HeldSince ?? First?.Since;
 
     public LeftOut Because(string kind, string reason) => new(Id, Subject, kind, reason);
 }
@@ -57,7 +61,8 @@ internal sealed record StudyFacts(
     private static Recorded Gather(IGrouping<string, AnalysisRow> analyses)
     {
         var wanted = analyses.Where(analysis => !analysis.Terms.ForReview).OrderBy(analysis => analysis.Number).ToList();
-        var first = analyses.First();
-        return new(analyses.Key, first.SubjectName, wanted.Count > 0 ? wanted : [analyses.MaxBy(review => review.Since, StringComparer.Ordinal)!]);
+        var reviews = analyses.Where(analysis => analysis.Terms.ForReview).OrderBy(review => review.Since, StringComparer.Ordinal).ToList();
+        var heldSince = reviews.Find(review => review.State != AnalysisState.Failed)?.Since;
+        return new(analyses.Key, analyses.First().SubjectName, wanted.Count > 0 ? wanted : [reviews[^1]], heldSince);
     }
 }

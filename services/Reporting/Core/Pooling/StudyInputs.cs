@@ -23,6 +23,7 @@ internal sealed class StudyInputs
     public StudyInputs(StudyFacts facts, string? wanted, bool latest)
     {
         (this.facts, this.wanted, this.latest) = (facts, wanted, latest);
+        if (facts.Recordings.Count == 0) throw new RefusedException("The study has no finished analysis yet.");
         var bars = new Bars(facts, facts.Recordings);
         var plan = PlannedSample.InForce(facts, bars);
         var version = VersionOf(plan?.Plan);
@@ -35,7 +36,7 @@ internal sealed class StudyInputs
         tables = isAsPlanned && primary.Taken.Count > 0 ? primary : Standing(version, bars);
         if (tables.Taken.Count == 0) throw new RefusedException($"No recording can go into the results; for the first, {tables.LeftOut[0].Reason}.");
 
-        var isAskedFor = version.IsExact || (plan is null ? primary.Taken.Count == 0 : version.Frozen.Hash != plan.Plan.Protocol.Hash);
+        var isAskedFor = plan is null ? primary.Taken.Count == 0 : version.Frozen.Hash != plan.Plan.Protocol.Hash;
         var second = isAskedFor ? tables.Taken : AsThingsStand(Counted(rivals, primary, plan?.Plan), version, bars);
         var isAmended = plan is not null && plan != facts.Study.Plans[^1];
         var hasSecond = isAmended || !second.Select(a => a.Id).ToHashSet().SetEquals(primary.Taken.Select(a => a.Id));
@@ -47,6 +48,7 @@ internal sealed class StudyInputs
             [], wanted, plan, [.. people.Select(own => own.ConvertAll(a => a.Id))], hasSecond ? [.. second.Select(a => a.Id)] : null,
             [.. others.Select(a => a.Entry!)], Flow.Of(facts, primary), [.. told.All(rivals)], [.. told.Caveats()])
         {
+            LooksSpent = sample?.LooksSpent ?? [],
             Protocol = plan is null && primary.Taken.Count > 0 && primary.Earliest.ProtocolHash != tables.Earliest.ProtocolHash ? ProtocolOf(primary) : null,
         };
     }
@@ -59,6 +61,7 @@ internal sealed class StudyInputs
         Json.Write(conduct.Primary),
         Json.Write(conduct.Second),
         Json.Write(conduct.Flow),
+        Json.Write(conduct.LooksSpent),
         .. others.Select(StudyChoice.Facts),
         .. tables.Taken.Concat(others).Select(a => $"{a.Entry!.Exposure} {string.Join(' ', a.Entry.Detail!.Scores.Select(block => block.Strength))}"),
         .. conduct.Disclosures.Select(one => $"{one.Subject} {one.Recording} {one.Kind} {one.IsDeparture}"),

@@ -15,6 +15,8 @@ internal sealed record AnalysisTerms(
     string Actor, string? Reason, int? PlanVersion, TrialLayout Markers, string Choices, string? Handling, bool ForReview, bool WasReviewed,
     bool Simulated, bool Unexposed, IReadOnlyList<string> GroundsThen, IReadOnlyList<string> Repeats)
 {
+    public bool HasMarkerTable { get; init; }
+
     public static AnalysisTerms Of(AnalysisHistory history, AnalysisResult result)
     {
         var (request, plan) = (history.Request, history.Request.Plan);
@@ -24,7 +26,10 @@ internal sealed record AnalysisTerms(
         var isUnexposed = result.Blocks.Count > 0 && StudyEntries.IsOff(history.Recording.Condition);
         return new(
             history.RequestEvent.Actor, request.Reason, request.PlanVersion, markers, choices, HandlingOf(history), plan.ForReview is true,
-            history.OfRecording.Any(e => e.Is<ReviewCompleted>()), result.Simulated, isUnexposed, GroundsOf(history, result), [.. repeats]);
+            history.OfRecording.Any(e => e.Is<ReviewCompleted>()), result.Simulated, isUnexposed, GroundsOf(history, result), [.. repeats])
+        {
+            HasMarkerTable = history.Recording.Reading.Events is not null,
+        };
     }
 
     // An interview or an unblinding that came later could have been prompted by the result.
@@ -43,8 +48,10 @@ internal sealed record AnalysisTerms(
         var (reading, plan) = (history.Recording.Reading, history.Request.Plan);
         var trials = history.Own.All<TrialOverruled>().CountBy(ruled => (ruled.Kept, ruled.Block))
             .Select(same => $"{Words.Count(same.Value, "trial")} of {same.Key.Block} {(same.Key.Kept ? "kept" : "excluded")}");
+        var rulings = history.OfRecording.Count(e => e.Position < history.RequestEvent.Position && e.Is<TrialRuled>());
         string?[] others =
         [
+            rulings > plan.Rulings.Count ? $"{rulings - plan.Rulings.Count} further rulings on trials made or taken back" : null,
             plan.BadChannels is { } bad ? $"{Words.List(bad)} marked as bad" : null,
             reading.Events is null ? null : "markers from a table",
             Json.Write(reading with { Events = null }) is var options && options != "{}" ? $"read with {options}" : null,

@@ -43,7 +43,7 @@ internal static class FactorResults
     {
         var (equal, unequal) = EqualTrials.Of(entries);
         var leftOut = $"Left out, since their visits have unequal numbers of trials: {Words.List(unequal)}. "
-            + "Analyse them under a protocol with cointegration.checks.";
+            + "Analysing them again under a protocol with cointegration.checks gives a second result.";
         return (equal.FindAll(entry => !unequal.Contains(entry.Subject)), unequal.Count == 0 ? null : leftOut);
     }
 

@@ -8,12 +8,14 @@ internal static class PlannedLooks
 {
     /// <param name="people">In the order in which they count, and no more than planned.</param>
     /// <param name="test">Tests some people at a threshold, or at none.</param>
-    public static PeopleResult Run(StudyPlan plan, List<List<StudyEntry>> people, Func<IEnumerable<List<StudyEntry>>, double?, PeopleResult> test)
+    public static PeopleResult Run(
+        StudyPlan plan, IReadOnlyList<int> spent, List<List<StudyEntry>> people, Func<IEnumerable<List<StudyEntry>>, double?, PeopleResult> test)
     {
         var isInterim = people.Count < plan.People;
-        var alpha = isInterim ? plan.Looks.FirstOrDefault(look => look.People == people.Count)?.Alpha : plan.FinalAlpha;
+        var open = plan.Looks.ExceptBy(spent, look => look.People).ToList();
+        var alpha = isInterim ? open.Find(look => look.People == people.Count)?.Alpha : plan.FinalAlpha;
         var now = test(people, alpha);
-        var looks = plan.Looks.Where(look => look.People <= people.Count).Select(Take).ToList();
+        var looks = open.Where(look => look.People <= people.Count).Select(Take).ToList();
 
         var passed = looks.Find(look => look.Significant && look.People < people.Count);
         string?[] sentences =
@@ -21,6 +23,7 @@ internal static class PlannedLooks
             isInterim ? $"Interim, with {people.Count} of the {plan.People} people planned." : null,
             now.Summary,
             passed is null ? null : $"The planned look at {passed.People} people was significant (p = {Words.P(passed.P!.Value)}, threshold {passed.Alpha}).",
+            .. spent.Select(size => $"A withdrawal changed the people of the look at {size} after it was reached, so that look no longer counts."),
             alpha is null && passed is null ? "This is no planned look, so it allows no conclusion." : null,
         ];
         return now with

@@ -21,14 +21,14 @@ internal static class StudyAnalysis
 
         var entries = request.Entries.Concat(conduct.Others).ToDictionary(entry => entry.Analysis);
         var people = conduct.Primary.Select(person => person.Select(analysis => entries[analysis]).ToList()).ToList();
-        var primary = people.Count == 0 ? null : Primary(conduct.Plan?.Plan, conduct.Protocol?.Settings() ?? protocol, people);
+        var primary = people.Count == 0 ? null : Primary(conduct, conduct.Protocol?.Settings() ?? protocol, people);
         var second = conduct.Second is [_, ..] later ? Test(protocol, later.Select(analysis => entries[analysis]), UsualAlpha) : null;
         return tables with { Summary = Headline(conduct, primary, second), Primary = primary, Second = second };
     }
 
-    private static PeopleResult Primary(StudyPlan? plan, Protocol protocol, List<List<StudyEntry>> people) => plan is null
+    private static PeopleResult Primary(StudyConduct conduct, Protocol protocol, List<List<StudyEntry>> people) => conduct.Plan?.Plan is not { } plan
         ? Test(protocol, people.SelectMany(person => person), UsualAlpha)
-        : PlannedLooks.Run(plan, people, (some, alpha) => Test(plan.Protocol.Settings(), some.SelectMany(person => person), alpha));
+        : PlannedLooks.Run(plan, conduct.LooksSpent, people, (some, alpha) => Test(plan.Protocol.Settings(), some.SelectMany(person => person), alpha));
 
     private static PeopleResult Test(Protocol protocol, IEnumerable<StudyEntry> entries, double? alpha)
     {

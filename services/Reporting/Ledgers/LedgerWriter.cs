@@ -61,7 +61,7 @@ internal sealed partial class LedgerWriter(IViews views, ILogger<LedgerWriter> l
         return [.. events.Where(e => !known.ContainsKey(e.Id))];
     }
 
-    // An event that cannot be folded still belongs in the ledger. It is not tallied, so its study cannot be pooled from stale rows.
+    // An event that cannot be folded still belongs in the ledger. It is not tallied, so its study cannot be reported from stale rows.
     private async Task<List<IRow>?> TryFold(Folding folding, string stream)
     {
         try

@@ -10,7 +10,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Lims.Reporting.Ledgers;
 
-/// <summary>Keeps the rows whole: a study whose events this build has not all folded is folded anew, at the start and before it is pooled.</summary>
+/// <summary>Keeps the rows whole: a study whose events this build has not all folded is folded anew, at the start and before it is reported.</summary>
 internal sealed partial class ReadModels(IViews views, Sql sql, Filling filling, ILogger<ReadModels> logger) : BackgroundService
 {
     private const string RebuildLock = "ledger";

@@ -8,7 +8,7 @@ using Marten;
 
 namespace Lims.Reporting.Ledgers;
 
-/// <summary>Lists and poolings trust the rows, so an audit folds them again from the ledger.</summary>
+/// <summary>Lists and reports trust the rows, so an audit folds them again from the ledger.</summary>
 internal sealed class RowCheck(IViews views, ReadModels models, StudyRows rows)
 {
     public async Task<List<Flaw>> Flaws(About scope, CancellationToken cancel)
@@ -18,7 +18,7 @@ internal sealed class RowCheck(IViews views, ReadModels models, StudyRows rows)
         {
             if (scope is { Recording: null, Session: null }) return await models.WhileWhole(study, _ => OfStudy(study, cancel), cancel);
             var own = new Portion("", Folding.LockOf(scope, ""), folding => scope.Recording is null ? folding.OfSubject(scope) : folding.OfRecording(scope));
-            // Rows that are known to be behind are made anew before they are pooled, and a filling may just have ended.
+            // Rows that are known to be behind are made anew before they are reported, and a filling may just have ended.
             var isDoubted = (await Compare(own, cancel)).Exists(row => !row.Agrees) && await models.IsWhole(study, cancel);
             return isDoubted ? [.. (await Compare(own, cancel)).Where(row => !row.Agrees).Select(row => FlawIn(row.Key))] : [];
         }
@@ -39,7 +39,7 @@ internal sealed class RowCheck(IViews views, ReadModels models, StudyRows rows)
     };
 
     private static Flaw FlawIn(RowKey row) =>
-        new($"row {row.Id}", "It does not follow from the ledger, so lists and poolings may be wrong; `lims rebuild` mends it.");
+        new($"row {row.Id}", "It does not follow from the ledger, so lists and reports may be wrong; `lims rebuild` mends it.");
 
     private async Task<List<Flaw>> OfStudy(string study, CancellationToken cancel)
     {

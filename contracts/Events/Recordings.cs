@@ -35,7 +35,10 @@ public sealed record Gap(double Time, double Duration, bool Filled)
 public sealed record RawFile(string Extension, BlobRef Data);
 
 /// <summary>A recording as the analyses see it. Markers are a blob, since they can hold free text that must be erasable.</summary>
-public sealed record SignalSet(IReadOnlyList<StoredChannel> Channels, BlobRef Markers, IReadOnlyList<Gap> Gaps, bool Simulated);
+public sealed record SignalSet(IReadOnlyList<StoredChannel> Channels, BlobRef Markers, IReadOnlyList<Gap> Gaps, bool Simulated)
+{
+    internal double Seconds => Channels.Max(channel => channel.Samples / channel.Info.RateHz);
+}
 
 public sealed record Warning(string Kind, string Message)
 {
@@ -47,7 +50,33 @@ public sealed record Warning(string Kind, string Message)
 /// <summary>What a user said about a file that the file does not say itself. <paramref name="Events"/> holds the markers of an events table.</summary>
 public sealed record Reading(
     string? Unit = null, double? RateHz = null, IReadOnlyDictionary<string, string>? Map = null, string? Trigger = null, double? Threshold = null,
-    string? Time = null, string? Markers = null, string? Stream = null, string? Encoding = null, BlobRef? Events = null);
+    string? Time = null, string? Markers = null, string? Stream = null, string? Encoding = null, BlobRef? Events = null)
+{
+    /// <summary>The readers of this release. Release 1.0 named none, and what it stored is read again by its rules.</summary>
+    internal const int LatestEdition = 2;
+
+    public int? Edition { get; init; }
+
+    /// <summary>The trigger lines that count, one bit for each.</summary>
+    public int? TriggerMask { get; init; }
+
+    /// <summary>16 or 32, for a file that does not settle it.</summary>
+    public int? SampleBits { get; init; }
+
+    /// <summary>Columns of the data that the header does not count, as in a V-Amp's files.</summary>
+    public int? UnnamedColumns { get; init; }
+
+    /// <summary>By channel, from a dataset's <c>channels.tsv</c>.</summary>
+    public IReadOnlyDictionary<string, string>? Units { get; init; }
+
+    /// <summary>From a dataset's JSON.</summary>
+    public double? MainsHz { get; init; }
+
+    internal bool IsFirstEdition => Edition is null;
+
+    /// <summary>Without what Lims found by itself.</summary>
+    internal Reading AsTold => this with { Edition = null, UnnamedColumns = null, Units = null, MainsHz = null };
+}
 
 [Event("recording-sealed")]
 public sealed record RecordingSealed(
@@ -68,8 +97,12 @@ public sealed record RecordingSealed(
 [Event("recording-reread")]
 public sealed record RecordingReread(Reading Reading, SignalSet Signals, IReadOnlyList<Warning> Warnings) : IEvent
 {
+    /// <summary>What reads otherwise than before, where the readers have changed.</summary>
+    public IReadOnlyList<string>? Changes { get; init; }
+
     public string Sentence() =>
-        $"Read the file again, with the options {Json.Write(Reading with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}.";
+        $"Read the file again, with the options {Json.Write(Reading.AsTold with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}."
+        + (Changes is null ? "" : $" This release reads it otherwise: {string.Join("; ", Changes)}.");
 }
 
 /// <summary>A stretch that another recording of the study holds too.</summary>

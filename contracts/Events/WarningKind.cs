@@ -37,6 +37,14 @@ internal sealed class WarningKind
 
     // Reading a file.
     public static readonly WarningKind Annotations = new("annotations", Reach.None);
+    public static readonly WarningKind BadChannels = new("bad-channels", Reach.None);
+    public static readonly WarningKind Breaks = new("breaks", Reach.None);
+    public static readonly WarningKind Header = new("header", Reach.None);
+    public static readonly WarningKind Mains = new("mains", Reach.None);
+    public static readonly WarningKind MarkerConflict = new("marker-conflict", Reach.None);
+    public static readonly WarningKind MarkersOutside = new("markers-outside", Reach.None);
+    public static readonly WarningKind NotRead = new("not-read", Reach.None);
+    public static readonly WarningKind TriggerLines = new("trigger-lines", Reach.None);
     public static readonly WarningKind Columns = new("columns", Reach.None);
     public static readonly WarningKind CutShort = new("cut-short", Reach.None);
     public static readonly WarningKind DuplicateLabel = new("duplicate-label", Reach.None);

@@ -11,7 +11,11 @@ public sealed record DcConditioning(
     [Range(0.1, 3600)] double BaselineSeconds,
     [Range(0.01, 10)] double ViewHighPassHz,
     string? Reference = null,
-    IReadOnlyList<string[]>? Derivations = null);
+    IReadOnlyList<string[]>? Derivations = null)
+{
+    /// <summary>Whether the step at a break in time is joined as a reset's is, so that it counts as no drift.</summary>
+    public bool JoinBreaks { get; init; }
+}
 
 public sealed record ContactSettings(
     double[] BandHz, [Range(4.0, 600)] double WindowSeconds, [Range(1.0, 1e6)] double Ratio, [Range(0.0, 1e9)] double LeastPower);

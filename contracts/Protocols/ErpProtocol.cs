@@ -21,6 +21,14 @@ public sealed record AverageSettings(
 public sealed record CointegrationSettings([Range(0.001, 10)] double CriticalValue, [Range(0.0, 100)] double LagFactor, [Range(1, 10)] int HighestOrder)
 {
     public FactorCheckSettings? Checks { get; init; }
+
+    /// <summary>With a lag near the series' length, the KPSS statistic is about the same for any series.</summary>
+    internal void CheckLag(int samples)
+    {
+        var lag = (int)(LagFactor * Math.Sqrt(Math.Sqrt(samples / 100.0)));
+        if (lag > 2 && 2 * lag >= samples)
+            throw new RefusedException($"A lag of {lag} is too long for series of {samples} samples; lower cointegration.lagFactor, or give longer series.");
+    }
 }
 
 /// <param name="ShiftSeconds">How far a cue may be shifted, either way.</param>

@@ -81,7 +81,7 @@ public static class TrailEvents
     /// <summary>A recording's stream as one record: sealed once, with the signals of its latest reading.</summary>
     public static Events.RecordingSealed? AsLastRead(this IEnumerable<TrailEvent> recording) => recording.Latest<Events.RecordingReread>() is { } again
         ? recording.Latest<Events.RecordingSealed>() is { } first
-            ? first with { Reading = again.Reading, Signals = again.Signals, Warnings = again.Warnings }
+            ? first with { Reading = again.Reading, Signals = again.Signals, Seconds = again.Signals.Seconds, Warnings = again.Warnings }
             : null
         : recording.Latest<Events.RecordingSealed>();
 

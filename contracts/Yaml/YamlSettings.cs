@@ -31,6 +31,9 @@ internal sealed class YamlSettings
         }
         catch (YamlException error)
         {
+            // The parser blames the place where the block began.
+            var tabbed = Array.FindIndex(text.Split('\n'), line => line.TrimStart(' ').StartsWith('\t') && line.Trim() is not ("" or ['#', ..]));
+            if (tabbed >= 0) throw binder.Refuse(tabbed + 1, "a tab indents this line; YAML takes only spaces");
             throw binder.Refuse(error.Start.Line, $"this is not valid YAML ({Words.Printable(error.Message).TrimEnd('.')})");
         }
         root = stream.Documents is [{ RootNode: YamlMappingNode map }]

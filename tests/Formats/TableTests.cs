@@ -73,7 +73,7 @@ public class TableTests : WithScratch
         var cyrillic = TextFile.Named("windows-1251");
         var events = Save("onset,label\n1,Поле\n", cyrillic, "events.csv");
         Assert.Contains("Line 2", Refusal(() => EventsTable.Read(events, 100, null)));
-        Assert.Equal([new(1, "Поле")], EventsTable.Read(events, 100, "windows-1251"));
+        Assert.Equal([new(1, "Поле")], EventsTable.Read(events, 100, "windows-1251").Markers);
         Assert.Contains("line 2", Refusal(() => TextFile.ReadSettings(Save("# Опыт\ntitle: Поле\n", cyrillic))));
         Assert.Equal("title: Größe, 5 µT", TextFile.ReadSettings(Save("title: Größe, 5 µT", TextFile.Windows1252)));
     }

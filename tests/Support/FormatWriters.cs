@@ -4,15 +4,18 @@ using Lims.Contracts.Events;
 
 namespace Lims.Tests.Support;
 
-/// <summary>Writes one recording in each format, from the formats' descriptions. Values are whole tenths of a µV, which all of them hold.</summary>
+/// <summary>Writes one recording in each format, from the formats' descriptions. Values are whole tenths of a µV, which all but Nihon Kohden hold.</summary>
 public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz, Marker[] Markers)
 {
     public const string Person = "Named_Person";
 
     public static TheoryData<string> Names =>
-        ["edf", "bdf", "vhdr-int16", "vhdr-int32-vectorized", "vhdr-float", "vhdr-ascii", "vhdr-ascii-vectorized", "xdf", "openbci", "csv", "tsv"];
+    [
+        "edf", "bdf", "vhdr-int16", "vhdr-int32-vectorized", "vhdr-float", "vhdr-ascii", "vhdr-ascii-vectorized", "xdf", "openbci", "csv", "tsv",
+        "set-fdt", "set-packed", "set-hdf5", "fif", "gdf-1", "gdf-2", "cnt-16", "cnt-32", "EEG",
+    ];
 
-    private int Samples => Values[0].Length;
+    public int Samples => Values[0].Length;
 
     public static FormatWriters Small { get; } = new(
         ["C3", "C4"], [[.. Enumerable.Range(0, 200).Select(i => i / 10.0)], [.. Enumerable.Range(0, 200).Select(i => -(i % 7) * 30.1)]], 100,
@@ -26,6 +29,8 @@ public sealed record FormatWriters(string[] Leads, double[][] Values, int RateHz
         {
             case "edf" or "bdf": Edf(path, format == "bdf"); break;
             case "vhdr": BrainVision(path, format); break;
+            case "set": new EeglabWriter(this).Write(path, format); break;
+            case "fif" or "gdf" or "cnt" or "EEG": new BinaryWriters(this).Write(path, format); break;
             case "xdf": Xdf(path); break;
             case "csv":
                 Table(path, $"{Person};\nTime (ms);{string.Join(';', Leads.Select(lead => $"{lead} [µV]"))};Marker",

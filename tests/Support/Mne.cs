@@ -26,6 +26,9 @@ public static class Mne
         }
     }
 
+    /// <param name="path">Its name begins with MNE's word for the format of the numbers.</param>
+    public static Task WritesFif(string path) => Reads(path);
+
     private static async Task<Process> Start()
     {
         await Checkers.Need("mne");

@@ -31,6 +31,7 @@ internal sealed class LocalAnalysis : IDisposable
     /// <param name="badLeads">Each with the reason why it is marked.</param>
     public static LocalAnalysis Run(RecordingFile file, FrozenProtocol protocol, TrialLayout layout, Dictionary<string, string>? badLeads = null)
     {
+        AnalysisRequests.CheckProtocol(protocol);
         var analysis = new LocalAnalysis(file);
         try
         {
@@ -62,7 +63,7 @@ internal sealed class LocalAnalysis : IDisposable
         var (stream, user) = (Streams.Recording(recordingId), new Origin(Environment.UserName, new(Recording: recordingId)));
         var events = Chain.Extend(stream, null, user, DateTimeOffset.UtcNow, [recording, .. LeadRulings.OnArrival([], recording, badLeads)]);
         var plan = new AnalysisPlan(recording.Hash, protocol, layout) { BadChannels = LeadRulings.InForce(events) };
-        var id = AnalysisRequests.IdOf(recordingId, plan, recording.Reading);
+        var id = AnalysisRequests.IdOf(recordingId, plan, recording.Reading.AsTold);
         var asking = user with { About = user.About with { Analysis = id } };
         events.AddRange(Chain.Extend(stream, events[^1], asking, DateTimeOffset.UtcNow, [new AnalysisRequested(plan, recording.Signals, 1)]));
         events.AddRange(Pipeline.Run(events[^1], blobs));

@@ -17,6 +17,7 @@ internal static class LocalTests
     public static (CointegrationResult Found, string Summary) Cointegrate(string path, CointegrationSettings settings)
     {
         var (leads, averages, unread) = Averages.Read(path);
+        settings.CheckLag(averages.Shape[1]);
         var decisions = Factors.Decide(leads, averages, settings).ToList();
         var raised = decisions.OfType<WarningRaised>().Select(one => one.Warning);
         var found = CointegrationResult.From(decisions)! with { Warnings = [.. unread, .. raised] };

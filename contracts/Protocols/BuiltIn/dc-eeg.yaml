@@ -6,6 +6,7 @@ leads: [all]                    # every voltage channel; or name them
 conditioning:
   resetMarkers: [offset-reset, DC Correction]
   resetSettleSeconds: 0.1
+  joinBreaks: true              # the step at a pause or a gap is no drift either
   saturationSeconds: 0.2        # this long at its extreme, a lead is saturated
   baselineSeconds: 10           # the start of the recording is 0 µV
   viewHighPassHz: 0.5

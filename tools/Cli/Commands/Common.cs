@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
@@ -65,7 +66,8 @@ internal static class Common
     public static string Existing(string path) =>
         System.IO.File.Exists(path)
             ? path
-            : throw new RefusedException(Directory.Exists(path) ? $"{path} is a folder, not a file." : $"There is no file {path}.");
+            : throw new RefusedException(
+                Directory.Exists(path) ? OtherFormats.AdviceOnFolder(path) ?? $"{path} is a folder, not a file." : $"There is no file {path}.");
 
     /// <summary>The text of the protocol's file, or null where a name was given.</summary>
     public static string? ProtocolText(string nameOrPath) =>

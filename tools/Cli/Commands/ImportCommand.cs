@@ -61,7 +61,7 @@ internal static class ImportCommand
             Protocol = call.Get(Common.OptionalProtocol) is { } protocol ? Common.Choice(protocol) : null,
             Create = call.Get(Register),
             Layout = Replies.As<TrialLayout>(call.Layout()),
-            Reading = Replies.As<ReadOptions>(call.Reading()),
+            Reading = Replies.As<ReadOptions>(call.Reading(recording.Path)),
             LastFileIsEvents = recording.Events is not null,
             BadLeads = { call.BadLeads(recording.Path) },
         };

@@ -27,7 +27,8 @@ internal static class ResultView
         if (result.Dc is { } dc)
         {
             output.Table(
-                ["Lead", "Offset (µV)", "Drift (µV/h)"], dc.Channels.Select(lead => new[] { lead.Name, $"{lead.Offset:#,0.0}", $"{lead.DriftPerHour:#,0.0}" }));
+                ["Lead", "Offset (µV)", "Drift (µV/h)"],
+                    dc.Channels.Select(lead => new[] { lead.Name, $"{lead.Offset:#,0.0}", $"{lead.DriftPerHour:#,0.0}" }));
             foreach (var sentence in dc.Shifts.Select(shift => shift.Sentence()).Concat(dc.Seizures.Select(seizure => seizure.Sentence())))
                 output.Line(sentence);
         }

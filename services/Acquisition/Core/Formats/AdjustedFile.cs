@@ -1,3 +1,4 @@
+using Lims.Acquisition.Core.Formats.Markers;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Signals;
@@ -11,8 +12,9 @@ internal sealed class AdjustedFile : RecordingFile
     private readonly int? trigger;
     private readonly List<Warning> warnings = [];
 
-    public AdjustedFile(RecordingFile file, Reading options, IReadOnlyList<Marker>? events)
+    public AdjustedFile(RecordingFile file, Reading options, IReadOnlyList<Marker>? events, IEnumerable<Warning> ofEvents)
     {
+        warnings.AddRange(ofEvents);
         (this.file, Told) = (file, (options, events));
         if (options.Unit is { } unit && Units.Microvolts(unit) is null) throw new RefusedException($"--unit must be V, mV, uV or nV, not {Words.Quote(unit)}.");
         if (options.RateHz is { } rate && Math.Abs((file.Channels[0].RateHz / rate) - 1) > 1e-6)
@@ -25,13 +27,16 @@ internal sealed class AdjustedFile : RecordingFile
         if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
             throw new RefusedException($"--map would leave two channels named {Words.Quote(twice)}.");
 
+        var stated = file.Channels.Select(channel => options.IsFirstEdition ? channel : WithUnit(channel, options)).ToList();
         Channels =
-            [.. file.Channels.Zip(
-                names, (channel, name) => (channel with { Name = name, Unit = channel.Unit == "" ? options.Unit ?? "" : channel.Unit }).InMicrovolts())];
+        [
+            .. stated.Zip(names, (channel, name) =>
+                (channel with { Name = name, Unit = channel.Unit == "" ? options.Unit ?? "" : channel.Unit }).InMicrovolts()),
+        ];
         trigger = options.Trigger is null ? null : IndexOf(names, options.Trigger, "--trigger");
         if (Channels.Where(channel => channel.Unit == "").Select(channel => channel.Name).ToList() is [_, ..] unitless)
             warnings.Add(new(WarningKind.NoUnit, $"The file gives no unit for {Words.List(unitless, most: 8)}; if it is EEG, say which with --unit."));
-        if (options.Unit is not null && file.Channels.All(channel => channel.Unit != ""))
+        if (options.Unit is not null && stated.TrueForAll(channel => channel.Unit != ""))
             warnings.Add(new(WarningKind.Unit, "The file states its own units, so --unit was not used."));
     }
 
@@ -47,17 +52,36 @@ internal sealed class AdjustedFile : RecordingFile
 
     public override Annotations Read(SampleSink sink)
     {
-        var read = file.Read(sink);
-        List<Marker> markers =
-            [.. read.Markers, .. trigger is { } channel ? Triggers.Analogue(file, channel, Channels[channel], Told.Options.Threshold, read.Gaps) : []];
-
-        // An events table often repeats the file's own markers, with fewer digits.
-        var (known, rateHz) = (markers.ToLookup(m => (MarkerLabel.Bare(m.Label), Math.Round(m.Time))), Channels.Max(c => c.RateHz));
-        bool IsKnown(Marker e) =>
-            new[] { -1, 0, 1 }.Any(second => known[(MarkerLabel.Bare(e.Label), Math.Round(e.Time) + second)].Any(m => Math.Abs(m.Time - e.Time) <= 1 / rateHz));
-        markers.AddRange(Told.Events?.Where(e => !IsKnown(e)) ?? []);
+        var (options, rateHz, bytes) = (Told.Options, Channels.Max(channel => channel.RateHz), 0L);
+        var read = file.Read((channel, samples) =>
+        {
+            bytes += channel == 0 ? samples.Length : 0;
+            sink(channel, samples);
+        });
+        List<Warning> all = [.. read.Warnings, .. warnings];
+        var pulses = trigger is { } index ? Triggers.Analogue(file, index, Channels[index], options, read.Gaps, all).ToList() : [];
+        var markers = options.IsFirstEdition
+            ? MarkerSources.Added([.. read.Markers, .. pulses], Told.Events ?? [], rateHz)
+            : MarkerSources.Corrected(MarkerSources.Added([.. read.Markers], pulses, rateHz), Told.Events ?? [], rateHz, all);
+        markers = [.. markers.OrderBy(marker => marker.Time)];
         Limits.CheckCounts(markers.Count, read.Gaps.Count);
-        return new([.. markers.OrderBy(marker => marker.Time)], read.Gaps, [.. read.Warnings, .. warnings]);
+        if (options.IsFirstEdition) return new(markers, read.Gaps, all);
+
+        if (bytes == 0) throw new RefusedException("The file holds no samples.");
+        var seconds = read.Gaps.ClockTime(bytes / Channels[0].Format.Width() / Channels[0].RateHz);
+        var gaps = BreakMarkers.WithGaps(read.Gaps, markers, seconds, all);
+        Limits.CheckCounts(0, gaps.Count);
+        return new(markers, gaps, [.. all.Distinct(), .. MarkerSources.Outside(markers, seconds)]);
+    }
+
+    /// <summary>The file's own unit holds. A dataset's table stands in where there is none, or one that cannot be read.</summary>
+    private ChannelInfo WithUnit(ChannelInfo channel, Reading options)
+    {
+        var (own, listed) = (Units.Mended(channel.Unit), options.Units?.GetValueOrDefault(channel.Name));
+        if (own == "" || (Units.IsGarbled(own) && (listed ?? options.Unit) is not null)) return channel with { Unit = listed ?? "" };
+        if (listed is not null && Units.Microvolts(listed) is { } theirs && Units.Microvolts(own) is { } ours && theirs != ours)
+            warnings.Add(new(WarningKind.Unit, $"The dataset's channels.tsv gives {listed} where the file gives {own}; the file's unit is used."));
+        return channel with { Unit = own };
     }
 
     private static int IndexOf(List<string> names, string wanted, string option)

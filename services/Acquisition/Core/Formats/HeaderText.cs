@@ -13,6 +13,8 @@ internal static partial class HeaderText
     public static string Decode(ReadOnlySpan<byte> bytes) =>
         Words.Printable((Utf8.IsValid(bytes) ? Encoding.UTF8 : TextFile.Windows1252).GetString(bytes)).Trim();
 
+    public static string BeforeZero(ReadOnlySpan<byte> bytes) => Decode(bytes.IndexOf((byte)0) is >= 0 and var end ? bytes[..end] : bytes);
+
     /// <summary>A number with a decimal point or comma. Headers have no thousands separators.</summary>
     public static double? Number(string text) =>
         double.TryParse(text.Replace(',', '.'), NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number) ? number : null;

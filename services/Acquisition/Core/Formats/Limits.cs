@@ -10,6 +10,10 @@ internal static class Limits
     public const int Markers = 1_000_000;
     public const int Gaps = 10_000;
     public const int AnnotationBytesPerRecord = 16 << 20;
+
+    /// <summary>A table of events, a record, or any other part of a binary file that is held whole.</summary>
+    public const int TableBytes = 32 << 20;
+    public const int Depth = 32;
     public const double LowestRateHz = 1e-4;
     public const double HighestRateHz = 1e6;
 
@@ -27,4 +31,15 @@ internal static class Limits
     public static double CheckRate(double rateHz) => rateHz is >= LowestRateHz and <= HighestRateHz
         ? rateHz
         : throw new RefusedException($"A channel has {rateHz:G4} samples a second; the limit is {LowestRateHz} to {HighestRateHz:N0}.");
+
+    public static double CheckScale(double scale, string channel) => Math.Abs(scale) is > 1e-30 and < 1e30
+        ? scale
+        : throw new RefusedException($"The file's header gives channel {Words.Quote(channel)} no usable scale.");
+
+    /// <summary>EEG packs to about half. Far more than that is a file made to exhaust its reader.</summary>
+    public static void CheckUnpacked(double bytes, long fileBytes)
+    {
+        if (bytes > Math.Max(256 << 20, 100.0 * fileBytes))
+            throw new RefusedException("The file unpacks to more than the limit of 256 MiB, or of 100 times its size; save it without compression.");
+    }
 }

@@ -9,10 +9,17 @@ internal delegate void SampleSink(int channel, ReadOnlySpan<byte> samples);
 internal sealed record Annotations(IReadOnlyList<Marker> Markers, IReadOnlyList<Gap> Gaps, IReadOnlyList<Warning> Warnings);
 
 /// <summary>Bytes of a file that can identify a person, and the bytes that stand in for them.</summary>
-internal sealed record IdentityField(long Offset, byte[] Original, byte[] Blank);
+internal sealed record IdentityField(long Offset, byte[] Original, byte[] Blank)
+{
+    public static IdentityField Zeroed(long offset, byte[] original) => new(offset, original, new byte[original.Length]);
+}
 
 /// <summary>One file of a recording, with the fields that must not reach the trail, in the file's order.</summary>
-internal sealed record FilePart(string Extension, string Path, IReadOnlyList<IdentityField> Identity);
+internal sealed record FilePart(string Extension, string Path, IReadOnlyList<IdentityField> Identity)
+{
+    /// <summary>For a file whose identity lies inside packed data: writes it anew without. The whole original is then what is kept apart.</summary>
+    public Action<Stream>? Rewrite { get; init; }
+}
 
 /// <summary>A recording file whose header has been read and checked.</summary>
 internal abstract class RecordingFile

@@ -8,7 +8,8 @@ namespace Lims.Acquisition.Core.Formats;
 /// moment finds its place among the samples.
 /// </summary>
 /// <param name="shortestGap">Shorter holes are taken for jitter.</param>
-internal sealed class SampleClock(double shortestGap)
+/// <param name="losses">The seconds that are known to be lost before a sample, by its number, however few.</param>
+internal sealed class SampleClock(double shortestGap, IReadOnlyDictionary<long, double>? losses = null)
 {
     private const int StampsSurveyed = 4000;
 
@@ -19,9 +20,11 @@ internal sealed class SampleClock(double shortestGap)
     private long count;
 
     /// <summary>A running least-squares line of time on sample number.</summary>
-    private sealed class Stretch(double origin)
+    private sealed class Stretch(double origin, double? lostBefore)
     {
         private double mean, products;
+
+        public double? LostBefore => lostBefore;
 
         public long Count { get; private set; }
 
@@ -62,7 +65,7 @@ internal sealed class SampleClock(double shortestGap)
         RateHz = Limits.CheckRate(Math.Abs((measured / round) - 1) * count < Math.Max(0.5, 1e-4 * count) ? round : measured);
         foreach (var (before, stretch) in stretches.Zip(stretches.Skip(1)))
         {
-            var lost = stretch.Start(1 / RateHz) - before.Start(1 / RateHz) - (before.Count * (before.Step ?? (1 / RateHz)));
+            var lost = stretch.LostBefore ?? stretch.Start(1 / RateHz) - before.Start(1 / RateHz) - (before.Count * (before.Step ?? (1 / RateHz)));
             Gaps.Add(new(before.Begins + (before.Count / RateHz), Math.Max(1, Math.Round(lost * RateHz)) / RateHz, Filled: false));
             stretch.Begins = Gaps[^1].Time + Gaps[^1].Duration;
         }
@@ -89,7 +92,8 @@ internal sealed class SampleClock(double shortestGap)
     {
         if (count > 0 && last - time > Math.Max(longestStep, 0.5))
             throw new RefusedException($"Time runs backward at sample {count + 1}; split the file there, or give --rate.");
-        if (count == 0 || time - last > longestStep) stretches.Add(new(time));
+        if (count == 0 || time - last > longestStep) stretches.Add(new(time, lostBefore: null));
+        else if (losses is not null && losses.TryGetValue(count, out var lost)) stretches.Add(new(time, lost));
         Limits.CheckCounts(0, stretches.Count);
         stretches[^1].Add(time);
         (last, count) = (time, count + 1);

@@ -1,5 +1,6 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 
 namespace Lims.Acquisition.Core.Recordings;
@@ -25,4 +26,11 @@ internal static class AnalysisRequests
         { EverySeconds: not null } => layout with { FirstSeconds = layout.FirstSeconds ?? 0 },
         _ => layout,
     };
+
+    /// <summary>Refuses what release 1.0 took, and so is no fault of a protocol on record.</summary>
+    public static void CheckProtocol(FrozenProtocol frozen)
+    {
+        if (frozen.Settings() is ErpProtocol { Average: var average } protocol)
+            protocol.Cointegration.CheckLag(Sampling.Nearest(average.ToSeconds - average.FromSeconds, average.RateHz));
+    }
 }

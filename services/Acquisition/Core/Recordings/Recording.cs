@@ -20,16 +20,20 @@ internal static class Recording
             + "check that it is the right file.");
     }
 
-    /// <summary>Seals a new recording, or notes that a known one is now read under other options.</summary>
-    public static IEnumerable<IEvent> Take(IReadOnlyList<TrailEvent> history, string subject, RecordingSealed read)
+    /// <summary>Seals a new recording, or notes that a known one is now read under other options, or otherwise under the same.</summary>
+    /// <param name="changesFrom">Tells what differs from an earlier reading.</param>
+    public static IEnumerable<IEvent> Take(
+        IReadOnlyList<TrailEvent> history, string subject, RecordingSealed read, Func<RecordingSealed, IReadOnlyList<string>> changesFrom)
     {
         CheckSameOwner(history, subject, read);
-        return history.Count == 0 ? [read] : IsSame(Usable(history).Reading, read.Reading)
-            ? []
-            : [new RecordingReread(read.Reading, read.Signals, read.Warnings)];
+        if (history.Count == 0) return [read];
+        var known = Usable(history);
+        if (IsSame(known.Reading.AsTold, read.Reading.AsTold) && IsSame(known.Signals, read.Signals)) return [];
+        var isByNewRules = known.Reading.Edition != read.Reading.Edition && !IsSame(known.Signals, read.Signals);
+        return [new RecordingReread(read.Reading, read.Signals, read.Warnings) { Changes = isByNewRules ? changesFrom(known) : null }];
     }
 
-    public static bool IsSame(Reading a, Reading b) => CanonicalJson.Hash(Json.ToElement(a)) == CanonicalJson.Hash(Json.ToElement(b));
+    public static bool IsSame<T>(T a, T b) where T : class => CanonicalJson.Hash(Json.ToElement(a)) == CanonicalJson.Hash(Json.ToElement(b));
 
     /// <summary>The rulings in force. Restoring an excluded trial lifts the exclusion; restoring any other keeps it despite the rejection rule.</summary>
     public static IReadOnlyList<TrialRuling> Rulings(IEnumerable<TrailEvent> history)
@@ -58,13 +62,14 @@ internal static class Recording
         IReadOnlyList<TrailEvent> history, FrozenProtocol protocol, TrialLayout layout, string? reason, StudyPlanned? planned = null)
     {
         var recording = Usable(history);
+        AnalysisRequests.CheckProtocol(protocol);
         var plan = new AnalysisPlan(recording.Hash, protocol, AnalysisRequests.Check(layout))
         {
             Rulings = Rulings(history),
             BadChannels = LeadRulings.InForce(history),
             ForReview = AwaitsReview(history, planned?.Plan) ? true : null,
         };
-        var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan, recording.Reading);
+        var id = AnalysisRequests.IdOf(history[0].About.Recording!, plan, NameOfReading(history, recording));
         var number = plan.ForReview is true ? 0 : 1 + history.Count(e => e.AsksForResult());
         var request = new AnalysisRequested(plan, recording.Signals, number) { Reason = reason, PlanVersion = planned?.Version };
         return (id, history.Any(e => e.About.Analysis == id) ? null : request);
@@ -79,4 +84,13 @@ internal static class Recording
         : history.AsLastRead()!;
 
     public static NotOnRecordException Unknown(string id) => new($"There is no recording {Words.Quote(id)}.");
+
+    // The same options name the same analysis in every release, unless they now give other signals.
+    private static Reading NameOfReading(IReadOnlyList<TrailEvent> history, RecordingSealed now)
+    {
+        var readings = history.All<RecordingSealed>().Select(first => (first.Reading, first.Signals))
+            .Concat(history.All<RecordingReread>().Select(again => (again.Reading, again.Signals)));
+        var earliest = readings.First(one => IsSame(one.Reading.AsTold, now.Reading.AsTold));
+        return IsSame(earliest.Signals, now.Signals) ? now.Reading.AsTold : now.Reading;
+    }
 }

@@ -27,7 +27,7 @@ internal static class Sealing
             return new RawFile(part.Extension, blobs.Put(blanked));
         })];
         var signals = new SignalSet(channels, blobs.PutJson(annotations.Markers), annotations.Gaps, file.Simulated);
-        return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, channels.Max(c => c.Samples / c.Info.RateHz), annotations.Warnings)
+        return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, signals.Seconds, annotations.Warnings)
         {
             Reading = file.Told.Options with { Events = file.Told.Events is { } events ? blobs.PutJson(events) : null },
         };

@@ -1,4 +1,5 @@
 using Lims.Acquisition.Core.Formats;
+using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Recordings;
 
@@ -21,8 +22,15 @@ internal sealed class SplicedStream : Stream
 
     public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
 
-    public static Stream Blanked(FilePart part) =>
-        new SplicedStream(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Original.Length, field.Blank)));
+    public static Stream Blanked(FilePart part)
+    {
+        if (part.Rewrite is null)
+            return new SplicedStream(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Original.Length, field.Blank)));
+        var rewritten = ScratchFile.Create();
+        part.Rewrite(rewritten);
+        rewritten.Position = 0;
+        return rewritten;
+    }
 
     public static Stream Restored(Stream blanked, IReadOnlyList<IdentityField> fields) => new SplicedStream(blanked, fields.Select((field, index) =>
         (field.Offset + fields.Take(index).Sum(before => before.Blank.Length - before.Original.Length), field.Blank.Length, field.Original)));

@@ -43,9 +43,13 @@ internal static class Columns
         var other => throw new RefusedException($"The times are in {Words.Quote(other)}; give them in s or ms."),
     };
 
-    /// <summary>More cells than the header has mean that a separator stands inside a value, and every later cell has shifted.</summary>
-    public static Row Fitting(Row row, Row header) => row.Cells.Length <= header.Cells.Length || row.Cells.Skip(header.Cells.Length).All(cell => cell == "")
-        ? row
-        : throw new RefusedException(
-            $"Line {row.Line} has {row.Cells.Length} cells, but the header has {header.Cells.Length}; a decimal comma may have split a number.");
+    /// <summary>More cells than the header has mean a missing name, or a separator inside a value, which shifts every later cell.</summary>
+    public static Row Fitting(Row row, Row header)
+    {
+        if (row.Cells.Length <= header.Cells.Length || row.Cells.Skip(header.Cells.Length).All(cell => cell == "")) return row;
+        static bool IsWhole(string cell) => cell.Length > 0 && cell.TrimStart('-').All(char.IsAsciiDigit);
+        var mayBeSplit = row.Cells.Zip(row.Cells.Skip(1)).Any(pair => IsWhole(pair.First) && IsWhole(pair.Second));
+        var cause = mayBeSplit ? "a decimal comma may have split a number, or the header lacks a column's name" : "the header may lack a column's name";
+        throw new RefusedException($"Line {row.Line} has {row.Cells.Length} cells, but the header has {header.Cells.Length}; {cause}.");
+    }
 }

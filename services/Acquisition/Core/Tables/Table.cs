@@ -127,7 +127,7 @@ internal sealed class Table
         }
         catch (NotSupportedException)
         {
-            throw new RefusedException("The table has a row that never ends; a quotation mark may not be closed.");
+            throw new RefusedException("The table has a row that never ends within the limit of 16 million letters; a quotation mark may not be closed.");
         }
     }
 }

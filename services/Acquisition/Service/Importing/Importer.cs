@@ -30,6 +30,7 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         if (details.HasCondition) Names.Check(details.Condition, "A condition");
         var layout = AnalysisRequests.Check(Layout(details.Layout));
         var protocol = await registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
+        AnalysisRequests.CheckProtocol(protocol);
         return (protocol, source is null ? Planning.Hold(await registry.PlanOf(details.Study, cancel), protocol, layout) : layout);
     }
 
@@ -48,12 +49,15 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
             var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
             var about = enrolment.About with { Recording = id, Session = source?.Session };
             var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
-            IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read)
+            IReadOnlyList<string> ChangesFrom(RecordingSealed known) => ReadingChanges.Between(known.Signals, read.Signals, blobs.Of(id));
+            IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read, ChangesFrom)
                 .Concat(LeadRulings.OnArrival(history, read, details.BadLeads))
                 .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
             await turn.Confirm(cancel);
             var stream = await log.Append(Streams.Recording(id), Decide, cancel);
-            return await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
+            var reply = await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
+            if (reply.IsNew && stream.Latest<RecordingReread>() is { Changes: not null } again) reply.Warnings.Add(again.Sentence());
+            return reply;
         }
         finally
         {
@@ -83,7 +87,7 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         layout.HasOnset ? layout.Onset : null, layout.HasSham ? layout.Sham : null,
         layout.HasEverySeconds ? layout.EverySeconds : null, layout.HasFirstSeconds ? layout.FirstSeconds : null);
 
-    private static Reading ReadingOf(ImportDetails details) => details.Reading is { } told && !double.IsFinite(told.Threshold + told.RateHz)
+    private static Reading ReadingOf(ImportDetails details) => details.Reading is { } told && !double.IsFinite(told.Threshold + told.RateHz + told.MainsHz)
         ? throw new RefusedException("--rate and --threshold must be numbers.")
         : Json.Read<Reading>(Google.Protobuf.JsonFormatter.Default.Format(details.Reading ?? new()));
 
@@ -106,6 +110,7 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
             var isRead = known is not null && !hasEventsTable && Recording.IsSame(known.Reading, file.Told.Options);
             var read = isRead ? known! : await NotingRefusal(details, actor, () => Sealing.Seal(file, blobs.Of(id)), cancel);
 
+            if (known is null) FileIdentity.KeepOriginals(file, blobs.Of(id));
             // Tried here, so that a mark on a lead that is not there registers nobody and leaves no blob.
             _ = LeadRulings.OnArrival([], read, details.BadLeads);
             return read with

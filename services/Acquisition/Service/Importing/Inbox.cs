@@ -103,7 +103,7 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
             file => !NeverARecording.Any(ending => file.EndsWith(ending, StringComparison.OrdinalIgnoreCase)) && InboxSettings.EventsStem(file) is null);
         if (recordings.Count > 0 && IsOpen(files)) return false;
         var handled = new HashSet<string>();
-        foreach (var file in recordings.OrderBy(file => !file.EndsWith(".vhdr", StringComparison.OrdinalIgnoreCase))
+        foreach (var file in recordings.OrderBy(file => Path.GetExtension(file).ToLowerInvariant() is not (".vhdr" or ".ahdr" or ".set"))
             .Where(file => !handled.Contains(file) && File.Exists(file)))
             await Take(folder, file, files, handled, cancel);
         // A file that came meanwhile has not been tried, and must not count as such.

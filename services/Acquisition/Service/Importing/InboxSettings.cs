@@ -10,7 +10,7 @@ namespace Lims.Acquisition.Service.Importing;
 internal sealed record InboxSettings(
     string? Protocol = null, int? Visit = null, string? Condition = null, string? Onset = null, string? Sham = null, double? Every = null, double? First = null,
     string? Unit = null, double? Rate = null, IReadOnlyList<string>? Map = null, string? Trigger = null, double? Threshold = null,
-    string? Time = null, string? Markers = null, string? Stream = null, string? Encoding = null)
+    string? Time = null, string? Markers = null, string? Stream = null, string? Encoding = null, int? TriggerMask = null, int? SampleBits = null)
 {
     private const string FileName = "import.yaml";
 
@@ -19,6 +19,12 @@ internal sealed record InboxSettings(
         var file = new[] { subject, subject.Parent! }.Select(folder => new FileInfo(Path.Combine(folder.FullName, FileName)))
             .FirstOrDefault(found => found is { Exists: true, LinkTarget: null });
         var told = file is null ? new() : new YamlSettings(TextFile.ReadSettings(file.FullName), FileName).Read<InboxSettings>(_ => []).Value;
+        var reading = new Contracts.Events.Reading(
+            told.Unit, told.Rate, Readings.Map(told.Map ?? []), told.Trigger, told.Threshold, told.Time, told.Markers, told.Stream, told.Encoding)
+        {
+            TriggerMask = told.TriggerMask,
+            SampleBits = told.SampleBits,
+        };
         var details = new ImportDetails
         {
             Study = subject.Parent!.Name,
@@ -26,9 +32,7 @@ internal sealed record InboxSettings(
             Create = true,
             Protocol = told.Protocol is null ? null : new() { Name = told.Protocol },
             Layout = Calls.ToMessage<TrialLayout>(Json.Write(new Contracts.Events.TrialLayout(told.Onset, told.Sham, told.Every, told.First))),
-            Reading = Calls.ToMessage<ReadOptions>(Json.Write(
-                new Contracts.Events.Reading(
-                    told.Unit, told.Rate, Readings.Map(told.Map ?? []), told.Trigger, told.Threshold, told.Time, told.Markers, told.Stream, told.Encoding))),
+            Reading = Calls.ToMessage<ReadOptions>(Json.Write(reading)),
         };
         if (told.Visit is { } visit) details.Visit = visit;
         if (told.Condition is { } condition) details.Condition = condition;

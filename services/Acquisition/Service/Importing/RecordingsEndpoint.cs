@@ -86,7 +86,7 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
             ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
         foreach (var (raw, part) in recording.Files.Zip(identity.Parts))
         {
-            await using var original = SplicedStream.Restored(blobs.Of(id).Open(raw.Data), part.Fields);
+            await using var original = part.Whole is { } whole ? blobs.Of(id).Open(whole) : SplicedStream.Restored(blobs.Of(id).Open(raw.Data), part.Fields);
             await responseStream.WritePieces(original, data => new FilePiece { Name = part.FileName, Data = data }, cancel);
         }
     }

@@ -25,7 +25,11 @@ internal sealed class DcRecording
     public DcRecording(DcProtocol protocol, SignalSet signals, IReadOnlyList<string> names, IReadOnlyList<StoredChannel> channels, IBlobs blobs)
     {
         (this.protocol, Names, Gaps, markers) = (protocol, names, signals.Gaps, blobs.ReadJson<List<Marker>>(signals.Markers));
-        Resets = [.. Episodes(protocol.Conditioning.ResetMarkers, 0).Where(reset => reset.Start > 0)];
+        var breaks = Gaps.Where(gap => protocol.Conditioning.JoinBreaks && (!gap.Filled || gap.Duration == 0))
+            .Select(gap => new Episode("break", gap.Time, Gaps.StoredTime(gap.Time), 0));
+        var marked = Episodes(protocol.Conditioning.ResetMarkers, 0);
+        var resets = marked.Concat(breaks.ExceptBy(marked.Select(reset => reset.Start), pause => pause.Start));
+        Resets = [.. resets.Where(reset => reset.Start > 0).OrderBy(reset => reset.Start)];
         Leads = AllCores.Map(channels.Count, lead => new JoinedLead(channels[lead], [.. Resets.Select(reset => reset.Start)], protocol.Conditioning, blobs));
         Length = Leads.Min(lead => lead.Slow.Length);
         if (Length < 2) throw new RefusedException("The recording is too short: it needs a tenth of a second at least.");

@@ -21,7 +21,8 @@ internal sealed class Bundle : IBlobs, IDisposable
     public const long DefaultMostBytes = 20L << 30;
     private const int MostEntries = 1_000_000;
     private const int MostEventBytes = 128 << 20;
-    private const long MostTextBytes = 1L << 30;
+    private const long MostTextBytes = 256 << 20;
+    private const int MostStrayLines = 1000;
 
     private readonly ZipArchive zip;
     private readonly Dictionary<string, ZipArchiveEntry> entries;
@@ -53,7 +54,12 @@ internal sealed class Bundle : IBlobs, IDisposable
         try
         {
             using var events = Entry(Manifest.EventsName).Open();
-            foreach (var (number, line) in Lines.Of(events, MostEventBytes)) TakeEvent(number, line);
+            foreach (var (number, line) in Lines.Of(events, MostEventBytes))
+            {
+                TakeEvent(number, line);
+                if (number - Evidence.Spool.Count > MostStrayLines)
+                    throw new InvalidDataException($"More than the limit of {MostStrayLines:N0} lines of {Manifest.EventsName} are no events.");
+            }
         }
         catch
         {
@@ -171,7 +177,7 @@ internal sealed class Bundle : IBlobs, IDisposable
 
     private T Read<T>(string path)
     {
-        if (Entry(path).Length > MostTextBytes) throw new InvalidDataException($"Its {path} is larger than the limit of 1 GiB.");
+        if (Entry(path).Length > MostTextBytes) throw new InvalidDataException($"Its {path} is larger than the limit of {MostTextBytes >> 20} MiB.");
         using var json = Entry(path).Open();
         return Json.Read<T>(json);
     }

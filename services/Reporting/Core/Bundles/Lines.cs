@@ -2,7 +2,7 @@ namespace Lims.Reporting.Core.Bundles;
 
 internal static class Lines
 {
-    /// <summary>Each line that is not empty, with its number from 1. Its bytes hold only until the next one is asked for.</summary>
+    /// <summary>Each line, with its number from 1. Its bytes hold only until the next one is asked for.</summary>
     public static IEnumerable<(long Number, ReadOnlyMemory<byte> Bytes)> Of(Stream text, int mostBytes)
     {
         var (buffer, start, end) = (new byte[1 << 16], 0, 0);
@@ -19,7 +19,7 @@ internal static class Lines
             }
 
             var line = buffer.AsMemory(start, length < 0 ? end - start : length);
-            if (!line.IsEmpty) yield return (number, line);
+            if (length >= 0 || !line.IsEmpty) yield return (number, line);
             if (length < 0) yield break;
             start += length + 1;
         }

@@ -1,4 +1,5 @@
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Erp;
@@ -69,6 +70,7 @@ internal sealed record AnalysisResult(
         [
             .. standing.Notices(), .. verdict?.Warnings ?? [], .. new SessionRecord(history).Warnings(),
             .. own.All<WarningRaised>().Select(raised => raised.Warning), .. history.Recording.Warnings.Where(warning => !warning.Is(WarningKind.NoUnit)),
+            .. OtherMains(history),
         ];
         if (Doubts.Of(verdict, warnings) is { } doubt) summary += $" {doubt}";
         return new(
@@ -88,5 +90,12 @@ internal sealed record AnalysisResult(
             AnalysesOfRecording = standing.Analyses,
             Standing = standing.Name,
         };
+    }
+
+    private static IEnumerable<Warning> OtherMains(AnalysisHistory history)
+    {
+        if (history.Recording.Reading.MainsHz is not { } mains) yield break;
+        if (history.Request.Plan.Protocol.Settings() is EvokedProtocol { Conditioning.PickupHz: { } pickup } && pickup != mains)
+            yield return new(WarningKind.Mains, $"The dataset's mains is at {mains} Hz, but the protocol removes pickup at {pickup} Hz.");
     }
 }

@@ -54,7 +54,7 @@ internal sealed record AnalysisTerms(
             rulings > plan.Rulings.Count ? $"{rulings - plan.Rulings.Count} further rulings on trials made or taken back" : null,
             plan.BadChannels is { } bad ? $"{Words.List(bad)} marked as bad" : null,
             reading.Events is null ? null : "markers from a table",
-            Json.Write(reading with { Events = null }) is var options && options != "{}" ? $"read with {options}" : null,
+            Json.Write(reading.AsTold with { Events = null }) is var options && options != "{}" ? $"read with {options}" : null,
         ];
         return trials.Concat(others).OfType<string>().ToList() is [_, ..] all ? string.Join("; ", all) : null;
     }

@@ -88,7 +88,7 @@ internal sealed class BidsWriter(string root, IReadOnlyList<SubjectRegistered> s
             ["SamplingFrequency"] = rateHz,
             ["RecordingDuration"] = scan.Sealed.Seconds,
             ["EEGReference"] = "n/a",
-            ["PowerLineFrequency"] = "n/a",
+            ["PowerLineFrequency"] = scan.Sealed.Reading.MainsHz is { } mains ? JsonValue.Create(mains) : "n/a",
             ["SoftwareFilters"] = "n/a",
         });
         Tsv($"{stem}_channels.tsv", signals.Channels.Select(c => c.Info).Select(c => new

@@ -11,12 +11,13 @@ namespace Lims.Acquisition.Core.Formats.BrainVision;
 internal sealed class BrainVisionFile : RecordingFile
 {
     private readonly BrainVisionHeader header;
+    private readonly Reading options;
     private readonly bool ascii;
     private readonly bool vectorised;
 
-    public BrainVisionFile(BrainVisionHeader header)
+    public BrainVisionFile(BrainVisionHeader header, Reading options)
     {
-        this.header = header;
+        (this.header, this.options) = (header, options);
         string Choice(string section, string key, params string[] known) =>
             (header.Ini[section, key]?.ToUpperInvariant() ?? known[0]) is var value && known.Contains(value)
             ? value
@@ -50,7 +51,8 @@ internal sealed class BrainVisionFile : RecordingFile
             throw new RefusedException(
                 $"The data file is cut short: the header promises {promised:N0} samples but it holds {samples:N0}; copy it again from its source.");
 
-        var markers = Markers();
+        if (!options.IsFirstEdition && header.Number("DataPoints") is > 0 and var stated && samples > stated + 1) warnings.Add(Surplus(samples, stated));
+        var markers = Markers(warnings);
         if (markers.Count(marker => marker.Time * Channels[0].RateHz > samples) is > 0 and var late)
             warnings.Add(new(WarningKind.CutShort, $"The data end before {Words.Count(late, "marker")}; the data file may be cut short."));
         // The samples on the two sides of a pause follow each other directly, and markers count samples, so the break has no length here.
@@ -59,11 +61,35 @@ internal sealed class BrainVisionFile : RecordingFile
         return new(markers, [.. breaks], warnings);
     }
 
-    private List<Marker> Markers() =>
+    // Another count of channels, or another binary format, would mix the leads up. Data that only go on for longer would not.
+    private Warning Surplus(long samples, double stated)
+    {
+        var columns = samples * Channels.Count / stated;
+        var message = $"The header promises {stated:N0} samples of {Words.Count(Channels.Count, "channel")}, but the data file holds {samples:N0}";
+        return Math.Abs(columns - Math.Round(columns)) * stated < Channels.Count && !ascii
+            ? throw new RefusedException($"{message}, as if it had {columns:0} channels or wider numbers; mend NumberOfChannels, BinaryFormat or DataPoints.")
+            : new(WarningKind.RecordCount, $"{message}; all were read.");
+    }
+
+    /// <summary>A description's commas should be escaped. Where they are not, the numbers are counted from the end.</summary>
+    private string[] Fields(string line, List<Warning> warnings)
+    {
+        const int Usual = 5, ShortestDate = 14;
+        var fields = line.Split('=', 2)[1].Split(',');
+        var numbered = fields.Reverse().SkipWhile(field => field.Trim().Length is 0 or >= ShortestDate).Reverse().ToArray();
+        if (options.IsFirstEdition || numbered.Length <= Usual || fields[0] == "New Segment") return fields;
+        var isText = fields[0] == "Comment" || !fields[2].All(char.IsAsciiDigit);
+        warnings.Add(new(WarningKind.Annotations, isText
+            ? "Some markers' descriptions hold a comma, and were read up to their last three numbers."
+            : "Some markers have more fields than the format has; if a description holds a comma, their times are wrong."));
+        return isText ? [fields[0], string.Join(',', numbered[1..^3]), .. numbered[^3..]] : fields;
+    }
+
+    private List<Marker> Markers(List<Warning> warnings) =>
     [
         .. from line in header.Markers?.Lines ?? []
            where line.Section == "marker infos" && line.Text.Contains('=')
-           let fields = line.Text.Split('=', 2)[1].Split(',')
+           let fields = Fields(line.Text, warnings)
            let position = HeaderText.Number(fields.ElementAtOrDefault(2) ?? "") is >= 0 and < 1e13 and var read
                ? read
                : throw new RefusedException($"The marker file is damaged: {Words.Quote(line.Text.Split('=')[0])} has no position.")
@@ -78,26 +104,39 @@ internal sealed class BrainVisionFile : RecordingFile
         using var file = File.OpenRead(header.DataPath);
         if (file.Length > Limits.FileBytes) throw new RefusedException(Limits.FileTooLarge);
         var width = Channels[0].Format.Width();
-        var (samples, rest) = Math.DivRem(file.Length, Channels.Count * width);
+        var columns = Channels.Count + UnnamedColumns(file.Length / width);
+        if (columns > Channels.Count) warnings.Add(new(WarningKind.NotRead, "A V-Amp's data hold one more column than its header names; it was not read."));
+        var (samples, rest) = Math.DivRem(file.Length, columns * width);
         if (rest > 0 && vectorised)
             throw new RefusedException("The data file's length does not fit its channels, so they cannot be told apart; copy it again from its source.");
         if (rest > 0) warnings.Add(new(WarningKind.CutShort, "The data file's last sample is unfinished and was left out."));
 
         var swapped = Channels[0].Format != SampleFormat.F32 && header.Ini["binary infos", "UseBigEndianOrder"]?.ToUpperInvariant() == "YES";
-        var (buffer, frames) = (new byte[1 << 18], new Frames(Channels.Count, width, sink));
-        for (var channel = 0; channel < Channels.Count; channel++)
+        void Named(int channel, ReadOnlySpan<byte> values)
+        {
+            if (channel < Channels.Count) sink(channel, values);
+        }
+        var (buffer, frames) = (new byte[1 << 18], new Frames(columns, width, Named));
+        for (var channel = 0; channel < columns; channel++)
         {
             for (var left = samples * width; left > 0; left -= buffer.Length)
             {
                 var piece = buffer.AsSpan(0, (int)Math.Min(left, buffer.Length));
                 file.ReadExactly(piece);
                 for (var at = 0; swapped && at < piece.Length; at += width) piece.Slice(at, width).Reverse();
-                if (vectorised) sink(channel, piece);
+                if (vectorised) Named(channel, piece);
                 else frames.Add(piece);
             }
         }
         frames.Flush();
         return samples;
+    }
+
+    private int UnnamedColumns(long values)
+    {
+        var isOfVamp = !options.IsFirstEdition && header.Ini.Lines[0].Text.Contains("V-Amp", StringComparison.Ordinal);
+        var (fitsWithout, fitsWith) = (values % Channels.Count == 0, values % (Channels.Count + 1) == 0);
+        return options.UnnamedColumns == 1 ? (fitsWithout && !fitsWith ? 0 : 1) : (isOfVamp && fitsWith && !fitsWithout ? 1 : 0);
     }
 
     private long ReadText(SampleSink sink)

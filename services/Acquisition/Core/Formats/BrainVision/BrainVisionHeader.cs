@@ -16,7 +16,7 @@ internal sealed partial class BrainVisionHeader
     {
         Ini = new(path, 4 << 20);
         DataPath = Companion(Ini[Common, "DataFile"], ".eeg", ".dat", ".seg") ?? throw Missing("data");
-        var markers = Companion(Ini[Common, "MarkerFile"], ".vmrk");
+        var markers = Companion(Ini[Common, "MarkerFile"], ".vmrk", ".amrk");
         Markers = markers is not null ? new(markers, 64 << 20) : Ini[Common, "MarkerFile"] is null or "" ? null : throw Missing("marker");
     }
 
@@ -34,15 +34,8 @@ internal sealed partial class BrainVisionHeader
         .. Markers is null ? [] : new[] { Markers.Blanked("vmrk", line => line.Section is Common or "marker infos") },
     ];
 
-    /// <summary>This file if it is a header, or the header beside it if it is a companion.</summary>
-    public static string? Find(string path, byte[] start)
-    {
-        var text = (TextFile.Marked(start) ?? Encoding.Latin1).GetString(start).TrimStart('\uFEFF');
-        if (FirstLine().Match(text) is { Success: true } first && first.Groups[1].Value == "Header") return path;
-        return Path.GetExtension(path).ToLowerInvariant() is ".eeg" or ".dat" or ".vmrk"
-            ? Beside(path, Path.GetFileNameWithoutExtension(path) + ".vhdr")
-            : null;
-    }
+    public static bool Begins(byte[] start) =>
+        FirstLine().Match((TextFile.Marked(start) ?? Encoding.Latin1).GetString(start).TrimStart('\uFEFF')).Groups[1].Value == "Header";
 
     public static RefusedException Damaged(string how) => new($"The BrainVision header is damaged: {how}.");
 
@@ -71,15 +64,11 @@ internal sealed partial class BrainVisionHeader
 
     private static RefusedException Missing(string kind) => new($"The {kind} file of this BrainVision header is not beside it; keep the three files together.");
 
-    private static string? Beside(string path, string name) => Directory.EnumerateFiles(Path.GetDirectoryName(Path.GetFullPath(path))!)
-        .Where(file => Path.GetFileName(file).Equals(name, StringComparison.OrdinalIgnoreCase)).OrderBy(file => Path.GetFileName(file) != name)
-        .FirstOrDefault();
-
     // Renaming the three files leaves the old names in the header, where they may now be another recording's. So the header's own name comes first.
     private string? Companion(string? named, params string[] extensions) =>
         extensions.Select(extension => Path.GetFileNameWithoutExtension(Ini.Path) + extension)
         .OrderBy(name => !name.EndsWith(Path.GetExtension(named ?? ""), StringComparison.OrdinalIgnoreCase))
-        .Append(named?[(named.LastIndexOfAny(['/', '\\']) + 1)..] ?? "").Select(name => Beside(Ini.Path, name)).FirstOrDefault(found => found is not null);
+        .Append(named ?? "").Select(name => Companions.Named(Ini.Path, name)).FirstOrDefault(found => found is not null);
 
     /// <summary>The amplifier's low cutoff for each channel: a time constant, or a frequency if the table says so. Text such as "Off" tells nothing.</summary>
     private Dictionary<int, double?> HighPasses()

@@ -4,7 +4,7 @@ using Lims.Contracts.Events;
 namespace Lims.Acquisition.Core.Formats.Edf;
 
 /// <summary>Collects the time-stamped annotation lists of EDF+. The first one in each record gives that record's start.</summary>
-internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
+internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz, Reading options)
 {
     private const byte DurationFollows = 21;
     private const byte TextEnds = 20;
@@ -58,9 +58,12 @@ internal sealed class EdfAnnotations(EdfHeader header, double highestRateHz)
     private void StartRecord(long record, double start)
     {
         if (record == 0) firstStart = start;
-        if (!header.Format.EndsWith("+D", StringComparison.Ordinal)) return;
         var expected = (record * header.RecordSeconds) + skipped;
         var late = start - firstStart - expected;
+
+        // A file that calls itself continuous is believed, unless a record's own time jumps far ahead.
+        var isDiscontinuous = header.Format.EndsWith("+D", StringComparison.Ordinal);
+        if (!isDiscontinuous && (options.IsFirstEdition || late < Math.Max(header.RecordSeconds / 2, 0.1))) return;
         if (Math.Abs(late) < 0.5 / highestRateHz) return;
         if (late < 0) throw new RefusedException($"Record {record + 1} of the file starts before the one ahead of it has ended.");
         gaps.Add(new(expected, late, Filled: false));

@@ -8,19 +8,21 @@ namespace Lims.Acquisition.Core.Formats.Edf;
 internal sealed class EdfFile : RecordingFile
 {
     private readonly string path;
+    private readonly Reading options;
     private readonly EdfHeader header;
     private readonly SampleFormat format;
     private readonly long records;
     private readonly List<Warning> warnings = [];
 
-    public EdfFile(string path)
+    public EdfFile(string path, Reading options)
     {
-        this.path = path;
+        (this.path, this.options) = (path, options);
         using var file = File.OpenRead(path);
         header = new EdfHeader(file);
         format = header.IsBdf ? SampleFormat.I24 : SampleFormat.I16;
         if (header.Signals.All(signal => signal.IsAnnotations))
             throw new RefusedException("The file holds only annotations (a hypnogram or an event list) and no signals; give the recording itself.");
+        if (!header.HasUsualVersion) warnings.Add(new(WarningKind.Header, "The header's version is not EDF's 0, but the rest of it is, and was read so."));
         if (header.RecordSeconds == 0) throw EdfHeader.Damaged("its records last no time");
         Channels = [.. header.Signals.Where(signal => !signal.IsAnnotations).Select(Channel)];
         records = CountRecords(file.Length - header.Bytes);
@@ -37,9 +39,9 @@ internal sealed class EdfFile : RecordingFile
     public override Annotations Read(SampleSink sink)
     {
         using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 18) { Position = header.Bytes };
-        var annotations = new EdfAnnotations(header, Channels.Max(channel => channel.RateHz));
+        var annotations = new EdfAnnotations(header, Channels.Max(channel => channel.RateHz), options);
         var buffer = new byte[3 << 16];
-        var codes = Channels.Select(channel => new CodeChanges(channel.RateHz)).ToList();
+        var statuses = new Dictionary<int, BiosemiStatus>();
         for (long record = 0; record < records; record++)
         {
             var (channel, keepsTime) = (0, true);
@@ -59,25 +61,22 @@ internal sealed class EdfFile : RecordingFile
                 {
                     var piece = buffer.AsSpan(0, (int)Math.Min(bytes, buffer.Length));
                     file.ReadExactly(piece);
-                    if (IsStatus(signal)) KeepTriggerBits(piece, codes[channel]);
+                    if (IsStatus(signal) && !statuses.ContainsKey(channel)) statuses[channel] = new(Channels[channel], options);
+                    statuses.GetValueOrDefault(channel)?.Take(piece);
                     sink(channel, piece);
                 }
                 channel++;
             }
         }
         var read = annotations.Finish();
-        var triggers = codes.SelectMany(channel => channel.Markers).Select(marker => marker with { Time = read.Gaps.ClockTime(marker.Time) });
-        return new([.. read.Markers, .. triggers], read.Gaps, [.. warnings, .. read.Warnings]);
-    }
-
-    // BioSemi keeps the amplifier's own state in the third byte.
-    private static void KeepTriggerBits(Span<byte> status, CodeChanges codes)
-    {
-        for (var at = 0; at < status.Length; at += 3)
-        {
-            status[at + 2] = 0;
-            codes.Add(Samples.Int24(status[at..]));
-        }
+        List<Warning> all = [.. warnings, .. read.Warnings];
+        var triggers = statuses.Values.SelectMany(status => status.Codes.Markers(all))
+            .Select(marker => marker with { Time = read.Gaps.ClockTime(marker.Time) });
+        var pauses = statuses.Values.SelectMany(status => status.Pauses).Select(time => new Gap(read.Gaps.ClockTime(time), 0, Filled: true)).ToList();
+        if (pauses.Count > 0)
+            all.Add(new(WarningKind.Breaks,
+                $"The recording was paused at {Words.List(pauses.Select(gap => $"{gap.Time:0.###}"), most: 4)} s; no trial spans that."));
+        return new([.. read.Markers, .. triggers], [.. read.Gaps.Concat(pauses).OrderBy(gap => gap.Time)], all);
     }
 
     private bool IsStatus(EdfSignal signal) => header.IsBdf && signal.Label.Equals("Status", StringComparison.OrdinalIgnoreCase);
@@ -101,7 +100,7 @@ internal sealed class EdfFile : RecordingFile
         {
             HighPassHz = HeaderText.HighPassHz(signal.Prefiltering),
             Range = [Math.Min(physicalLow, physicalHigh), Math.Max(physicalLow, physicalHigh)],
-        }.InMicrovolts();
+        };
     }
 
     // A recorder that stops abruptly leaves its last record unfinished. More than that missing is a broken copy.

@@ -63,11 +63,17 @@ internal sealed partial class EdfHeader
         }
     }
 
-    public static bool Begins(ReadOnlySpan<byte> start) =>
-        start.Length >= 8
-            && ((start[0] == '0' && start[1..8].IndexOfAnyExcept((byte)' ', (byte)0) < 0) || (start[0] == 0xFF && start[1..8].SequenceEqual("BIOSEMI"u8)));
+    public bool HasUsualVersion => IsVersion(fixedPart);
+
+    /// <summary>By its version, or else by a header length that fits its number of signals, since some recorders write another version.</summary>
+    public static bool Begins(ReadOnlySpan<byte> start) => IsVersion(start)
+        || (start.Length >= Block && !start[..Block].ContainsAny("\r\n"u8) && int.TryParse(start[184..192], out var bytes)
+            && int.TryParse(start[252..256], out var count) && count > 0 && bytes == Block * (count + 1));
 
     public static RefusedException Damaged(string how) => new($"The file's header is damaged: {how}.");
+
+    private static bool IsVersion(ReadOnlySpan<byte> start) => start.Length >= 8
+        && ((start[0] == '0' && start[1..8].IndexOfAnyExcept((byte)' ', (byte)0) < 0) || (start[0] == 0xFF && start[1..8].SequenceEqual("BIOSEMI"u8)));
 
     private static RefusedException CutShort() => new("The file is cut short inside its header; copy it again from its source.");
 

@@ -12,6 +12,7 @@ namespace Lims.Acquisition.Core.Formats.Text;
 internal sealed partial class TextRecording : RecordingFile
 {
     private readonly string path;
+    private readonly Reading options;
     private readonly Table table;
     private readonly SignalColumns columns;
     private readonly double? statedHz;
@@ -19,7 +20,7 @@ internal sealed partial class TextRecording : RecordingFile
 
     public TextRecording(string path, Reading options)
     {
-        (this.path, table) = (path, Table.Open(path, encoding: options.Encoding));
+        (this.path, this.options, table) = (path, options, Table.Open(path, encoding: options.Encoding));
         if (!table.Rows.Skip(1).Any()) throw RecordingFiles.Unknown();
         var title = string.Join('\n', table.Preamble.Select(row => string.Join(table.Separator == ',' ? ',' : ' ', row.Cells)));
         Format = title.StartsWith("%OpenBCI", StringComparison.Ordinal) ? "OpenBCI" : table.Separator == '\t' ? "TSV" : "CSV";
@@ -28,7 +29,7 @@ internal sealed partial class TextRecording : RecordingFile
 
         var rateHz = Limits.CheckRate(options.RateHz ?? (columns.Time is { } time ? Clock(time) : statedHz)
             ?? throw new RefusedException("The table has no column of times; give its samples a second with --rate, or name the column with --time."));
-        if (Format == "OpenBCI") gaps.AddRange(LostPackets(rateHz));
+        if (Format == "OpenBCI") gaps.AddRange(new OpenBciLosses(table, () => WholeRows([]), rateHz).Gaps(options));
         Channels = [.. columns.Signals.Select(signal => new ChannelInfo(signal.Name, signal.Unit, rateHz, SampleFormat.F64, 1, 0))];
     }
 
@@ -45,6 +46,13 @@ internal sealed partial class TextRecording : RecordingFile
         var (held, sample, warnings) = (columns.Markers.Select(_ => "").ToArray(), 0L, new List<Warning>(columns.Warnings));
         foreach (var row in WholeRows(warnings))
         {
+            if (IsEventAlone(row))
+            {
+                var labels = columns.Markers.Select(column => Label(row[column])).Where(label => label != "");
+                markers.AddRange(labels.Select(label => new Marker(gaps.ClockTime(Math.Max(0, sample - 1) / Channels[0].RateHz), label)));
+                Limits.CheckCounts(markers.Count, 0);
+                continue;
+            }
             for (var i = 0; i < values.Length; i++)
                 values[i] = Columns.IsMissing(row[columns.Signals[i].Column]) ? double.NaN : table.Number(row, columns.Signals[i].Column);
             frames.Add(values);
@@ -62,6 +70,10 @@ internal sealed partial class TextRecording : RecordingFile
         if (table.EncodingAssumed) warnings.Add(new(WarningKind.Encoding, TextFile.CodePageAssumed));
         return new(markers, gaps, warnings);
     }
+
+    /// <summary>Some programs give an event a row of its own, after the sample that it belongs to.</summary>
+    private bool IsEventAlone(Row row) => !options.IsFirstEdition && columns.Signals.TrueForAll(signal => row[signal.Column] == "")
+        && row.Cells.Where((_, column) => column != columns.Time && !Columns.IsCounter(table.Header?[column] ?? "")).Any(cell => Label(cell) != "");
 
     /// <summary>A code or a text; 0 and a missing value are no marker.</summary>
     private string Label(string cell) => cell == "0" || Columns.IsMissing(cell) ? "" : table.Numbers.Parse(cell, out _) switch
@@ -87,7 +99,7 @@ internal sealed partial class TextRecording : RecordingFile
     private double Clock(int column)
     {
         var (clock, seconds) = (new SampleClock(shortestGap: 0), Columns.Seconds(table.Header![column], table.Units?[column]));
-        foreach (var row in WholeRows([]))
+        foreach (var row in WholeRows([]).Where(row => !IsEventAlone(row)))
         {
             clock.Add(row[column].Contains(':')
                 && DateTimeOffset.TryParse(row[column].Replace(',', '.'), CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var moment)
@@ -101,26 +113,6 @@ internal sealed partial class TextRecording : RecordingFile
             ? clock.RateHz
             : throw new RefusedException(
                 $"In seconds, the times give only {clock.RateHz:G3} samples a second; put their unit in the header, as in 'time (ms)', or give --rate.");
-    }
-
-    // The board's packet counter wraps at 256. Its time stamps come in bursts, and tell less.
-    private IEnumerable<Gap> LostPackets(double rateHz)
-    {
-        var counters = WholeRows([]).Select(row => table.Number(row, 0));
-        var start = counters.Take(600).ToList();
-        if (start.Max() is < 254 or > 255) yield break;
-        var step = start.Zip(start.Skip(1), (a, b) => b - a).CountBy(difference => difference).MaxBy(difference => difference.Value).Key;
-        var (last, sample, found) = (start[0] - step, 0L, 0);
-        foreach (var counter in step is 1 or 2 ? counters : [])
-        {
-            if (Math.Floor((counter - last + 256) % 256 / step) - 1 is > 0 and var lost)
-            {
-                Limits.CheckCounts(0, ++found);
-                yield return new(sample / rateHz, lost / rateHz, Filled: false);
-                sample += (long)lost;
-            }
-            (last, sample) = (counter, sample + 1);
-        }
     }
 
     /// <summary>The lines above the header, which may name the subject. Only a stated rate is put back.</summary>

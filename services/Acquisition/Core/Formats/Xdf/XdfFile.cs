@@ -14,6 +14,7 @@ internal sealed class XdfFile : RecordingFile
     private const double ShortestGapSeconds = 0.25;
 
     private readonly string path;
+    private readonly bool isFirstEdition;
     private readonly Dictionary<uint, XdfStream> streams = [];
     private readonly List<IdentityField> identity = [];
     private readonly List<Warning> warnings = [];
@@ -24,27 +25,26 @@ internal sealed class XdfFile : RecordingFile
 
     public XdfFile(string path, Reading options)
     {
-        this.path = path;
+        (this.path, isFirstEdition) = (path, options.IsFirstEdition);
         ReadHeaders();
         signal = Choose(options.Stream);
         Limits.CheckChannels(signal.Count);
 
-        var (clock, markers) = (new SampleClock(ShortestGapSeconds), new List<Marker>());
-        var corrections = streams.Values.ToDictionary(stream => stream, stream => new ClockCorrection(stream.Offsets));
-        ReadSamples(stream => stream == signal || stream.IsMarkers, (stream, stamp, values) =>
+        var clock = new SampleClock(ShortestGapSeconds, options.IsFirstEdition ? null : Losses());
+        var (markers, corrections) = (new XdfMarkers(options), streams.Values.ToDictionary(stream => stream, stream => new ClockCorrection(stream.Offsets)));
+        ReadSamples(stream => stream == signal || markers.Takes(stream), (stream, stamp, values) =>
         {
             var time = corrections[stream].Apply(stamp);
             if (stream == signal) clock.Add(time);
-            else if (Math.Abs(time) < 1e13 && (stream.Width == 0 ? HeaderText.Decode(values) : $"{stream.Value(values)}") is [_, ..] label)
-                markers.Add(new(time, label));
-            Limits.CheckCounts(markers.Count, 0);
+            else markers.Add(stream, time, values);
         });
+        warnings.AddRange(markers.Warnings(streams.Values.Where(stream => stream != signal && stream.Samples > 0)));
         clock.Finish(signal.NominalHz);
         if (Math.Abs((clock.RateHz / signal.NominalHz!.Value) - 1) > 0.001)
             warnings.Add(
                 new(WarningKind.Rate, $"The stream claims {signal.NominalHz:0.###} Hz, but its time stamps give {clock.RateHz:0.###} Hz, which is used."));
         Channels = signal.Channels(clock.RateHz);
-        annotations = new([.. markers.Select(marker => marker with { Time = Math.Round(clock.TimeOf(marker.Time), 7) })], clock.Gaps, warnings);
+        annotations = new([.. markers.All.Select(marker => marker with { Time = Math.Round(clock.TimeOf(marker.Time), 7) })], clock.Gaps, warnings);
     }
 
     public override string Format => "XDF";
@@ -74,6 +74,13 @@ internal sealed class XdfFile : RecordingFile
         8 => file.ReadInt64() is >= 0 and var length ? length : throw Damaged("a length is negative"),
         _ => throw Damaged($"byte {file.BaseStream.Position:N0} begins no length"),
     };
+
+    private Dictionary<long, double> Losses()
+    {
+        var (jumps, correction) = (new StampJumps(), new ClockCorrection(signal.Offsets));
+        ReadSamples(stream => stream == signal, (_, stamp, _) => jumps.Add(correction.Apply(stamp)));
+        return jumps.Finish();
+    }
 
     private XdfStream Choose(string? name)
     {
@@ -133,7 +140,7 @@ internal sealed class XdfFile : RecordingFile
             [4, .. BitConverter.GetBytes(blank.Length + 6), (byte)StreamHeader, 0, .. BitConverter.GetBytes(id), .. blank]));
     }
 
-    /// <summary>A sample without a stamp comes one period after the one before. Of a sample of texts, the first is taken.</summary>
+    /// <summary>A sample without a stamp comes one period after the one before. Of a sample of texts, the first that is not empty is taken.</summary>
     private void ReadSamples(Func<XdfStream, bool> wanted, SampleTaker take)
     {
         var (stamps, buffer) = (streams.Keys.ToDictionary(id => id, _ => 0.0), new byte[8 * Limits.Channels]);
@@ -151,7 +158,11 @@ internal sealed class XdfFile : RecordingFile
                     };
                 var values = stream.Width > 0 ? buffer.AsSpan(0, stream.Width * stream.Count) : Text(file, end);
                 if (stream.Width > 0) file.BaseStream.ReadExactly(values);
-                for (var other = 1; stream.Width == 0 && other < stream.Count; other++) Text(file, end);
+                for (var other = 1; stream.Width == 0 && other < stream.Count; other++)
+                {
+                    var text = Text(file, end);
+                    if (values.IsEmpty && !isFirstEdition) values = text;
+                }
                 take(stream, stamps[id], values);
             }
         });

@@ -13,13 +13,23 @@ internal sealed class XdfStream
         ["info", "name", "type", "channel_count", "nominal_srate", "channel_format", "desc", "channels", "channel", "label", "unit"];
 
     private readonly XElement info;
+    private readonly bool isWhole;
 
     public XdfStream(byte[] xml)
     {
         try
         {
-            using var reader =
+            XmlReader Open() =>
                 XmlReader.Create(new StringReader(HeaderText.Decode(xml)), new() { DtdProcessing = DtdProcessing.Prohibit, CheckCharacters = false });
+
+            // Building a tree takes time by the square of its depth.
+            using var survey = Open();
+            while (survey.Read())
+            {
+                if (survey.Depth > Limits.Depth) throw XdfFile.Damaged($"a stream's header is nested deeper than the limit of {Limits.Depth}");
+                if (survey.AttributeCount > Limits.Channels) throw XdfFile.Damaged($"an element has more than the limit of {Limits.Channels:N0} attributes");
+            }
+            using var reader = Open();
             info = XElement.Load(reader);
         }
         catch (XmlException)
@@ -30,6 +40,7 @@ internal sealed class XdfStream
             ? (int)count
             : throw XdfFile.Damaged("a stream has no channel count");
         NominalHz = HeaderText.Number(Text(info, "nominal_srate")) is >= Limits.LowestRateHz and var rate ? rate : null;
+        isWhole = Text(info, "channel_format") == "int64";
         (Width, Stored) = Text(info, "channel_format") switch
         {
             "string" => (0, SampleFormat.F64),
@@ -58,7 +69,7 @@ internal sealed class XdfStream
 
     public bool IsSignal => Width > 0 && NominalHz is not null;
 
-    public bool IsMarkers => Width == 0 || (NominalHz is null && Count == 1);
+    public bool IsOfMarkers => Text(info, "type").ToUpperInvariant().TrimEnd('S') is "MARKER" or "TRIGGER" or "EVENT" or "STIM";
 
     public long Samples { get; set; }
 
@@ -87,7 +98,7 @@ internal sealed class XdfStream
         (2, _) => BitConverter.ToInt16(bytes),
         (4, SampleFormat.I32) => BitConverter.ToInt32(bytes),
         (4, _) => BitConverter.ToSingle(bytes),
-        _ => Text(info, "channel_format") == "int64" ? BitConverter.ToInt64(bytes) : BitConverter.ToDouble(bytes),
+        _ => isWhole ? BitConverter.ToInt64(bytes) : BitConverter.ToDouble(bytes),
     };
 
     private static string Text(XElement? parent, string name) =>

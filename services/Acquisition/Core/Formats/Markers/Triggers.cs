@@ -2,23 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Signals;
 
-namespace Lims.Acquisition.Core.Formats;
-
-/// <summary>Markers from a channel of codes: one wherever the code changes to something other than 0.</summary>
-internal sealed class CodeChanges(double rateHz)
-{
-    private long sample;
-    private double last;
-
-    public List<Marker> Markers { get; } = [];
-
-    public void Add(double code)
-    {
-        if (sample > 0 && code != last && code != 0) Markers.Add(new(sample / rateHz, $"{code}"));
-        Limits.CheckCounts(Markers.Count, 0);
-        (last, sample) = (code, sample + 1);
-    }
-}
+namespace Lims.Acquisition.Core.Formats.Markers;
 
 internal static class Triggers
 {
@@ -29,7 +13,8 @@ internal static class Triggers
     /// Markers from a trigger channel. One that holds a few whole numbers gives them as labels. Any other gives its own name at each pulse:
     /// where it rises past the threshold, or without one, leaves its usual level by half its largest swing.
     /// </summary>
-    public static IEnumerable<Marker> Analogue(RecordingFile file, int index, ChannelInfo channel, double? threshold, IReadOnlyList<Gap> gaps)
+    public static IEnumerable<Marker> Analogue(
+        RecordingFile file, int index, ChannelInfo channel, Reading options, IReadOnlyList<Gap> gaps, List<Warning> warnings)
     {
         var (lowest, highest, levels, some, seen) = (double.MaxValue, double.MinValue, new HashSet<double>(), new List<double>(), 0L);
         var random = new SplitMix64(1);
@@ -43,11 +28,12 @@ internal static class Triggers
         if (!(highest > lowest)) throw new RefusedException($"The trigger channel {Words.Quote(channel.Name)} never changes.");
 
         var usual = some.Order().ElementAt(some.Count / 2);
-        var (codes, pulses) = (new CodeChanges(channel.RateHz), new List<Marker>());
-        if (threshold is null && channel.Unit != ChannelInfo.Microvolts && levels.Count <= 256 && lowest >= 0 && levels.All(double.IsInteger) && IsClean(some))
+        var (threshold, pulses) = (options.Threshold, new List<Marker>());
+        if (threshold is null && levels.Count <= 256 && IsClean(some) && AreCodes(levels, channel, options))
         {
-            Each(file, index, channel, codes.Add);
-            pulses = codes.Markers;
+            var codes = new TriggerCodes(channel, options);
+            Each(file, index, channel, value => codes.Add(Math.Round(value)));
+            pulses = codes.Markers(warnings);
         }
         else
         {
@@ -61,6 +47,16 @@ internal static class Triggers
             });
         }
         return pulses.Select(marker => marker with { Time = gaps.ClockTime(marker.Time) });
+    }
+
+    // Recorders label a marker channel µV like any other, and scale it alike. A pulse of one height stays a pulse.
+    private static bool AreCodes(HashSet<double> levels, ChannelInfo channel, Reading options)
+    {
+        if (channel.Unit != ChannelInfo.Microvolts) return levels.Min() >= 0 && levels.All(double.IsInteger);
+        var slack = Math.Clamp(0.6 * Math.Abs(channel.Scale), 0.01, 0.2);
+        var codes = levels.Select(level => Math.Round(level)).Distinct().ToList();
+        return !options.IsFirstEdition && codes.Count(code => code != 0) > 1 && codes.TrueForAll(code => code is >= 0 and <= byte.MaxValue)
+            && levels.All(level => Math.Abs(level - Math.Round(level)) <= slack);
     }
 
     // Noise in counts is whole numbers too, but a channel of codes rests on one value most of the time.

@@ -95,15 +95,15 @@ public class SteeringTests(Lab lab)
     [Fact]
     public async Task A_ledger_row_that_is_changed_while_pooling_gives_a_refusal_and_no_result()
     {
-        var desk = await StudyDesk.Open(lab, "doctored");
+        var desk = await StudyDesk.Open(lab, "forged");
         var id = (await desk.Import("S1", lab.NewRecording())).Id;
         const string Verdict = "analysis = $1 and type = 'verdict-reached'";
         var was = await lab.Sql($"select data::text from reporting_views.mt_doc_ledger where {Verdict}", id);
         await lab.Sql($"update reporting_views.mt_doc_ledger set data = jsonb_set(data, '{{event,data,findings,0,p}}', '0.0001') where {Verdict}", id);
 
-        Assert.Contains($"does not verify at statistics.analysis.{id}", await lab.Refused("study", "analyze", "doctored"));
+        Assert.Contains($"does not verify at statistics.analysis.{id}", await lab.Refused("study", "analyze", "forged"));
         await lab.Sql($"update reporting_views.mt_doc_ledger set data = $2::jsonb where {Verdict}", id, was!);
-        Assert.Contains("no such results", await lab.Refused("study", "report", "doctored"));
+        Assert.Contains("no such results", await lab.Refused("study", "report", "forged"));
     }
 
     [Fact]
@@ -132,7 +132,7 @@ public class SteeringTests(Lab lab)
     [Fact]
     public async Task A_blind_review_comes_before_any_result_and_its_rulings_are_not_post_hoc()
     {
-        var desk = await StudyDesk.Open(lab, "reviewed", "--people", "8", "--blind-review");
+        var desk = await StudyDesk.Open(lab, "blinded", "--people", "8", "--blind-review");
         var held = await desk.Import("S1", lab.NewRecording(response: true));
         Assert.Equal(AnalysisState.Held, held.State);
         Assert.Contains("Trial 3 of 32", await lab.Page($"/results/{held.Id}/trials?trial=3"));
@@ -146,6 +146,6 @@ public class SteeringTests(Lab lab)
         var result = await desk.Pool();
         Assert.Equal((done["id"].Text(), null), (result.Entries.Single().Analysis, result.Second));
         Assert.Contains(result.Disclosures!, one => one.Message.Contains("with a blind review: 1 trial of"));
-        await lab.Json("audit", "replay", "reviewed");
+        await lab.Json("audit", "replay", "blinded");
     }
 }

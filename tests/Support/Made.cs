@@ -53,7 +53,7 @@ internal sealed class Made
         var id = $"{recording}/{number}";
         var row = new AnalysisRow(
             id, "MADE", Now(), Now(), recording, subject, null, number, protocol.Name, protocol.Hash, AnalysisState.Done, "unsigned",
-            p <= 0.05 ? "a response" : "no response", false, [], terms, Entry(subject, p) with { Analysis = id, Seal = new(id, id) });
+            "", false, [], terms, Entry(subject, p) with { Analysis = id, Seal = new(id, id) }, p <= 0.05 ? "a response" : "no response");
         analyses.Add(change?.Invoke(row) ?? row);
         return this;
     }

@@ -83,7 +83,7 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
     }
 
     private IEnumerable<string> ResultsOf(SubjectRow subject) => bySubject[subject.Summary.Subject]
-        .Select(recording => recording.Analyses.FirstOrDefault(analysis => analysis.State == AnalysisState.Done)?.Summary)
+        .Select(recording => recording.Analyses.FirstOrDefault(analysis => analysis.State == AnalysisState.Done)?.Outcome)
         .OfType<string>();
 
     private IEnumerable<Disclosure> Of(Recorded recording)
@@ -127,7 +127,7 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
             other.Terms.Markers == main.Terms.Markers ? null : $"markers: {other.Terms.Markers.InWords}",
             other.Terms.Choices == main.Terms.Choices ? null : other.Terms.Handling ?? "no ruling",
         ];
-        var outcome = other.State switch { AnalysisState.Done => $"It gave {other.Summary}", AnalysisState.Failed => "It failed", _ => "It is running" };
+        var outcome = other.State switch { AnalysisState.Done => $"It gave {other.Outcome}", AnalysisState.Failed => "It failed", _ => "It is running" };
         return $"{other.Terms.Actor} asked for analysis {other.Number}{(other.Number > main.Number ? " after a result existed" : "")}, "
             + $"with {Words.List(differences.OfType<string>())}. {outcome}.{(other.Terms.Reason is { } reason ? $" Reason: {reason}" : "")}";
     }

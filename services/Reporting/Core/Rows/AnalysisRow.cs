@@ -9,10 +9,11 @@ namespace Lims.Reporting.Core.Rows;
 /// <param name="Until">The time of the latest event that this row was folded from.</param>
 /// <param name="Doubts">All of its warnings.</param>
 /// <param name="Entry">Null unless it is done.</param>
+/// <param name="Outcome">In a few words, once it is done.</param>
 internal sealed record AnalysisRow(
     string Id, string Study, string Since, string Until, string Recording, string SubjectName, string? Session, int Number,
     string Protocol, string ProtocolHash, AnalysisState State, string Standing, string Summary, bool Erased,
-    IReadOnlyList<Warning> Doubts, AnalysisTerms Terms, StudyEntry? Entry) : IRow
+    IReadOnlyList<Warning> Doubts, AnalysisTerms Terms, StudyEntry? Entry, string Outcome) : IRow
 {
     public bool IsRetracted => Standing == "retracted";
 
@@ -21,11 +22,10 @@ internal sealed record AnalysisRow(
         var result = AnalysisResult.From(history);
         var until = history.All.Select(e => e.Time).Max(StringComparer.Ordinal)!;
         var entry = result.State == AnalysisState.Done ? StudyEntries.Of(history) : null;
-        var summary = result.State == AnalysisState.Done ? OutcomeOf(result) : result.Summary;
         return new(
             history.Id, Streams.Fold(result.Study!), history.RequestEvent.Time, until, result.Recording, result.Subject!, result.Session,
-            history.Request.Number, result.Protocol, result.ProtocolHash, result.State, result.Standing, summary, new Standing(history).Erased,
-            DoubtsOf(result), AnalysisTerms.Of(history, result), entry);
+            history.Request.Number, result.Protocol, result.ProtocolHash, result.State, result.Standing, result.Summary, new Standing(history).Erased,
+            DoubtsOf(result), AnalysisTerms.Of(history, result), entry, OutcomeOf(result));
     }
 
     /// <param name="events">A recording's, with those of its subject and session.</param>

@@ -100,8 +100,10 @@ public sealed record RecordingReread(Reading Reading, SignalSet Signals, IReadOn
     /// <summary>What reads otherwise than before, where the readers have changed.</summary>
     public IReadOnlyList<string>? Changes { get; init; }
 
+    private string Options => Json.Write(Reading.AsTold with { Events = null }) is not "{}" and var told ? $"the options {told}" : "no options";
+
     public string Sentence() =>
-        $"Read the file again, with the options {Json.Write(Reading.AsTold with { Events = null })}{(Reading.Events is null ? "" : " and an events table")}."
+        $"Read the file again, with {Options}{(Reading.Events is null ? "" : " and an events table")}."
         + (Changes is null ? "" : $" This release reads it otherwise: {string.Join("; ", Changes)}.");
 }
 

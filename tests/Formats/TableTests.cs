@@ -58,6 +58,18 @@ public class TableTests : WithScratch
     }
 
     [Fact]
+    public void Tabs_are_found_between_cells_that_are_all_quoted() =>
+        Assert.Equal([new Marker(1.5, "go")], EventsTable.Read(Save("\"onset\"\t\"label\"\n\"1.5\"\t\"go\"\n"), 100, null).Markers);
+
+    [Fact]
+    public void An_events_table_without_rows_is_named() =>
+        Assert.Contains("no marker", EventsTable.Read(Save("onset,label\n"), 100, null).Warnings.Single().Message);
+
+    [Fact]
+    public void A_header_in_capitals_keeps_its_microvolts() =>
+        Assert.Equal("µV", RecordingFiles.Open(Save("time,O1 (\u039CV)\n0,1\n0.01,2\n0.02,3\n")).Channels[0].Unit);
+
+    [Fact]
     public void Averages_keep_their_header_and_leave_remarks_out()
     {
         var (leads, values, warnings) = Averages.Read(Save("Fz,Cz,Remarks\n-,-,\n1,2,checked\n3,4,\n5,6,\n"));
@@ -124,5 +136,6 @@ public class TableTests : WithScratch
         Workbooks.Write(Scratch["a.xlsx"], ["Pilot"], ["Subject", "Age", "Sex"], ["007", 34, "f"], ["S2", "", "M"]);
         Assert.Equal(expected, SubjectList.Read(Scratch["a.xlsx"]).Subjects);
         Assert.Contains("Line 2: the sex '1'", Refusal(() => SubjectList.Read(Save("subject,sex\nS1,1\n"))));
+        Assert.Contains("Line 3: 'Total' is no subject", Refusal(() => SubjectList.Read(Save("subject,age\nS1,34\nTotal,34\n"))));
     }
 }

@@ -14,8 +14,8 @@ internal static class Units
         _ => null,
     };
 
-    /// <summary>A µ from a Japanese, Chinese, Korean or DOS code page, or one that was encoded twice, as Windows-1252 shows it.</summary>
-    public static string Mended(string unit) => unit is "ƒÊV" or "¦ÌV" or "£gV" or "¥ìV" or "æV" or "ÂµV" or "Î¼V" ? ChannelInfo.Microvolts : unit;
+    /// <summary>A µ from a Japanese, Chinese, Korean or DOS code page, or one encoded twice, as Windows-1252 shows it; or a capital Mu.</summary>
+    public static string Mended(string unit) => unit is "ƒÊV" or "¦ÌV" or "£gV" or "¥ìV" or "æV" or "ÂµV" or "Î¼V" or "\u039CV" ? ChannelInfo.Microvolts : unit;
 
     /// <summary>Whether it ends in a V after a prefix that was lost.</summary>
     public static bool IsGarbled(string unit) => unit is [_, .., 'V'] && Microvolts(unit) is null && !unit[..^1].All(char.IsAsciiLetter);

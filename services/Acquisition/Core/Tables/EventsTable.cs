@@ -46,6 +46,7 @@ internal sealed class EventsTable
 
         if (untimed.Count > 0)
             Warn($"These lines of the events table have no time, and were left out: {Words.List(untimed.Select(line => $"{line}"), most: 8)}.");
+        if (rows.Count == 0) Warn("The events table holds no marker.");
         if (labels.Count == 0) Warn($"The events table has no column 'label' or 'trial_type', so its markers are named {Unnamed}.");
         Markers = WithValues(rows);
     }

@@ -9,6 +9,9 @@ internal sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IR
 {
     private const int MostSubjects = 100_000;
 
+    /// <summary>What spreadsheets put under a list.</summary>
+    private static readonly string[] Summaries = ["total", "totals", "grandtotal", "subtotal", "sum", "mean", "median", "average", "count"];
+
     /// <summary>The names of the column of ids, the preferred one first.</summary>
     public static readonly string[] Ids = ["subject", "subjectid", "pseudonym", "participantid", "participant", "id", "code"];
 
@@ -21,6 +24,8 @@ internal sealed record SubjectList(IReadOnlyList<SubjectRegistered> Subjects, IR
         foreach (var row in table.Rows.Select(row => Columns.Fitting(row, header)))
         {
             var name = table.Text(row, id) ?? throw new RefusedException($"Line {row.Line} has no subject's id.");
+            if (!name.Any(char.IsLetterOrDigit) || Summaries.Contains(Table.Key(name)))
+                throw new RefusedException($"Line {row.Line}: {Words.Quote(name)} is no subject's id; take this row out.");
             var years = Columns.Text(row[age]) is null ? (double?)null : table.Number(row, age!.Value);
             if (years is < 0 or >= 121 || name.Length > 80)
                 throw new RefusedException($"Line {row.Line}: an age must lie between 0 and 120 years, and an id have 80 characters at most.");

@@ -88,8 +88,8 @@ internal sealed class Table
         if (start.Contains('\0')) throw new RefusedException("The file is not a table of text.");
         if (start is ['s' or 'S', 'e' or 'E', 'p' or 'P', '=', var declared and (',' or ';' or '\t' or '|'), ..]) return declared;
         var lines = start.Split(['\r', '\n'], RowsSniffed + 1, StringSplitOptions.RemoveEmptyEntries).Take(RowsSniffed)
-            .Where(line => line[0] is not ('%' or '#'))
-            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).Where(line => line.Trim().Length > 0).ToList();
+            .Where(line => line[0] is not ('%' or '#') && line.Trim().Length > 0)
+            .Select(line => string.Concat(line.Split('"').Where((_, i) => i % 2 == 0))).Where(line => line.Trim(' ').Length > 0).ToList();
         // A comma comes last, since beside any other separator it is a decimal mark. So it is where the header has none.
         var separator = "\t;|,".FirstOrDefault(candidate => 2 * lines.Count(line => line.Contains(candidate)) > lines.Count, ';');
         return separator == ',' && lines.Count > 2 && lines.Skip(1).All(NumberStyle.LooksNumeric) && lines[0].Any(char.IsLetter) && !lines[0].Contains(',')

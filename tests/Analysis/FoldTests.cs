@@ -6,7 +6,6 @@ using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Pooling;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
-using Lims.Reporting.Core.Studies;
 using Lims.Tests.Released;
 
 namespace Lims.Tests.Analysis;

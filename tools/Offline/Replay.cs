@@ -6,9 +6,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Results;
-using Lims.Reporting.Core.Studies;
 using Lims.Signals;
-using Lims.Statistics.Core.Studies;
 
 namespace Lims.Offline;
 

@@ -1,6 +1,5 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
-using Lims.Statistics.Core.Evoked;
 using MathNet.Numerics.Statistics;
 
 namespace Lims.Statistics.Core.Studies;

@@ -53,12 +53,19 @@ public sealed record VisitOpened(int Visit) : IEvent
 
 public enum Moment { Before, After }
 
-public sealed record Impedance(string Lead, double Kilohms);
+public sealed record Impedance(string Lead, double Kilohms)
+{
+    /// <summary>Stands for an electrode that the amplifier could not measure.</summary>
+    public const double OutOfRange = 999_999;
+
+    internal static string InWords(double kilohms) => kilohms >= OutOfRange ? "out of range" : $"{kilohms:0.#} kΩ";
+}
 
 [Event("impedances-measured")]
 public sealed record ImpedancesMeasured(int Visit, Moment When, IReadOnlyList<Impedance> Leads) : IEvent
 {
-    public string Sentence() => $"Impedances {When.Name()} the session of visit {Visit}: {Words.List(Leads.Select(l => $"{l.Lead} {l.Kilohms:0.#} kΩ"))}.";
+    public string Sentence() =>
+        $"Impedances {When.Name()} the session of visit {Visit}: {Words.List(Leads.Select(l => $"{l.Lead} {Impedance.InWords(l.Kilohms)}"))}.";
 }
 
 [Event("interview-recorded")]

@@ -35,6 +35,9 @@ public sealed record AmplifierConnected(IReadOnlyList<string> Channels, double R
     /// <summary>The channel that carries the interlock. Its changes are events, and it is left out of the recording.</summary>
     public string? Interlock { get; init; }
 
+    /// <summary>Of the channels that are not in µV, where the amplifier names units.</summary>
+    public IReadOnlyDictionary<string, string>? Units { get; init; }
+
     public string Sentence() => $"The amplifier sends {Words.Count(Channels.Count, "channel")} at {RateHz:0.###} Hz.";
 }
 
@@ -131,6 +134,9 @@ public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order
 
     /// <summary>It waits for the reveal, since what was allowed tells field from sham.</summary>
     public MonitorExcess? Excess { get; init; }
+
+    /// <summary>Where the blind outlasts the visit, the amplifier's own markers wait here, and are not in the recording.</summary>
+    public IReadOnlyList<Marker>? AmplifierMarkers { get; init; }
 
     public string Commitment => CommitmentOf(Salt, Order);
 

@@ -61,6 +61,7 @@ internal sealed class WarningKind
     public static readonly WarningKind Gel = new("gel", Reach.None);
     public static readonly WarningKind Impedance = new("impedance", Reach.None);
     public static readonly WarningKind RigUnchecked = new("rig-unchecked", Reach.None);
+    public static readonly WarningKind MarkersLost = new("markers-lost", Reach.None);
     public static readonly WarningKind Skin = new("skin", Reach.None);
     public static readonly WarningKind Timing = new("timing", Reach.None);
     public static readonly WarningKind VisitInterval = new("visit-interval", Reach.None);

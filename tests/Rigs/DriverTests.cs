@@ -1,5 +1,7 @@
+using System.Text;
 using CsCheck;
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Installation;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Wire;
@@ -30,6 +32,26 @@ public class DriverTests : WithScratch
         Assert.Equal([1f, -2f], reader.Read().Frames);
         Assert.Equal(1, reader.Read().LostBefore);
         Assert.Throws<EndOfStreamException>(() => reader.Read());
+    }
+
+    [Fact]
+    public void Rda_markers_keep_their_place_and_text()
+    {
+        static byte[] Marker(int point, ReadOnlySpan<byte> text) => [.. BitConverter.GetBytes(16 + text.Length), (byte)point, .. new byte[11], .. text];
+        byte[] markers = [.. Marker(1, "Stimulus\0S  1\0"u8), .. Marker(0, "Comment\0müde\0"u8), .. Marker(1, "DC Correction\0\0"u8)];
+        var start = RdaStream[..RdaStream.AsSpan().IndexOf(Shorts(7))];
+        var block = new RdaReader(new MemoryStream([.. start, .. Rda(2, [7, 0, 0, 0], [2, 0, 0, 0], [3, 0, 0, 0], new byte[8], markers)])).Read();
+        Assert.Equal([new(1, "Stimulus/S  1"), new(0, "Comment/müde")], block.Markers);
+        Assert.Equal(1, block.ResetAt);
+    }
+
+    [Fact]
+    public void Rda_impedances_take_a_leads_worse_electrode_and_hide_none_that_is_out_of_range()
+    {
+        static byte[] Electrode(string name, int kilohms) => [.. new byte[8], .. BitConverter.GetBytes(kilohms), .. Encoding.Unicode.GetBytes(name + "\0")];
+        var message = Rda(7, [4, 0, 0, 0], Electrode("O1+", 3), Electrode("O1-", 12), Electrode("O2", -1), Electrode("GND", 0));
+        Assert.Equal([new("O1", 12), new("O2", Impedance.OutOfRange), new("GND", 0.5)], RdaImpedances.Read(new MemoryStream([.. Rda(6), .. message])));
+        Assert.Throws<InvalidDataException>(() => RdaImpedances.Read(new MemoryStream(Rda(7, [2, 0, 0, 0], Electrode("O1", 3)))));
     }
 
     [Fact]
@@ -67,7 +89,7 @@ public class DriverTests : WithScratch
         await simulator.Start(Cancel);
         try
         {
-            using var cyton = IAmplifier.Open(new(AmplifierDriver.Cyton, simulator.Rig.CytonPort, ["O1", "O2"]), TimeSpan.FromSeconds(30));
+            using var cyton = IAmplifier.Open(new("booth", new(AmplifierDriver.Cyton, simulator.Rig.CytonPort, ["O1", "O2"])), TimeSpan.FromSeconds(30));
             Assert.InRange(Enumerable.Range(0, 100).Max(_ => Math.Abs(cyton.Read().Frames[0])), 2, 300);
             await simulator.Ask("fault garble-packet", Cancel);
             Assert.Equal(5, Enumerable.Range(0, 10_000).Select(_ => cyton.Read().LostBefore).First(lost => lost > 0));

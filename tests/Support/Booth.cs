@@ -35,7 +35,7 @@ internal sealed class Booth : IAsyncDisposable
         }
     }
 
-    public static async Task<Booth> Seat(Lab lab, Scenario? scenario = null, string? study = null)
+    public static async Task<Booth> Seat(Lab lab, Scenario? scenario = null, string? study = null, bool calibrate = true)
     {
         var booth = new Booth(lab);
         booth.Key.Study = study ?? booth.Key.Study;
@@ -44,9 +44,9 @@ internal sealed class Booth : IAsyncDisposable
         await booth.Lims.Laboratory.GiveConsentAsync(new() { Key = booth.Key });
         await booth.Lims.Laboratory.RecordImpedancesAsync(new() { Key = booth.Key, Kilohms = { ["all"] = 4 } });
         (string, double)[] drives = [("coils", 0.1), ("plates", 40), ("plates", 50), ("radio", 5), ("radio", 10), ("sound", 0.02), ("sound", 0.03)];
-        foreach (var (output, drive) in drives.Where(_ => !lab.IsCalibrated))
+        foreach (var (output, drive) in drives.Where(_ => calibrate && !lab.IsCalibrated))
             await booth.Lims.Rig.CalibrateAsync(new() { Output = output, Drive = drive });
-        lab.IsCalibrated = true;
+        lab.IsCalibrated |= calibrate;
         await booth.simulator.Set(scenario ?? new() { Speed = 100_000 }, Cancel);
         return booth;
     }
@@ -103,9 +103,11 @@ internal sealed class Booth : IAsyncDisposable
         return await read.ResponseStream.ReadAllAsync(Cancel).Select(e => Json.Read<TrailEvent>(e.Json)).ToListAsync(Cancel);
     }
 
-    public async Task<string> Download(string recording, string path)
+    public Task<string> Download(string recording, string path) => Download(Lims, recording, path);
+
+    public static async Task<string> Download(Connection lims, string recording, string path)
     {
-        using var download = Lims.Recordings.GetOriginal(new() { RecordingId = recording });
+        using var download = lims.Recordings.GetOriginal(new() { RecordingId = recording });
         await using var file = File.Create(path);
         await foreach (var piece in download.ResponseStream.ReadAllAsync(Cancel)) await file.WriteAsync(piece.Data.Memory, Cancel);
         return path;
@@ -116,7 +118,7 @@ internal sealed class Booth : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await Lims.Rig.StopAsync(new());
-        await Eventually(async () => (await Lims.Rig.ListRigsAsync(new())).Rigs[0].Session == "", "the rig to be free");
+        await Eventually(async () => (await Lims.Rig.ListRigsAsync(new())).Rigs.All(rig => rig.Session == ""), "the rig to be free");
         await Ask("fault no-stray-field");
         await Ask("fault close-interlock");
         await Set(new());

@@ -96,6 +96,28 @@ public sealed class Lab : Terminal, IAsyncLifetime
         return await http.GetStringAsync(address, Cancel);
     }
 
+    /// <summary>Runs on a rig file of the lab's own, and then goes back to the simulated rig.</summary>
+    public async Task WithRig(string rigFile, Func<Task> test)
+    {
+        await File.WriteAllTextAsync(Home["rig.yaml"], rigFile, Cancel);
+        try
+        {
+            await RestartRig();
+            await test();
+        }
+        finally
+        {
+            File.Delete(Home["rig.yaml"]);
+            await RestartRig();
+        }
+
+        async Task RestartRig()
+        {
+            foreach (var part in new[] { Services.RigControl, LocalGuard.Name, LocalSimulator.Name }) await new Daemon(Home, part).Stop(Cancel);
+            await Json("up");
+        }
+    }
+
     public async Task Kill(string part)
     {
         var daemon = new Daemon(Home, part);

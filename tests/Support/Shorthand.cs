@@ -19,6 +19,15 @@ public static class Shorthand
         return Path.GetFullPath(Path.Combine(folder, path));
     }
 
+    /// <summary>A file of the liblsl build that stays on loopback. The stock library does not, so without that build the test is skipped.</summary>
+    public static string LoopbackLsl(string name = "liblsl.so")
+    {
+        var data = Environment.GetEnvironmentVariable("LIMS_TEST_DATA") ?? Path.Combine(Repository, "..", "shared", "data");
+        var path = Path.GetFullPath(Path.Combine(Environment.GetEnvironmentVariable("LIMS_TEST_LSL") ?? Path.Combine(data, "..", "lsl"), name));
+        Assert.SkipUnless(File.Exists(path), "No liblsl that stays on loopback is at hand; set LIMS_TEST_LSL to the folder with liblsl.so and outlet.py.");
+        return path;
+    }
+
     /// <summary>A synthetic file, which is in the repository, or else a real one.</summary>
     public static string TestData(string path) =>
         path.StartsWith("synthetic", StringComparison.Ordinal) ? Path.Combine(Repository, "tests", "Expected", path) : RealData(path);

@@ -22,7 +22,11 @@ internal sealed class LocalSimulator(Home home, Setup setup)
         if (own is { Simulated: false }) return;
         if (Daemon.Pid is null)
         {
-            var rig = Describe(setup.Claim) with { HasInterlock = own is null || own.Interlock?.Channel is not null };
+            var rig = Describe(setup.Claim) with
+            {
+                HasInterlock = own is null || own.Interlock?.Channel is not null,
+                Lsl = own?.Amplifier is { Driver: AmplifierDriver.Lsl } stream ? new(stream.Address, stream.Markers, stream.Library) : null,
+            };
             setup.Save(home);
             File.WriteAllText(Path.Combine(home.Folder(Name), "rig.yaml"), rig.RigFile);
             Daemon.Start(Daemon.Dotnet("Lims.Simulators", Json.Write(rig)));

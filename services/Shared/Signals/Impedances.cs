@@ -17,7 +17,7 @@ internal static class Impedances
         var limit = protocol.Session!.ImpedanceLimitKilohms;
         var leads = protocol.TakesAllLeads ? [.. measured.SelectMany(m => m.Leads).Select(l => l.Lead).Distinct().DefaultIfEmpty("any lead")] : protocol.Leads;
         if (leads.Where(lead => Of(lead) is null).ToList() is [_, ..] missing) return $"No recent impedance is on record for {Words.List(missing)}";
-        var high = leads.Where(lead => Of(lead) >= limit).Select(lead => $"{lead} ({Of(lead):0.#} kΩ)").ToList();
+        var high = leads.Where(lead => Of(lead) >= limit).Select(lead => $"{lead} ({Impedance.InWords(Of(lead)!.Value)})").ToList();
         return high.Count > 0 ? $"The impedance is not under {limit} kΩ at {Words.List(high)}" : null;
     }
 }

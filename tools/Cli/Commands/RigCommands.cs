@@ -23,6 +23,7 @@ internal static class RigCommands
     {
         new Command("list", "List the rigs on record").Asks(List),
         new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
+        new Command("streams", "List the Lab Streaming Layer streams that the rig's computer can see").Asks(Streams),
         new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed")
             .With(Which, Drive, Measured, Hz, Seconds, Confirm)
             .Asks(Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
@@ -37,6 +38,17 @@ internal static class RigCommands
         var list = await lims.Rig.ListRigsAsync(new());
         var rows = list.Rigs.Select(rig => new[] { rig.Name, string.Join(' ', rig.Outputs), StateOf(rig), rig.Simulated ? "simulated" : "" });
         call.Output.Reply(list, () => call.Output.Table(["Rig", "Outputs", "State", ""], rows));
+    }
+
+    private static async Task Streams(Call call, Connection lims)
+    {
+        var list = await lims.Rig.ListStreamsAsync(new());
+        var rows = list.Streams.Select(one => new[] { one.Name, one.Type, $"{one.Channels}", one.RateHz > 0 ? $"{one.RateHz:0.###}" : "irregular", one.Host });
+        call.Output.Reply(list, () =>
+        {
+            if (list.Streams.Count == 0) call.Output.Line("No stream is on offer. Start the amplifier's LSL program, and let it through its firewall.");
+            else call.Output.Table(["Stream", "Type", "Channels", "Rate (Hz)", "Computer"], rows);
+        });
     }
 
     private static string StateOf(RigSummary rig) => rig switch

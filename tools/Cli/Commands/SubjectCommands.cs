@@ -19,7 +19,8 @@ internal static class SubjectCommands
     private static readonly Option<string> Reason = new("--reason") { Description = "If the subject gave one" };
     private static readonly Option<bool> Yes = new("--yes") { Description = "Confirm that the subject's signals are to be erased for good" };
     private static readonly Argument<string[]> Kilohms =
-        new("LEAD=KILOHMS") { Description = "all=5 stands for every lead that is not named", Arity = ArgumentArity.OneOrMore };
+        new("LEAD=KILOHMS") { Description = "all=5 stands for every lead that is not named", Arity = ArgumentArity.ZeroOrMore };
+    private static readonly Option<bool> FromAmplifier = new("--from-amplifier") { Description = "Read them from an RDA amplifier that is checking them" };
     private static readonly Option<bool> After = new("--after") { Description = "Measured after the session, not before" };
     private static readonly Option<string> Sensed = new Option<string>("--sensed") { Description = "Did the subject sense anything?", Required = true }
         .AcceptOnlyFromAmong("yes", "no");
@@ -44,7 +45,8 @@ internal static class SubjectCommands
         Of("withdraw", "Record that consent is withdrawn, and erase the subject's signals", Reason, Yes)
             .Adds(Withdraw, "subject withdraw S1 --study pilot --yes"),
         Of("visit", "Open the subject's next visit").Adds((call, lims) => lims.Laboratory.OpenVisitAsync(Key(call))),
-        Of("impedance", "Record impedances, before a session or after it", Kilohms, After).Adds(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5"),
+        Of("impedance", "Record impedances, before a session or after it", Kilohms, FromAmplifier, After)
+            .Asks(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5", "subject impedance S1 --study pilot --from-amplifier"),
         Of("interview", "Record the closing interview", Sensed, Remark).Adds(Interview, "subject interview S1 --study pilot --sensed no"),
         Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
             Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
@@ -98,16 +100,19 @@ internal static class SubjectCommands
         ? lims.Laboratory.WithdrawConsentAsync(new() { Key = Key(call), Reason = call.Get(Reason) ?? "" })
         : throw new UsageException("Withdrawal erases the subject's signals for good; add --yes to go on.");
 
-    private static AsyncUnaryCall<Added> Impedance(Call call, Connection lims)
+    private static async Task Impedance(Call call, Connection lims)
     {
+        var typed = call.Get(Kilohms) ?? [];
+        if (typed.Length > 0 == call.Get(FromAmplifier)) throw new UsageException("Give either the impedances, as in all=4 O1=6.5, or --from-amplifier.");
         var request = new ImpedancesRequest { Key = Key(call), After = call.Get(After) };
-        foreach (var pair in call.Need(Kilohms))
+        if (call.Get(FromAmplifier)) request.Kilohms.Add((await lims.Rig.ReadImpedancesAsync(new())).Kilohms);
+        foreach (var pair in typed)
         {
             request.Kilohms[pair.Split('=')[0]] = pair.Split('=') is [_, var text] && double.TryParse(text.Replace(',', '.'), out var kilohms)
                 ? kilohms
                 : throw new UsageException($"{Words.Quote(pair)} is not a lead with its kilohms, such as O1=4.5.");
         }
-        return lims.Laboratory.RecordImpedancesAsync(request);
+        call.Output.Added((await lims.Laboratory.RecordImpedancesAsync(request)).Events);
     }
 
     private static AsyncUnaryCall<Added> Ambient(Call call, Connection lims)

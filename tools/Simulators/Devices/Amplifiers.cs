@@ -8,7 +8,7 @@ namespace Lims.Simulators.Devices;
 internal sealed class RdaServer : IAmplifierWire
 {
     private const double MicrovoltsPerCount = 0.5;
-    private const int Start = 1, Data = 4, KeepAlive = 10_000;
+    private const int Start = 1, Data = 4, ImpedancesBegin = 6, Impedances = 7, ImpedancesEnd = 8, KeepAlive = 10_000;
     private static readonly byte[] Signature = Convert.FromHexString("8E45584396C9864CAF4A98BBF6C91450");
 
     private readonly Stream client;
@@ -18,11 +18,13 @@ internal sealed class RdaServer : IAmplifierWire
     public RdaServer(Stream client, Scenario scenario, IReadOnlyList<string> others)
     {
         (this.client, RateHz) = (client, scenario.RateHz);
-        string[] cap = ["O1", "O2", "C3", "C4", "P3", "P4", "Fp1", "F3", "C5", "Fp2", "F4", "C6", "Pz", "Cz", "Fz", "T3", "T4", "EOG"];
-        Leads = [.. cap, .. Enumerable.Range(1, scenario.ExtraChannels).Select(number => $"X{number}")];
+        Leads = scenario.Leads();
         string[] names = [.. Leads, .. others];
         channels = names.Length;
         Write(KeepAlive, []);
+        Write(ImpedancesBegin, []);
+        Write(Impedances, [.. BitConverter.GetBytes(Leads.Count), .. Leads.SelectMany(Electrode)]);
+        Write(ImpedancesEnd, []);
         Write(Start,
         [
             .. BitConverter.GetBytes(names.Length), .. BitConverter.GetBytes(1e6 / RateHz), .. names.SelectMany(_ => BitConverter.GetBytes(MicrovoltsPerCount)),
@@ -34,15 +36,25 @@ internal sealed class RdaServer : IAmplifierWire
 
     public int RateHz { get; }
 
-    public void Send(float[] frames, bool garbled, bool reset)
+    public void Send(float[] frames, bool garbled, bool reset, int trigger)
     {
         foreach (ref var value in frames.AsSpan()) value /= (float)MicrovoltsPerCount;
-        byte[] marker = reset ? [.. MemoryMarshal.AsBytes<int>([31, 0, 1, -1]), .. "DC Correction\0\0"u8] : [];
-        var points = frames.Length / channels;
-        Write(Data, [.. MemoryMarshal.AsBytes<int>([++block, points, reset ? 1 : 0]), .. MemoryMarshal.AsBytes<float>(frames), .. marker], garbled);
+        List<byte[]> markers = [];
+        if (reset) markers.Add(Marker("DC Correction", ""));
+        if (trigger != 0) markers.Add(Marker("Stimulus", $"S{trigger,3}"));
+        int[] counts = [++block, frames.Length / channels, markers.Count];
+        byte[] marked = [.. markers.SelectMany(marker => marker)];
+        Write(Data, [.. MemoryMarshal.AsBytes<int>(counts), .. MemoryMarshal.AsBytes<float>(frames), .. marked], garbled);
     }
 
     public void Dispose() => client.Dispose();
+
+    /// <summary>From 2 to 6 kΩ, by its place in the cap.</summary>
+    private static byte[] Electrode(string lead, int place) =>
+        [.. new byte[8], .. BitConverter.GetBytes(2 + (place % 5)), .. Encoding.Unicode.GetBytes(lead + '\0')];
+
+    private static byte[] Marker(string type, string description) =>
+        [.. MemoryMarshal.AsBytes<int>([18 + type.Length + description.Length, 0, 1, -1]), .. Encoding.UTF8.GetBytes($"{type}\0{description}\0")];
 
     private void Write(int type, byte[] body, bool garbled = false)
     {
@@ -71,7 +83,7 @@ internal sealed class CytonBoard(Stream port, Room room) : IAmplifierWire
         }
     }
 
-    public void Send(float[] frames, bool garbled, bool reset)
+    public void Send(float[] frames, bool garbled, bool reset, int trigger)
     {
         if (!streaming) throw new IOException("The board was told to stop.");
         foreach (var frame in frames.Chunk(Leads.Count + room.Others.Count))

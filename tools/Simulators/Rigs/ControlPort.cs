@@ -31,6 +31,7 @@ internal static class ControlPort
             while (lines.ReadLine() is { } line)
             {
                 if (line == "hold") room.Held = holds = room.Scenario.Speed > 1;
+                if (line == "hold") room.Publish();
                 client.Write(Encoding.UTF8.GetBytes((line == "hold" ? holds ? "held" : "free" : Answer(line, room)) + "\n"));
             }
         }

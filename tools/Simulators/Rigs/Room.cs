@@ -13,7 +13,8 @@ internal interface IAmplifierWire : IDisposable
 
     int RateHz { get; }
 
-    void Send(float[] frames, bool garbled, bool reset);
+    /// <param name="trigger">The code that came in on the trigger line before these frames, or 0.</param>
+    void Send(float[] frames, bool garbled, bool reset, int trigger);
 }
 
 /// <summary>The simulated room: one clock, the outputs, the head, and the amplifier that is connected to it.</summary>
@@ -31,6 +32,7 @@ internal sealed class Room(string logPath, bool hasInterlock)
     private readonly Emissions emissions = new(logPath);
     private readonly SplitMix64 random = new(1);
     private readonly HashSet<Fault> faults = [];
+    private readonly Queue<int> triggers = [];
     private readonly HashSet<string> doing = new(StringComparer.OrdinalIgnoreCase);
     private Scenario scenario = new() { Head = new() { Seed = (ulong)Random.Shared.NextInt64(1L << 40) } };
     private (IAmplifierWire Wire, Head Head, Playback? Playback, double Since)? amplifier;
@@ -41,6 +43,9 @@ internal sealed class Room(string logPath, bool hasInterlock)
 
     /// <summary>While held, time passes only by <see cref="Run"/>.</summary>
     public bool Held { get; set; }
+
+    /// <summary>Makes the wire of an amplifier that sends whether or not anyone listens.</summary>
+    public Func<IAmplifierWire>? Publisher { get; set; }
 
     public Scenario Scenario
     {
@@ -69,8 +74,25 @@ internal sealed class Room(string logPath, bool hasInterlock)
             scenario = scenario with { Head = scenario.Head with { Seed = scenario.Head.Seed + 1 } };
             faults.Remove(Fault.StallAmplifier);
             doing.Clear();
+            triggers.Clear();
             emissions.Note("connected", time);
         }
+    }
+
+    /// <summary>Starts a published amplifier anew, as connecting starts any other.</summary>
+    public void Publish()
+    {
+        lock (gate)
+        {
+            if (Publisher is null) return;
+            Disconnect();
+            Connect(Publisher());
+        }
+    }
+
+    public void Trigger(int code)
+    {
+        lock (gate) triggers.Enqueue(code);
     }
 
     public void Emit(OutputKind output, Level level, double hz, double seconds = 1e9)
@@ -136,6 +158,7 @@ internal sealed class Room(string logPath, bool hasInterlock)
         for (var due = BlockSeconds; ;)
         {
             Thread.Sleep(TimeSpan.FromSeconds(Math.Max(due - clock.Elapsed.TotalSeconds, amplifier is null ? 0.05 : 0.001)));
+            if (amplifier is null) Publish();
             for (; due <= clock.Elapsed.TotalSeconds; due += BlockSeconds)
             {
                 if (!Held) Step();
@@ -178,7 +201,7 @@ internal sealed class Room(string logPath, bool hasInterlock)
         time += BlockSeconds;
         try
         {
-            wire.Send(frames, garbled, reset);
+            wire.Send(frames, garbled, reset, garbled || !triggers.TryDequeue(out var code) ? 0 : code);
             return true;
         }
         catch (Exception gone) when (gone is IOException or ObjectDisposedException)

@@ -12,6 +12,8 @@ internal sealed record Scenario
 {
     public const double UsualSpeed = 200;
 
+    private static readonly string[] Cap = ["O1", "O2", "C3", "C4", "P3", "P4", "Fp1", "F3", "C5", "Fp2", "F4", "C6", "Pz", "Cz", "Fz", "T3", "T4", "EOG"];
+
     public HeadSettings Head { get; init; } = new();
 
     /// <summary>A multiple of real time. At 1 the simulator runs free, as hardware does; above, RigControl steps it.</summary>
@@ -27,6 +29,8 @@ internal sealed record Scenario
     public int ExtraChannels { get; init; }
 
     public int RateHz { get; init; } = 500;
+
+    public IReadOnlyList<string> Leads() => [.. Cap, .. Enumerable.Range(1, ExtraChannels).Select(number => $"X{number}")];
 
     /// <summary>The generators' serial number, from now on.</summary>
     public string Serial { get; init; } = "SIMULATED";

@@ -9,10 +9,16 @@ namespace Lims.Simulators.Rigs;
 /// <summary>A whole rig on loopback ports and pseudo-terminals, with its files in one folder.</summary>
 internal sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort, bool HasInterlock = false)
 {
+    /// <summary>Where it is set, the amplifier is published on Lab Streaming Layer, and not served by RDA.</summary>
+    public LslNames? Lsl { get; init; }
+
     /// <summary>What was really emitted, as JSON lines of <see cref="Emission"/>.</summary>
     public string Log => Path.Combine(Folder, "emitted.jsonl");
 
     public string CytonPort => Path.Combine(Folder, "cyton.tty");
+
+    /// <summary>What is sent here comes back as a marker of the amplifier.</summary>
+    public string TriggerPort => Path.Combine(Folder, "trigger.tty");
 
     private string PlatesPort => Path.Combine(Folder, "plates.tty");
 
@@ -61,11 +67,29 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
         var (plates, cyton) = (PseudoTerminal.Open(PlatesPort), PseudoTerminal.Open(CytonPort));
         Spawn(() => new SimulatedAcSource(room).Serve(plates));
         Spawn(new CytonBoard(cyton, room).Serve);
-        Listen(AmplifierPort, client => room.Connect(new RdaServer(client, room.Scenario, room.Others)));
+        var trigger = PseudoTerminal.Open(TriggerPort);
+        Spawn(() => PassTriggers(trigger, room));
+        if (Lsl is { } names) Publish(names, room);
+        else Listen(AmplifierPort, client => room.Connect(new RdaServer(client, room.Scenario, room.Others)));
         Listen(CoilsPort, new SimulatedFunctionGenerator(room).Serve);
         Listen(RadioPort, new SimulatedRfGenerator(room).Serve);
         Listen(ControlPort, client => Rigs.ControlPort.Serve(client, room));
         room.RunFree();
+    }
+
+    private static void Publish(LslNames names, Room room)
+    {
+        LslOutlet.Use(names.Library);
+        room.Publisher = () => new LslOutlet(names, room.Scenario, room.Others);
+        room.Publish();
+    }
+
+    private static void PassTriggers(Stream line, Room room)
+    {
+        for (int code; (code = line.ReadByte()) >= 0;)
+        {
+            if (code != 0) room.Trigger(code);
+        }
     }
 
     private static void Listen(int port, Action<Stream> serve)

@@ -16,7 +16,7 @@ internal sealed class AdjustedFile : RecordingFile
     {
         warnings.AddRange(ofEvents);
         (this.file, Told) = (file, (options, events));
-        if (options.Unit is { } unit && Units.Microvolts(unit) is null) throw new RefusedException($"--unit must be V, mV, uV or nV, not {Words.Quote(unit)}.");
+        if (options.Unit is { } unit && Voltages.Microvolts(unit) is null) throw new RefusedException($"--unit must be V, mV, uV or nV, not {Words.Quote(unit)}.");
         if (options.RateHz is { } rate && Math.Abs((file.Channels[0].RateHz / rate) - 1) > 1e-6)
             throw new RefusedException($"The file states its own rate of {file.Channels[0].RateHz:0.###} Hz; leave --rate out.");
 
@@ -79,7 +79,7 @@ internal sealed class AdjustedFile : RecordingFile
     {
         var (own, listed) = (Units.Mended(channel.Unit), options.Units?.GetValueOrDefault(channel.Name));
         if (own == "" || (Units.IsGarbled(own) && (listed ?? options.Unit) is not null)) return channel with { Unit = listed ?? "" };
-        if (listed is not null && Units.Microvolts(listed) is { } theirs && Units.Microvolts(own) is { } ours && theirs != ours)
+        if (listed is not null && Voltages.Microvolts(listed) is { } theirs && Voltages.Microvolts(own) is { } ours && theirs != ours)
             warnings.Add(new(WarningKind.Unit, $"The dataset's channels.tsv gives {listed} where the file gives {own}; the file's unit is used."));
         return channel with { Unit = own };
     }

@@ -1,3 +1,5 @@
+using Lims.Signals;
+
 namespace Lims.Acquisition.Core.Tables;
 
 /// <summary>What stands above a table's data: a title, a header and a row of units, each of which may be absent.</summary>
@@ -55,7 +57,7 @@ internal sealed record TableTop(IReadOnlyList<Row> Title, Row? Header, Row? Unit
 
     private static int Filled(Row row) => row.Cells.Count(cell => cell.Length > 0);
 
-    private static bool IsUnits(Row row) => row.Cells.Any(cell => Formats.Units.Microvolts(Columns.Unit(cell)) is not null)
+    private static bool IsUnits(Row row) => row.Cells.Any(cell => Voltages.Microvolts(Columns.Unit(cell)) is not null)
         ? row.Cells.All(cell => cell.Length <= LongestUnit)
         : row.Cells.All(cell => Columns.Unit(cell) is "" or "s" or "ms");
 }

@@ -7,27 +7,7 @@ using Lims.RigControl.Core.Fields;
 
 namespace Lims.RigControl.Core.Rigs;
 
-internal enum AmplifierDriver { Rda, Cyton, Daqmx }
-
 internal enum OutputDriver { AcSource, FunctionGenerator, RfGenerator, Player }
-
-/// <summary>A channel that holds something other than a voltage: its value is the amplifier's µV times <paramref name="PerMicrovolt"/>.</summary>
-internal sealed record AuxiliaryChannel(string Name, string Unit, double PerMicrovolt = 1);
-
-/// <summary>An address is <c>host:port</c>, a serial port's name, or for DAQmx the physical channels.</summary>
-internal sealed record AmplifierSettings(
-    AmplifierDriver Driver,
-    string Address,
-    IReadOnlyList<string>? Channels = null,
-    string? Monitor = null,
-    IReadOnlyList<AuxiliaryChannel>? Auxiliary = null,
-    [Range(1, 100_000)] int? RateHz = null,
-    [Range(1e-3, 1e7)] double? Gain = null,
-    [Range(0.01, 100)] double RangeVolts = 10,
-    bool Differential = false,
-    [Range(0.0, 100)] double? HighPassHz = null,
-    [Range(1.0, 1e7)] double? SaturationMicrovolts = null,
-    [Range(0.0, 1)] double ToleratedGapSeconds = 0);
 
 internal sealed record OutputSettings(
     OutputDriver Driver,
@@ -51,6 +31,10 @@ internal sealed record InterlockSettings(
     string? Channel = null,
     [Range(-1e7, 1e7)] double? ClosedMicrovolts = null);
 
+/// <summary>A serial line that gets one byte at the start of each trial, and then a zero.</summary>
+internal sealed record TriggerSettings(
+    string Address, [Range(300, 2_000_000)] int Baud = 115_200, [Range(1, 255)] int Code = 1, [Range(0.001, 0.2)] double PulseSeconds = 0.01);
+
 /// <summary>One rig, as its YAML file describes it. The ceilings are here so that no session can raise them.</summary>
 internal sealed partial record RigFile(
     string Name,
@@ -63,7 +47,8 @@ internal sealed partial record RigFile(
     [Range(1, 3650)] int CalibrationDays = 90,
     [Range(0.1, 10)] double WatchdogSeconds = 0.7,
     [Range(1, 65_535)] int? SimulatorPort = null,
-    InterlockSettings? Interlock = null)
+    InterlockSettings? Interlock = null,
+    TriggerSettings? Trigger = null)
 {
     public const double AcSourceStepVolts = 0.1;
 
@@ -101,20 +86,15 @@ internal sealed partial record RigFile(
 
     private IEnumerable<Problem> Problems()
     {
-        if (Amplifier.Driver == AmplifierDriver.Rda && !IsNetwork(Amplifier.Address))
-            yield return new("amplifier.address", "amplifier.address must be host:port");
-        if (Amplifier.Driver != AmplifierDriver.Rda && Amplifier.Channels is not [_, ..])
-            yield return new("amplifier.channels", "this amplifier does not name its channels, so amplifier.channels must");
-        if (Amplifier is { Driver: AmplifierDriver.Cyton, Channels.Count: > 16 })
-            yield return new("amplifier.channels", "a Cyton has 8 channels, or 16 with a Daisy board");
-        if (Amplifier is { Driver: AmplifierDriver.Daqmx } and ({ RateHz: null } or { Gain: null }))
-            yield return new("amplifier", "DAQmx needs amplifier.rateHz, and amplifier.gain of the amplifier ahead of the card");
+        foreach (var problem in Amplifier.Problems()) yield return problem;
         if (Coils is { MostDrive: null }) yield return new("coils", "coils.mostDrive is missing: the most volts that the coils may ever get");
         if (Plates is { Driver: OutputDriver.FunctionGenerator, MostDrive: null })
             yield return new("plates", "plates.mostDrive is missing: the most volts that the generator may ever give to the plates' amplifier");
-        foreach (var problem in AddressProblems("amplifier", Amplifier.Driver == AmplifierDriver.Daqmx ? null : Amplifier.Address)) yield return problem;
+        foreach (var problem in AddressProblems("amplifier", Amplifier.Port)) yield return problem;
         foreach (var problem in Model?.Problems() ?? []) yield return problem;
         if (InterlockProblem() is { } unusable) yield return new("interlock", unusable);
+        if (Trigger is { Address: var line } && (!IsOwnSerialPort(line) || line == Interlock?.Address))
+            yield return new("trigger.address", "trigger.address must be a serial port of its own");
 
         foreach (var output in Outputs)
         {
@@ -141,13 +121,14 @@ internal sealed partial record RigFile(
     {
         null => null,
         _ when Interlock.Address is null == Interlock.Channel is null => "an interlock has either an address or a channel",
-        { Address: { } port } when IsNetwork(port) || port == Amplifier.Address || Outputs.Any(output => this[output].Address == port) =>
-            "interlock.address must be a serial port of its own",
+        { Address: { } port } when !IsOwnSerialPort(port) => "interlock.address must be a serial port of its own",
         { Channel: not null, ClosedMicrovolts: null or (> -100 and < 100) } =>
             "interlock.closedMicrovolts must give what the channel shows while the switch is closed, and at least 100 µV",
         { Channel: { } channel } when channel == Amplifier.Monitor => "the interlock cannot share the monitor's channel",
         _ => null,
     };
+
+    private bool IsOwnSerialPort(string port) => !IsNetwork(port) && port != Amplifier.Address && Outputs.All(output => this[output].Address != port);
 
     private IEnumerable<Problem> AddressProblems(string part, string? address)
     {

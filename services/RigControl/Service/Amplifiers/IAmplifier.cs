@@ -1,5 +1,7 @@
+using System.Collections.ObjectModel;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Wire;
+using Lims.RigControl.Service.Amplifiers.Lsl;
 using Lims.RigControl.Service.Generators;
 
 namespace Lims.RigControl.Service.Amplifiers;
@@ -13,13 +15,20 @@ internal interface IAmplifier : IDisposable
 
     double? SaturationMicrovolts { get; }
 
+    /// <summary>Of the channels that the amplifier does not give in µV.</summary>
+    IReadOnlyDictionary<string, string> Units => ReadOnlyDictionary<string, string>.Empty;
+
+    /// <summary>Whether its markers come by a way of their own, which is lost for now.</summary>
+    bool LacksMarkers => false;
+
     SampleBlock Read();
 
-    static IAmplifier Open(AmplifierSettings settings, TimeSpan timeout) => settings.Driver switch
+    static IAmplifier Open(RigFile rig, TimeSpan timeout, bool needsMarkers = true) => rig.Amplifier switch
     {
-        AmplifierDriver.Rda => Over(settings.Address, 0, timeout, (port, patience) => new RdaAmplifier(port, patience, settings)),
-        AmplifierDriver.Cyton => Over(settings.Address, 115_200, timeout, (port, patience) => new CytonAmplifier(port, patience, settings)),
-        _ => new DaqmxAmplifier(new NativeDaqmx(), settings, timeout),
+        { Driver: AmplifierDriver.Lsl } stream => new LslAmplifier(stream, rig.Simulated, timeout, needsMarkers),
+        { Driver: AmplifierDriver.Rda } rda => Over(rda.Address, 0, timeout, (port, patience) => new RdaAmplifier(port, patience, rda)),
+        { Driver: AmplifierDriver.Cyton } board => Over(board.Address, 115_200, timeout, (port, patience) => new CytonAmplifier(port, patience, board)),
+        var card => new DaqmxAmplifier(new NativeDaqmx(), card, timeout),
     };
 
     private static IAmplifier Over(string address, int baud, TimeSpan timeout, Func<Stream, Patience, IAmplifier> start)

@@ -1,3 +1,4 @@
+using Lims.Contracts.Events;
 using Lims.RigControl.Core.Rigs;
 using Lims.RigControl.Core.Wire;
 using Lims.RigControl.Service.Generators;
@@ -20,4 +21,18 @@ internal sealed class RdaAmplifier(Stream port, Patience patience, AmplifierSett
     public SampleBlock Read() => patience.With(reader.Read);
 
     public void Dispose() => port.Dispose();
+
+    public static List<Impedance> ReadImpedances(AmplifierSettings settings)
+    {
+        var patience = new Patience(TimeSpan.FromSeconds(5));
+        using var port = Ports.Open(settings.Address, 0, patience.Limit);
+        try
+        {
+            return RdaImpedances.Read(new BufferedStream(port, 1 << 16), patience.Check);
+        }
+        catch (Exception silence) when (silence is TimeoutException or IOException)
+        {
+            throw new DeviceException("The recorder sends no impedances; start its impedance check, and ask again.");
+        }
+    }
 }

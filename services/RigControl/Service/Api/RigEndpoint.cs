@@ -6,6 +6,9 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
 using Lims.Hosting.Rpc;
+using Lims.RigControl.Core.Rigs;
+using Lims.RigControl.Service.Amplifiers;
+using Lims.RigControl.Service.Amplifiers.Lsl;
 using Lims.RigControl.Service.Generators;
 using Lims.RigControl.Service.Rigs;
 using Lims.RigControl.Service.Sessions;
@@ -40,6 +43,21 @@ internal sealed class RigEndpoint(
     public override async Task<CheckReply> Check(CheckRigRequest request, ServerCallContext context) =>
         Reply(await desk.Use(check.Run, context.CancellationToken));
 
+    public override Task<StreamList> ListStreams(ListStreamsRequest request, ServerCallContext context) => FromDevice(() =>
+    {
+        using var offer = new LslOffer(rig.File.Amplifier.Library);
+        var streams = offer.Streams.OrderBy(stream => stream.Name).Select(stream =>
+            new OfferedStream { Name = stream.Name, Type = stream.Type, Host = stream.Host, Channels = stream.ChannelCount, RateHz = stream.RateHz });
+        return new StreamList { Streams = { streams } };
+    });
+
+    public override async Task<AmplifierImpedances> ReadImpedances(ReadImpedancesRequest request, ServerCallContext context)
+    {
+        if (rig.File.Amplifier.Driver != AmplifierDriver.Rda) throw new RefusedException("Only an RDA amplifier sends its impedances; type them instead.");
+        var leads = await desk.Use(_ => FromDevice(() => RdaAmplifier.ReadImpedances(rig.File.Amplifier)), context.CancellationToken);
+        return new() { Kilohms = { leads.ToDictionary(lead => lead.Lead, lead => lead.Kilohms) } };
+    }
+
     public override async Task<CalibrateReply> Calibrate(CalibrateRequest request, ServerCallContext context)
     {
         var output = Json.Choice<OutputKind>(request.Output, "The output");
@@ -72,6 +90,18 @@ internal sealed class RigEndpoint(
         _ = Task.Run(
             async () => await Outages.WaitOut(logger).ExecuteAsync(async cancel => await records.Add(actor, stopped, cancel), host.ApplicationStopping));
         return Reply([.. outcomes.Select(outcome => outcome.ToPart())]);
+    }
+
+    private static async Task<T> FromDevice<T>(Func<T> ask)
+    {
+        try
+        {
+            return await Task.Run(ask);
+        }
+        catch (Exception trouble) when (Ports.IsTrouble(trouble))
+        {
+            throw new RefusedException(trouble.Message);
+        }
     }
 
     private static CheckReply Reply(List<CheckedPart> parts) => new() { Ok = parts.All(part => part.Ok), Parts = { parts } };

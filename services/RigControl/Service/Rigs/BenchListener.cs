@@ -13,7 +13,7 @@ internal sealed class BenchListener : IDisposable
 
     public BenchListener(RigFile rig, Interlock? interlock)
     {
-        (amplifier, this.interlock) = (IAmplifier.Open(rig.Amplifier, Patience), interlock);
+        (amplifier, this.interlock) = (IAmplifier.Open(rig, Patience, needsMarkers: false), interlock);
         try
         {
             places = SafetyChannels.Find(rig, amplifier.Channels);
@@ -28,6 +28,8 @@ internal sealed class BenchListener : IDisposable
     public double RateHz => amplifier.RateHz;
 
     public IReadOnlyList<string> Channels => amplifier.Channels;
+
+    public bool LacksMarkers => amplifier.LacksMarkers;
 
     public Task<double[]> For(double seconds, CancellationToken cancel) => Until(heard => heard >= seconds || cancel.IsCancellationRequested);
 

@@ -28,6 +28,7 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
             dated.Warnings.AddRange(calibrations.WarningsOf(output).Select(warning => warning.Message));
             outputs.Add(dated);
         }
+        if (rig.File.Trigger is not null) outputs.Add(await Try("trigger", CheckTrigger));
         var inputs = await CheckInputs(calibrations, cancel);
         var latestTests = history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last());
         return [inputs[0], .. outputs, .. latestTests.Select(test => Describe(test.Envelope, test.Data)), .. inputs.Skip(1), await CheckGuard()];
@@ -61,6 +62,12 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         return new() { Name = "monitor", Ok = isQuiet, Detail = isQuiet ? detail : $"{detail}: something else may be giving a field" };
     }
 
+    private Task<string> CheckTrigger()
+    {
+        using var line = TriggerLine.Of(rig.File);
+        return Task.FromResult("Its port opens.");
+    }
+
     private async Task<CheckedPart> CheckGuard()
     {
         var part = await Try("guard", async () =>
@@ -83,6 +90,8 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         {
             using var listener = await Task.Run(() => new BenchListener(rig.File, interlock));
             var samples = await listener.For(ListenSeconds, cancel);
+            if (listener.LacksMarkers)
+                throw new DeviceException($"No single LSL stream of markers is named {Words.Quote(rig.File.Amplifier.Markers!)}; see `lims rig streams`.");
             if (calibrations.Rest is { } rest) parts.Add(CheckRest(rest, calibrations.Detector, samples, listener.RateHz));
             return $"{listener.RateHz:0.###} Hz: {Words.List(listener.Channels)}";
         });

@@ -137,6 +137,7 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         var reveal = new AllocationRevealed(header.Salt, [.. header.Order.Select(index => design.Blocks[index].Label)], [.. presented])
         {
             Excess = findings?.Excess,
+            AmplifierMarkers = AmplifierMarkers.InReveal(design, spool.AmplifierMarkers.Read()),
         };
         var completed = spool.Latest<SessionEnded>()!.Outcome == SessionOutcome.Completed && spool.Latest<SamplesDelivered>()!.Recording is not null;
 

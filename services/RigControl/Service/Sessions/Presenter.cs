@@ -12,7 +12,7 @@ namespace Lims.RigControl.Service.Sessions;
 /// <summary>Carries out the steps of trials on the rig's outputs.</summary>
 internal sealed class Presenter(
     RigFile rig, Guard guard, SessionDesign design, IReadOnlyList<Dose> doses, SessionSpool spool, Recorder recorder, ISessionClock clock,
-    MonitorWatch? watch) : IDisposable
+    MonitorWatch? watch, TriggerLine? trigger) : IDisposable
 {
     /// <summary>How long after a stimulus its spike may still show in the traces.</summary>
     private const double TailSeconds = 1.5;
@@ -39,13 +39,14 @@ internal sealed class Presenter(
         if (trial.Block != armedBlock && trial.Steps.OfType<SwitchOn>().Any()) await Arm(trial, block!);
 
         var start = clock.Now;
+        var pulse = trial.Counts ? trigger?.Pulse() : null;
         foreach (var step in trial.Steps)
         {
             await clock.Until(start + step.At, cancel);
             await Do(step, trial, cancel);
         }
         await clock.Until(start + trial.Seconds, cancel);
-        await Task.WhenAll(sounds).WaitAsync(TimeSpan.FromSeconds(30), cancel);
+        await Task.WhenAll([.. sounds, pulse ?? Task.CompletedTask]).WaitAsync(TimeSpan.FromSeconds(30), cancel);
         sounds.Clear();
     }
 
@@ -65,7 +66,11 @@ internal sealed class Presenter(
         if (await Silence() is { } trouble) throw new DeviceException(trouble);
     }
 
-    public void Dispose() => player?.Dispose();
+    public void Dispose()
+    {
+        player?.Dispose();
+        trigger?.Dispose();
+    }
 
     private async Task<string?> Silence()
     {

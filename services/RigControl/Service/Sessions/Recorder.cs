@@ -16,14 +16,10 @@ namespace Lims.RigControl.Service.Sessions;
 /// <summary>Takes the amplifier's samples to the spool, on a thread of its own. Lost samples are stood in for and marked, so that time stays true.</summary>
 internal sealed class Recorder : IDisposable
 {
-    private static readonly ResiliencePipeline Reconnect = new ResiliencePipelineBuilder()
-        .AddRetry(new()
-        {
-            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is { } error && Ports.IsTrouble(error)),
-            MaxRetryAttempts = 120,
-            Delay = TimeSpan.FromMilliseconds(500),
-        })
-        .Build();
+    private static readonly TimeSpan LongestOutage = TimeSpan.FromMinutes(1);
+
+    /// <summary>How far a gap by the amplifier's own time stamps may lie from the computer's measure of it.</summary>
+    private const double LongestDelaySeconds = 2;
 
     private readonly RigFile rig;
     private readonly TimeSpan timeout;
@@ -34,19 +30,22 @@ internal sealed class Recorder : IDisposable
     private Safeguards? safeguards;
     private float[] lastFrame;
     private long frames;
+    private double? nextStamp;
+    private bool lackedMarkers;
     private long lastArrival = Stopwatch.GetTimestamp();
     private TaskCompletionSource arrived = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public Recorder(RigFile rig, Protocol protocol, TimeSpan timeout)
     {
         (this.rig, this.timeout) = (rig, timeout);
-        amplifier = IAmplifier.Open(rig.Amplifier, timeout);
+        amplifier = IAmplifier.Open(rig, timeout);
         try
         {
             Connected = new(amplifier.Channels, amplifier.RateHz, rig.Amplifier.Monitor, rig.Amplifier.HighPassHz)
             {
                 SaturationMicrovolts = amplifier.SaturationMicrovolts,
                 Interlock = rig.Interlock?.Channel,
+                Units = amplifier.Units.Count > 0 ? amplifier.Units : null,
             };
             SafetyChannels = SafetyChannels.Find(rig, amplifier.Channels);
             var leads = FindLeads(protocol);
@@ -118,7 +117,7 @@ internal sealed class Recorder : IDisposable
         var (names, monitor) = (Connected.Channels.ToList(), Connected.Monitor);
         if (Math.Abs(Connected.RateHz - Math.Round(Connected.RateHz)) > 1e-6 * Connected.RateHz)
             throw new RefusedException($"The amplifier sends {Connected.RateHz:0.####} samples a second; set it to a whole number.");
-        string UnitOf(string name) => rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name)?.Unit ?? ChannelInfo.Microvolts;
+        string UnitOf(string name) => rig.Amplifier.UnitOf(name, Connected);
         var others = names.Where(name => name != monitor && name != Connected.Interlock);
         List<StoredChannel> sent = [.. others.Select(name => new StoredChannel(new(name, UnitOf(name), 1, default, 1, 0), 0, new("", 0)))];
         var leads = LeadNames.Of(protocol, sent);
@@ -135,20 +134,44 @@ internal sealed class Recorder : IDisposable
         {
             HasSignal = false;
             interrupt("The amplifier's signal was lost.");
-            var block = Reconnect.Execute(
+            var block = Reconnecting().Execute(
                 _ =>
                 {
                     amplifier.Dispose();
-                    amplifier = IAmplifier.Open(rig.Amplifier, timeout);
+                    amplifier = IAmplifier.Open(rig, timeout, needsMarkers: false);
                     return amplifier.Channels.SequenceEqual(Connected.Channels) && amplifier.RateHz == Connected.RateHz
                         ? amplifier.Read()
                         : throw new DeviceException("The amplifier came back with other channels or another rate.");
                 },
                 stopping.Token);
             HasSignal = true;
-            var missing = Sampling.At(SinceLastSamples.TotalSeconds, Connected.RateHz) - (block.Frames.Length / lastFrame.Length);
-            return block with { LostBefore = Math.Max(1, missing) };
+            var byArrival = SinceLastSamples.TotalSeconds - (block.Frames.Length / lastFrame.Length / Connected.RateHz);
+            var gap = block.StartsAt - nextStamp is { } stamped && Math.Abs(stamped - byArrival) < LongestDelaySeconds ? stamped : byArrival;
+            return block with { LostBefore = Math.Max(1, (long)Math.Round(gap * Connected.RateHz)) };
         }
+    }
+
+    private ResiliencePipeline Reconnecting() => new ResiliencePipelineBuilder()
+        .AddRetry(new()
+        {
+            ShouldHandle = attempt =>
+                ValueTask.FromResult(attempt.Outcome.Exception is { } error && Ports.IsTrouble(error) && SinceLastSamples < LongestOutage),
+            MaxRetryAttempts = int.MaxValue,
+            Delay = TimeSpan.FromMilliseconds(500),
+        })
+        .Build();
+
+    private void KeepMarkers(SampleBlock block, SessionSpool spool)
+    {
+        foreach (var marker in block.Markers)
+        {
+            var time = Seconds + ((block.LostBefore + marker.Point) / Connected.RateHz);
+            if (spool.AmplifierMarkers.Add(new(time, marker.Label)) is { } full) spool.Write(new WarningRaised(full));
+        }
+
+        if (amplifier.LacksMarkers && !lackedMarkers)
+            spool.Write(new WarningRaised(new(WarningKind.MarkersLost, $"The stream of markers was lost at {Seconds:0.#} s, and any that it sent then.")));
+        lackedMarkers = amplifier.LacksMarkers;
     }
 
     private void Take(SampleBlock block, SessionSpool spool, Action<string> interrupt)
@@ -162,6 +185,7 @@ internal sealed class Recorder : IDisposable
         }
         if (block.Frames.Length == 0) return;
         safeguards!.Add(block, Seconds + (block.LostBefore / Connected.RateHz));
+        KeepMarkers(block, spool);
         spool.WriteSamples(block.Frames);
         Quality.Add(block.Frames, lastFrame.Length, Seconds, look: Seconds >= BlindUntil);
         Traces.Add(block.Frames, lastFrame.Length, look: Seconds >= BlindUntil);
@@ -169,6 +193,7 @@ internal sealed class Recorder : IDisposable
         if (block.ResetAt is { } point) spool.Write(new OffsetsReset(Seconds + ((block.LostBefore + point) / Connected.RateHz)));
         if (block.ResetAt is not null || block.LostBefore > 0) contact?.Restart();
         lastFrame = block.Frames[^lastFrame.Length..];
+        nextStamp = block.StartsAt + (block.Frames.Length / lastFrame.Length / Connected.RateHz);
         Volatile.Write(ref lastArrival, Stopwatch.GetTimestamp());
         Interlocked.Add(ref frames, block.LostBefore + (block.Frames.Length / lastFrame.Length));
         Interlocked.Exchange(ref arrived, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();

@@ -69,8 +69,8 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
 
     private Channel Describe(string name)
     {
-        var auxiliary = rig.Amplifier.Auxiliary?.FirstOrDefault(channel => channel.Name == name);
-        var channel = new Channel { Name = name, Unit = auxiliary?.Unit ?? ChannelInfo.Microvolts, Scale = auxiliary?.PerMicrovolt ?? 1 };
+        var scale = rig.Amplifier.AuxiliaryNamed(name)?.PerMicrovolt ?? 1;
+        var channel = new Channel { Name = name, Unit = rig.Amplifier.UnitOf(name, amplifier), Scale = scale };
         // A monitor that sees the radio would tell, in the first visit's recording, which visit is the exposed one.
         channel.Withheld = (name == amplifier.Monitor && design.Settings.Visits > 1) || name == amplifier.Interlock;
         if (amplifier.HighPassHz is { } hz) channel.HighPassHz = hz;
@@ -90,7 +90,8 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
 
         var (blocks, journal) = (design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex), spool.Entries.Select(entry => entry.Event).ToList());
         var found = new SessionMarkers(design, blocks, journal, monitor < 0 ? null : ReadMonitor, amplifier.RateHz);
-        var markers = found.Markers.Select(m => new RecordRequest.Types.Marker { Time = m.Time, Label = m.Label, Duration = m.Duration ?? 0 });
+        var markers = found.Markers.Concat(AmplifierMarkers.InRecording(design, spool.AmplifierMarkers.Read())).OrderBy(m => m.Time)
+            .Select(m => new RecordRequest.Types.Marker { Time = m.Time, Label = m.Label, Duration = m.Duration ?? 0 });
         return new() { CauseId = ended.Id, CauseHash = ended.Hash, Markers = { markers }, Warnings = { found.Warnings } };
     }
 }

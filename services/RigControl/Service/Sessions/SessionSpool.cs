@@ -28,6 +28,7 @@ internal sealed class SessionSpool : IDisposable
     public SessionSpool(string folder)
     {
         this.folder = folder;
+        AmplifierMarkers = new(Path.Combine(folder, "markers.jsonl"));
         Header = Json.Read<SessionHeader>(File.ReadAllText(Path.Combine(folder, "header.json")));
         journal = new(Path.Combine(folder, "journal.jsonl"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
         samples = new(Path.Combine(folder, "samples.f32"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
@@ -42,6 +43,8 @@ internal sealed class SessionSpool : IDisposable
     }
 
     public SessionHeader Header { get; }
+
+    public MarkerSpool AmplifierMarkers { get; }
 
     public IReadOnlyList<JournalEntry> Entries
     {

@@ -47,9 +47,11 @@ internal sealed class SessionStarter(
         var simulator = await HoldSimulator();
         Recorder? recorder = null;
         Interlock? interlock = null;
+        TriggerLine? trigger = null;
         try
         {
             interlock = doses.Count > 0 ? Interlock.Of(rig.File) : null;
+            trigger = doses.Count > 0 ? TriggerLine.Of(rig.File) : null;
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
             doubts.AddRange(doses.Select(dose => CalibrationWarnings.Clipping(dose, recorder.Connected.SaturationMicrovolts)).OfType<Warning>().Distinct());
             var used = doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Envelope.Link).Distinct();
@@ -58,13 +60,14 @@ internal sealed class SessionStarter(
             var spool = await Admit(request, design, started, recorder.Connected, actor, cancel);
             ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
             var watch = calibrations.Rest is { } rest ? new MonitorWatch(rest, doses, recorder.Connected.RateHz) : null;
-            var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time, watch);
+            var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time, watch, trigger);
             var safeguards = new Safeguards(recorder.SafetyChannels, watch, interlock, recorder.Connected);
             return new(spool, new LiveSession(spool, design, recorder, time, presenter, safeguards), presenter, simulator);
         }
         catch
         {
             interlock?.Dispose();
+            trigger?.Dispose();
             recorder?.Dispose();
             simulator?.Dispose();
             throw;

@@ -15,7 +15,7 @@ public sealed record Dose(OutputKind Output, Level Level, double FrequencyHz, do
     public MonitorReading? Monitor { get; init; }
 }
 
-/// <summary>The commitment is the SHA-256 of the salt and the blocks' labels in their drawn order, one to a line.</summary>
+/// <summary>The commitment is the SHA-256 of the salt and the blocks' labels in their drawn order, one to a line; of mixed trials, each trial's.</summary>
 [Event("session-started")]
 public sealed record SessionStarted(
     string Rig, bool Simulated, FrozenProtocol Protocol, int Visit, string Commitment, IReadOnlyList<Dose> Doses, IReadOnlyList<EventLink> RigRecords) : IEvent
@@ -129,6 +129,8 @@ public sealed record MonitorExcess(double AtSeconds, double Microvolts, double A
 [Event("allocation-revealed")]
 public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order, IReadOnlyList<PresentedBlock> Presented) : IEvent
 {
+    private const int MostBlocks = 6;
+
     /// <summary>Why a person broke the blind before the last visit.</summary>
     public string? EarlyReason { get; init; }
 
@@ -142,9 +144,11 @@ public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order
 
     public static string CommitmentOf(string salt, IEnumerable<string> order) => Hashes.OfLines([salt, .. order]);
 
-    public string Sentence() => $"Revealed the order of blocks: {Words.List(Order)}.{(EarlyReason is null ? "" : $" That was early: {EarlyReason}")}"
+    public string Sentence() => $"Revealed the order of {OrderInWords}.{(EarlyReason is null ? "" : $" That was early: {EarlyReason}")}"
         + string.Concat(Presented.Where(block => block.Measured is not null).Select(Compare))
         + (Excess is null ? "" : $" {Excess.Sentence()}");
+
+    private string OrderInWords => Order.Count > MostBlocks ? $"{Order.Count} mixed trials" : $"blocks: {Words.List(Order)}";
 
     private static string Compare(PresentedBlock block) =>
         $" In {block.Label}, {(block.Dose is null ? "no field" : $"{block.Dose.Level} for {block.ExposureSeconds:0.#} s")} was planned,"

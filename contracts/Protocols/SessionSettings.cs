@@ -6,8 +6,8 @@ namespace Lims.Contracts.Protocols;
 
 public enum OutputKind { Coils, Plates, Radio, Sound }
 
-/// <summary>Which orders of the blocks the allocation draws from.</summary>
-public enum BlockOrder { Fixed, ForwardOrReversed, Any }
+/// <summary>Which orders of the blocks the allocation draws from. Mixed deals the trials of field and sham into one run.</summary>
+public enum BlockOrder { Fixed, ForwardOrReversed, Any, Mixed }
 
 /// <summary>A level at the head, and its frequency.</summary>
 public sealed record ExposureSettings(string Level, [Range(0.01, 1e11)] double FrequencyHz);
@@ -40,6 +40,10 @@ public sealed record SessionSettings(
     DigitSpanSettings? DigitSpan = null,
     [Range(0, 1000)] int? DaysBetweenVisits = null)
 {
+    /// <summary>Each trial begins after a random wait of up to this long.</summary>
+    [Range(0.0, 60)]
+    public double JitterSeconds { get; init; }
+
     /// <summary>With days between visits, each block has a visit of its own, and all stay blind until the last is sealed.</summary>
     public int Visits => DaysBetweenVisits is null ? 1 : Blocks?.Count ?? 1;
 
@@ -48,7 +52,7 @@ public sealed record SessionSettings(
         if (Blocks is null) yield break;
         if (Blocks.Count is < 1 or > 6) yield return new("session.blocks", "session.blocks must list between 1 and 6 blocks");
         if (Blocks.Count > 1 && Order is null)
-            yield return new("session.blocks", "session.order is missing: forward-or-reversed, any, or fixed, which is not blind");
+            yield return new("session.blocks", "session.order is missing: mixed, forward-or-reversed, any, or fixed, which is not blind");
         if (Blocks.Any(block => block.Kind == BlockKind.Task)) yield return new("session.blocks", "a block's kind must be field, sham or tone");
         if (Output is null or OutputKind.Sound) yield return new("session.output", "session.output must be coils, plates or radio");
         if (Exposures is not [_, ..]) yield return new("session.exposures", "session.exposures must list at least one level");

@@ -95,7 +95,7 @@ public class PlanningTests
         var design = SessionDesign.Of(Recordings.Electric.Settings(), null);
         IEvent[] journal = [new CueCommanded(1, 1, Cue.Stimulus, 10), new CueCommanded(2, 1, Cue.Stimulus, 20)];
         var noise = new Random(1);
-        var found = new SessionMarkers(design, design.Blocks, journal, (_, count) => [.. new int[count].Select(_ => noise.NextDouble())], 500);
+        var found = new SessionMarkers(design, design.AnyLineup, journal, (_, count) => [.. new int[count].Select(_ => noise.NextDouble())], 500);
         Assert.Equal(["missed/field-on", "sham-on"], found.Markers.Select(marker => marker.Label).Where(label => !label.StartsWith("commanded/")));
     }
 

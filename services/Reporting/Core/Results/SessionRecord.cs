@@ -1,5 +1,6 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Pages;
@@ -17,6 +18,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
 
     private readonly List<TrailEvent> session = [.. history.OfSession];
     private readonly List<IEvent> visit = VisitOf(history);
+
+    public bool IsMixed => session.Latest<SessionStarted>()?.Protocol.Settings().Session?.Order == BlockOrder.Mixed;
 
     public IEnumerable<Warning> Warnings()
     {
@@ -53,7 +56,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
             ? Html.Of($"<p>The exposure stays blind until all of the subject's visits are sealed.</p>")
             : Html.Of($"""
                 {Html.Table(DoseColumns, revealed.Presented.Select(Row))}
-                <p class="note">In the order presented, which {(revealed.Commitment == started.Commitment ? "matches" : "DOES NOT MATCH")}
+                <p class="note">{(IsMixed ? "The trials of field and sham were mixed, in an order that" : "In the order presented, which")}
+                {(revealed.Commitment == started.Commitment ? "matches" : "DOES NOT MATCH")}
                 the commitment made before the start.
                 Planned levels follow from the rig's calibration. Measured ones are the monitor channel's, scaled by the same calibration.</p>
                 """);

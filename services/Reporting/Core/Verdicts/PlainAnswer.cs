@@ -16,7 +16,7 @@ internal static class PlainAnswer
         var sizes = history.Own.All<ResponseSized>().Select(size => Html.Of($"<p>In {size.Comparison.Block}, the change is clearest as {size.InWords}.</p>"));
         return Html.Of($"""
             <section class="verdict answer">
-            <p class="headline">{Headline(verdict)} {Doubts.Of(verdict, result.Warnings)}</p>
+            <p class="headline">{Headline(verdict, new SessionRecord(history).IsMixed)} {Doubts.Of(verdict, result.Warnings)}</p>
             <p>{Meaning(verdict)} This rests on {trials}.</p>
             {sizes}{RuledOut(verdict.Sensitivity)}
             </section>
@@ -26,10 +26,10 @@ internal static class PlainAnswer
 
     private static bool HasSham(VerdictReached verdict) => verdict.Findings[0].BeyondShamP is not null;
 
-    private static string Headline(VerdictReached verdict) => verdict.Outcome switch
+    private static string Headline(VerdictReached verdict, bool isMixed) => verdict.Outcome switch
     {
         VerdictOutcome.BeyondSham when verdict.Warnings.Any(warning => warning.Is(WarningKind.ShamSignificant)) =>
-            "The EEG responded with and without the field, though more with it. Its drift over minutes can do that too.",
+            $"The EEG responded with and without the field, though more with it.{(isMixed ? "" : " Its drift over minutes can do that too.")}",
         VerdictOutcome.BeyondSham => "The EEG responded to the field, and more than to the sham.",
         VerdictOutcome.Response when HasSham(verdict) => "The EEG responded in the field trials, but not clearly more than in the sham.",
         VerdictOutcome.Response => "The EEG responded, but there was no sham to show that the field was the cause.",

@@ -19,7 +19,13 @@ internal sealed record PlayTone(double At, double Hz, double Seconds, Cue Cue, D
 internal sealed record SpeakDigit(double At, int Digit) : RigStep(At);
 
 /// <summary>Rest is block 0. Alerting tones belong to the block that follows them, but are not among its trials.</summary>
-internal sealed record ScheduledTrial(int Block, int Number, bool Counts, double Seconds, IReadOnlyList<RigStep> Steps);
+internal sealed record ScheduledTrial(int Block, int Number, bool Counts, double Seconds, IReadOnlyList<RigStep> Steps)
+{
+    /// <summary>The wait between arming the output and the trial's start.</summary>
+    public double LeadSeconds { get; init; }
+
+    public double SecondsInAll => LeadSeconds + Seconds;
+}
 
 /// <summary>A visit as a list of steps, made without touching any hardware.</summary>
 internal static class Schedule
@@ -27,19 +33,25 @@ internal static class Schedule
     /// <summary>In a shorter stimulus, a slow reply to the read-back would delay switching off.</summary>
     private const double ShortestReadBackSeconds = 1.5;
 
-    public static IEnumerable<ScheduledTrial> Of(SessionDesign design, IReadOnlyList<DesignedBlock> blocks, ulong taskSeed)
+    /// <summary>Each mixed trial is armed anew, and what the relays' click evokes must be over before it starts.</summary>
+    private const double AfterClickSeconds = 1;
+
+    /// <param name="taskSeed">Draws the digits and the jitter, which do not depend on what the trials are.</param>
+    public static IEnumerable<ScheduledTrial> Of(SessionDesign design, Lineup lineup, ulong taskSeed)
     {
         var (settings, random) = (design.Settings, new SplitMix64(taskSeed));
         yield return new(0, 0, Counts: false, settings.RestSeconds, []);
-        foreach (var (index, block) in blocks.Index())
+        foreach (var (index, run) in lineup.Runs.Index())
         {
             for (var tone = 1; tone <= settings.AlertTones; tone++)
                 yield return new(index + 1, tone, Counts: false, settings.TrialSeconds, [Tone(settings, Cue.AlertTone)]);
-            for (var trial = 1; trial <= block.Trials; trial++)
+            for (var trial = 1; trial <= run.Length; trial++)
             {
+                var block = lineup.BlockOf(index + 1, trial);
                 RigStep[] task = settings.DigitSpan is { } span ? [.. DigitSpan(settings, span, random)] : [];
                 RigStep[] steps = [.. Stimulus(design, block), .. task];
-                yield return new(index + 1, trial, Counts: true, settings.TrialSeconds, [.. steps.OrderBy(step => step.At)]);
+                var lead = (design.IsMixed && block.Kind != BlockKind.Tone ? AfterClickSeconds : 0) + (settings.JitterSeconds * random.Uniform());
+                yield return new(index + 1, trial, Counts: true, settings.TrialSeconds, [.. steps.OrderBy(step => step.At)]) { LeadSeconds = lead };
             }
         }
     }

@@ -12,6 +12,8 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
     /// <summary>The radio stays on through a block; the other outputs switch with each trial.</summary>
     public bool OutputStaysOn => Settings.Output == OutputKind.Radio;
 
+    public bool IsMixed => Settings.Order == BlockOrder.Mixed;
+
     public static SessionDesign Of(Protocol protocol, string? level)
     {
         var settings = protocol.Session ?? throw new RefusedException($"Protocol {protocol.Name} has no session section, so a rig cannot run it.");
@@ -37,7 +39,7 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
         return new(protocol, settings, [.. blocks.Select(Design)]);
     }
 
-    /// <summary>Every order that can be drawn, as indices into <see cref="Blocks"/>.</summary>
+    /// <summary>Every order that can be drawn, as indices into <see cref="Blocks"/>. Mixed trials have one, yet to be dealt.</summary>
     public List<int[]> Orders()
     {
         int[] forward = [.. Enumerable.Range(0, Blocks.Count)];
@@ -46,14 +48,25 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
         return Settings.Order switch
         {
             BlockOrder.Any => [.. Permutations(forward)],
+            BlockOrder.Mixed => [[.. forward.Where(IsDealt).SelectMany(block => Enumerable.Repeat(block, Blocks[block].Trials))]],
             BlockOrder.ForwardOrReversed when Blocks.Count > 1 => [forward, [.. forward.Reverse()]],
             _ => [forward],
         };
     }
 
-    /// <summary>The blocks of one visit, counted from 0, under a drawn order.</summary>
-    public List<DesignedBlock> BlocksOf(int[] order, int visit) =>
-        [.. (Settings.Visits > 1 ? order[visit..(visit + 1)] : order).Select(index => Blocks[index])];
+    /// <summary>One visit, counted from 0, under a drawn order.</summary>
+    public Lineup LineupOf(int[] order, int visit)
+    {
+        if (!IsMixed) return Lineup.OneAfterAnother([.. (Settings.Visits > 1 ? order[visit..(visit + 1)] : order).Select(index => Blocks[index])]);
+        var places = Enumerable.Range(0, Blocks.Count).Where(block => !IsDealt(block) || block == order.Min());
+        return new(Blocks, [.. places.Select(block => IsDealt(block) ? order : [.. Enumerable.Repeat(block, Blocks[block].Trials)])]);
+    }
+
+    /// <summary>For what holds under every order.</summary>
+    public Lineup AnyLineup => LineupOf(Orders()[0], 0);
 
     public double ExposureSecondsPerTrial => OutputStaysOn ? Settings.TrialSeconds : Settings.StimulusSeconds;
+
+    /// <summary>Tones are heard, so they keep a block of their own.</summary>
+    private bool IsDealt(int block) => Blocks[block].Kind != BlockKind.Tone;
 }

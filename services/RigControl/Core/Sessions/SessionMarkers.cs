@@ -28,14 +28,14 @@ internal sealed class SessionMarkers
     private readonly List<Marker> markers = [];
     private readonly List<string> warnings = [];
 
-    public SessionMarkers(SessionDesign design, IReadOnlyList<DesignedBlock> blocks, IReadOnlyList<IEvent> journal, MonitorReader? monitor, double rateHz)
+    public SessionMarkers(SessionDesign design, Lineup lineup, IReadOnlyList<IEvent> journal, MonitorReader? monitor, double rateHz)
     {
         (this.design, this.monitor, this.rateHz) = (design, monitor, rateHz);
         interrupted = [.. journal.OfType<TrialInterrupted>()];
         withRadioStart = design.OutputStaysOn ? [.. FirstCuesOfRuns(journal)] : [];
-        foreach (var cues in journal.OfType<CueCommanded>().GroupBy(cue => Label(design, blocks, cue)))
+        foreach (var cues in journal.OfType<CueCommanded>().GroupBy(cue => Label(design, lineup, cue)))
         {
-            var block = cues.First().Cue == Cue.Stimulus ? blocks[cues.First().Block - 1] : null;
+            var block = cues.First().Cue == Cue.Stimulus ? lineup.BlockOf(cues.First().Block, cues.First().Trial) : null;
             if (cues.Key is { } label) AddCues(label, block?.Kind ?? BlockKind.Tone, block?.FrequencyHz, [.. cues]);
         }
         if (monitor is null && markers.Count > 0) warnings.Add("The rig has no monitor channel, so stimulus times are the commanded ones.");
@@ -49,12 +49,12 @@ internal sealed class SessionMarkers
     public IReadOnlyList<string> Warnings => warnings;
 
     // A continuous exposure gets no marker, which keeps the first of two visits blind though its recording is sealed.
-    private static string? Label(SessionDesign design, IReadOnlyList<DesignedBlock> blocks, CueCommanded cue) => cue.Cue switch
+    private static string? Label(SessionDesign design, Lineup lineup, CueCommanded cue) => cue.Cue switch
     {
         Cue.AlertTone => "alert-tone",
         Cue.TaskCue => "cue",
         Cue.TaskCueEnd => "cue-end",
-        _ => design.OutputStaysOn ? null : blocks[cue.Block - 1].Label,
+        _ => design.OutputStaysOn ? null : lineup.BlockOf(cue.Block, cue.Trial).Label,
     };
 
     private static IEnumerable<CueCommanded> FirstCuesOfRuns(IReadOnlyList<IEvent> journal)

@@ -43,13 +43,16 @@ internal sealed record SessionOutline(
         foreach (var same in design.Blocks.Where(block => block.Level is not null).GroupBy(block => (block.Level!, block.FrequencyHz)))
             yield return (design.Settings.Output!.Value, same.Key.Item1, same.Key.FrequencyHz,
                 same.Sum(block => block.Trials) * design.ExposureSecondsPerTrial);
-        var sounding = Schedule.Of(design, design.Blocks, 0).SelectMany(trial => trial.Steps).OfType<PlayTone>().Sum(tone => tone.Seconds);
+        var sounding = Schedule.Of(design, Lineup.OneAfterAnother(design.Blocks), 0)
+            .SelectMany(trial => trial.Steps).OfType<PlayTone>().Sum(tone => tone.Seconds);
         if (sounding > 0) yield return (OutputKind.Sound, Level.Parse(design.Settings.Tone!.Level), design.Settings.Tone.FrequencyHz, Math.Round(sounding, 6));
     }
 
     private static IEnumerable<Stretch> TimelineOf(SessionDesign design, int visit)
     {
-        var possible = design.Orders().ConvertAll(order => design.BlocksOf(order, visit));
+        var possible = design.Orders().ConvertAll(order => design.LineupOf(order, visit));
+        IEnumerable<string> Kinds(int run) =>
+            possible.SelectMany(lineup => lineup.Runs[run - 1].Select(block => Name(lineup.Blocks[block]))).Distinct().Order();
         var start = 0.0;
         foreach (var run in Schedule.Of(design, possible[0], 0).GroupBy(trial => (trial.Block, trial.Counts)))
         {
@@ -57,11 +60,11 @@ internal sealed record SessionOutline(
             {
                 (0, _) => design.Blocks.Count > 0 ? "rest" : "continuous recording",
                 (_, false) => Words.Count(run.Count(), "alerting tone"),
-                var (block, _) =>
-                    $"block {block}: {run.Count()} trials of {Words.List(possible.Select(blocks => Name(blocks[block - 1])).Distinct().Order(), "or")}",
+                var (block, _) when design.IsMixed && Kinds(block).Count() > 1 => $"block {block}: {run.Count()} trials of {Words.List(Kinds(block))}, mixed",
+                var (block, _) => $"block {block}: {run.Count()} trials of {Words.List(Kinds(block), "or")}",
             };
-            yield return new(visit + 1, start, run.Sum(trial => trial.Seconds), what);
-            start += run.Sum(trial => trial.Seconds);
+            yield return new(visit + 1, start, run.Sum(trial => trial.SecondsInAll), what);
+            start += run.Sum(trial => trial.SecondsInAll);
         }
     }
 

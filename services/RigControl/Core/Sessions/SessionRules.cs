@@ -1,4 +1,5 @@
 using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 
 namespace Lims.RigControl.Core.Sessions;
@@ -22,8 +23,13 @@ internal static class SessionRules
     private static IEnumerable<string> OfAnyTrials(SessionDesign design)
     {
         var places = design.Orders().SelectMany(order => order.Select((block, place) => (Place: place, design.Blocks[block].Trials)));
-        if (places.Distinct().Count() > design.Blocks.Count)
+        if (!design.IsMixed && places.Distinct().Count() > design.Blocks.Count)
             yield return "blocks that can trade places must have the same number of trials, or their length would give them away";
+        if (design.OutputStaysOn && (design.IsMixed || design.Settings.JitterSeconds > 0))
+            yield return "the radio stays on through a block, so its trials can be neither mixed nor jittered";
+        var dealt = design.Blocks.Where(block => block.Kind != BlockKind.Tone).ToList();
+        if (design.IsMixed && (dealt.DistinctBy(block => block.Kind).Count() < 2 || dealt.DistinctBy(block => block.Trials).Count() > 1))
+            yield return "mixed trials need a field and a sham, with the same number of trials in each";
         if (design.Settings.Visits > 1 && !design.OutputStaysOn)
             yield return "only the radio can be blind over several visits, since the trials of coils and plates are marked as field or sham";
     }

@@ -45,7 +45,7 @@ internal static class SessionStatuses
         var (started, ended, sealedAs) =
             (events.OfType<SessionStarted>().First(), events.OfType<SessionEnded>().FirstOrDefault(), events.OfType<SamplesDelivered>().FirstOrDefault());
         var design = SessionDesign.Of(started.Protocol.Settings(), null);
-        var blocks = design.BlocksOf(design.Orders()[0], 0);
+        var runs = design.AnyLineup.Runs;
         return new()
         {
             Session = about.Session,
@@ -60,9 +60,9 @@ internal static class SessionStatuses
             ShareDone = ended?.Outcome == SessionOutcome.Completed ? 1 : 0,
             CleanTrials = ended?.CleanTrials ?? 0,
             Block = events.OfType<BlockBegan>().Count(),
-            Blocks = blocks.Count,
+            Blocks = runs.Count,
             TrialsDone = events.OfType<CueCommanded>().Count(cue => cue.Cue == Cue.Stimulus),
-            Trials = blocks.Sum(block => block.Trials),
+            Trials = runs.Sum(run => run.Length),
             Recording = sealedAs?.Recording ?? "",
             Analysis = sealedAs?.Analysis ?? "",
             Warnings = { started.Warnings.Concat(events.OfType<WarningRaised>().Select(raised => raised.Warning)).Select(warning => warning.Message) },

@@ -127,8 +127,10 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
     private async ValueTask Reveal(SessionSpool spool, SessionDesign design, CancellationToken cancel)
     {
         var (header, doses, findings) = (spool.Header, spool.Latest<SessionStarted>()!.Doses, spool.Findings);
-        var cues = spool.Entries.Select(entry => entry.Event).OfType<CueCommanded>().Where(cue => cue.Cue == Cue.Stimulus).ToLookup(cue => cue.Block);
-        var presented = design.BlocksOf(header.Order, header.VisitIndex).Select((block, index) => new PresentedBlock(
+        var lineup = header.LineupOf(design);
+        var cues = spool.Entries.Select(entry => entry.Event).OfType<CueCommanded>().Where(cue => cue.Cue == Cue.Stimulus)
+            .ToLookup(cue => lineup.PlaceOf(cue.Block, cue.Trial));
+        var presented = lineup.Blocks.Select((block, index) => new PresentedBlock(
             block.Label, block.Kind, doses.FirstOrDefault(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz),
             cues[index + 1].Count(), block.Kind == BlockKind.Field ? cues[index + 1].Count() * design.ExposureSecondsPerTrial : 0)
         {

@@ -135,17 +135,16 @@ internal sealed class LiveSession(
 
     private async Task PresentAll()
     {
-        var blocks = design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex);
-        List<ScheduledTrial> trials = [.. Schedule.Of(design, blocks, spool.Header.TaskSeed), new(0, 0, Counts: false, RunOutSeconds, [])];
-        plannedSeconds = trials.Sum(trial => trial.Seconds);
+        var lineup = spool.Header.LineupOf(design);
+        List<ScheduledTrial> trials = [.. Schedule.Of(design, lineup, spool.Header.TaskSeed), new(0, 0, Counts: false, RunOutSeconds, [])];
+        plannedSeconds = trials.Sum(trial => trial.SecondsInAll);
         foreach (var trial in trials)
         {
             if (await WaitWhilePaused() is not { } cancel) return;
             if (trial.Block > block) spool.Write(new BlockBegan(block = trial.Block, clock.Now));
-            var start = clock.Now;
             try
             {
-                await presenter.Present(trial, trial.Block == 0 ? null : blocks[trial.Block - 1], cancel);
+                var start = await presenter.Present(trial, lineup, cancel);
                 if (trial.Counts && recorder.Quality.WasGood(start, clock.Now)) CleanTrials++;
             }
             catch (Exception stopped)

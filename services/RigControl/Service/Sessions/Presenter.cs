@@ -21,7 +21,7 @@ internal sealed class Presenter(
     private readonly List<Task> sounds = [];
     private int armedBlock;
     private bool radioIsOn;
-    private (Dose? Dose, double Seconds) armed;
+    private (int Place, Dose? Dose, double Seconds) armed;
     private volatile Expectation? exposure;
     private double burstEnd;
 
@@ -33,11 +33,13 @@ internal sealed class Presenter(
 
     private double Loudness => SoundDose.Drive;
 
-    public async Task Present(ScheduledTrial trial, DesignedBlock? block, CancellationToken cancel)
+    /// <summary>Returns when the trial began.</summary>
+    public async Task<double> Present(ScheduledTrial trial, Lineup lineup, CancellationToken cancel)
     {
         if (trial.Block != armedBlock && armedBlock != 0) await Off();
-        if (trial.Block != armedBlock && trial.Steps.OfType<SwitchOn>().Any()) await Arm(trial, block!);
-
+        // A mixed trial is armed even if it is like the last, or the devices' silence would tell that.
+        if ((trial.Block != armedBlock || design.IsMixed) && trial.Steps.OfType<SwitchOn>().Any()) await Arm(trial, lineup);
+        if (trial.LeadSeconds > 0) await clock.Until(clock.Now + trial.LeadSeconds, cancel);
         var start = clock.Now;
         var pulse = trial.Counts ? trigger?.Pulse() : null;
         foreach (var step in trial.Steps)
@@ -48,6 +50,7 @@ internal sealed class Presenter(
         await clock.Until(start + trial.Seconds, cancel);
         await Task.WhenAll([.. sounds, pulse ?? Task.CompletedTask]).WaitAsync(TimeSpan.FromSeconds(30), cancel);
         sounds.Clear();
+        return start;
     }
 
     /// <summary>Silences and disarms all that the session uses, and returns what went wrong, or null. Any thread may call it, at any moment.</summary>
@@ -82,14 +85,15 @@ internal sealed class Presenter(
         return outcomes.Select(outcome => outcome.Trouble).FirstOrDefault(trouble => trouble is not null);
     }
 
-    private async Task Arm(ScheduledTrial trial, DesignedBlock block)
+    private async Task Arm(ScheduledTrial trial, Lineup lineup)
     {
+        var block = lineup.BlockOf(trial.Block, trial.Number);
         var dose = block.Level is null ? null : doses.Single(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz);
         // Commands add a little to each trial, and the radio's time limit must allow for that.
         var seconds = design.OutputStaysOn ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
         var output = Settings.Output!.Value;
         await guard.Order(GuardVerb.Arm, output, new Setting(dose?.Drive ?? 0, block.FrequencyHz, seconds).InSession(doses, output));
-        (armedBlock, armed) = (trial.Block, (dose, seconds));
+        (armedBlock, armed) = (trial.Block, (lineup.PlaceOf(trial.Block, trial.Number), dose, seconds));
     }
 
     private async Task Do(RigStep step, ScheduledTrial trial, CancellationToken cancel)
@@ -100,7 +104,7 @@ internal sealed class Presenter(
                 if (!design.OutputStaysOn)
                     recorder.BlindUntil = clock.Now + Settings.StimulusSeconds + Math.Min(TailSeconds, (Settings.TrialSeconds - Settings.StimulusSeconds) / 2);
                 spool.Write(new CueCommanded(trial.Block, trial.Number, Cue.Stimulus, clock.Now));
-                if (!radioIsOn) await Start(trial.Block);
+                if (!radioIsOn) await Start();
                 radioIsOn = design.OutputStaysOn;
                 break;
             case ReadBack:
@@ -119,9 +123,9 @@ internal sealed class Presenter(
         }
     }
 
-    private async Task Start(int block)
+    private async Task Start()
     {
-        exposure = watch?.ExpectField(block, armed.Dose, clock.Now, armed.Seconds);
+        exposure = watch?.ExpectField(armed.Place, armed.Dose, clock.Now, armed.Seconds);
         await guard.Order(GuardVerb.Start, Settings.Output!.Value);
         burstEnd = clock.Latest + armed.Seconds;
     }

@@ -88,8 +88,8 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
             return [.. frames.Where((_, i) => i % amplifier.Channels.Count == monitor).Select(value => (double)value)];
         }
 
-        var (blocks, journal) = (design.BlocksOf(spool.Header.Order, spool.Header.VisitIndex), spool.Entries.Select(entry => entry.Event).ToList());
-        var found = new SessionMarkers(design, blocks, journal, monitor < 0 ? null : ReadMonitor, amplifier.RateHz);
+        var journal = spool.Entries.Select(entry => entry.Event).ToList();
+        var found = new SessionMarkers(design, spool.Header.LineupOf(design), journal, monitor < 0 ? null : ReadMonitor, amplifier.RateHz);
         var markers = found.Markers.Concat(AmplifierMarkers.InRecording(design, spool.AmplifierMarkers.Read())).OrderBy(m => m.Time)
             .Select(m => new RecordRequest.Types.Marker { Time = m.Time, Label = m.Label, Duration = m.Duration ?? 0 });
         return new() { CauseId = ended.Id, CauseHash = ended.Hash, Markers = { markers }, Warnings = { found.Warnings } };

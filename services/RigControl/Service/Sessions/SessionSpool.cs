@@ -3,12 +3,16 @@ using System.Text.Json;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.RigControl.Core.Monitoring;
+using Lims.RigControl.Core.Sessions;
 
 namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>What the rig needs to finish a session after a crash. It holds the secret order, and only the service's account can read it.</summary>
 internal sealed record SessionHeader(
-    string Id, About About, EventLink Admission, string? Level, int[] Order, int VisitIndex, string Salt, ulong TaskSeed, DateTimeOffset Start);
+    string Id, About About, EventLink Admission, string? Level, int[] Order, int VisitIndex, string Salt, ulong TaskSeed, DateTimeOffset Start)
+{
+    public Lineup LineupOf(SessionDesign design) => design.LineupOf(Order, VisitIndex);
+}
 
 internal sealed record JournalEntry(string Actor, IEvent Event);
 

@@ -126,6 +126,7 @@ internal sealed class SessionStarter(
         await allocations.Store(allocation, cancel);
 
         var (order, now) = (design.Orders()[allocation.Order], clock.GetUtcNow());
+        if (design.IsMixed) RandomNumberGenerator.Shuffle(order.AsSpan());
         var seed = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8));
         var spool = SessionSpool.Create(
             rig.Spool, new(id, admission.About, admission.Link, request.Level, order, allocation.VisitsCompleted, allocation.Salt, seed, now));

@@ -42,7 +42,18 @@ public sealed record OutputDriven(OutputKind Output, string Wiring, string? Devi
 [Event("output-tested")]
 public sealed record OutputTested(OutputKind Output, double Drive, double FrequencyHz, double Seconds) : IEvent
 {
-    public string Sentence() => $"Drove the {Output.Name()} at {Drive:G4} {Output.DriveUnit()} for {Seconds:0.#} s, to be measured.";
+    /// <summary>True where the windings were switched to cancel.</summary>
+    public bool? Cancelled { get; init; }
+
+    public string Sentence() =>
+        $"Drove the {Output.Name()}{(Cancelled is true ? " as a sham" : "")} at {Drive:G4} {Output.DriveUnit()} for {Seconds:0.#} s, to be measured.";
+}
+
+/// <summary>The field that the coils leave at the head while their windings are switched to cancel.</summary>
+[Event("sham-calibrated")]
+public sealed record ShamCalibrated(double Drive, double FrequencyHz, Level Left, string Wiring, string? Device, MonitorReading? Monitor) : IEvent
+{
+    public string Sentence() => $"Calibrated the energised sham: {Drive:G4} {OutputKind.Coils.DriveUnit()} left {Left} at {FrequencyHz:0.###} Hz.";
 }
 
 [Event("drive-refused")]

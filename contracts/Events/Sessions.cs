@@ -15,12 +15,22 @@ public sealed record Dose(OutputKind Output, Level Level, double FrequencyHz, do
     public MonitorReading? Monitor { get; init; }
 }
 
+/// <summary>A sham with the field's drive, and the field that its calibration says is left.</summary>
+/// <param name="MonitorShare">The most that the monitor should show of it, as a share of the field: 1 on a shunt, and little on a probe coil.</param>
+public sealed record EnergisedSham(double Drive, Level Left, double MonitorShare)
+{
+    internal bool MonitorSeesCurrent => MonitorShare > 0.5;
+}
+
 /// <summary>The commitment is the SHA-256 of the salt and the blocks' labels in their drawn order, one to a line; of mixed trials, each trial's.</summary>
 [Event("session-started")]
 public sealed record SessionStarted(
     string Rig, bool Simulated, FrozenProtocol Protocol, int Visit, string Commitment, IReadOnlyList<Dose> Doses, IReadOnlyList<EventLink> RigRecords) : IEvent
 {
     public IReadOnlyList<Warning> Warnings { get; init; } = [];
+
+    /// <summary>Null where the sham is silent.</summary>
+    public EnergisedSham? Sham { get; init; }
 
     public string Sentence() =>
         $"Started a {(Simulated ? "simulated " : "")}session of {Protocol.Name} on rig {Rig}, "
@@ -114,6 +124,8 @@ public sealed record PresentedBlock(string Label, BlockKind Kind, Dose? Dose, in
 {
     /// <summary>Null where the monitor could not tell.</summary>
     public MeasuredDose? Measured { get; init; }
+
+    public EnergisedSham? Energised { get; init; }
 }
 
 /// <summary>What the monitor showed in a block, as a level at the head: its median stimulus, its highest moment, and for how long it showed output.</summary>
@@ -151,8 +163,14 @@ public sealed record AllocationRevealed(string Salt, IReadOnlyList<string> Order
     private string OrderInWords => Order.Count > MostBlocks ? $"{Order.Count} mixed trials" : $"blocks: {Words.List(Order)}";
 
     private static string Compare(PresentedBlock block) =>
-        $" In {block.Label}, {(block.Dose is null ? "no field" : $"{block.Dose.Level} for {block.ExposureSeconds:0.#} s")} was planned,"
-        + $" and the monitor showed {block.Measured!.Typical} for {block.Measured.Seconds:0.#} s.";
+        $" In {block.Label}, {Planned(block)} was planned, and the monitor showed {block.Measured!.Typical} for {block.Measured.Seconds:0.#} s.";
+
+    private static string Planned(PresentedBlock block) => block switch
+    {
+        { Dose: { } dose } => $"{dose.Level} for {block.ExposureSeconds:0.#} s",
+        { Energised: { } sham } => $"a field cancelled to {sham.Left}",
+        _ => "no field",
+    };
 }
 
 [Event("manoeuvre-marked")]

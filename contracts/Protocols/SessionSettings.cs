@@ -9,6 +9,9 @@ public enum OutputKind { Coils, Plates, Radio, Sound }
 /// <summary>Which orders of the blocks the allocation draws from. Mixed deals the trials of field and sham into one run.</summary>
 public enum BlockOrder { Fixed, ForwardOrReversed, Any, Mixed }
 
+/// <summary>A silent sham has no drive. An energised one has the field's current, through windings whose fields cancel.</summary>
+public enum ShamKind { Silent, Energised }
+
 /// <summary>A level at the head, and its frequency.</summary>
 public sealed record ExposureSettings(string Level, [Range(0.01, 1e11)] double FrequencyHz);
 
@@ -43,6 +46,8 @@ public sealed record SessionSettings(
     /// <summary>Each trial begins after a random wait of up to this long.</summary>
     [Range(0.0, 60)]
     public double JitterSeconds { get; init; }
+
+    public ShamKind Sham { get; init; }
 
     /// <summary>With days between visits, each block has a visit of its own, and all stay blind until the last is sealed.</summary>
     public int Visits => DaysBetweenVisits is null ? 1 : Blocks?.Count ?? 1;

@@ -99,6 +99,17 @@ public class PlanningTests
         Assert.Equal(["missed/field-on", "sham-on"], found.Markers.Select(marker => marker.Label).Where(label => !label.StartsWith("commanded/")));
     }
 
+    [Theory, InlineData(1, "missed/sham-on"), InlineData(0.02, "sham-on")]
+    public void An_energised_sham_without_current_starts_no_trial_where_the_monitor_would_have_seen_it(double monitorShare, string label)
+    {
+        var protocol = BuiltInProtocols.Named("magnetic-controlled");
+        var (design, noise) = (SessionDesign.Of(protocol.Settings(), null), new Random(1));
+        var started = new SessionStarted("booth", false, protocol, 1, "", [], []) { Sham = new(1, Level.Parse("0.1 uT"), monitorShare) };
+        IEvent[] journal = [started, new CueCommanded(1, 81, Cue.Stimulus, 10)];
+        var found = new SessionMarkers(design, design.AnyLineup, journal, (_, count) => [.. new int[count].Select(_ => noise.NextDouble())], 500);
+        Assert.Equal(["commanded/sham-on", label], found.Markers.Select(marker => marker.Label));
+    }
+
     [Fact]
     public void An_onset_is_found_within_a_sample_at_any_rate_and_phase() => Gen.Select(Gen.Int[250, 10_000], Gen.Double[0, 1], Gen.Bool).Seeded().Sample(
         (rate, fraction, midCycle) =>

@@ -13,7 +13,7 @@ internal sealed class LocalSimulator(Home home, Setup setup)
 
     public string RigPath => File.Exists(home["rig.yaml"]) ? home["rig.yaml"] : home[Name, "rig.yaml"];
 
-    public SimulatedRig Rig => Describe(name => setup.Ports[name]);
+    public SimulatedRig Rig => Describe(setup.Ports.GetValueOrDefault);
 
     /// <summary>Starts the simulator if the rig needs it. It also reads a lab's own rig file, so that a mistake there shows here and not in a log.</summary>
     public async Task Start(CancellationToken cancel)
@@ -41,5 +41,5 @@ internal sealed class LocalSimulator(Home home, Setup setup)
         : throw new RefusedException($"The simulator is not running; `lims up` starts it, unless {home["rig.yaml"]} describes a real rig.");
 
     private SimulatedRig Describe(Func<string, int> port) =>
-        new(home[Name], port(Name), port($"{Name}-amplifier"), port($"{Name}-coils"), port($"{Name}-radio"));
+        new(home[Name], port(Name), port($"{Name}-amplifier"), port($"{Name}-coils"), port($"{Name}-radio"), port($"{Name}-switch"));
 }

@@ -9,6 +9,7 @@ coils:
   driver: function-generator
   address: 127.0.0.1:5102
   mostDrive: 5
+  switch: { address: "127.0.0.1:5104", field: 101, sham: 102 }
 radio:
   driver: rf-generator
   address: 127.0.0.1:5103

@@ -16,6 +16,7 @@ internal static class RigCommands
     private static readonly Option<double?> Hz = new("--hz") { Description = "By default 60 Hz; 900 MHz for the radio; 424 Hz for sound" };
     private static readonly Option<double?> Seconds = new("--seconds") { Description = "How long to drive the output; by default 10" };
 
+    private static readonly Option<bool> Sham = new("--sham") { Description = "With the coils' windings switched to cancel: the field that is left" };
     private static readonly Option<string> Confirm =
         new("--confirm") { Description = "Why a reading is right though it is over 20% from the last calibration or the rig's model", HelpName = "REASON" };
 
@@ -25,7 +26,7 @@ internal static class RigCommands
         new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
         new Command("streams", "List the Lab Streaming Layer streams that the rig's computer can see").Asks(Streams),
         new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed")
-            .With(Which, Drive, Measured, Hz, Seconds, Confirm)
+            .With(Which, Drive, Measured, Hz, Seconds, Sham, Confirm)
             .Asks(Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
         new Command("stop", "Switch every output off now, and abort any session").Does(async call => Show(call, await RigStop.Run(call.Cancel))),
         DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),
@@ -73,11 +74,11 @@ internal static class RigCommands
     private static async Task Calibrate(Call call, Connection lims)
     {
         var request = new CalibrateRequest { Output = call.Need(Which), Drive = call.Get(Drive), Measured = call.Get(Measured) ?? "" };
-        request.Confirm = call.Get(Confirm) ?? "";
+        (request.Confirm, request.Sham) = (call.Get(Confirm) ?? "", call.Get(Sham));
         if (call.Get(Hz) is { } hz) request.FrequencyHz = hz;
         if (call.Get(Seconds) is { } seconds) request.Seconds = seconds;
         var reply = await lims.Rig.CalibrateAsync(request);
         call.Output.Added(reply.Events, reply.Warnings);
-        if (reply.Events[^1].Type != "output-calibrated") call.Output.Line("Now run the same command with --measured and the meter's reading.");
+        if (reply.Events[^1].Type == "output-tested") call.Output.Line("Now run the same command with --measured and the meter's reading.");
     }
 }

@@ -10,6 +10,7 @@ internal static class SimulatorCommand
 {
     private static readonly Option<double?> Speed = new("--speed") { Description = "A multiple of real time; by default 200" };
     private static readonly Option<string> Play = new("--play") { Description = "A real recording to play in place of the head's own EEG" };
+    private static readonly Option<bool> Hum = new("--hum") { Description = "The head hears the coils whenever they carry a current" };
     private static readonly Option<string> Fault = new("--fault")
     {
         Description = $"Inject a fault now, and change nothing else: {Words.List(Enum.GetValues<Fault>().Select(fault => fault.Name()), "or")}",
@@ -17,7 +18,7 @@ internal static class SimulatorCommand
 
     public static Command Create() =>
         new Command("simulate", "Set who sits in the simulated rig from now on (what is left out returns to its default), or inject a fault")
-            .With(Speed, Play, Fault).With(HeadOptions.All)
+            .With(Speed, Play, Hum, Fault).With(HeadOptions.All)
             .Does(Run, "rig simulate --response --speed 20", "rig simulate --phantom", "rig simulate --fault cut-amplifier");
 
     private static async Task Run(Call call)
@@ -35,6 +36,7 @@ internal static class SimulatorCommand
             Head = HeadOptions.Read(call, HeadOptions.AnySeed),
             Playback = call.Get(Play) is { } file ? Path.GetFullPath(Common.Existing(file)) : null,
             Speed = call.Get(Speed) ?? Scenario.UsualSpeed,
+            CoilsHum = call.Get(Hum),
         };
         await simulator.Set(scenario, call.Cancel);
         var response = scenario.Head.FieldResponse > 0;

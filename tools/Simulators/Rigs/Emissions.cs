@@ -6,10 +6,12 @@ namespace Lims.Simulators.Rigs;
 /// <summary>A line of the simulator's log, in the simulator's own seconds: an emission, or a moment such as a connection or a fault.</summary>
 internal sealed record Emission(string What, double On, double Off, Level? Level = null, double Hz = 0);
 
+internal enum Windings { Adding, Cancelling, Open }
+
 /// <summary>What the outputs really give. Each emission is logged once it has ended.</summary>
 internal sealed class Emissions(string logPath)
 {
-    public const string Stray = "stray";
+    public const string Stray = "stray", Cancelled = "cancelled";
 
     /// <summary>An emission without an output is a magnetic field that no switch of the rig ends.</summary>
     private readonly List<(OutputKind? Output, Emission Emission)> current = [];
@@ -17,11 +19,13 @@ internal sealed class Emissions(string logPath)
 
     public IEnumerable<string> On => current.Select(on => on.Emission.What);
 
+    public bool HasCurrent(double time) => current.Exists(on => on.Output == OutputKind.Coils && on.Emission.Off > time);
+
     public Level? LastLevelOf(OutputKind output) => lastLevels.GetValueOrDefault(output);
 
-    public void Begin(OutputKind output, Level level, double hz, double at, double seconds)
+    public void Begin(OutputKind output, Level level, double hz, double at, double seconds, bool isCancelled)
     {
-        current.Add((output, new(output.Name(), at, at + seconds, lastLevels[output] = level, hz)));
+        current.Add((output, new(isCancelled ? Cancelled : output.Name(), at, at + seconds, lastLevels[output] = level, hz)));
     }
 
     public void BeginStray(Level level, double at) => current.Add((null, new(Stray, at, at + 1e9, level, 60)));
@@ -37,7 +41,7 @@ internal sealed class Emissions(string logPath)
     public void Note(string what, double at) => Log(new(what, at, at));
 
     /// <summary>What reaches the head at this time, and what the monitor shows of it in µV: a field's wave, and the envelope of sound and radio.</summary>
-    public (Heads.Exposure Exposure, double Monitor) At(double time)
+    public (Heads.Exposure Exposure, double Monitor) At(double time, bool coilsHum = false)
     {
         var (exposure, monitor) = (new Heads.Exposure(), 0.0);
         for (var i = current.Count - 1; i >= 0; i--)
@@ -53,7 +57,8 @@ internal sealed class Emissions(string logPath)
             {
                 var isField = on.Level!.IsField;
                 exposure = output == OutputKind.Radio ? exposure with { Radio = true }
-                    : isField ? exposure with { Field = true } : exposure with { Sound = true };
+                    : isField ? exposure with { Field = exposure.Field || on.What != Cancelled } : exposure with { Sound = true };
+                if (coilsHum && output == OutputKind.Coils) exposure = exposure with { Sound = true };
                 var shape = isField ? Math.Sqrt(2) * Math.Sin(Math.Tau * on.Hz * (time - on.On)) : 1;
                 monitor += MonitorMicrovoltsPer(on.Level.Quantity) * on.Level.Linear * shape;
             }

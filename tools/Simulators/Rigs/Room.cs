@@ -37,6 +37,7 @@ internal sealed class Room(string logPath, bool hasInterlock)
     private Scenario scenario = new() { Head = new() { Seed = (ulong)Random.Shared.NextInt64(1L << 40) } };
     private (IAmplifierWire Wire, Head Head, Playback? Playback, double Since)? amplifier;
     private double time;
+    private Windings windings;
 
     /// <summary>The channels that follow the leads.</summary>
     public IReadOnlyList<string> Others { get; } = hasInterlock ? [Monitor, Capnograph, Interlock] : [Monitor, Capnograph];
@@ -97,7 +98,22 @@ internal sealed class Room(string logPath, bool hasInterlock)
 
     public void Emit(OutputKind output, Level level, double hz, double seconds = 1e9)
     {
-        lock (gate) emissions.Begin(output, level, hz, time + Jitter(), seconds);
+        lock (gate)
+        {
+            var path = output == OutputKind.Coils ? windings : Windings.Adding;
+            var atHead = path == Windings.Cancelling ? level with { Value = level.Value * scenario.ShamLeaves } : level;
+            if (path != Windings.Open) emissions.Begin(output, atHead, hz, time + Jitter(), seconds, path == Windings.Cancelling);
+        }
+    }
+
+    /// <summary>A relay that moves under current arcs, and the log tells of it.</summary>
+    public void Join(Windings joined)
+    {
+        lock (gate)
+        {
+            if (emissions.HasCurrent(time + scenario.JitterSeconds)) emissions.Note("arc", time);
+            windings = joined;
+        }
     }
 
     public void Silence(OutputKind output)
@@ -189,7 +205,7 @@ internal sealed class Room(string logPath, bool hasInterlock)
         for (int point = 0, at = 0; point < points; point++)
         {
             var now = time + ((double)point / wire.RateHz);
-            var (exposure, monitor) = emissions.At(now);
+            var (exposure, monitor) = emissions.At(now, scenario.CoilsHum);
             Array.Clear(values);
             playback?.Fill(now - since, values);
             head.AddNext(exposure with { Hyperventilation = hyperventilates, Seizure = seizes }, values);

@@ -5,6 +5,7 @@ namespace Lims.Simulators.Rigs;
 internal enum Fault
 {
     CutAmplifier, StallAmplifier, GarblePacket, GeneratorError, TripOutput, ResetOffsets, Unlevelled, StrayField, NoStrayField, OpenInterlock, CloseInterlock,
+    StickSwitch,
 }
 
 /// <summary>What the simulated rig does from the amplifier's next connection on.</summary>
@@ -37,6 +38,12 @@ internal sealed record Scenario
 
     /// <summary>A knob between the generators and the head, from now on, of which no generator knows.</summary>
     public double Gain { get; init; } = 1;
+
+    /// <summary>Whether the head hears the coils while they carry a current.</summary>
+    public bool CoilsHum { get; init; }
+
+    /// <summary>The share of the field that cancelling windings leave.</summary>
+    public double ShamLeaves { get; init; } = 0.002;
 
     /// <summary>Whether a generator serves only one connection at a time.</summary>
     public bool OneConnection { get; init; }

@@ -7,7 +7,7 @@ using Lims.Simulators.Devices;
 namespace Lims.Simulators.Rigs;
 
 /// <summary>A whole rig on loopback ports and pseudo-terminals, with its files in one folder.</summary>
-internal sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort, bool HasInterlock = false)
+internal sealed record SimulatedRig(string Folder, int ControlPort, int AmplifierPort, int CoilsPort, int RadioPort, int SwitchPort, bool HasInterlock = false)
 {
     /// <summary>Where it is set, the amplifier is published on Lab Streaming Layer, and not served by RDA.</summary>
     public LslNames? Lsl { get; init; }
@@ -38,6 +38,10 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
           driver: function-generator
           address: 127.0.0.1:{CoilsPort}
           mostDrive: 5
+          switch:
+            address: 127.0.0.1:{SwitchPort}
+            field: {SimulatedSwitch.FieldChannel}
+            sham: {SimulatedSwitch.ShamChannel}
         plates:
           driver: ac-source
           address: {Json.Write(PlatesPort)}
@@ -73,6 +77,7 @@ internal sealed record SimulatedRig(string Folder, int ControlPort, int Amplifie
         else Listen(AmplifierPort, client => room.Connect(new RdaServer(client, room.Scenario, room.Others)));
         Listen(CoilsPort, new SimulatedFunctionGenerator(room).Serve);
         Listen(RadioPort, new SimulatedRfGenerator(room).Serve);
+        Listen(SwitchPort, new SimulatedSwitch(room).Serve);
         Listen(ControlPort, client => Rigs.ControlPort.Serve(client, room));
         room.RunFree();
     }

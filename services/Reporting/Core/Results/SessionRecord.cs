@@ -21,6 +21,14 @@ internal sealed class SessionRecord(AnalysisHistory history)
 
     public bool IsMixed => session.Latest<SessionStarted>()?.Protocol.Settings().Session?.Order == BlockOrder.Mixed;
 
+    /// <summary>What the sham shares with the field, and so what it can rule out.</summary>
+    public string ShamInWords => session.Latest<SessionStarted>() switch
+    {
+        { Sham: { } sham } => $"A sham trial has the same current, hum and warmth, but its field is cancelled to {sham.Left}.",
+        null => "A sham trial has no field. Unless it carried the same current, it does not rule out the apparatus's sound or warmth.",
+        _ => "A sham trial has no drive, so it does not rule out the apparatus's sound or warmth.",
+    };
+
     public IEnumerable<Warning> Warnings()
     {
         if (session.Latest<SessionEnded>() is { Outcome: not SessionOutcome.Completed } ended)
@@ -97,10 +105,17 @@ internal sealed class SessionRecord(AnalysisHistory history)
 
     private static object?[] Row(PresentedBlock block) =>
     [
-        block.Label, block.Trials, block.Dose?.Level.ToString() ?? "–", block.Dose?.FrequencyHz.ToString("#,0.###") ?? "–",
-        block.Dose is { } dose ? $"{dose.Drive:G4} {Contracts.Protocols.OutputKinds.DriveUnit(dose.Output)}" : "–", $"{block.ExposureSeconds:0.#}",
+        block.Label, block.Trials, (block.Dose?.Level ?? block.Energised?.Left)?.ToString() ?? "–", block.Dose?.FrequencyHz.ToString("#,0.###") ?? "–",
+        DriveOf(block), $"{block.ExposureSeconds:0.#}",
         block.Measured?.Typical.ToString() ?? "–", block.Measured?.Highest.ToString() ?? "–", block.Measured?.Seconds.ToString("0.#") ?? "–",
     ];
+
+    private static string DriveOf(PresentedBlock block) => block switch
+    {
+        { Dose: { } dose } => $"{dose.Drive:G4} {dose.Output.DriveUnit()}",
+        { Energised: { } sham } => $"{sham.Drive:G4} {OutputKind.Coils.DriveUnit()}, cancelled",
+        _ => "–",
+    };
 
     private static Html Sentences(IEnumerable<IEvent> events) => Html.Of($"<ul>{events.Select(e => Html.Of($"<li>{e.Sentence()}</li>"))}</ul>");
 }

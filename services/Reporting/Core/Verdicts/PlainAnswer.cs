@@ -11,13 +11,13 @@ internal static class PlainAnswer
 {
     public static Html Of(AnalysisHistory history, AnalysisResult result)
     {
-        var verdict = history.Own.Latest<VerdictReached>()!;
+        var (verdict, session) = (history.Own.Latest<VerdictReached>()!, new SessionRecord(history));
         var trials = Words.List(result.Blocks.Where(block => block.Kind != BlockKind.Tone).Select(block => $"{block.VerdictTrials} trials of {block.Label}"));
         var sizes = history.Own.All<ResponseSized>().Select(size => Html.Of($"<p>In {size.Comparison.Block}, the change is clearest as {size.InWords}.</p>"));
         return Html.Of($"""
             <section class="verdict answer">
-            <p class="headline">{Headline(verdict, new SessionRecord(history).IsMixed)} {Doubts.Of(verdict, result.Warnings)}</p>
-            <p>{Meaning(verdict)} This rests on {trials}.</p>
+            <p class="headline">{Headline(verdict, session.IsMixed)} {Doubts.Of(verdict, result.Warnings)}</p>
+            <p>{Meaning(verdict, session)} This rests on {trials}.</p>
             {sizes}{RuledOut(verdict.Sensitivity)}
             </section>
             <p class="summary">{result.Summary}</p>
@@ -39,9 +39,9 @@ internal static class PlainAnswer
         _ => "No response was found.",
     };
 
-    private static string Meaning(VerdictReached verdict)
+    private static string Meaning(VerdictReached verdict, SessionRecord session)
     {
-        var sham = HasSham(verdict) ? " A sham trial is the same but for the field, which stays off." : "";
+        var sham = HasSham(verdict) ? $" {session.ShamInWords}" : "";
         return verdict.Outcome == VerdictOutcome.None
             ? $"The EEG just after the stimulus differs from that between stimuli no more than chance allows.{sham}"
             : $"The EEG just after the stimulus differs from that between stimuli; with no response, a difference this clear would be seen in at most "

@@ -13,13 +13,14 @@ internal sealed class DoseMeter(MonitorWindows windows, Dose yardstick, double r
     private Tally? current;
 
     public Dictionary<int, MeasuredDose> Blocks => tallies
-        .Where(block => block.Value.Levels.Count > 0 && block.Value.Scale.Monitor?.DrivenMicrovolts > 0)
+        .Where(block => block.Value is { IsMeasured: true, Levels.Count: > 0 } && block.Value.Scale.Monitor?.DrivenMicrovolts > 0)
         .ToDictionary(block => block.Key, block => DoseOf(block.Value));
 
     public Level AtHead(double microvolts) => AtHead(microvolts, yardstick);
 
     /// <param name="dose">Null for a sham.</param>
-    public void Begin(int block, Dose? dose) => current = tallies[block] = tallies.GetValueOrDefault(block) ?? new(dose ?? yardstick);
+    public void Begin(int block, Dose? dose, bool isMeasured = true) =>
+        current = tallies[block] = tallies.GetValueOrDefault(block) ?? new(dose ?? yardstick, isMeasured);
 
     public void Add(MonitorWindow window, double microvolts, IEnumerable<Expectation> running)
     {
@@ -52,9 +53,11 @@ internal sealed class DoseMeter(MonitorWindows windows, Dose yardstick, double r
     private static MeasuredDose DoseOf(Tally tally) => new(
         AtHead(Sums.Median(tally.Levels), tally.Scale), AtHead(Math.Max(tally.Highest, tally.Levels.Max()), tally.Scale), Math.Round(tally.Seconds, 1));
 
-    private sealed class Tally(Dose scale)
+    private sealed class Tally(Dose scale, bool isMeasured)
     {
         public Dose Scale => scale;
+
+        public bool IsMeasured => isMeasured;
 
         public List<double> Levels { get; } = [];
 

@@ -72,6 +72,16 @@ internal sealed class MonitorWatch
         }
     }
 
+    /// <summary>A monitor that sees the current says nothing of the field that is left, so that sham is held to its level and not measured.</summary>
+    public Expectation ExpectEnergised(int block, EnergisedSham sham, Dose field, double at, double seconds)
+    {
+        lock (gate)
+        {
+            meter?.Begin(block, null, isMeasured: !sham.MonitorSeesCurrent);
+            return Expect(new(block, at, seconds, MostOfField * sham.MonitorShare * LevelOf(field)));
+        }
+    }
+
     /// <summary>The amplifier's filters treat each pitch differently, so only the calibrated one is held to a level.</summary>
     public Expectation ExpectSound(Dose dose, double? hz, double at)
     {

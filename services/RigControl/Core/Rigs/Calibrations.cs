@@ -77,6 +77,45 @@ internal sealed class Calibrations
         };
     }
 
+    /// <summary>The energised sham for a dose of the coils, and the calibration that it rests on.</summary>
+    public (EnergisedSham Sham, TrailEvent Calibration) ShamFor(Dose field)
+    {
+        var mostLeft = NeedSwitch(field.Output).MostLeft;
+        var (envelope, reading) = readings.ShamBeside(InDate(field.Output, field.FrequencyHz).Data);
+        if (envelope is null || now > envelope.At.AddDays(rig.CalibrationDays))
+            throw new RefusedException($"Rig {rig.Name} has no calibration of its energised sham in date; run `lims rig calibrate coils --sham --drive …`.");
+        var scale = field.Drive / reading.Drive;
+        var left = reading.Left with { Value = reading.Left.Value * scale };
+        if (Exceeds(left.Linear, mostLeft * field.Level.Linear))
+        {
+            throw new RefusedException($"The energised sham leaves {Words.Percent(left.Linear / field.Level.Linear)} of the field, and may leave "
+                + $"{Words.Percent(mostLeft)}; check the windings and the switch, and calibrate it again.");
+        }
+
+        var shown = reading.Monitor?.Input == rig.MonitorInput && field.Monitor?.DrivenMicrovolts > 0
+            ? scale * reading.Monitor!.DrivenMicrovolts / field.Monitor.DrivenMicrovolts
+            : 1;
+        return (new(field.Drive, left, Math.Clamp(shown, mostLeft, 1)), envelope);
+    }
+
+    /// <summary>What would keep a session with an energised sham from starting, at the frequency of the last calibration if none is given.</summary>
+    public string? ShamProblem(double? hz = null)
+    {
+        try
+        {
+            var field = InDate(OutputKind.Coils, hz).Data;
+            ShamFor(new(OutputKind.Coils, field.Measured, field.FrequencyHz, field.Drive));
+            return null;
+        }
+        catch (RefusedException refusal)
+        {
+            return refusal.Message;
+        }
+    }
+
+    public SwitchSettings NeedSwitch(OutputKind output) => rig[output].Switch
+        ?? throw new RefusedException($"An energised sham needs double-wound coils with coils.switch in the rig file; the {output.Name()} have no switch.");
+
     public IEnumerable<Warning> WarningsOf(Dose dose) => warnings.Of(InDate(dose.Output, dose.FrequencyHz), dose.Drive);
 
     /// <summary>The warnings of every calibration of an output that a session could use.</summary>
@@ -99,12 +138,17 @@ internal sealed class Calibrations
     }
 
     /// <param name="confirmed">The reason to take a reading that would otherwise be refused as unexpected.</param>
-    public OutputCalibrated Record(OutputKind output, double drive, double hz, string measured, string? confirmed = null)
+    public OutputCalibrated Record(OutputKind output, double drive, double hz, string measured, string? confirmed = null) =>
+        readings.Take(Read(output, drive, hz, measured), confirmed, now);
+
+    public ShamCalibrated RecordSham(double drive, double hz, string measured) => readings.TakeSham(Read(OutputKind.Coils, drive, hz, measured), now);
+
+    private OutputCalibrated Read(OutputKind output, double drive, double hz, string measured)
     {
         CheckMeasuredDrive(output, drive);
         var level = Level.Parse(measured, output.Emits());
-        if (!(level.Value > 0)) throw new RefusedException("A measurement of 0 calibrates nothing.");
-        return readings.Take(new(output, drive, hz, level, rig.WiringOf(output)) { Device = devices.GetValueOrDefault(output) }, confirmed, now);
+        if (!(level.Value > 0)) throw new RefusedException("A measurement of 0 calibrates nothing; for a sham, give the least that the meter can show.");
+        return new(output, drive, hz, level, rig.WiringOf(output)) { Device = devices.GetValueOrDefault(output) };
     }
 
     /// <summary>One that names no device holds until a later one shows that there has been more than one.</summary>

@@ -44,7 +44,7 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
     /// <summary>The reading as it is to be filed, with what its drive learned.</summary>
     public OutputCalibrated Take(OutputCalibrated reading, string? confirmed, DateTimeOffset now)
     {
-        var driven = DriveBehind(reading, now);
+        var driven = DriveBehind(reading, cancelled: false, now);
         var dispute = Dispute(reading);
         if (dispute is not null && confirmed is null)
         {
@@ -53,6 +53,13 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
         }
         return reading with { Monitor = driven?.Monitor, Confirmed = dispute is null ? null : confirmed };
     }
+
+    public ShamCalibrated TakeSham(OutputCalibrated reading, DateTimeOffset now) =>
+        new(reading.Drive, reading.FrequencyHz, reading.Measured, reading.Wiring, reading.Device, DriveBehind(reading, cancelled: true, now)?.Monitor);
+
+    /// <summary>The last reading of the sham on the wiring and device of a field's calibration.</summary>
+    public (TrailEvent? Envelope, ShamCalibrated Data) ShamBeside(OutputCalibrated field) => history.WithEnvelopes<ShamCalibrated>()
+        .LastOrDefault(sham => (sham.Data.Wiring, sham.Data.Device) == (field.Wiring, field.Device) && IsNear(sham.Data.FrequencyHz, field.FrequencyHz));
 
     private static bool IsNear(double hz, double other) => Math.Abs((hz / other) - 1) <= FrequencyTolerance;
 
@@ -72,7 +79,7 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
     }
 
     /// <summary>Null for an output that was driven by hand.</summary>
-    private OutputDriven? DriveBehind(OutputCalibrated reading, DateTimeOffset now)
+    private OutputDriven? DriveBehind(OutputCalibrated reading, bool cancelled, DateTimeOffset now)
     {
         var (envelope, test) = history.WithEnvelopes<OutputTested>().LastOrDefault(drive => drive.Data.Output == reading.Output);
         var (name, again) = (reading.Output.Name(), "drive it again, without --measured");
@@ -83,6 +90,9 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
 
         var driven = history.Where(e => e.Position > envelope.Position).All<OutputDriven>().FirstOrDefault(ran => ran.Output == reading.Output)
             ?? throw new RefusedException($"The last drive of the {name} did not run to its end, so no reading of it counts; {again}.");
+        // Taken for the field, a sham's reading would multiply every later drive.
+        if (test.Cancelled is true != cancelled)
+            throw new RefusedException($"The {name} last ran as {(cancelled ? "the field; leave --sham out" : "a sham; add --sham")}, or {again}.");
         if (!IsOf(reading, test))
         {
             throw new RefusedException(

@@ -9,6 +9,15 @@ namespace Lims.RigControl.Core.Rigs;
 
 internal enum OutputDriver { AcSource, FunctionGenerator, RfGenerator, Player }
 
+/// <summary>Two channels of a SCPI relay unit: one joins the coils' windings so that their fields add, and the other so that they cancel.</summary>
+/// <param name="MostLeft">The share of the field that a sham may leave.</param>
+internal sealed record SwitchSettings(
+    string Address,
+    [Range(0, 99_999)] int Field,
+    [Range(0, 99_999)] int Sham,
+    [Range(300, 921_600)] int Baud = 9600,
+    [Range(1e-6, 0.1)] double MostLeft = 0.02);
+
 internal sealed record OutputSettings(
     OutputDriver Driver,
     string? Address = null,
@@ -18,7 +27,8 @@ internal sealed record OutputSettings(
     [Range(0.01, 50)] double CurrentLimitAmperes = 3,
     [Range(0.001, 10)] double FullScaleVolts = 1,
     IReadOnlyList<string>? Command = null,
-    string? DigitsFolder = null);
+    string? DigitsFolder = null,
+    SwitchSettings? Switch = null);
 
 internal enum SerialLine { Cts, Dsr, Dcd }
 
@@ -74,7 +84,8 @@ internal sealed partial record RigFile(
     public string WiringOf(OutputKind output)
     {
         var settings = this[output];
-        string[] device = Simulated ? ["simulated"] : [settings.Address ?? "", .. settings.Command ?? []];
+        string[] relays = settings.Switch is { } wired ? [wired.Address, $"{wired.Field}", $"{wired.Sham}"] : [];
+        string[] device = Simulated ? ["simulated"] : [settings.Address ?? "", .. settings.Command ?? [], .. relays];
         return Hashes.OfLines([settings.Driver.Name(), $"{settings.FullScaleVolts}", .. device]);
     }
 
@@ -110,6 +121,8 @@ internal sealed partial record RigFile(
             if (settings.Driver == OutputDriver.Player ? settings.Command is not [_, ..] : settings.Address is null)
                 yield return new(path, $"{path}.{(settings.Driver == OutputDriver.Player ? "command" : "address")} is missing");
             foreach (var problem in AddressProblems(path, settings.Address)) yield return problem;
+            foreach (var problem in AddressProblems($"{path}.switch", settings.Switch?.Address)) yield return problem;
+            if (SwitchProblem(output) is { } miswired) yield return new($"{path}.switch", miswired);
             if (settings.Address is not null && Outputs.Any(other => other < output && this[other].Address == settings.Address))
                 yield return new($"{path}.address", "two outputs cannot share a device; give each wiring a rig file of its own");
             if (settings.Ceiling is { } ceiling && Level.TryParse(ceiling, out _)?.Quantity != output.Emits())
@@ -128,7 +141,18 @@ internal sealed partial record RigFile(
         _ => null,
     };
 
-    private bool IsOwnSerialPort(string port) => !IsNetwork(port) && port != Amplifier.Address && Outputs.All(output => this[output].Address != port);
+    private string? SwitchProblem(OutputKind output) => this[output].Switch switch
+    {
+        null => null,
+        _ when output != OutputKind.Coils => "only coils can have a switch",
+        var relays when relays.Field == relays.Sham => "coils.switch needs one channel for the field, and another for the sham",
+        { Address: var address } when address == Amplifier.Address || Outputs.Any(other => this[other].Address == address) =>
+            "coils.switch.address must be a device of its own",
+        _ => null,
+    };
+
+    private bool IsOwnSerialPort(string port) =>
+        !IsNetwork(port) && port != Amplifier.Address && port != Coils?.Switch?.Address && Outputs.All(output => this[output].Address != port);
 
     private IEnumerable<Problem> AddressProblems(string part, string? address)
     {

@@ -14,6 +14,10 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
 
     public bool IsMixed => Settings.Order == BlockOrder.Mixed;
 
+    /// <summary>Each level and frequency that the output gives.</summary>
+    public IEnumerable<(Level Level, double Hz)> Fields =>
+        Blocks.Where(block => block.Level is not null).Select(block => (block.Level!, block.FrequencyHz)).Distinct();
+
     public static SessionDesign Of(Protocol protocol, string? level)
     {
         var settings = protocol.Session ?? throw new RefusedException($"Protocol {protocol.Name} has no session section, so a rig cannot run it.");

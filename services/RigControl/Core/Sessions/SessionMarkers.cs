@@ -22,6 +22,7 @@ internal sealed class SessionMarkers
 
     private readonly SessionDesign design;
     private readonly MonitorReader? monitor;
+    private readonly EnergisedSham? sham;
     private readonly double rateHz;
     private readonly HashSet<TrialInterrupted> interrupted;
     private readonly HashSet<CueCommanded> withRadioStart;
@@ -32,6 +33,7 @@ internal sealed class SessionMarkers
     {
         (this.design, this.monitor, this.rateHz) = (design, monitor, rateHz);
         interrupted = [.. journal.OfType<TrialInterrupted>()];
+        sham = journal.OfType<SessionStarted>().FirstOrDefault()?.Sham;
         withRadioStart = design.OutputStaysOn ? [.. FirstCuesOfRuns(journal)] : [];
         foreach (var cues in journal.OfType<CueCommanded>().GroupBy(cue => Label(design, lineup, cue)))
         {
@@ -69,6 +71,8 @@ internal sealed class SessionMarkers
 
     private void AddCues(string label, BlockKind kind, double? hz, List<CueCommanded> cues)
     {
+        // An energised sham's current must show as the field's does, where the monitor sees currents.
+        if (kind == BlockKind.Sham && sham?.MonitorSeesCurrent == true) kind = BlockKind.Field;
         var edges = cues.ConvertAll(cue => withRadioStart.Contains(cue) ? null : Measure(cue.AtSeconds, kind == BlockKind.Tone ? null : hz));
         // A monitor that sees the radio start would tell the exposed visit by that cue, which therefore gets the others' delay.
         var delays = cues.Zip(edges, (cue, found) => found?.On - cue.AtSeconds).OfType<double>().ToList();
@@ -94,7 +98,7 @@ internal sealed class SessionMarkers
     private string Prefix(CueCommanded cue, BlockKind kind, bool isSeen, bool anyIsSeen) => kind switch
     {
         _ when !IsWhole(cue) => "interrupted/",
-        BlockKind.Sham => isSeen ? "exposed/" : "",
+        BlockKind.Sham => isSeen && sham is null ? "exposed/" : "",
         BlockKind.Field => isSeen || monitor is null ? "" : "missed/",
         _ => isSeen || !anyIsSeen ? "" : "missed/",
     };
@@ -117,6 +121,7 @@ internal sealed class SessionMarkers
 
     private void WarnOfMonitor(string label, BlockKind kind, int seen, int commanded)
     {
+        if (kind == BlockKind.Sham && sham is not null) return;
         if (kind == BlockKind.Sham && seen > 0) warnings.Add($"The monitor shows output in {Words.Count(seen, "trial")} of {label}; they are left out.");
         else if (kind == BlockKind.Tone && seen == 0) warnings.Add($"The monitor shows nothing for {label}, so its times are the commanded ones.");
         else if (kind != BlockKind.Sham && seen < commanded)

@@ -27,6 +27,7 @@ internal sealed record SessionOutline(
                 var dose = calibrations?.DoseFor(need.Output, need.Level, need.Hz);
                 if (dose is not null) warnings.AddRange(calibrations!.WarningsOf(dose).Select(warning => warning.Message));
                 drive = dose?.Drive;
+                if (dose?.Output == OutputKind.Coils && design.Settings.Sham == ShamKind.Energised) calibrations!.ShamFor(dose);
             }
             catch (RefusedException refusal)
             {

@@ -30,6 +30,8 @@ internal static class SessionRules
         var dealt = design.Blocks.Where(block => block.Kind != BlockKind.Tone).ToList();
         if (design.IsMixed && (dealt.DistinctBy(block => block.Kind).Count() < 2 || dealt.DistinctBy(block => block.Trials).Count() > 1))
             yield return "mixed trials need a field and a sham, with the same number of trials in each";
+        if (design.Settings.Sham == ShamKind.Energised && (design.Settings.Output != OutputKind.Coils || design.Fields.Count() != 1))
+            yield return "an energised sham carries the current of the coils' field, so it needs coils and a single level";
         if (design.Settings.Visits > 1 && !design.OutputStaysOn)
             yield return "only the radio can be blind over several visits, since the trials of coils and plates are marked as field or sham";
     }

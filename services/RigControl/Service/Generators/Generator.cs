@@ -4,7 +4,7 @@ using Lims.RigControl.Core.Rigs;
 
 namespace Lims.RigControl.Service.Generators;
 
-/// <summary>What an output is to give. A drive of 0 is a sham, for which a driver goes through the same motions as far as it safely can.</summary>
+/// <summary>What an output is to give. A drive of 0 is a silent sham, for which a driver goes through the same motions where it safely can.</summary>
 internal sealed record Setting(double Drive, double Hz, double Seconds)
 {
     public bool IsSham => Drive == 0;
@@ -14,6 +14,9 @@ internal sealed record Setting(double Drive, double Hz, double Seconds)
 
     /// <summary>The device that the drive was worked out for. No other is armed.</summary>
     public string? Device { get; init; }
+
+    /// <summary>Whether the coils' windings are switched to cancel.</summary>
+    public bool Cancelled { get; init; }
 
     public Setting InSession(IEnumerable<Dose> doses, OutputKind output)
     {

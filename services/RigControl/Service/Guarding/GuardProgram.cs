@@ -29,7 +29,7 @@ internal static class GuardProgram
         using var alive = ClaimAlone($"{socket}.alive");
         File.WriteAllText(RigInUse(socket), source);
         var outputs = rig.Generators.ToDictionary(output => output, output => new GuardedOutput(
-            output, Generator.For(rig, output)!, rig.MostDriveOf(output), TimeSpan.FromSeconds(rig.WatchdogSeconds)));
+            output, Generator.For(rig, output)!, CoilSwitch.For(rig, output), rig.MostDriveOf(output), TimeSpan.FromSeconds(rig.WatchdogSeconds)));
         var threads = outputs.Values.Select(output => new Thread(output.Run)).ToList();
         threads.ForEach(thread => thread.Start());
         try

@@ -8,7 +8,7 @@ using Lims.RigControl.Service.Generators;
 namespace Lims.RigControl.Service.Guarding;
 
 /// <summary>One device inside the guard, on a thread of its own, so that a device that hangs delays no other.</summary>
-internal sealed class GuardedOutput(OutputKind output, Generator generator, double mostDrive, TimeSpan patience) : IDisposable
+internal sealed class GuardedOutput(OutputKind output, Generator generator, CoilSwitch? relays, double mostDrive, TimeSpan patience) : IDisposable
 {
     private const string MayBeOn = SwitchedOff.MayBeOn;
 
@@ -51,7 +51,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
 
     public void Dispose()
     {
-        generator.Dispose();
+        LetGo();
         orders.Dispose();
     }
 
@@ -69,13 +69,13 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
         catch (Exception error) when (Ports.IsTrouble(error))
         {
             // After a wrong reply, the line may be out of step.
-            generator.Dispose();
+            LetGo();
             var stillOn = order.Verb == GuardVerb.Off || TryOff() is not null ? $" {MayBeOn}" : "";
             return new(order.Id, false, $"Trouble with the {output.Name()}: {error.Message.TrimEnd('.')}.{stillOn}");
         }
         finally
         {
-            if (armed is null) generator.Dispose();
+            if (armed is null) LetGo();
         }
     }
 
@@ -88,6 +88,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
             case GuardVerb.Reset:
                 (armed, armedBy, mustEndBy) = (null, null, null);
                 Ports.Reconnecting.Execute(generator.Reset);
+                Ports.Reconnecting.Execute(() => relays?.Set(cancelled: false, generator));
                 offDue = null;
                 return generator.Identify();
             case GuardVerb.Arm:
@@ -104,12 +105,14 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
                 break;
             case GuardVerb.Verify:
                 generator.Verify(Armed);
+                relays?.Verify(Armed.Cancelled);
                 verifiedAt = clock.Elapsed;
                 break;
             case GuardVerb.End:
-                _ = Armed;
+                var ending = Armed;
                 generator.End();
                 mustEndBy = null;
+                relays?.Verify(ending.Cancelled);
                 break;
             default:
                 if (TryOff() is { } trouble) throw trouble;
@@ -125,7 +128,15 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
         if (!(setting.Drive >= 0) || Calibrations.Exceeds(setting.Drive, mostDrive)) throw new DeviceException("the drive is over the rig's ceiling");
         if (setting.Device is { } calibrated && $"{DeviceIdentity.Parse(generator.Identify())}" != calibrated)
             throw new DeviceException("another device has taken the place of the calibrated one");
+        if (setting.Cancelled && relays is null) throw new DeviceException("there is no switch to cancel the field");
+        relays?.Set(setting.Cancelled, generator);
         generator.Arm(setting);
+    }
+
+    private void LetGo()
+    {
+        generator.Dispose();
+        relays?.Dispose();
     }
 
     private void Trip(string why)
@@ -151,7 +162,7 @@ internal sealed class GuardedOutput(OutputKind output, Generator generator, doub
         finally
         {
             // Some devices take one connection at a time, and an idle guard that hangs must not keep it.
-            generator.Dispose();
+            LetGo();
         }
     }
 }

@@ -30,6 +30,7 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
         if (!(seconds is >= 0.1 and <= LongestTestSeconds)) throw new RefusedException($"An output can be driven for 0.1 to {LongestTestSeconds} s.");
         if (request.Confirm.Length > LongestReason) throw new RefusedException($"The reason is longer than the limit of {LongestReason:N0} characters.");
 
+        if (request.Sham) (await records.Read(cancel)).Calibrations.NeedSwitch(output);
         var (reply, measured) = (new CalibrateReply(), request.Measured.OrNull());
         string? identity = null;
         async Task<Calibrations> Known()
@@ -41,7 +42,7 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
 
         if (request.Measured.Length == 0)
         {
-            var test = new OutputTested(output, request.Drive, hz, seconds);
+            var test = new OutputTested(output, request.Drive, hz, seconds) { Cancelled = request.Sham ? true : null };
             try
             {
                 (await Known()).CheckTest(output, request.Drive, hz);
@@ -56,6 +57,13 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
             var monitor = await DriveAndListen(test, device, reply.Warnings.Add, cancel);
             await records.Add(actor, new OutputDriven(output, rig.File.WiringOf(output), device, monitor), cancel);
             if ((measured = await ReadSimulatedMeter(output)) is null) return reply;
+        }
+
+        if (request.Sham)
+        {
+            reply.Events.Add((await records.Add(actor, (await Known()).RecordSham(request.Drive, hz, measured ?? ""), cancel)).ToMessage());
+            if ((await Known()).ShamProblem(hz) is { } problem) reply.Warnings.Add(problem);
+            return reply;
         }
 
         var reading = (await Known()).Record(output, request.Drive, hz, measured ?? "", request.Confirm.Trim().OrNull());
@@ -137,7 +145,7 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
             if (Stopwatch.GetElapsedTime(started) < 2 * half || rig.File.Simulated) await Task.Delay(2 * half, cancel);
             return;
         }
-        await guard.Order(GuardVerb.Arm, output, new(test.Drive, test.FrequencyHz, test.Seconds) { Device = device });
+        await guard.Order(GuardVerb.Arm, output, new(test.Drive, test.FrequencyHz, test.Seconds) { Device = device, Cancelled = test.Cancelled is true });
         cancel.ThrowIfCancellationRequested();
         await guard.Order(GuardVerb.Start, output);
         await Task.Delay(half, cancel);

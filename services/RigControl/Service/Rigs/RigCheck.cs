@@ -28,11 +28,17 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
             dated.Warnings.AddRange(calibrations.WarningsOf(output).Select(warning => warning.Message));
             outputs.Add(dated);
         }
+        // Sessions with a silent sham run without it, so it does not fail the check.
+        if (rig.File.Coils?.Switch is not null)
+            outputs.Add(new() { Name = "energised sham", Ok = true, Detail = ShamState(calibrations) });
         if (rig.File.Trigger is not null) outputs.Add(await Try("trigger", CheckTrigger));
         var inputs = await CheckInputs(calibrations, cancel);
         var latestTests = history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last());
         return [inputs[0], .. outputs, .. latestTests.Select(test => Describe(test.Envelope, test.Data)), .. inputs.Skip(1), await CheckGuard()];
     }
+
+    private static string ShamState(Calibrations calibrations) =>
+        calibrations.ShamProblem() is { } problem ? $"Not usable: {problem}" : "It is calibrated, and cancels the field.";
 
     private static string Dated(TrailEvent e) => $"{e.At:yyyy-MM-dd}: {e.Sentence()}";
 

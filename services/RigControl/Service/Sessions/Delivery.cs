@@ -126,15 +126,16 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
 
     private async ValueTask Reveal(SessionSpool spool, SessionDesign design, CancellationToken cancel)
     {
-        var (header, doses, findings) = (spool.Header, spool.Latest<SessionStarted>()!.Doses, spool.Findings);
+        var (header, started, findings) = (spool.Header, spool.Latest<SessionStarted>()!, spool.Findings);
         var lineup = header.LineupOf(design);
         var cues = spool.Entries.Select(entry => entry.Event).OfType<CueCommanded>().Where(cue => cue.Cue == Cue.Stimulus)
             .ToLookup(cue => lineup.PlaceOf(cue.Block, cue.Trial));
         var presented = lineup.Blocks.Select((block, index) => new PresentedBlock(
-            block.Label, block.Kind, doses.FirstOrDefault(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz),
+            block.Label, block.Kind, started.Doses.FirstOrDefault(dose => dose.Level == block.Level && dose.FrequencyHz == block.FrequencyHz),
             cues[index + 1].Count(), block.Kind == BlockKind.Field ? cues[index + 1].Count() * design.ExposureSecondsPerTrial : 0)
         {
             Measured = findings?.Blocks.GetValueOrDefault(index + 1),
+            Energised = block.Kind == BlockKind.Sham ? started.Sham : null,
         });
         var reveal = new AllocationRevealed(header.Salt, [.. header.Order.Select(index => design.Blocks[index].Label)], [.. presented])
         {

@@ -19,6 +19,7 @@ internal sealed class Presenter(
 
     private readonly SoundPlayer? player = rig.Sound is { Driver: OutputDriver.Player } sound ? new(sound) : null;
     private readonly List<Task> sounds = [];
+    private readonly EnergisedSham? sham = spool.Latest<SessionStarted>()!.Sham;
     private int armedBlock;
     private bool radioIsOn;
     private (int Place, Dose? Dose, double Seconds) armed;
@@ -92,7 +93,8 @@ internal sealed class Presenter(
         // Commands add a little to each trial, and the radio's time limit must allow for that.
         var seconds = design.OutputStaysOn ? (block.Trials - trial.Number + 1) * (Settings.TrialSeconds + 0.05) : Settings.StimulusSeconds;
         var output = Settings.Output!.Value;
-        await guard.Order(GuardVerb.Arm, output, new Setting(dose?.Drive ?? 0, block.FrequencyHz, seconds).InSession(doses, output));
+        var setting = new Setting(dose?.Drive ?? sham?.Drive ?? 0, block.FrequencyHz, seconds) { Cancelled = dose is null && sham is not null };
+        await guard.Order(GuardVerb.Arm, output, setting.InSession(doses, output));
         (armedBlock, armed) = (trial.Block, (lineup.PlaceOf(trial.Block, trial.Number), dose, seconds));
     }
 
@@ -125,7 +127,9 @@ internal sealed class Presenter(
 
     private async Task Start()
     {
-        exposure = watch?.ExpectField(armed.Place, armed.Dose, clock.Now, armed.Seconds);
+        exposure = armed.Dose is null && sham is not null
+            ? watch?.ExpectEnergised(armed.Place, sham, doses.Single(dose => dose.Output == OutputKind.Coils), clock.Now, armed.Seconds)
+            : watch?.ExpectField(armed.Place, armed.Dose, clock.Now, armed.Seconds);
         await guard.Order(GuardVerb.Start, Settings.Output!.Value);
         burstEnd = clock.Latest + armed.Seconds;
     }

@@ -42,6 +42,7 @@ internal sealed class SessionStarter(
         foreach (var (output, identity) in identities) calibrations.Connected(output, identity);
         var doses = needs.ConvertAll(need => calibrations.DoseFor(need.Output, need.Level, need.Hz));
         List<Warning> doubts = [.. doses.SelectMany(calibrations.WarningsOf).Concat(Unchecked(guard.Outputs.Except(identities.Keys))).Distinct()];
+        var (sham, ofSham) = design.Settings.Sham == ShamKind.Energised && doses is [var field, ..] ? calibrations.ShamFor(field) : default;
         await CheckOutputs(design, doses);
 
         var simulator = await HoldSimulator();
@@ -55,8 +56,8 @@ internal sealed class SessionStarter(
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
             doubts.AddRange(doses.Select(dose => CalibrationWarnings.Clipping(dose, recorder.Connected.SaturationMicrovolts)).OfType<Warning>().Distinct());
             var used = doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Envelope.Link).Distinct();
-            List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. used];
-            var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts };
+            List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. used, .. ofSham is null ? [] : new[] { ofSham.Link }];
+            var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts, Sham = sham };
             var spool = await Admit(request, design, started, recorder.Connected, actor, cancel);
             ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
             var watch = calibrations.Rest is { } rest ? new MonitorWatch(rest, doses, recorder.Connected.RateHz) : null;

@@ -66,6 +66,7 @@ services:
       Lims__Database: Host=postgres;Database=lims;Username=lims_rigcontrol;Maximum Pool Size=20
       Lims__Auth__TokenFile: /data/keys/rigcontrol.token
       Lims__Peers__acquisition: http://acquisition:5000
+      Lims__Peers__reporting: http://reporting:5000
       Rig__File: /rig.yaml
       Rig__Spool: /data/spool
       Rig__Guard: /data/spool/guard.sock

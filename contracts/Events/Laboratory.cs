@@ -68,11 +68,16 @@ public sealed record ImpedancesMeasured(int Visit, Moment When, IReadOnlyList<Im
         $"Impedances {When.Name()} the session of visit {Visit}: {Words.List(Leads.Select(l => $"{l.Lead} {Impedance.InWords(l.Kilohms)}"))}.";
 }
 
+/// <summary>What a subject says came first, of the blocks or the trials whose order was drawn.</summary>
+public enum OrderGuess { FieldFirst, ShamFirst, WeakerFirst, StrongerFirst }
+
 [Event("interview-recorded")]
 public sealed record InterviewRecorded(int Visit, bool Sensed, string? Remark) : IEvent
 {
-    public string Sentence() =>
-        $"After visit {Visit}, the subject reported sensing {(Sensed ? "something" : "nothing")}{(Remark is null ? "." : $": {Remark}")}";
+    public OrderGuess? Guess { get; init; }
+
+    public string Sentence() => $"After visit {Visit}, the subject {(Guess is { } guess ? $"guessed {guess.Name()}, and " : "")}"
+        + $"reported sensing {(Sensed ? "something" : "nothing")}{(Remark is null ? "." : $": {Remark}")}";
 }
 
 /// <summary>The fields in the room with the rig off.</summary>
@@ -103,6 +108,9 @@ public sealed record SessionAdmitted(string Session, int Visit, string? Impedanc
 {
     /// <summary>The most time in a field that the session can give, whatever the order of its blocks.</summary>
     public double? ExposureSeconds { get; init; }
+
+    /// <summary>What the closing interview can choose from.</summary>
+    public IReadOnlyList<OrderGuess>? Guesses { get; init; }
 
     public string Sentence() => $"Admitted the subject to session {Session} in visit {Visit}"
         + (ImpedanceOverride is null ? "." : $", though impedances were missing or too high: {ImpedanceOverride}");

@@ -14,6 +14,9 @@ public sealed record StudyPlan(
     string Hypothesis, FrozenProtocol Protocol, TrialLayout Markers, int People, int Visits, double Alpha, IReadOnlyList<InterimLook> Looks,
     IReadOnlyList<string> LeaveOut, bool BlindReview)
 {
+    /// <summary>True where a session starts only after a phantom run without a response.</summary>
+    public bool? Phantom { get; init; }
+
     /// <summary>What the interim looks leave for the last.</summary>
     public double FinalAlpha => Math.Round(Alpha - Looks.Sum(look => look.Alpha), 12);
 
@@ -27,6 +30,7 @@ public sealed record StudyPlan(
         ("Interim looks", Words.List(Looks.Select(look => $"{look.Alpha} at {Words.People(look.People)}"))),
         ("Rules for leaving out", Words.List(LeaveOut)),
         ("Blind review first", BlindReview ? "yes" : "no"),
+        ("Phantom run first", Phantom is true ? "yes" : "no"),
     ];
 
     /// <summary>The terms that differ from an earlier version's.</summary>

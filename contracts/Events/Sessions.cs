@@ -29,11 +29,14 @@ public sealed record SessionStarted(
 {
     public IReadOnlyList<Warning> Warnings { get; init; } = [];
 
+    /// <summary>True where nobody sat in the rig.</summary>
+    public bool? Phantom { get; init; }
+
     /// <summary>Null where the sham is silent.</summary>
     public EnergisedSham? Sham { get; init; }
 
     public string Sentence() =>
-        $"Started a {(Simulated ? "simulated " : "")}session of {Protocol.Name} on rig {Rig}, "
+        $"Started a {(Simulated ? "simulated " : "")}{(Phantom is true ? "phantom run" : "session")} of {Protocol.Name} on rig {Rig}, "
         + $"with the order of blocks committed as {Words.Abridged(Commitment)}.";
 }
 

@@ -20,6 +20,9 @@ public sealed record StudyConduct(
 
     /// <summary>The sizes of the interim looks that a withdrawal changed after they were reached. Their alpha cannot be spent again.</summary>
     public IReadOnlyList<int> LooksSpent { get; init; } = [];
+
+    /// <summary>Null where no session of the primary result drew an order.</summary>
+    public BlindCheck? Blind { get; init; }
 }
 
 /// <param name="Event">The event that registered this version.</param>
@@ -32,3 +35,17 @@ public sealed record FlowLoss(string Kind, int People);
 
 /// <summary>A departure from the plan, or else a doubt about a recording. One about the whole study names no subject.</summary>
 public sealed record Disclosure(bool IsDeparture, string Kind, string Message, string? Subject = null, string? Recording = null);
+
+/// <summary>The subjects' guesses of the order, against chance. The p is two-sided, since guesses that are too often wrong know something too.</summary>
+/// <param name="Draws">The orders that could have been guessed.</param>
+/// <param name="MostRight">The upper end of the 95% interval for the share of right guesses.</param>
+public sealed record BlindCheck(int Draws, int Guesses, int Right, double ByChance, double? P, double? MostRight)
+{
+    public bool IsBroken => P <= 0.05;
+
+    public string Sentence() => Guesses == 0
+        ? $"Nobody's guess of the order is on record, for {Words.Count(Draws, "draw")}, so it is not known whether the blind was kept."
+        : $"{Right} of {Guesses} guesses of the order were right, where chance gives {ByChance:0.#} (p = {Words.P(P!.Value)})"
+            + (IsBroken ? ", so the blind was not kept." : $"; the true share could be up to {Words.Percent(MostRight!.Value)}.")
+            + (Draws > Guesses ? $" No guess is on record for {Words.Count(Draws - Guesses, "draw")}." : "");
+}

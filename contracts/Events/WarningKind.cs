@@ -29,6 +29,7 @@ internal sealed class WarningKind
     public static readonly WarningKind TrialsLost = new("trials-lost", Reach.NamesSubjects);
     public static readonly WarningKind PickupFrequency = new("pickup-frequency", Reach.NamesSubjects);
     public static readonly WarningKind NoPublishedMethod = new("no-published-method", Reach.NamesSubjects);
+    public static readonly WarningKind Phantom = new("phantom", Reach.NamesSubjects, "the rig's phantom run showed a response too");
 
     // Doubts about what people were given. An EDF channel without a range has the first name too.
     public static readonly WarningKind Calibration = new("calibration", Reach.InOwnWords);
@@ -97,6 +98,7 @@ internal sealed class WarningKind
     public static readonly WarningKind Markers = new("markers", Reach.None);
     public static readonly WarningKind NoSham = new("no-sham", Reach.None);
     public static readonly WarningKind Waiting = new("waiting", Reach.None);
+    public static readonly WarningKind Guessed = new("guessed", Reach.None);
 
     private WarningKind(string name, Reach reach, string? againstResponse = null)
     {

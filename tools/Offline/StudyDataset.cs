@@ -83,7 +83,7 @@ internal sealed class StudyDataset
             var subject = bids.FolderOf(result.Subject!);
             var stem = $"derivatives/lims/{subject}/{subject}_desc-{result.Id}";
             bids.Save($"{stem}_result.json", Json.Write(result));
-            bids.Save($"{stem}_report.html", AnalysisReport.Render(history, evidence.BlobsOf(result.Recording)).Page);
+            bids.Save($"{stem}_report.html", AnalysisReport.Render(history, evidence).Page);
         }
 
         using var tables = TidyTables.Of(evidence, analyses);

@@ -80,6 +80,18 @@ internal sealed class Ledger(IViews views, Sql sql)
         return Where(e => e.Analysis == analysis || e.Stream.IsOneOf(streams) || (e.Recording == recording && e.Type == Failed), cancel);
     }
 
+    public async Task<PhantomRecord?> Phantoms(AnalysisHistory history, CancellationToken cancel)
+    {
+        var runs = PhantomRecord.RigOf(history) is { } rig ? await PhantomRuns(rig, cancel) : [];
+        return PhantomRecord.Of(history, _ => runs);
+    }
+
+    public Task<List<TrailEvent>> PhantomRuns(string rig, CancellationToken cancel)
+    {
+        var (stream, kept) = (Streams.Rig(rig), EventTypes.Of<PhantomRunKept>());
+        return Where(e => e.Stream == stream && e.Type == kept, cancel);
+    }
+
     /// <summary>All events about an analysis, a recording or a session; null where the id is none of these.</summary>
     public async Task<IReadOnlyList<TrailEvent>?> About(string id, CancellationToken cancel)
     {

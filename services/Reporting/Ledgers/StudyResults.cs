@@ -4,6 +4,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Reporting.Core.Pooling;
+using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Core.Studies;
 using Lims.Signals;
@@ -82,11 +83,15 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         var requested = await EventOf(Services.Reporting, asked.Pooling, cancel);
         var request = StudyRequests.In(requested, blobs.Of);
         var found = (await EventOf(Services.Statistics, asked.Pooling, cancel)).As<StudyAnalyzed>();
-        var isCurrent = StudyInputs.Give(await Facts(study, cancel), asked.Pooling, request);
+        var facts = await Facts(study, cancel);
+        var isCurrent = StudyInputs.Give(facts, asked.Pooling, request);
+        var phantoms = new List<PhantomRecord>();
+        foreach (var (rig, protocol) in facts.RigsOf(request.Entries)) phantoms.Add(new(rig, protocol, await ledger.PhantomRuns(rig, cancel)));
         var stamps = Streams.Stamp(request.Conduct?.Plan?.Event.Id ?? "");
         return new(StudyResult.From(asked.Pooling, study.Name, request, found), request, asked, requested.Software, poolings.Count, isCurrent, safety)
         {
             PlanStamp = (await ledger.Where(entry => entry.Stream == stamps, cancel)).Latest<TimeStamped>(),
+            Phantoms = phantoms,
         };
 
         async Task<(List<PoolingRow>, SafetyRecord)> Surroundings(IQuerySession session)

@@ -23,7 +23,8 @@ static async Task Serve(string[] args, LoadedRig rig)
     var builder = ServiceDefaults.CreateBuilder(Services.RigControl, args);
     builder.Services.AddViews(views => views.Schema.For<SecretAllocation>()).AddSingleton(rig).AddSingleton(guard)
         .AddSingleton<RigRecords>().AddSingleton<Bench>().AddSingleton<RigCheck>().AddSingleton<Allocations>().AddSingleton<Delivery>()
-        .AddSingleton<SessionStarter>().AddSingleton<SessionDesk>().AddHostedService(provider => provider.GetRequiredService<SessionDesk>());
+        .AddSingleton<PhantomKeeper>().AddSingleton<SessionStarter>()
+        .AddSingleton<SessionDesk>().AddHostedService(provider => provider.GetRequiredService<SessionDesk>());
 
     var app = builder.BuildService();
     app.MapGrpcService<RigEndpoint>();

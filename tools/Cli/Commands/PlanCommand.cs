@@ -21,10 +21,11 @@ internal static class PlanCommand
         Description = $"Leave out a recording with this warning: {string.Join(", ", WarningKind.Grounds.Select(kind => kind.Name))}; or {None}",
     };
     private static readonly Option<bool?> BlindReview = new("--blind-review") { Description = "Hold each analysis until its trials and leads are reviewed" };
+    private static readonly Option<bool?> Phantom = new("--phantom") { Description = "Start sessions only on a rig whose phantom run showed no response" };
     private static readonly Option<string> Reason = new("--reason") { Description = "Why the plan is amended; what is not named stays" };
 
     public static Command Create() => new Command("plan", "Register a study's plan, amend it, or with no option show it")
-        .With(StudyCommands.Name, Hypothesis, Common.OptionalProtocol, People, Visits, Alpha, Look, LeaveOut, BlindReview, Reason).WithLayout()
+        .With(StudyCommands.Name, Hypothesis, Common.OptionalProtocol, People, Visits, Alpha, Look, LeaveOut, BlindReview, Phantom, Reason).WithLayout()
         .Asks(
             Run,
             "study plan pilot --hypothesis \"500 V/m evokes a response\" --protocol electric-2009 --people 20 --look 10:0.01",
@@ -79,6 +80,7 @@ internal static class PlanCommand
         if (call.Get(Visits) is { } visits) request.Visits = visits;
         if (call.Get(Alpha) is { } alpha) request.Alpha = alpha;
         if (call.Get(BlindReview) is { } isBlind) request.BlindReview = isBlind;
+        if (call.Get(Phantom) is { } needsPhantom) request.Phantom = needsPhantom;
         return request;
     }
 

@@ -15,6 +15,10 @@ internal static class SessionCommands
     private static readonly Option<string> InStudy = new("--study") { Description = "Take the protocol as this study has frozen it" };
     private static readonly Option<string> Override =
         new("--override-impedance") { Description = "The reason to start though impedances are missing or too high" };
+    private static readonly Option<string> Study = new("--study") { Description = Common.Study.Description };
+    private static readonly Option<string> Subject = new("--subject") { Description = Common.Subject.Description };
+    private static readonly Option<bool> Phantom =
+        new("--phantom") { Description = "Nobody is in the rig: no subject, no consent, and the result goes into the rig's record" };
     private static readonly Option<bool> Detach = new("--detach") { Description = "Return at once; `lims session watch` follows it" };
     private static readonly Argument<string[]> Why = new("REASON") { Description = "Why, for the trail", Arity = ArgumentArity.ZeroOrMore };
     private static readonly Option<string> Reason = new("--reason") { Description = "Why, for the trail" };
@@ -28,8 +32,8 @@ internal static class SessionCommands
         new Command("plan", "Show a session's timeline, duration and exposure; touches no hardware") { Common.Protocol, Level, InStudy }.Does(
             Plan, "session plan --protocol electric-2009 --level \"500 V/m\""),
         new Command("start", "Start a session, and follow it to its report")
-            .With(Common.Study, Common.Subject, Common.OptionalProtocol, Level, Override, Detach)
-            .Asks(Start, "session start --study pilot --subject S1 --protocol magnetic-2010"),
+            .With(Study, Subject, Common.OptionalProtocol, Level, Override, Phantom, Detach)
+            .Asks(Start, "session start --study pilot --subject S1 --protocol magnetic-2010", "session start --phantom --study pilot"),
         new Command("watch", "Follow a session: progress, signal quality and clean trials") { Id }
             .Asks((call, lims) => SessionView.Follow(call, lims, call.Need(Id))),
         Steers(new("note", "Note something at this moment of the session") { Common.Text },
@@ -59,10 +63,15 @@ internal static class SessionCommands
 
     private static async Task Start(Call call, Connection lims)
     {
+        if (!call.Get(Phantom) && (call.Get(Study) is null || call.Get(Subject) is null))
+            throw new UsageException("--study and --subject are required, unless this is a --phantom run.");
+        if ((call.Get(Study) ?? call.Get(Common.OptionalProtocol)) is null)
+            throw new UsageException("A phantom run needs --protocol, or --study for that study's protocol.");
         var status = await lims.Sessions.StartAsync(new()
         {
-            Study = call.Need(Common.Study),
-            Subject = call.Need(Common.Subject),
+            Study = call.Get(Study) ?? "",
+            Subject = call.Get(Subject) ?? "",
+            Phantom = call.Get(Phantom),
             Protocol = call.Get(Common.OptionalProtocol) is { } protocol ? Common.Choice(protocol) : null,
             Level = call.Get(Level) ?? "",
             ImpedanceOverride = call.Get(Override) ?? "",

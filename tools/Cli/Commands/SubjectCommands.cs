@@ -24,6 +24,8 @@ internal static class SubjectCommands
     private static readonly Option<bool> After = new("--after") { Description = "Measured after the session, not before" };
     private static readonly Option<string> Sensed = new Option<string>("--sensed") { Description = "Did the subject sense anything?", Required = true }
         .AcceptOnlyFromAmong("yes", "no");
+    private static readonly Option<string> Guess =
+        new("--guess") { Description = "The subject's forced choice: field-first or sham-first; between strengths, weaker-first or stronger-first" };
     private static readonly Option<string> Remark = new("--remark") { Description = "What the subject said" };
     private static readonly Option<string> Magnetic = new("--magnetic") { Description = "The room's field at mains frequency, such as \"0.1 mG\"" };
     private static readonly Option<string> Electric = new("--electric") { Description = "The same, such as \"1 V/m\"" };
@@ -47,7 +49,8 @@ internal static class SubjectCommands
         Of("visit", "Open the subject's next visit").Adds((call, lims) => lims.Laboratory.OpenVisitAsync(Key(call))),
         Of("impedance", "Record impedances, before a session or after it", Kilohms, FromAmplifier, After)
             .Asks(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5", "subject impedance S1 --study pilot --from-amplifier"),
-        Of("interview", "Record the closing interview", Sensed, Remark).Adds(Interview, "subject interview S1 --study pilot --sensed no"),
+        Of("interview", "Record the closing interview", Sensed, Guess, Remark)
+            .Adds(Interview, "subject interview S1 --study pilot --sensed no --guess sham-first"),
         Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
             Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
         Of("electrodes", "Record the visit's electrodes, gel and skin preparation", Material, Gel, Chloride, Skin)
@@ -72,8 +75,8 @@ internal static class SubjectCommands
     private static AsyncUnaryCall<Added> Consent(Call call, Connection lims) =>
         lims.Laboratory.GiveConsentAsync(new() { Key = Key(call), Form = call.Get(Form) ?? "" });
 
-    private static AsyncUnaryCall<Added> Interview(Call call, Connection lims) =>
-        lims.Laboratory.RecordInterviewAsync(new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "" });
+    private static AsyncUnaryCall<Added> Interview(Call call, Connection lims) => lims.Laboratory.RecordInterviewAsync(
+        new() { Key = Key(call), Sensed = call.Need(Sensed) == "yes", Remark = call.Get(Remark) ?? "", Guess = call.Get(Guess) ?? "" });
 
     private static AsyncUnaryCall<Added> Electrodes(Call call, Connection lims) => lims.Laboratory.RecordElectrodesAsync(new()
     {

@@ -44,7 +44,8 @@ internal static class SessionView
         {
             if (last.Session == "")
             {
-                Output.Progress($"Session {status.Session}: {status.Protocol} for {status.Subject}{(status.Simulated ? ", simulated" : "")}. "
+                var who = status.Phantom ? "a phantom" : status.Subject;
+                Output.Progress($"Session {status.Session}: {status.Protocol} for {who}{(status.Simulated ? ", simulated" : "")}. "
                     + "Ctrl-C only stops watching; `lims rig stop` switches off.");
             }
             foreach (var warning in status.Warnings.Where(warned.Add)) Output.StatusLine($"Warning: {warning}", isNews: true);

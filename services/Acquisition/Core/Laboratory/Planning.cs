@@ -10,7 +10,8 @@ namespace Lims.Acquisition.Core.Laboratory;
 /// <summary>What someone asks a plan to say. What is null stays as it is, or takes its default.</summary>
 internal sealed record PlanAsked(
     string? Hypothesis = null, FrozenProtocol? Protocol = null, TrialLayout? Markers = null, int? People = null, int? Visits = null, double? Alpha = null,
-    IReadOnlyList<InterimLook>? Looks = null, IReadOnlyList<string>? LeaveOut = null, bool? BlindReview = null, string? Reason = null);
+    IReadOnlyList<InterimLook>? Looks = null, IReadOnlyList<string>? LeaveOut = null, bool? BlindReview = null, string? Reason = null,
+    bool? Phantom = null);
 
 /// <summary>Registers and amends a study's plan, and holds what arrives to it.</summary>
 internal static class Planning
@@ -57,7 +58,10 @@ internal static class Planning
         asked.Alpha ?? was?.Alpha ?? UsualAlpha,
         [.. (asked.Looks ?? was?.Looks ?? []).OrderBy(look => look.People)],
         [.. (asked.LeaveOut ?? was?.LeaveOut ?? []).Select(Ground).Distinct().Order(StringComparer.Ordinal)],
-        asked.BlindReview ?? was?.BlindReview ?? false);
+        asked.BlindReview ?? was?.BlindReview ?? false)
+    {
+        Phantom = (asked.Phantom ?? was?.Phantom) is true ? true : null,
+    };
 
     private static string Ground(string name) =>
         WarningKind.Grounds.FirstOrDefault(kind => kind.Name.Equals(name.Trim(), StringComparison.OrdinalIgnoreCase))?.Name

@@ -18,6 +18,11 @@ internal sealed class Study(IReadOnlyList<TrailEvent> history)
 
     public static StudyRegistered Register(string name, string? title) => new(Names.Check(name, "A study's name"), Names.Text(title, "The title"));
 
+    /// <summary>Returns the name, unless it is the one under which phantom runs are filed.</summary>
+    public static string OfPeople(string name) => Streams.Fold(name) != Streams.Fold(PhantomRunKept.Study)
+        ? name
+        : throw new RefusedException($"{PhantomRunKept.Study} holds only the rigs' phantom runs; start one with `lims session start --phantom`.");
+
     public static NotOnRecordException Unknown(string name) =>
         new($"There is no study {Words.Quote(name)}; check the name, or register it with `lims study create` (on import, --create).");
 

@@ -88,6 +88,27 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         var reason = Names.Text(overrideReason, "The reason");
         if (problem is not null && reason is null)
             throw new RefusedException($"{problem}; record new ones with `lims subject impedance`, or give a reason with --override-impedance.");
-        return AtVisit(visit => new SessionAdmitted(session, visit, problem is null ? null : reason) { ExposureSeconds = exposure.Seconds });
+        var guesses = OrderGuesses.Possible(protocol.Session!);
+        return AtVisit(visit => new SessionAdmitted(session, visit, problem is null ? null : reason) { ExposureSeconds = exposure.Seconds, Guesses = guesses });
+    }
+
+    /// <summary>A phantom gives no consent and has no limits. Each run is a visit of its own.</summary>
+    public IEnumerable<IEvent> AdmitPhantom(string session) => AtVisit(visit => new SessionAdmitted(session, visit, null), beforeSession: true);
+
+    public IEnumerable<IEvent> Interview(bool sensed, string? remark, OrderGuess? guess)
+    {
+        var possible = history.All<SessionAdmitted>().LastOrDefault(admitted => admitted.Visit == Visit)?.Guesses;
+        if (guess is { } chosen && possible?.Contains(chosen) == false)
+        {
+            throw new RefusedException(possible.Count == 0
+                ? "This visit's session drew no order, so there is nothing to guess."
+                : $"Under this visit's protocol, the guess must be {Words.List(possible.Select(one => one.Name()), "or")}.");
+        }
+
+        // The order is revealed with the result, so a guess that could be changed could be made wrong.
+        var earlier = history.All<InterviewRecorded>().FirstOrDefault(told => told.Visit == Visit && told.Guess is not null)?.Guess;
+        if (earlier is { } first && (guess ?? first) != first)
+            throw new RefusedException($"The guess {first.Name()} is on record for this visit, and cannot be changed; if it was mistyped, add a note.");
+        return AtVisit(visit => new InterviewRecorded(visit, sensed, Names.Text(remark, "The remark")) { Guess = guess });
     }
 }

@@ -26,7 +26,8 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
     /// <param name="source">A session was held to the plan when it began. Its samples are never refused for a later amendment.</param>
     public async Task<(FrozenProtocol Protocol, TrialLayout Layout)> Check(ImportDetails details, CancellationToken cancel, SessionSource? source = null)
     {
-        if (details.HasVisit && details.Visit is < 1 or > 1000) throw new RefusedException("A visit's number must lie between 1 and 1,000.");
+        if (source is null) Study.OfPeople(details.Study);
+        if (source is null && details.HasVisit && details.Visit is < 1 or > 1000) throw new RefusedException("A visit's number must lie between 1 and 1,000.");
         if (details.HasCondition) Names.Check(details.Condition, "A condition");
         var layout = AnalysisRequests.Check(Layout(details.Layout));
         var protocol = await registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);

@@ -25,8 +25,12 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
     public override async Task<Admission> Admit(AdmitRequest request, ServerCallContext context)
     {
         var (cancel, protocol) = (context.CancellationToken, FrozenProtocol.From(request.ProtocolYaml));
-        var study = await registry.NeedStudy(request.Key?.Study ?? "", cancel);
-        Planning.Hold(study.Latest<StudyPlanned>()?.Plan, protocol, new());
+        if (request.Phantom) return await AdmitPhantom(request, protocol, context);
+        var study = await registry.NeedStudy(Study.OfPeople(request.Key?.Study ?? ""), cancel);
+        var plan = study.Latest<StudyPlanned>()?.Plan;
+        Planning.Hold(plan, protocol, new());
+        if (plan?.Phantom is true && request.PhantomLacking != "")
+            throw new RefusedException($"The study's plan asks for a phantom run without a response. {request.PhantomLacking}");
         var limits = study.Latest<StudyLimited>() ?? StudyLimits.None;
         var exposure = new ExposureAsked(request.ExposureSeconds, request.EarlierExposureSeconds);
         IEnumerable<Contracts.Trail.IEvent> Decide(IReadOnlyList<Contracts.Trail.TrailEvent> history) =>
@@ -84,6 +88,15 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
             new SessionSource(
                 opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning(WarningKind.Timing, text))]);
         return await importer.Import(details, path, context.Actor(), cancel, source: source);
+    }
+
+    private async Task<Admission> AdmitPhantom(AdmitRequest request, FrozenProtocol protocol, ServerCallContext context)
+    {
+        var (rig, cancel) = (request.Key?.Subject ?? "", context.CancellationToken);
+        var enrolment = await registry.Enrol(PhantomRunKept.Study, rig, protocol, context.Actor(), cancel);
+        var origin = new Origin(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen);
+        var stream = await log.Append(enrolment.Subject.Stream, origin, history => new Subject(history).AdmitPhantom(request.Session), cancel);
+        return new() { Event = Json.Write(stream[^1]) };
     }
 
     private async Task CheckAdmitted(RecordRequest.Types.Opening opening, CancellationToken cancel)

@@ -14,14 +14,14 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
 {
     public override async Task<Added> RegisterStudy(RegisterStudyRequest request, ServerCallContext context)
     {
-        var study = Study.Register(request.Study, request.Title);
+        var study = Study.Register(Study.OfPeople(request.Study), request.Title);
         var origin = new Origin(context.Actor(), new(study.Study));
         return (await log.Add(Streams.Study(study.Study), origin, history => history.Count > 0 ? [] : [study], context.CancellationToken)).ToAdded();
     }
 
     public override async Task<Added> FreezeProtocol(FreezeProtocolRequest request, ServerCallContext context)
     {
-        var study = await registry.NeedStudy(request.Study, context.CancellationToken);
+        var study = await registry.NeedStudy(Study.OfPeople(request.Study), context.CancellationToken);
         var protocol = Registry.Choose(Study.From(study), request.Protocol);
         return (await log.Add(
             study[0].Stream, new(context.Actor(), study[0].About), history => Study.From(history)!.Adopt(protocol), context.CancellationToken)).ToAdded();
@@ -29,7 +29,7 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
 
     public override async Task<Added> PlanStudy(PlanStudyRequest request, ServerCallContext context)
     {
-        var study = await registry.NeedStudy(request.Study, context.CancellationToken);
+        var study = await registry.NeedStudy(Study.OfPeople(request.Study), context.CancellationToken);
         var asked = new PlanAsked(
             request.Hypothesis,
             request.Protocol is null ? null : Registry.Choose(new(study), request.Protocol),
@@ -40,14 +40,15 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
             request.Interim?.Looks_.Select(look => new InterimLook(look.People, look.Alpha)).ToList(),
             request.LeaveOut?.Kinds,
             request.HasBlindReview ? request.BlindReview : null,
-            request.Reason);
+            request.Reason,
+            request.HasPhantom ? request.Phantom : null);
         var origin = new Origin(context.Actor(), study[0].About);
         return (await log.Add(study[0].Stream, origin, history => Planning.Decide(new(history), asked), context.CancellationToken)).ToAdded();
     }
 
     public override async Task<Added> SetLimits(LimitsRequest request, ServerCallContext context)
     {
-        var study = (await registry.NeedStudy(request.Study, context.CancellationToken))[0];
+        var study = (await registry.NeedStudy(Study.OfPeople(request.Study), context.CancellationToken))[0];
         var told = new StudyLimited(
             request.HasMinAgeYears ? request.MinAgeYears : null,
             request.HasMaxAgeYears ? request.MaxAgeYears : null,
@@ -65,7 +66,8 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
         var (key, cancel) = (request.Key ?? new(), context.CancellationToken);
         var sex = request.Sex.OrNull() is { } named ? Json.Choice<Sex>(named, "The sex") : (Sex?)null;
         var subject = Subject.Register(key.Subject, request.HasAgeYears ? request.AgeYears : null, sex);
-        return (await registry.Register((await registry.NeedStudy(key.Study, cancel))[0], subject, context.Actor(), cancel)).ToAdded();
+        var study = await registry.NeedStudy(Study.OfPeople(key.Study), cancel);
+        return (await registry.Register(study[0], subject, context.Actor(), cancel)).ToAdded();
     }
 
     public override Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context) =>
@@ -83,9 +85,11 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
     public override Task<Added> RecordImpedances(ImpedancesRequest request, ServerCallContext context) => Record(request.Key, context, subject =>
         subject.Measure(request.After ? Moment.After : Moment.Before, [.. request.Kilohms.Select(lead => new Impedance(lead.Key, lead.Value))]));
 
-    public override Task<Added> RecordInterview(InterviewRequest request, ServerCallContext context) =>
-        Record(request.Key, context,
-            subject => subject.AtVisit(visit => new InterviewRecorded(visit, request.Sensed, Names.Text(request.Remark, "The remark"))));
+    public override Task<Added> RecordInterview(InterviewRequest request, ServerCallContext context)
+    {
+        var guess = request.Guess.OrNull() is { } named ? Json.Choice<OrderGuess>(named, "The guess") : (OrderGuess?)null;
+        return Record(request.Key, context, subject => subject.Interview(request.Sensed, request.Remark, guess));
+    }
 
     public override Task<Added> RecordElectrodes(ElectrodesRequest request, ServerCallContext context) =>
         Record(request.Key, context, subject => subject.AtVisit(visit =>
@@ -124,6 +128,7 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
 
     private async Task<Added> Record(SubjectKey? key, ServerCallContext context, Func<Subject, IEnumerable<IEvent>> decide)
     {
+        Study.OfPeople(key?.Study ?? "");
         var first = (await registry.NeedSubject(key, context.CancellationToken))[0];
         return (await log.Add(first.Stream, new(context.Actor(), first.About), history => decide(new(history)), context.CancellationToken)).ToAdded();
     }

@@ -37,7 +37,7 @@ internal static class ResultRoutes
     private static async Task<IResult> OfAnalysis(Visitor visitor, string id, Ledger ledger, BlobStore blobs)
     {
         var history = await ledger.Analysis(id, visitor.Cancel);
-        var report = AnalysisReport.Render(history, blobs.Of(history.About.Recording!));
+        var report = AnalysisReport.Render(history, blobs.Of(history.About.Recording!), await ledger.Phantoms(history, visitor.Cancel));
         return Whole(visitor, new MemoryStream(Encoding.UTF8.GetBytes(report.Page)));
     }
 

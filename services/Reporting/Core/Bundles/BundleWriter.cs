@@ -107,7 +107,7 @@ internal sealed class BundleWriter : IDisposable
         AddText($"protocols/{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
         AddText($"results/{history.Id}.json", Json.Write(result));
         if (result.State == AnalysisState.Done)
-            AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence.BlobsOf(result.Recording)).Page);
+            AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence).Page);
     }
 
     private void AddText(string path, string text)

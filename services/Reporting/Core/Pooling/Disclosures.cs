@@ -16,6 +16,8 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
     private readonly Dictionary<string, AnalysisRow> taken = primary.Taken.ToDictionary(analysis => analysis.Recording);
     private readonly ILookup<string, Recorded> bySubject = facts.Recordings.ToLookup(recording => recording.Subject);
 
+    public BlindCheck? Blind { get; } = Guessing.Check(primary.Taken);
+
     private IEnumerable<SubjectRow> Withdrawn =>
         facts.Subjects.Where(subject => subject.WithdrewAt is not null).OrderBy(subject => subject.WithdrewAt, StringComparer.Ordinal);
 
@@ -38,6 +40,8 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
                 n => $"{Words.People(n)} had no sham, so anything else that came with the stimulus could cause a response."),
             .. WarningKind.All.Where(kind => kind.AgainstResponse is not null)
                 .Select(kind => (kind, With(kind), (Func<int, string>)(n => $"For {Words.People(n)}, {kind.AgainstResponse}."))),
+            (WarningKind.Guessed, Blind?.IsBroken == true ? 1 : 0, _ => Blind!.Sentence()),
+            (WarningKind.Phantom, primary.Taken.Count(LacksPhantom), n => $"It takes {Words.Count(n, "import")} without the plan's phantom run."),
             (WarningKind.Markers, layouts > 1 ? layouts : 0, n => $"The recordings were analysed with {n} different choices of markers."),
             (WarningKind.Markers, withTable < primary.Taken.Count ? withTable : 0, n => $"Only {n} of the recordings had their markers from a table."),
             (WarningKind.SwappedMarkers, LeftFor("swapped-markers"), n => $"It leaves out {Words.Count(n, "recording")} with swapped markers."),
@@ -53,6 +57,8 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
         ];
         return all.Where(one => one.Count > 0).Select(one => new Warning(one.Kind, one.Say(one.Count)));
     }
+
+    private bool LacksPhantom(AnalysisRow analysis) => plan?.Plan.Phantom is true && analysis.Session is null;
 
     // Who is asked back may depend on what their first visit showed.
     private int PassedOver()
@@ -114,6 +120,7 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
         if (plan?.Plan.BlindReview == true && terms is { WasReviewed: false, PlanVersion: not null })
             yield return (true, "unreviewed", "It was analysed without the blind review that the plan asks for.");
 
+        if (LacksPhantom(analysis)) yield return (true, "no-phantom", "It was imported, so the phantom run that the plan asks for does not cover it.");
         var changed = plan?.Plan.LeaveOut.Where(rule => terms.GroundsThen.Contains(rule) != analysis.Doubts.Any(doubt => doubt.Kind == rule));
         foreach (var rule in changed ?? [])
             yield return (true, "late-ground", $"The record on '{rule}' changed after its result existed; only the second result follows that.");

@@ -38,6 +38,14 @@ internal sealed record StudyFacts(
 
     public Protocol SettingsOf(AnalysisRow analysis) => settings[analysis.ProtocolHash];
 
+    /// <summary>Each rig that made one of these recordings, with the hash of the protocol.</summary>
+    public IEnumerable<(string Rig, string Protocol)> RigsOf(IEnumerable<StudyEntry> entries) => Analyses
+        .IntersectBy(entries.Select(entry => entry.Analysis), analysis => analysis.Id)
+        .Where(analysis => analysis.Terms.Rig is not null)
+        .Select(analysis => (analysis.Terms.Rig!, analysis.ProtocolHash))
+        .Distinct()
+        .Order();
+
     /// <summary>Folds the rows anew from a trail, as far as it was known.</summary>
     public static StudyFacts From(Evidence evidence, IReadOnlyList<EventLink> basis)
     {

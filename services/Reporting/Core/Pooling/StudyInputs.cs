@@ -49,6 +49,7 @@ internal sealed class StudyInputs
             [.. others.Select(a => a.Entry!)], Flow.Of(facts, primary), [.. told.All(rivals)], [.. told.Caveats()])
         {
             LooksSpent = sample?.LooksSpent ?? [],
+            Blind = told.Blind,
             Protocol = plan is null && primary.Taken.Count > 0 && primary.Earliest.ProtocolHash != tables.Earliest.ProtocolHash ? ProtocolOf(primary) : null,
         };
     }
@@ -62,6 +63,7 @@ internal sealed class StudyInputs
         Json.Write(conduct.Second),
         Json.Write(conduct.Flow),
         Json.Write(conduct.LooksSpent),
+        $"{conduct.Blind?.Draws} {conduct.Blind?.Guesses} {conduct.Blind?.Right}",
         .. others.Select(StudyChoice.Facts),
         .. tables.Taken.Concat(others).Select(a => $"{a.Entry!.Exposure} {string.Join(' ', a.Entry.Detail!.Scores.Select(block => block.Strength))}"),
         .. conduct.Disclosures.Select(one => $"{one.Subject} {one.Recording} {one.Kind} {one.IsDeparture}"),

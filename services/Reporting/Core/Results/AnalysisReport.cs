@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Erp;
 using Lims.Reporting.Core.Evoked;
@@ -14,7 +15,10 @@ namespace Lims.Reporting.Core.Results;
 /// <summary>The report of one analysis. It is drawn from the trail each time, so it shows all that is known when it is asked for.</summary>
 internal static class AnalysisReport
 {
-    public static Report Render(AnalysisHistory history, IBlobs blobs)
+    public static Report Render(AnalysisHistory history, Evidence evidence) =>
+        Render(history, evidence.BlobsOf(history.About.Recording!), PhantomRecord.Of(history, evidence.Spool.Read));
+
+    public static Report Render(AnalysisHistory history, IBlobs blobs, PhantomRecord? phantoms = null)
     {
         var result = AnalysisResult.From(history);
         if (result.State != AnalysisState.Done)
@@ -30,14 +34,19 @@ internal static class AnalysisReport
             DcProtocol dc => DcReport.Body(page, history, result.Dc!, dc, standing.Erased ? null : blobs),
             _ => throw new InvalidOperationException($"There is no report for {protocol.Analysis}."),
         };
-        var title = result.Subject is null ? $"Analysis {result.Id}" : $"Subject {result.Subject} in study {result.Study}";
+        var session = new SessionRecord(history);
+        var title = session.IsPhantom ? $"Phantom run on rig {result.Subject}"
+            : result.Subject is null ? $"Analysis {result.Id}"
+            : $"Subject {result.Subject} in study {result.Study}";
         return page.Finish(title, $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {ReportPage.SimulatedBanner(result.Simulated)}
             {notices.Select(notice => ReportPage.Banner(notice.Message))}
+            {(phantoms?.Banner is { } artifact ? ReportPage.Banner(artifact) : Html.Empty)}
             {(result.Outcome is null ? Html.Of($"<p class=\"verdict\">{result.Summary}</p>") : PlainAnswer.Of(history, result))}
             {ReportPage.Warnings([.. result.Warnings.Except(notices)])}
             {body}
-            {new SessionRecord(history).Section()}
+            {session.Section()}
+            {(session.IsPhantom || protocol is DcProtocol ? Html.Empty : PhantomRecord.Section(phantoms is null ? [] : [phantoms]))}
             {standing.Section()}
             <h2>Hashes and versions</h2>
             {Provenance(history, result)}

@@ -4,6 +4,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Pages;
+using Lims.Reporting.Core.Rows;
 using Lims.Signals;
 
 namespace Lims.Reporting.Core.Results;
@@ -19,6 +20,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
     private readonly List<TrailEvent> session = [.. history.OfSession];
     private readonly List<IEvent> visit = VisitOf(history);
 
+    public bool IsPhantom => session.Latest<SessionStarted>()?.Phantom is true;
+
     public bool IsMixed => session.Latest<SessionStarted>()?.Protocol.Settings().Session?.Order == BlockOrder.Mixed;
 
     /// <summary>What the sham shares with the field, and so what it can rule out.</summary>
@@ -28,6 +31,22 @@ internal sealed class SessionRecord(AnalysisHistory history)
         null => "A sham trial has no field. Unless it carried the same current, it does not rule out the apparatus's sound or warmth.",
         _ => "A sham trial has no drive, so it does not rule out the apparatus's sound or warmth.",
     };
+
+    /// <summary>Null unless the rig drew an order that could be guessed, and has revealed it.</summary>
+    public GuessedDraw? Draw()
+    {
+        if (session.Latest<AllocationRevealed>() is not { } revealed) return null;
+        var protocol = session.Latest<SessionStarted>()!.Protocol.Settings();
+        var possible = OrderGuesses.Possible(protocol.Session!);
+        if (possible.Count == 0) return null;
+        var guess = visit.OfType<InterviewRecorded>().Select(interview => interview.Guess).FirstOrDefault(given => given is not null);
+        if (guess is not { } chosen || !possible.Contains(chosen)) return new(revealed.Commitment, null, 0);
+        var labels = SessionLabels.Of(protocol);
+        double? Strength(string label) =>
+            label == labels.Sham ? null : revealed.Presented.FirstOrDefault(block => block.Label == label)?.Dose?.Level.Linear ?? 0;
+        var isRight = OrderGuesses.IsRight(chosen, [.. revealed.Order.Where(label => label != labels.Tone).Select(Strength)]);
+        return new(revealed.Commitment, isRight, OrderGuesses.Chance(protocol.Session!, chosen));
+    }
 
     public IEnumerable<Warning> Warnings()
     {
@@ -78,7 +97,7 @@ internal sealed class SessionRecord(AnalysisHistory history)
         return Html.Of($"""
             <h2>The session{(started.Doses.Count > 0 ? " and its dose" : "")}</h2>{blocks}
             {Sentences([.. visit[..before], .. told.OfType<IEvent>(), .. visit[before..]])}
-            {(lacking.Length == 0 ? Html.Empty : Html.Of($"<p class=\"note\">Not on record yet: {Words.List(lacking)}.</p>"))}
+            {(lacking.Length == 0 || IsPhantom ? Html.Empty : Html.Of($"<p class=\"note\">Not on record yet: {Words.List(lacking)}.</p>"))}
             """);
     }
 

@@ -6,6 +6,10 @@ using Lims.Reporting.Core.Studies;
 
 namespace Lims.Reporting.Core.Rows;
 
+/// <summary>A drawn order, known by its commitment, and the subject's guess of it.</summary>
+/// <param name="IsRight">Null without a guess.</param>
+internal sealed record GuessedDraw(string Commitment, bool? IsRight, double Chance);
+
 /// <summary>On what terms an analysis was made: what people chose for it, and what was on record then.</summary>
 /// <param name="Choices">A hash of the rulings and the reading.</param>
 /// <param name="Handling">Those in words; null where there are none.</param>
@@ -16,6 +20,11 @@ internal sealed record AnalysisTerms(
     bool Simulated, bool Unexposed, IReadOnlyList<string> GroundsThen, IReadOnlyList<string> Repeats)
 {
     public bool HasMarkerTable { get; init; }
+
+    /// <summary>Null for an import.</summary>
+    public string? Rig { get; init; }
+
+    public GuessedDraw? Draw { get; init; }
 
     public static AnalysisTerms Of(AnalysisHistory history, AnalysisResult result)
     {
@@ -29,6 +38,8 @@ internal sealed record AnalysisTerms(
             history.OfRecording.Any(e => e.Is<ReviewCompleted>()), result.Simulated, isUnexposed, GroundsOf(history, result), [.. repeats])
         {
             HasMarkerTable = history.Recording.Reading.Events is not null,
+            Rig = PhantomRecord.RigOf(history),
+            Draw = new SessionRecord(history).Draw(),
         };
     }
 

@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Reporting.Core.Pages;
+using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
 
 namespace Lims.Reporting.Core.Studies;
@@ -15,6 +16,9 @@ internal sealed record StudyReport(
 {
     /// <summary>Of the plan's version that the results follow.</summary>
     public TimeStamped? PlanStamp { get; init; }
+
+    /// <summary>Of each rig that made one of the recordings.</summary>
+    public IReadOnlyList<PhantomRecord> Phantoms { get; init; } = [];
 
     public Report Render()
     {
@@ -32,6 +36,8 @@ internal sealed record StudyReport(
             {(conduct is null ? Html.Empty : ConductSections.PlanAndFlow(conduct, PlanStamp))}
             {people}
             {(conduct is null ? Html.Empty : ConductSections.Departures(conduct))}
+            {(conduct?.Blind is { } blind ? Html.Of($"<h2>Was the blind kept?</h2><p>{blind.Sentence()}</p>") : Html.Empty)}
+            {PhantomRecord.Section(Phantoms)}
             {body}
             <ul class="note">{result.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
             {Safety.Section()}
@@ -55,6 +61,7 @@ internal sealed record StudyReport(
         if (!IsCurrent) yield return "The study has changed since these results; run `lims study analyze` again.";
         if (Request.Conduct is null)
             yield return "Exploratory, and from an earlier release: these results count recordings. `lims study analyze` tests people.";
+        foreach (var artifact in Phantoms.Select(rig => rig.Banner).OfType<string>()) yield return artifact;
         if (AdverseEventSummary.Headline(Safety.Adverse) is { } harm) yield return harm;
     }
 

@@ -21,6 +21,8 @@ internal sealed record StudyResult(
 
     public IReadOnlyList<Disclosure>? Disclosures { get; init; }
 
+    public BlindCheck? Blind { get; init; }
+
     /// <summary>As they stand when the results are asked for. They are no part of the sealed results.</summary>
     public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
 
@@ -34,6 +36,7 @@ internal sealed record StudyResult(
         Second = found.Second,
         Flow = request.Conduct?.Flow,
         Disclosures = request.Conduct?.Disclosures,
+        Blind = request.Conduct?.Blind,
     };
 
     public static RefusedException NoneYet(string study) => new($"Study {study} has no such results on record; `lims study analyze` makes them.");

@@ -16,7 +16,7 @@ internal static class PlainAnswer
         var sizes = history.Own.All<ResponseSized>().Select(size => Html.Of($"<p>In {size.Comparison.Block}, the change is clearest as {size.InWords}.</p>"));
         return Html.Of($"""
             <section class="verdict answer">
-            <p class="headline">{Headline(verdict, session.IsMixed)} {Doubts.Of(verdict, result.Warnings)}</p>
+            <p class="headline">{(session.IsPhantom ? OfPhantom(verdict) : Headline(verdict, session.IsMixed))} {Doubts.Of(verdict, result.Warnings)}</p>
             <p>{Meaning(verdict, session)} This rests on {trials}.</p>
             {sizes}{RuledOut(verdict.Sensitivity)}
             </section>
@@ -38,6 +38,10 @@ internal static class PlainAnswer
             "No response was found, not even to the tones, so this recording says little.",
         _ => "No response was found.",
     };
+
+    private static string OfPhantom(VerdictReached verdict) => verdict.Outcome == VerdictOutcome.None
+        ? "The phantom showed no response, as it should."
+        : "The phantom showed a response, though it has no brain: the apparatus can make one, or this is a false alarm.";
 
     private static string Meaning(VerdictReached verdict, SessionRecord session)
     {

@@ -44,7 +44,8 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
     public override async Task GetReport(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
     {
         var history = await ledger.Analysis(request.Id, context.CancellationToken);
-        await responseStream.WriteAsMade(AnalysisReport.Render(history, blobs.Of(history.About.Recording!)).WriteTo, context.CancellationToken);
+        var report = AnalysisReport.Render(history, blobs.Of(history.About.Recording!), await ledger.Phantoms(history, context.CancellationToken));
+        await responseStream.WriteAsMade(report.WriteTo, context.CancellationToken);
     }
 
     private static Result ToMessage(AnalysisResult result)

@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Signals;
 
 namespace Lims.RigControl.Core.Sessions;
 
@@ -9,6 +10,9 @@ internal sealed record DesignedBlock(string Label, BlockKind Kind, int Trials, L
 /// <summary>A protocol's blocks at the chosen level, before their order is drawn.</summary>
 internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings, IReadOnlyList<DesignedBlock> Blocks)
 {
+    /// <summary>As the operator gave it.</summary>
+    public string? ChosenLevel { get; init; }
+
     /// <summary>The radio stays on through a block; the other outputs switch with each trial.</summary>
     public bool OutputStaysOn => Settings.Output == OutputKind.Radio;
 
@@ -24,7 +28,7 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
         var blocks = settings.Blocks ?? [];
         if (level is { Length: > 0 } && !blocks.Any(block => block is { Kind: BlockKind.Field, Level: null }))
             throw new RefusedException($"Protocol {protocol.Name} leaves no level to choose.");
-        var labels = (protocol as EvokedProtocol)?.Markers ?? new("field-on", "sham-on", "tone-on");
+        var labels = SessionLabels.Of(protocol);
 
         DesignedBlock Design(BlockSettings block)
         {
@@ -40,7 +44,7 @@ internal sealed record SessionDesign(Protocol Protocol, SessionSettings Settings
             };
         }
 
-        return new(protocol, settings, [.. blocks.Select(Design)]);
+        return new(protocol, settings, [.. blocks.Select(Design)]) { ChosenLevel = level };
     }
 
     /// <summary>Every order that can be drawn, as indices into <see cref="Blocks"/>. Mixed trials have one, yet to be dealt.</summary>

@@ -53,6 +53,7 @@ internal static class SessionStatuses
             Subject = about.Subject,
             Protocol = started.Protocol.Name,
             Simulated = started.Simulated,
+            Phantom = started.Phantom is true,
             State = delivered ? "ended" : ended is null ? "running" : "sealing",
             Outcome = ended?.Outcome.Name() ?? "",
             Reason = ended?.Reason ?? sealedAs?.Reason ?? "",

@@ -34,7 +34,9 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         if (rig.File.Trigger is not null) outputs.Add(await Try("trigger", CheckTrigger));
         var inputs = await CheckInputs(calibrations, cancel);
         var latestTests = history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last());
-        return [inputs[0], .. outputs, .. latestTests.Select(test => Describe(test.Envelope, test.Data)), .. inputs.Skip(1), await CheckGuard()];
+        var phantoms = history.WithEnvelopes<PhantomRunKept>().GroupBy(run => run.Data.Protocol)
+            .Select(runs => Describe(runs.Last().Envelope, runs.Last().Data));
+        return [inputs[0], .. outputs, .. latestTests.Select(test => Describe(test.Envelope, test.Data)), .. phantoms, .. inputs.Skip(1), await CheckGuard()];
     }
 
     private static string ShamState(Calibrations calibrations) =>
@@ -44,6 +46,9 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
 
     private static CheckedPart Describe(TrailEvent envelope, BenchTested test) =>
         new() { Name = $"{test.Kind.Name()} on the bench", Ok = test.Figures.All(figure => figure.Passed != false), Detail = Dated(envelope) };
+
+    private static CheckedPart Describe(TrailEvent envelope, PhantomRunKept run) =>
+        new() { Name = "phantom run", Ok = true, Detail = Dated(envelope), Warnings = { run.Responded is true ? [run.Summary] : Array.Empty<string>() } };
 
     private static async Task<CheckedPart> Try(string name, Func<Task<string>> check)
     {

@@ -12,7 +12,7 @@ using Polly;
 namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>Moves a spool's journal into the trail and its samples into a recording, waiting out every outage, and then lifts the blind.</summary>
-internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocations allocations, ILogger<Delivery> logger)
+internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocations allocations, PhantomKeeper phantoms, ILogger<Delivery> logger)
 {
     private readonly ResiliencePipeline patiently = Outages.WaitOut(logger, error => error is not (OperationCanceledException or RefusedException));
 
@@ -30,6 +30,7 @@ internal sealed class Delivery(LoadedRig rig, EventLog log, Peers peers, Allocat
         await ended;
         await patiently.ExecuteAsync(async token => await Forward(spool, token), cancel);
         await patiently.ExecuteAsync(token => Reveal(spool, design, token), cancel);
+        if (spool.Latest<SessionStarted>()!.Phantom is true) await patiently.ExecuteAsync(token => phantoms.Keep(spool, token), cancel);
     }
 
     /// <summary>Stores the journal's entries that the stream lacks. An entry's place in the journal is its position in the stream.</summary>

@@ -57,7 +57,8 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
         try
         {
             // The draw for a later visit needs the earlier one sealed.
-            var subject = Streams.Subject(request.Study, request.Subject);
+            var key = starter.KeyOf(request);
+            var subject = Streams.Subject(key.Study, key.Subject);
             if (sessions.Values.Any(open => open is { Delivered: false, Stuck: null } && open.Spool.Header.Admission.Stream == subject))
                 throw new RefusedException("This subject's last session is still being sealed; wait for it.");
             var started = await starter.Start(request, actor, cancel);

@@ -17,7 +17,8 @@ namespace Lims.RigControl.Service.Sessions;
 
 /// <summary>All that must hold before anyone is exposed.</summary>
 internal sealed class SessionStarter(
-    LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, Peers peers, EventLog log, TimeProvider clock)
+    LoadedRig rig, Guard guard, RigRecords records, Allocations allocations, Delivery delivery, PhantomKeeper keeper, Peers peers, EventLog log,
+    TimeProvider clock)
 {
     /// <summary>A stepped simulator sends nothing while the rig talks to its other devices, which is no loss of signal.</summary>
     private const double SteppedPatienceSeconds = 10;
@@ -31,8 +32,15 @@ internal sealed class SessionStarter(
         _ => FrozenProtocol.From((await Intake.ResolveProtocolAsync(new() { Study = study, Protocol = choice }, cancellationToken: cancel)).Yaml),
     };
 
+    /// <summary>Under whom a session is filed.</summary>
+    public SubjectKey KeyOf(StartSessionRequest request) =>
+        !request.Phantom ? new() { Study = request.Study, Subject = request.Subject }
+        : request.Subject == "" ? new() { Study = PhantomRunKept.Study, Subject = rig.File.Name }
+        : throw new RefusedException("A phantom run checks no consent and no limits, so it cannot have a subject.");
+
     public async Task<StartedSession> Start(StartSessionRequest request, string actor, CancellationToken cancel)
     {
+        if (request.Phantom) keeper.CheckCanKeep();
         var protocol = await Resolve(request.Study, request.Protocol, cancel);
         var design = SessionDesign.Of(protocol.Settings(), request.Level);
         SessionRules.Check(design);
@@ -55,10 +63,24 @@ internal sealed class SessionStarter(
             trigger = doses.Count > 0 ? TriggerLine.Of(rig.File) : null;
             recorder = new Recorder(rig.File, design.Protocol, TimeSpan.FromSeconds(simulator is null ? rig.File.WatchdogSeconds : SteppedPatienceSeconds));
             doubts.AddRange(doses.Select(dose => CalibrationWarnings.Clipping(dose, recorder.Connected.SaturationMicrovolts)).OfType<Warning>().Distinct());
+            var phantoms = new PhantomRuns(rig.File, history, protocol, doses);
+            if (!request.Phantom && phantoms.Doubt is { } artifact) doubts.Add(artifact);
             var used = doses.Select(dose => calibrations.InDate(dose.Output, dose.FrequencyHz).Envelope.Link).Distinct();
-            List<EventLink> rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. used, .. ofSham is null ? [] : new[] { ofSham.Link }];
-            var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, rigRecords) { Warnings = doubts, Sham = sham };
-            var spool = await Admit(request, design, started, recorder.Connected, actor, cancel);
+            EventLink?[] rigRecords = [history.Last(e => e.Is<RigDescribed>()).Link, .. used, ofSham?.Link, phantoms.Latest];
+            var started = new SessionStarted(rig.File.Name, rig.File.Simulated, protocol, 0, "", doses, [.. rigRecords.OfType<EventLink>()])
+            {
+                Warnings = doubts,
+                Sham = sham,
+                Phantom = request.Phantom ? true : null,
+            };
+            var asked = new AdmitRequest
+            {
+                Key = KeyOf(request),
+                ImpedanceOverride = request.ImpedanceOverride,
+                Phantom = request.Phantom,
+                PhantomLacking = phantoms.Lacking(clock.GetUtcNow()) ?? "",
+            };
+            var spool = await Admit(asked, design, started, recorder.Connected, actor, cancel);
             ISessionClock time = simulator is null ? new AmplifierClock(recorder) : new SteppedClock(recorder, simulator);
             var watch = calibrations.Rest is { } rest ? new MonitorWatch(rest, doses, recorder.Connected.RateHz) : null;
             var presenter = new Presenter(rig.File, guard, design, doses, spool, recorder, time, watch, trigger);
@@ -107,19 +129,12 @@ internal sealed class SessionStarter(
     }
 
     private async Task<SessionSpool> Admit(
-        StartSessionRequest request, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
+        AdmitRequest asked, SessionDesign design, SessionStarted started, AmplifierConnected amplifier, string actor, CancellationToken cancel)
     {
-        var id = RandomNumberGenerator.GetHexString(16, lowercase: true);
-        var allocation = await allocations.Draw(design, request.Study, request.Subject, id, cancel);
-        var asked = new AdmitRequest
-        {
-            Key = new() { Study = request.Study, Subject = request.Subject },
-            ProtocolYaml = started.Protocol.Source,
-            Session = id,
-            ImpedanceOverride = request.ImpedanceOverride,
-            ExposureSeconds = ExposureTime.Planned(design),
-        };
-        foreach (var earlier in await allocations.SessionsOf(request.Study, request.Subject, cancel))
+        var (id, key) = (RandomNumberGenerator.GetHexString(16, lowercase: true), asked.Key);
+        var allocation = await allocations.Draw(design, key.Study, key.Subject, id, cancel);
+        (asked.Session, asked.ProtocolYaml, asked.ExposureSeconds) = (id, started.Protocol.Source, ExposureTime.Planned(design));
+        foreach (var earlier in await allocations.SessionsOf(key.Study, key.Subject, cancel))
         {
             if (ExposureTime.Given(await log.Read(Streams.Session(earlier), cancel)) is { } seconds) asked.EarlierExposureSeconds[earlier] = seconds;
         }
@@ -130,7 +145,7 @@ internal sealed class SessionStarter(
         if (design.IsMixed) RandomNumberGenerator.Shuffle(order.AsSpan());
         var seed = BitConverter.ToUInt64(RandomNumberGenerator.GetBytes(8));
         var spool = SessionSpool.Create(
-            rig.Spool, new(id, admission.About, admission.Link, request.Level, order, allocation.VisitsCompleted, allocation.Salt, seed, now));
+            rig.Spool, new(id, admission.About, admission.Link, design.ChosenLevel, order, allocation.VisitsCompleted, allocation.Salt, seed, now));
         var days = (now - allocation.Visits.LastOrDefault(visit => visit.Completed)?.At)?.TotalDays;
         Warning[] early = days < design.Settings.DaysBetweenVisits - 1
             ? [new(WarningKind.VisitInterval, $"This visit came {days:0} days after the last; the protocol asks for {design.Settings.DaysBetweenVisits}.")]

@@ -40,6 +40,7 @@ internal static class Routes
         ["lims.v1.Sessions/Unblind"] = [Admin],
         ["lims.v1.Catalogue"] = People,
         ["lims.v1.Results"] = [Operator, Analyst, Auditor],
+        ["lims.v1.Results/WatchResult"] = [Operator, Analyst, Auditor, RigControl],
         ["lims.v1.Studies/Analyze"] = [Analyst],
         ["lims.v1.Studies/GetReport"] = [Analyst, Auditor],
         ["lims.v1.Studies/GetEntries"] = [Analyst, Auditor],

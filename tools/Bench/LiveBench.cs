@@ -10,17 +10,19 @@ namespace Lims.Bench;
 
 internal static class LiveBench
 {
-    private const int RateHz = 10_000, OwnChannels = 21;
+    private const int OwnChannels = 21;
 
-    public static async Task<object> Run(ScratchLab lab, int seconds, int channels)
+    /// <param name="liblsl">With it, the simulated amplifier is read by Lab Streaming Layer, and not by RDA.</param>
+    public static async Task<object> Run(ScratchLab lab, int seconds, int channels, int rateHz, string? liblsl)
     {
+        if (liblsl is not null) await SwitchToLsl(lab, Path.GetFullPath(liblsl));
         using var lims = lab.Connect();
         var key = new SubjectKey { Study = "live", Subject = "S1" };
         await lims.Laboratory.RegisterStudyAsync(new() { Study = key.Study });
         await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
         await lims.Laboratory.GiveConsentAsync(new() { Key = key });
         await lims.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4 } });
-        await new LocalSimulator(lab.Home, Setup.Need(lab.Home)).Set(new() { Speed = 1, RateHz = RateHz, ExtraChannels = channels - OwnChannels }, lab.Cancel);
+        await new LocalSimulator(lab.Home, Setup.Need(lab.Home)).Set(new() { Speed = 1, RateHz = rateHz, ExtraChannels = channels - OwnChannels }, lab.Cancel);
 
         var protocol = BuiltInProtocols.Named("dc-eeg").Source.Replace("[all]", "[Cz, O1, O2]");
         var session = (await lims.Sessions.StartAsync(new() { Study = key.Study, Subject = key.Subject, Protocol = new() { Yaml = protocol } })).Session;
@@ -45,10 +47,20 @@ internal static class LiveBench
             Channels = trail.Latest<AmplifierConnected>()!.Channels.Count,
             recording.Signals.Channels[0].Info.RateHz,
             RecordedSeconds = recording.Seconds,
+            Pauses = trail.All<SessionPaused>().Count(),
             LostSeconds = trail.All<SamplesLost>().Sum(lost => lost.Seconds),
             PercentOfOneCore = Math.Round(100 * (after.CpuSeconds - before.CpuSeconds) / seconds),
             after.Megabytes,
             SecondsFromFinishToSealed = sealing,
         };
+    }
+
+    private static async Task SwitchToLsl(ScratchLab lab, string liblsl)
+    {
+        var rig = new LocalSimulator(lab.Home, Setup.Need(lab.Home)).Rig;
+        var stream = $"driver: lsl\n  address: LimsBench\n  library: {Json.Write(liblsl)}";
+        await File.WriteAllTextAsync(lab.Home["rig.yaml"], rig.RigFile.Replace($"driver: rda\n  address: 127.0.0.1:{rig.AmplifierPort}", stream), lab.Cancel);
+        await new LocalInstallation(lab.Home).Down(lab.Cancel);
+        await lab.Up();
     }
 }

@@ -6,7 +6,8 @@ var (recordings, inStudy, seed) = (Count("--recordings", 200), Count("--recordin
 var keptIn = new Option<string>("--keep") { Description = "A folder that keeps the study's installation for the next run" };
 var steps = new Option<string[]>("--step") { Description = "Only pool, report, two-reports, pages, verify, tables or export" };
 var (trials, rate, rounds) = (Count("--trials", 160), Count("--rate", 5000), Count("--rounds", 11));
-var (seconds, channels) = (Count("--seconds", 300), Count("--channels", 128));
+var (seconds, channels, liveRate) = (Count("--seconds", 300), Count("--channels", 128), Count("--rate", 10_000));
+var liblsl = new Option<string>("--lsl") { Description = "The path of liblsl, to record by Lab Streaming Layer" };
 var file = new Argument<string>("FILE") { Description = "A real EEG recording" };
 var commands = new Argument<string[]>("COMMAND") { Description = "Each in quotes", Arity = ArgumentArity.OneOrMore };
 
@@ -35,8 +36,8 @@ return Runner.Run(
             new("burst", "Many recordings at once, against the bare analysis") { recordings, trials, rate },
             (call, lab) => new BurstBench(lab, call.Get(trials), call.Get(rate)).Run(call.Get(recordings))),
         InFreshLab(
-            new("live", "A session at 10 kHz, in real time") { seconds, channels },
-            (call, lab) => LiveBench.Run(lab, call.Get(seconds), call.Get(channels))),
+            new("live", "A session in real time") { seconds, channels, liveRate, liblsl },
+            (call, lab) => LiveBench.Run(lab, call.Get(seconds), call.Get(channels), call.Get(liveRate), call.Get(liblsl))),
         InFreshLab(new("console", "Pans over eight hours"), (_, lab) => ConsoleBench.Run(lab)),
         new Command("study", "The lists, pages, pooling, report, verification and export of one large study") { inStudy, keptIn, steps }.Does(async call =>
         {

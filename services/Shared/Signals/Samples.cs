@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using System.Runtime.Intrinsics.X86;
 using Lims.Contracts.Events;
 
 namespace Lims.Signals;
@@ -26,7 +28,7 @@ internal static class Samples
                 for (var i = 0; i < shorts.Length; i++) values[i] = (shorts[i] * scale) + offset;
                 break;
             case SampleFormat.I24:
-                for (var i = 0; i < stored.Length / 3; i++) values[i] = (Int24(stored[(3 * i)..]) * scale) + offset;
+                for (var i = DecodeInFours(stored, scale, offset, values); i < stored.Length / 3; i++) values[i] = (Int24(stored[(3 * i)..]) * scale) + offset;
                 break;
             case SampleFormat.I32:
                 var integers = MemoryMarshal.Cast<byte, int>(stored);
@@ -45,4 +47,17 @@ internal static class Samples
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static int Int24(ReadOnlySpan<byte> bytes) => bytes[0] | (bytes[1] << 8) | ((sbyte)bytes[2] << 16);
+
+    /// <summary>Decodes 24-bit samples, all but the last few, and returns how many.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static int DecodeInFours(ReadOnlySpan<byte> stored, double scale, double offset, Span<double> values)
+    {
+        var done = 0;
+        for (; Avx.IsSupported && (3 * done) + 16 <= stored.Length; done += 4)
+        {
+            var high = Vector128.Shuffle(Vector128.Create(stored[(3 * done)..]), Vector128.Create((byte)0, 0, 1, 2, 3, 3, 4, 5, 6, 6, 7, 8, 9, 9, 10, 11));
+            ((Avx.ConvertToVector256Double(high.AsInt32() >> 8) * scale) + Vector256.Create(offset)).CopyTo(values[done..]);
+        }
+        return done;
+    }
 }

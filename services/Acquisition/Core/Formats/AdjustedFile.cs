@@ -16,7 +16,8 @@ internal sealed class AdjustedFile : RecordingFile
     {
         warnings.AddRange(ofEvents);
         (this.file, Told) = (file, (options, events));
-        if (options.Unit is { } unit && Voltages.Microvolts(unit) is null) throw new RefusedException($"--unit must be V, mV, uV or nV, not {Words.Quote(unit)}.");
+        if (options.Unit is { } unit && Voltages.Microvolts(unit) is null)
+            throw new RefusedException($"--unit must be V, mV, uV or nV, not {Words.Quote(unit)}.");
         if (options.RateHz is { } rate && Math.Abs((file.Channels[0].RateHz / rate) - 1) > 1e-6)
             throw new RefusedException($"The file states its own rate of {file.Channels[0].RateHz:0.###} Hz; leave --rate out.");
 

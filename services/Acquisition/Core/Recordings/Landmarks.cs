@@ -1,4 +1,6 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Recordings;
@@ -34,20 +36,48 @@ internal static class Landmarks
     {
         var (level, sum) = (double.IsFinite(values[0]) ? values[0] : 0, 0.0);
         foreach (ref var value in values) value = sum += double.IsFinite(value) ? value - level : 0;
-        for (var i = width; i < values.Length - width; i++) steps[i] = Math.Abs(values[i + width] - (2 * values[i]) + values[i - width]);
+        var i = width;
+        for (; i + Vector<double>.Count <= values.Length - width; i += Vector<double>.Count)
+        {
+            var step = new Vector<double>(values[(i + width)..]) - (2 * new Vector<double>(values[i..])) + new Vector<double>(values[(i - width)..]);
+            Vector.Abs(step).CopyTo(steps, i);
+        }
+        for (; i < values.Length - width; i++) steps[i] = Math.Abs(values[i + width] - (2 * values[i]) + values[i - width]);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static List<int> Peaks(double[] steps, int from, int to, int reach)
     {
-        var (peaks, own) = (new List<int>(), reach / 4);
-        for (var at = from; at < to; at++)
+        var peaks = new List<int>();
+        for (var first = from; first < to; first += reach)
         {
-            if (steps[at] < steps[at - 1] || steps[at] <= steps[at + 1]) continue;
-            var (apart, height) = (1, steps[at]);
-            while (apart <= reach && Math.Max(steps[at - apart], steps[at + apart]) * (apart > own ? Prominence : 1) <= height) apart++;
-            if (apart > reach) peaks.Add(at);
+            // Within one reach, only the highest can be a landmark.
+            var end = Math.Min(first + reach, to);
+            var highest = BitConverter.DoubleToInt64Bits(Highest(steps.AsSpan(first..end)));
+            for (var at = first; MemoryMarshal.Cast<double, long>(steps.AsSpan(at..end)).IndexOf(highest) is >= 0 and var further; at += further + 1)
+            {
+                if (StandsOut(steps, at + further, reach)) peaks.Add(at + further);
+            }
         }
         return peaks;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double Highest(ReadOnlySpan<double> steps)
+    {
+        var (lanes, highest) = (Vector<double>.Zero, 0.0);
+        for (; steps.Length >= Vector<double>.Count; steps = steps[Vector<double>.Count..]) lanes = Vector.MaxNative(lanes, new(steps));
+        for (var lane = 0; lane < Vector<double>.Count; lane++) highest = Math.Max(highest, lanes[lane]);
+        foreach (var step in steps) highest = Math.Max(highest, step);
+        return highest;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool StandsOut(double[] steps, int at, int reach)
+    {
+        var (height, own) = (steps[at], reach / 4);
+        double HighestOf(Range range) => Highest(steps.AsSpan(range));
+        return height > steps[at + 1] && HighestOf((at - own)..(at + own + 1)) <= height
+            && HighestOf((at - reach)..(at - own)) * Prominence <= height && HighestOf((at + own + 1)..(at + reach + 1)) * Prominence <= height;
     }
 }

@@ -20,12 +20,13 @@ internal static class Sealing
 
     public static RecordingSealed Seal(RecordingFile file, IBlobs blobs)
     {
-        var (channels, annotations) = SplitChannels(file, blobs);
-        List<RawFile> raw = [.. file.Parts.Select(part =>
-        {
-            using var blanked = SplicedStream.Blanked(part);
-            return new RawFile(part.Extension, blobs.Put(blanked));
-        })];
+        var (channels, annotations, raw) = (new List<StoredChannel>(), new Annotations([], [], []), new List<RawFile>());
+        void Split() => (channels, annotations) = SplitChannels(file, blobs);
+        void Copy() => raw.AddRange(file.Parts.Select(part => KeepBlanked(part, blobs)));
+
+        // A part that is written anew shares its reader with the channels.
+        Action[] jobs = file.Parts.Any(part => part.Rewrite is not null) ? [(Action)Split + Copy] : [Split, Copy];
+        AllCores.For(jobs.Length, index => jobs[index]());
         var signals = new SignalSet(channels, blobs.PutJson(annotations.Markers), annotations.Gaps, file.Simulated);
         return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, signals.Seconds, annotations.Warnings)
         {
@@ -48,6 +49,12 @@ internal static class Sealing
             paths.FirstOrDefault() ?? throw new RefusedException("The recording names no file."), reading, reading.Events is { } events
                 ? blobs.ReadJson<List<Marker>>(events)
                 : null);
+    }
+
+    private static RawFile KeepBlanked(FilePart part, IBlobs blobs)
+    {
+        using var blanked = SplicedStream.Blanked(part);
+        return new(part.Extension, blobs.Put(blanked));
     }
 
     private static string Combine(string[] hashes) => hashes is [var only] ? only : Hashes.OfLines(hashes);

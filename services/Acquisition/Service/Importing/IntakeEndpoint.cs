@@ -59,7 +59,7 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         using var folder = new ScratchFolder();
         var channels = opening.Channels.Select(
             c => new LiveChannel(c.Name, c.Unit, c.Scale, c.HasHighPassHz ? c.HighPassHz : null, c.HasLimit ? c.Limit : null, c.Withheld));
-        using var live = new LiveRecording(folder["samples"], [.. channels], (int)Math.Round(opening.RateHz));
+        var live = new LiveRecording(folder.Path, [.. channels], (int)Math.Round(opening.RateHz));
         for (var checkedAt = clock.GetTimestamp(); await requestStream.MoveNext(cancel) && requestStream.Current.Closing is null;)
         {
             live.Add(requestStream.Current.Samples.Span);
@@ -72,11 +72,8 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         await CheckAdmitted(opening, cancel);
         if (live.Samples == 0) throw new RpcException(new(StatusCode.Aborted, "No samples were taken."));
         var path = folder[$"session-{opening.Session}.bdf"];
-        await using (var file = File.Create(path, 1 << 18))
-        {
-            var markers = closing.Markers.Select(m => new Marker(m.Time, m.Label, m.Duration > 0 ? m.Duration : null));
-            await Task.Run(() => live.WriteBdf(file, [.. markers], opening.Simulated, DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds)), cancel);
-        }
+        var markers = closing.Markers.Select(m => new Marker(m.Time, m.Label, m.Duration > 0 ? m.Duration : null));
+        await Task.Run(() => live.WriteBdf(path, [.. markers], opening.Simulated, DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds)), cancel);
         var details = new ImportDetails
         {
             Study = opening.Key.Study,

@@ -35,5 +35,6 @@ internal sealed class PhantomRecord(string rig, string protocolHash, IEnumerable
     private string Citation() => runs is not [.., var (envelope, latest)]
         ? $"Rig {rig} has no phantom run under this protocol, so nothing shows what the apparatus alone would give."
         : $"The latest on rig {rig} under this protocol, on {envelope.At:yyyy-MM-dd} at {Words.List(latest.Levels.Select(level => $"{level}"))}, "
-            + $"{latest.Finding} (analysis {latest.Analysis}). Of {Words.Count(runs.Count, "run")}, {runs.Count(run => run.Data.Responded is true)} showed one.";
+            + $"{latest.Finding} (analysis {latest.Analysis}). "
+            + $"Of {Words.Count(runs.Count, "run")}, {runs.Count(run => run.Data.Responded is true)} showed one.";
 }

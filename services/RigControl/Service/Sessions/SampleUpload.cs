@@ -84,8 +84,9 @@ internal sealed class SampleUpload(SessionSpool spool, SessionDesign design, Rig
         double[] ReadMonitor(long first, int count)
         {
             var bytes = new byte[(long)count * FrameBytes];
-            var frames = MemoryMarshal.Cast<byte, float>(bytes.AsSpan(0, spool.ReadSamples(bytes, first * FrameBytes) / FrameBytes * FrameBytes)).ToArray();
-            return [.. frames.Where((_, i) => i % amplifier.Channels.Count == monitor).Select(value => (double)value)];
+            var values = new double[spool.ReadSamples(bytes, first * FrameBytes) / FrameBytes];
+            for (var i = 0; i < values.Length; i++) values[i] = BitConverter.ToSingle(bytes, (i * FrameBytes) + (monitor * sizeof(float)));
+            return values;
         }
 
         var journal = spool.Entries.Select(entry => entry.Event).ToList();

@@ -1,4 +1,6 @@
 using System.Globalization;
+using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics;
 using System.Text;
 using Lims.Contracts.Events;
 using Lims.Signals;
@@ -8,7 +10,7 @@ namespace Lims.Acquisition.Core.Formats.Edf;
 /// <summary>A channel to write; its values must lie within ± <paramref name="Limit"/>, and are clipped there.</summary>
 internal sealed record EdfChannel(string Name, string Unit, double Limit, double? HighPassHz = null);
 
-/// <summary>Fills <paramref name="values"/> with one channel's samples from <paramref name="first"/> on. Calls come in file order.</summary>
+/// <summary>Fills <paramref name="values"/> with one channel's samples from <paramref name="first"/> on. A record's calls come in file order.</summary>
 internal delegate void SampleSource(int channel, long first, Span<double> values);
 
 /// <summary>Writes EDF+C (16 bits) or BDF+C (24 bits) in records of one second, with no identity in the header.</summary>
@@ -26,27 +28,54 @@ internal sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz,
 
     public void Write(Stream file, SampleSource source)
     {
+        var (header, recordBytes, encode) = Layout();
+        var record = new byte[recordBytes];
+        file.Write(header);
+        for (long second = 0; second < Seconds; second++)
+        {
+            encode(second, source, record);
+            file.Write(record);
+        }
+    }
+
+    /// <summary>Records are of one size, so they can be encoded and placed in any order.</summary>
+    public (byte[] Header, int RecordBytes, Action<long, SampleSource, byte[]> Encode) Layout()
+    {
         var markersByRecord = Markers.ToLookup(marker => (long)Math.Clamp(marker.Time, 0, Seconds - 1));
         var longest = markersByRecord.Select(record => record.Key).Append(Seconds - 1).Max(record => Lists(record, markersByRecord[record]).Length);
-        var annotations = new byte[((longest / Width) + 1) * Width];
-        file.Write(Header(annotations.Length / Width));
-
-        var values = new double[RateHz];
-        var bytes = new byte[(RateHz * Width) + 2];
+        var (annotationSamples, signalBytes) = ((longest / Width) + 1, checked(Channels.Count * RateHz * Width));
         var countsPerUnit = Channels.Select(channel => DigitalLimit / double.Parse(Number(channel.Limit))).ToArray();
-        for (long record = 0; record < Seconds; record++)
+        return (Header(annotationSamples), signalBytes + (annotationSamples * Width), Encode);
+
+        void Encode(long second, SampleSource source, byte[] record)
         {
+            var values = GC.AllocateUninitializedArray<double>(RateHz);
             for (var channel = 0; channel < Channels.Count; channel++)
             {
-                source(channel, record * RateHz, values);
-                for (var i = 0; i < values.Length; i++)
-                    BitConverter.TryWriteBytes(
-                        bytes.AsSpan(i * Width), (int)Math.Clamp(Math.Round(values[i] * countsPerUnit[channel]), -DigitalLimit, DigitalLimit));
-                file.Write(bytes, 0, RateHz * Width);
+                source(channel, second * RateHz, values);
+                Quantise(values, countsPerUnit[channel], record.AsSpan(channel * RateHz * Width, RateHz * Width));
             }
-            Array.Clear(annotations);
-            Lists(record, markersByRecord[record]).CopyTo(annotations, 0);
-            file.Write(annotations);
+            record.AsSpan(signalBytes).Clear();
+            Lists(second, markersByRecord[second]).CopyTo(record, signalBytes);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Quantise(ReadOnlySpan<double> values, double countsPerUnit, Span<byte> counts)
+    {
+        var (width, limit, done) = (Width, (double)DigitalLimit, 0);
+        // Adding this rounds to even, and leaves the count in the lowest bytes of the sum.
+        var rounder = Vector256.Create((double)(3L << 51));
+        var lowThree = Vector256.Create((byte)0, 1, 2, 8, 9, 10, 16, 17, 18, 24, 25, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
+        for (; Bdf && done + 6 <= values.Length; done += 4)
+        {
+            var four = Vector256.Clamp(Vector256.Create(values[done..]) * countsPerUnit, Vector256.Create(-limit), Vector256.Create(limit));
+            Vector256.Shuffle((four + rounder).AsByte(), lowThree).GetLower().CopyTo(counts[(3 * done)..]);
+        }
+        for (; done < values.Length; done++)
+        {
+            var count = (int)Math.Clamp(Math.Round(values[done] * countsPerUnit), -limit, limit);
+            for (var part = 0; part < width; part++) counts[(done * width) + part] = (byte)(count >> (8 * part));
         }
     }
 

@@ -87,6 +87,7 @@ internal static class StudyResultCommands
             if (primary.Tests.Count > 0) output.Table(PeopleSections.TestHeads, primary.Tests.Select(PeopleSections.Cells));
             foreach (var sentence in PeopleSections.Beside(primary)) output.Line(sentence);
         }
+        if (result.Blind is { } blind) output.Line(blind.Sentence());
         output.Line($"People: {string.Join(", ", (result.Flow ?? []).Select(step => $"{step.People} {step.Stage}"))}.");
         foreach (var one in (result.Disclosures ?? []).Where(one => one.IsDeparture && !told.Contains((one.Recording, one.Kind))))
             output.Line($"Departure{(one.Subject is null ? "" : $" of {one.Subject}")}: {one.Message}");

@@ -53,10 +53,12 @@ public class DcTests : WithScratch
     [Fact]
     public void A_step_of_one_microvolt_on_100_millivolts_survives_the_live_recording_and_the_analysis()
     {
-        var live = new LiveRecording(Scratch.Path, [new("Cz", "µV", 1, null, 400_000, false)], 100);
+        using var live = new LiveRecording(Scratch.Path, [new("Cz", "µV", 1, null, 400_000, false)], 100);
         live.Add(System.Runtime.InteropServices.MemoryMarshal.AsBytes<float>(
             [.. Enumerable.Range(0, 30_000).Select(i => i is >= 10_000 and < 13_000 ? 100_001f : 100_000f)]));
-        live.WriteBdf(Scratch["live.bdf"], [new(100, "shift", 30)], simulated: true, default);
+        using (var bdf = live.Finish("live.bdf", [new(100, "shift", 30)], simulated: true, default).File.Parts[0].Source!())
+        using (var file = File.Create(Scratch["live.bdf"]))
+            bdf.CopyTo(file);
         Assert.Equal(1, Recordings.Analyse(Scratch["live.bdf"], Dc).Dc!.Shifts.Single().Largest.Amplitude, 0.02);
     }
 

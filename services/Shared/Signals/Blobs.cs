@@ -15,6 +15,18 @@ internal interface IBlobs
 
     BlobWriter Create();
 
+    /// <summary>Stores a woven file and its strands. They may be taken out of the folder in which they wait.</summary>
+    void PutWoven(BlobRef whole, Weave weave, FolderBlobs waiting)
+    {
+        foreach (var strand in weave.Strands.Distinct())
+        {
+            using var bytes = waiting.Open(strand);
+            this.Put(bytes);
+        }
+        using var woven = weave.Open(waiting);
+        this.Put(woven);
+    }
+
     /// <summary>The array must not change afterwards.</summary>
     BlobRef PutArray(Tensor array) => array.WriteTo(Create());
 

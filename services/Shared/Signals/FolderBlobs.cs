@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 
@@ -7,17 +8,29 @@ namespace Lims.Signals;
 /// <param name="durable">Whether each blob is flushed to the disk before it counts as stored.</param>
 internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
 {
+    private const string WeaveSuffix = ".weave";
+
     public string PathOf(BlobRef blob) =>
         Hashes.IsHex(blob.Blob, 64) ? Path.Combine(folder, blob.Blob) : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
 
-    public Stream Open(BlobRef blob) => File.Exists(PathOf(blob))
-        ? new FileStream(PathOf(blob), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16)
-        : throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
+    public Stream Open(BlobRef blob)
+    {
+        if (File.Exists(PathOf(blob))) return new FileStream(PathOf(blob), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
+        return WeaveOf(blob)?.Open(this) ?? throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
+    }
+
+    /// <summary>Keeps only the parts, so that a long recording is neither written nor stored twice.</summary>
+    public void PutWoven(BlobRef whole, Weave weave, FolderBlobs waiting)
+    {
+        foreach (var part in weave.Strands.Append(weave.Frame).Distinct()) MoveIn(waiting.PathOf(part), PathOf(part));
+        var recipe = $"{waiting.PathOf(whole)}{WeaveSuffix}";
+        File.WriteAllText(recipe, Json.Write(weave));
+        MoveIn(recipe, $"{PathOf(whole)}{WeaveSuffix}");
+    }
 
     public BlobWriter Create()
     {
-        Directory.CreateDirectory(folder);
-        var partial = Path.Combine(folder, $"{Guid.NewGuid():N}.partial");
+        var partial = NewPartial();
         var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16);
         return new BlobWriter(file, Keep, () => File.Delete(partial));
 
@@ -26,6 +39,40 @@ internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
             file.Flush(durable);
             file.Dispose();
             File.Move(partial, PathOf(blob), overwrite: true);
+        }
+    }
+
+    private string NewPartial() => Path.Combine(Directory.CreateDirectory(folder).FullName, $"{Guid.NewGuid():N}.partial");
+
+    // Between two disks a move is a copy, which must not be seen half done.
+    private void MoveIn(string source, string target)
+    {
+        var partial = NewPartial();
+        try
+        {
+            File.Move(source, partial);
+            using (var file = new FileStream(partial, FileMode.Open)) file.Flush(durable);
+            File.Move(partial, target, overwrite: true);
+        }
+        finally
+        {
+            File.Delete(partial);
+        }
+    }
+
+    /// <summary>Null where there is none, or a damaged one. A part is never woven itself.</summary>
+    private Weave? WeaveOf(BlobRef blob)
+    {
+        var path = $"{PathOf(blob)}{WeaveSuffix}";
+        try
+        {
+            var weave = File.Exists(path) ? Json.Read<Weave>(File.ReadAllText(path)) : null;
+            if (weave is not { HeadBytes: >= 0, TailBytes: > 0, PieceBytes: > 0, Frame: not null, Strands: not null }) return null;
+            return weave.Bytes == blob.Bytes && weave.Strands.Append(weave.Frame).All(part => File.Exists(PathOf(part))) ? weave : null;
+        }
+        catch (JsonException)
+        {
+            return null;
         }
     }
 }

@@ -19,6 +19,9 @@ internal sealed record FilePart(string Extension, string Path, IReadOnlyList<Ide
 {
     /// <summary>For a file whose identity lies inside packed data: writes it anew without. The whole original is then what is kept apart.</summary>
     public Action<Stream>? Rewrite { get; init; }
+
+    /// <summary>Gives the bytes, where they may not be at the path.</summary>
+    public Func<Stream>? Source { get; init; }
 }
 
 /// <summary>A recording file whose header has been read and checked.</summary>

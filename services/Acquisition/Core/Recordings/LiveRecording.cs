@@ -12,83 +12,59 @@ namespace Lims.Acquisition.Core.Recordings;
 /// <summary>A sample times <paramref name="Scale"/> is in the unit. The limit, where known, is the sample at which the amplifier saturates.</summary>
 internal sealed record LiveChannel(string Name, string Unit, double Scale, double? HighPassHz, double? Limit, bool Withheld);
 
-/// <summary>Spools a session's samples as they stream in, a second to a file, and writes them out as BDF+.</summary>
-internal sealed class LiveRecording(string folder, IReadOnlyList<LiveChannel> channels, int rateHz)
+/// <summary>Spools a session's samples as they stream in, each channel on its own, so that little is left to do at the end.</summary>
+internal sealed class LiveRecording(string folder, IReadOnlyList<LiveChannel> channels, int rateHz) : IDisposable
 {
     private const int FramesInCache = 32;
 
-    private readonly float[] peaks = new float[channels.Count];
+    private readonly Dictionary<int, SpooledChannel> kept = channels.Index().Where(channel => !channel.Item.Withheld)
+        .ToDictionary(channel => channel.Index, channel => new SpooledChannel(Path.Combine(folder, $"{channel.Index}.i24"), channel.Item));
 
     /// <summary>The second under way, channel after channel, as a record holds it.</summary>
     private readonly float[] second = new float[checked(rateHz * channels.Count)];
+    private readonly double[] values = new double[rateHz];
+    private readonly byte[] counts = new byte[rateHz * SpooledChannel.Width];
 
     public long Samples { get; private set; }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Add(ReadOnlySpan<byte> bytes)
     {
-        if (bytes.Length % (sizeof(float) * channels.Count) != 0) throw new RefusedException("A piece of the recording holds part of a frame.");
+        var width = channels.Count;
+        if (bytes.Length % (sizeof(float) * width) != 0) throw new RefusedException("A piece of the recording holds part of a frame.");
         for (var frames = MemoryMarshal.Cast<byte, float>(bytes); !frames.IsEmpty;)
         {
             var first = (int)(Samples % rateHz);
-            var count = Math.Min(Math.Min(rateHz - first, frames.Length / peaks.Length), FramesInCache);
-            for (var channel = 0; channel < peaks.Length; channel++)
+            var count = Math.Min(Math.Min(rateHz - first, frames.Length / width), FramesInCache);
+            for (var channel = 0; channel < width; channel++)
             {
                 var own = second.AsSpan((channel * rateHz) + first, count);
-                var peak = peaks[channel];
-                for (var i = 0; i < own.Length; i++)
-                {
-                    own[i] = frames[(i * peaks.Length) + channel];
-                    if (Math.Abs(own[i]) > peak) peak = Math.Abs(own[i]);
-                }
-                peaks[channel] = peak;
+                for (var i = 0; i < own.Length; i++) own[i] = frames[(i * width) + channel];
             }
-            frames = frames[(count * peaks.Length)..];
+            frames = frames[(count * width)..];
             Samples += count;
             if (Samples % rateHz == 0) Spool();
         }
     }
 
-    /// <summary>
-    /// Each channel's 24 bits span what it really held, which keeps small steps beside large offsets. The last second is filled up, as a marked gap.
-    /// The spool is used up on the way.
-    /// </summary>
-    public void WriteBdf(string path, IReadOnlyList<Marker> markers, bool simulated, DateTimeOffset start)
+    /// <summary>The last second is filled up, as a marked gap.</summary>
+    public LiveFile Finish(string name, IReadOnlyList<Marker> markers, bool simulated, DateTimeOffset start)
     {
-        var seconds = (Samples + rateHz - 1) / rateHz;
-        var kept = Enumerable.Range(0, channels.Count).Where(channel => !channels[channel].Withheld).ToList();
-        var described = kept.Select(i => new EdfChannel(channels[i].Name, channels[i].Unit, Range(channels[i], peaks[i]), channels[i].HighPassHz));
-        var writer = new EdfWriter([.. described], rateHz, seconds, [.. markers, .. FillLastSecond()]) { Bdf = true, Simulated = simulated, Start = start };
-        var (header, recordBytes, encode) = writer.Layout();
-
-        using var file = File.OpenHandle(path, FileMode.Create, FileAccess.Write);
-        RandomAccess.Write(file, header, 0);
-        var taken = -1L;
-        AllCores.For(Environment.ProcessorCount, _ =>
+        var (seconds, filled) = ((Samples + rateHz - 1) / rateHz, FillLastSecond());
+        var spool = new FolderBlobs(folder, durable: false);
+        var finished = kept.OrderBy(channel => channel.Key).Select(channel => channel.Value.Finish(spool)).ToList();
+        var writer = new EdfWriter(finished.ConvertAll(channel => channel.Header), rateHz, seconds, [.. markers, .. filled])
         {
-            var (record, own) = (new byte[recordBytes], new float[rateHz]);
-            for (long index; (index = Interlocked.Increment(ref taken)) < seconds;)
-            {
-                using (var spooled = File.OpenHandle(PathOf(index), options: FileOptions.DeleteOnClose))
-                    encode(index, (channel, _, values) => Read(spooled, kept[channel], own, values), record);
-                RandomAccess.Write(file, record, header.Length + (index * recordBytes));
-            }
-        });
+            Bdf = true,
+            Simulated = simulated,
+            Start = start,
+        };
+        return new(name, spool, writer, finished.ConvertAll(channel => channel.Data));
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Read(SafeFileHandle spooled, int channel, float[] own, Span<double> values)
+    public void Dispose()
     {
-        var bytes = MemoryMarshal.AsBytes(own.AsSpan());
-        if (RandomAccess.Read(spooled, bytes, (long)channel * bytes.Length) < bytes.Length) throw new EndOfStreamException("The spool is cut short.");
-        var (scale, done) = (channels[channel].Scale, 0);
-        for (; done + 8 <= own.Length; done += 8)
-        {
-            var (low, high) = Vector256.Widen(Vector256.Create(own, done));
-            (low * scale).CopyTo(values[done..]);
-            (high * scale).CopyTo(values[(done + 4)..]);
-        }
-        for (; done < own.Length; done++) values[done] = own[done] * scale;
+        foreach (var channel in kept.Values) channel.Dispose();
     }
 
     private Marker[] FillLastSecond()
@@ -101,11 +77,14 @@ internal sealed class LiveRecording(string folder, IReadOnlyList<LiveChannel> ch
         return [new(end, Gap.FilledLabel, Math.Ceiling(end) - end)];
     }
 
-    private void Spool() => File.WriteAllBytes(PathOf((Samples - 1) / rateHz), MemoryMarshal.AsBytes(second.AsSpan()));
-
-    private string PathOf(long index) => Path.Combine(folder, $"{index}.f32");
-
-    // A channel that reached the amplifier's limit keeps that as its range, so that readers see the saturation. Any other stays well inside its own.
-    private static double Range(LiveChannel channel, double peak) =>
-        Math.Clamp(Math.Ceiling(Math.Abs(channel.Scale) * (peak >= 0.99 * channel.Limit ? peak : 1.25 * peak)), 1, 9_999_999);
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Spool()
+    {
+        foreach (var (index, channel) in kept)
+        {
+            var own = second.AsSpan(index * rateHz, rateHz);
+            for (var i = 0; i < own.Length; i++) values[i] = own[i];
+            channel.Add(values, counts);
+        }
+    }
 }

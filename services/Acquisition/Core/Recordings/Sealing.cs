@@ -27,6 +27,12 @@ internal static class Sealing
         // A part that is written anew shares its reader with the channels.
         Action[] jobs = file.Parts.Any(part => part.Rewrite is not null) ? [(Action)Split + Copy] : [Split, Copy];
         AllCores.For(jobs.Length, index => jobs[index]());
+        return Of(file, raw, channels, annotations, blobs);
+    }
+
+    /// <summary>The seal over raw files and channels that are stored already. It stores the markers.</summary>
+    public static RecordingSealed Of(RecordingFile file, List<RawFile> raw, List<StoredChannel> channels, Annotations annotations, IBlobs blobs)
+    {
         var signals = new SignalSet(channels, blobs.PutJson(annotations.Markers), annotations.Gaps, file.Simulated);
         return new(Combine([.. raw.Select(r => r.Data.Blob)]), file.Format, raw, signals, signals.Seconds, annotations.Warnings)
         {

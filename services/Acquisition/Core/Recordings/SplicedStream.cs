@@ -24,8 +24,8 @@ internal sealed class SplicedStream : Stream
 
     public static Stream Blanked(FilePart part)
     {
-        if (part.Rewrite is null)
-            return new SplicedStream(File.OpenRead(part.Path), part.Identity.Select(field => (field.Offset, field.Original.Length, field.Blank)));
+        var edits = part.Identity.Select(field => (field.Offset, field.Original.Length, field.Blank));
+        if (part.Rewrite is null) return new SplicedStream(part.Source?.Invoke() ?? File.OpenRead(part.Path), edits);
         var rewritten = ScratchFile.Create();
         part.Rewrite(rewritten);
         rewritten.Position = 0;

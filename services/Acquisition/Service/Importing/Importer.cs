@@ -14,7 +14,7 @@ using TrialLayout = Lims.Contracts.Events.TrialLayout;
 namespace Lims.Acquisition.Service.Importing;
 
 /// <summary>The session that a recording comes from, and the event that ended it.</summary>
-internal sealed record SessionSource(string Session, EventLink Ended, IReadOnlyList<Warning> Warnings);
+internal sealed record SessionSource(string Session, EventLink Ended, IReadOnlyList<Warning> Warnings, LiveFile Samples);
 
 /// <summary>Takes a file into a study, and asks for its analysis.</summary>
 internal sealed class Importer(EventLog log, Registry registry, Repeats repeats, BlobStore blobs, IViews views)
@@ -42,11 +42,12 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         await Readers.WaitAsync(cancel);
         try
         {
-            var file = await NotingRefusal(details, actor, () => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
-            var id = Sealing.RecordingId(details.Study, await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel));
+            var live = source?.Samples;
+            var file = live?.File ?? await NotingRefusal(details, actor, () => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
+            var id = Sealing.RecordingId(details.Study, live?.Hash ?? await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel));
             // Imports of one file take turns, so that one that fails cannot remove the blobs of another.
             await using var turn = await Turn.Take(views, $"import {id}", cancel);
-            var recording = await Store(details, id, file, eventsPath is not null, turn, actor, cancel);
+            var recording = await Store(details, id, file, live, eventsPath is not null, turn, actor, cancel);
             var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
             var about = enrolment.About with { Recording = id, Session = source?.Session };
             var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
@@ -101,7 +102,7 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
     }
 
     private async Task<RecordingSealed> Store(
-        ImportDetails details, string id, RecordingFile file, bool hasEventsTable, Turn turn, string actor, CancellationToken cancel)
+        ImportDetails details, string id, RecordingFile file, LiveFile? live, bool hasEventsTable, Turn turn, string actor, CancellationToken cancel)
     {
         var known = (await log.Read(Streams.Recording(id), cancel)).AsLastRead();
         if (blobs.IsErased(id)) throw new RefusedException("This file was erased from the study when its subject withdrew consent.");
@@ -109,7 +110,7 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         try
         {
             var isRead = known is not null && !hasEventsTable && Recording.IsSame(known.Reading, file.Told.Options);
-            var read = isRead ? known! : await NotingRefusal(details, actor, () => Sealing.Seal(file, blobs.Of(id)), cancel);
+            var read = isRead ? known! : await NotingRefusal(details, actor, () => live?.Seal(blobs.Of(id)) ?? Sealing.Seal(file, blobs.Of(id)), cancel);
 
             if (known is null) FileIdentity.KeepOriginals(file, blobs.Of(id));
             // Tried here, so that a mark on a lead that is not there registers nobody and leaves no blob.

@@ -59,7 +59,7 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         using var folder = new ScratchFolder();
         var channels = opening.Channels.Select(
             c => new LiveChannel(c.Name, c.Unit, c.Scale, c.HasHighPassHz ? c.HighPassHz : null, c.HasLimit ? c.Limit : null, c.Withheld));
-        var live = new LiveRecording(folder.Path, [.. channels], (int)Math.Round(opening.RateHz));
+        using var live = new LiveRecording(folder.Path, [.. channels], (int)Math.Round(opening.RateHz));
         for (var checkedAt = clock.GetTimestamp(); await requestStream.MoveNext(cancel) && requestStream.Current.Closing is null;)
         {
             live.Add(requestStream.Current.Samples.Span);
@@ -71,9 +71,9 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         var closing = requestStream.Current?.Closing ?? throw new RefusedException("A recording ends with its closing.");
         await CheckAdmitted(opening, cancel);
         if (live.Samples == 0) throw new RpcException(new(StatusCode.Aborted, "No samples were taken."));
-        var path = folder[$"session-{opening.Session}.bdf"];
+        var (name, start) = ($"session-{opening.Session}.bdf", DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds));
         var markers = closing.Markers.Select(m => new Marker(m.Time, m.Label, m.Duration > 0 ? m.Duration : null));
-        await Task.Run(() => live.WriteBdf(path, [.. markers], opening.Simulated, DateTimeOffset.FromUnixTimeSeconds(opening.StartUnixSeconds)), cancel);
+        var file = await Task.Run(() => live.Finish(name, [.. markers], opening.Simulated, start), cancel);
         var details = new ImportDetails
         {
             Study = opening.Key.Study,
@@ -81,10 +81,9 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
             Protocol = new() { Yaml = opening.ProtocolYaml },
             Visit = opening.Visit,
         };
-        var source =
-            new SessionSource(
-                opening.Session, new(closing.CauseId, closing.CauseHash), [.. closing.Warnings.Select(text => new Warning(WarningKind.Timing, text))]);
-        return await importer.Import(details, path, context.Actor(), cancel, source: source);
+        var warnings = closing.Warnings.Select(text => new Warning(WarningKind.Timing, text));
+        var source = new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. warnings], file);
+        return await importer.Import(details, name, context.Actor(), cancel, source: source);
     }
 
     private async Task<Admission> AdmitPhantom(AdmitRequest request, FrozenProtocol protocol, ServerCallContext context)

@@ -34,8 +34,8 @@ internal sealed class SessionSpool : IDisposable
         this.folder = folder;
         AmplifierMarkers = new(Path.Combine(folder, "markers.jsonl"));
         Header = Json.Read<SessionHeader>(File.ReadAllText(Path.Combine(folder, "header.json")));
-        journal = new(Path.Combine(folder, "journal.jsonl"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
-        samples = new(Path.Combine(folder, "samples.f32"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read, bufferSize: 0);
+        journal = new(Path.Combine(folder, "journal.jsonl"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, bufferSize: 0);
+        samples = new(Path.Combine(folder, "samples.f32"), FileMode.OpenOrCreate, FileAccess.ReadWrite, FileShare.Read | FileShare.Delete, bufferSize: 0);
 
         // A crash can leave half a line, which was never acted on.
         var written = new byte[journal.Length];
@@ -118,9 +118,16 @@ internal sealed class SessionSpool : IDisposable
 
     public void Delete()
     {
-        Dispose();
-        File.Delete(Path.Combine(folder, "header.json"));
-        Directory.Delete(folder, recursive: true);
+        try
+        {
+            File.Delete(Path.Combine(folder, "header.json"));
+            Directory.Delete(folder, recursive: true);
+        }
+        finally
+        {
+            // The disk frees a file as it is closed, which takes a second for each gigabyte.
+            _ = Task.Run(Dispose);
+        }
     }
 
     public void Dispose()

@@ -8,16 +8,19 @@ namespace Lims.Acquisition.Core.Formats.Edf;
 internal sealed class EdfFile : RecordingFile
 {
     private readonly string path;
+    private readonly Func<Stream> open;
     private readonly Reading options;
     private readonly EdfHeader header;
     private readonly SampleFormat format;
     private readonly long records;
     private readonly List<Warning> warnings = [];
 
-    public EdfFile(string path, Reading options)
+    /// <param name="source">Gives the bytes, where they are not at the path.</param>
+    public EdfFile(string path, Reading options, Func<Stream>? source = null)
     {
         (this.path, this.options) = (path, options);
-        using var file = File.OpenRead(path);
+        open = source ?? (() => new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 18));
+        using var file = open();
         header = new EdfHeader(file);
         format = header.IsBdf ? SampleFormat.I24 : SampleFormat.I16;
         if (header.Signals.All(signal => signal.IsAnnotations))
@@ -32,13 +35,14 @@ internal sealed class EdfFile : RecordingFile
 
     public override IReadOnlyList<ChannelInfo> Channels { get; }
 
-    public override IReadOnlyList<FilePart> Parts => [new(header.IsBdf ? "bdf" : "edf", path, header.Identity)];
+    public override IReadOnlyList<FilePart> Parts => [new(header.IsBdf ? "bdf" : "edf", path, header.Identity) { Source = open }];
 
     public override bool Simulated => header.Simulated;
 
     public override Annotations Read(SampleSink sink)
     {
-        using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 18) { Position = header.Bytes };
+        using var file = open();
+        file.Position = header.Bytes;
         var annotations = new EdfAnnotations(header, Channels.Max(channel => channel.RateHz), options);
         var buffer = new byte[3 << 16];
         var statuses = new Dictionary<int, BiosemiStatus>();

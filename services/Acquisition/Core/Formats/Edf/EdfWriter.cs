@@ -24,50 +24,55 @@ internal sealed record EdfWriter(IReadOnlyList<EdfChannel> Channels, int RateHz,
 
     private int Width => (Bdf ? SampleFormat.I24 : SampleFormat.I16).Width();
 
-    private int DigitalLimit => (1 << ((8 * Width) - 1)) - 1;
+    private int DigitalLimit => HighestCount(Width);
 
     public void Write(Stream file, SampleSource source)
     {
-        var (header, recordBytes, encode) = Layout();
-        var record = new byte[recordBytes];
+        var (header, _, annotations) = Frame();
+        var (values, counts) = (new double[RateHz], new byte[RateHz * Width]);
+        var limits = Channels.Select(channel => double.Parse(Number(channel.Limit))).ToArray();
         file.Write(header);
-        for (long second = 0; second < Seconds; second++)
+        foreach (var (second, tail) in annotations.Index())
         {
-            encode(second, source, record);
-            file.Write(record);
+            for (var channel = 0; channel < Channels.Count; channel++)
+            {
+                source(channel, (long)second * RateHz, values);
+                Quantise(values, limits[channel], Width, counts);
+                file.Write(counts);
+            }
+            file.Write(tail);
         }
     }
 
-    /// <summary>Records are of one size, so they can be encoded and placed in any order.</summary>
-    public (byte[] Header, int RecordBytes, Action<long, SampleSource, byte[]> Encode) Layout()
+    /// <summary>All but the samples: the header, and the annotations that end each record.</summary>
+    public (byte[] Header, int AnnotationBytes, IEnumerable<byte[]> Annotations) Frame()
     {
         var markersByRecord = Markers.ToLookup(marker => (long)Math.Clamp(marker.Time, 0, Seconds - 1));
         var longest = markersByRecord.Select(record => record.Key).Append(Seconds - 1).Max(record => Lists(record, markersByRecord[record]).Length);
-        var (annotationSamples, signalBytes) = ((longest / Width) + 1, checked(Channels.Count * RateHz * Width));
-        var countsPerUnit = Channels.Select(channel => DigitalLimit / double.Parse(Number(channel.Limit))).ToArray();
-        return (Header(annotationSamples), signalBytes + (annotationSamples * Width), Encode);
+        var samples = (longest / Width) + 1;
+        return (Header(samples), samples * Width, Enumerable.Range(0, checked((int)Seconds)).Select(Padded));
 
-        void Encode(long second, SampleSource source, byte[] record)
+        byte[] Padded(int record)
         {
-            var values = GC.AllocateUninitializedArray<double>(RateHz);
-            for (var channel = 0; channel < Channels.Count; channel++)
-            {
-                source(channel, second * RateHz, values);
-                Quantise(values, countsPerUnit[channel], record.AsSpan(channel * RateHz * Width, RateHz * Width));
-            }
-            record.AsSpan(signalBytes).Clear();
-            Lists(second, markersByRecord[second]).CopyTo(record, signalBytes);
+            var bytes = new byte[samples * Width];
+            Lists(record, markersByRecord[record]).CopyTo(bytes, 0);
+            return bytes;
         }
     }
 
+    public static int HighestCount(int width) => (1 << ((8 * width) - 1)) - 1;
+
+    /// <summary>Turns values within ± <paramref name="range"/> into counts of so many bytes each.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Quantise(ReadOnlySpan<double> values, double countsPerUnit, Span<byte> counts)
+    public static void Quantise(ReadOnlySpan<double> values, double range, int width, Span<byte> counts)
     {
-        var (width, limit, done) = (Width, (double)DigitalLimit, 0);
+        var (limit, done) = ((double)HighestCount(width), 0);
+        var countsPerUnit = limit / range;
+
         // Adding this rounds to even, and leaves the count in the lowest bytes of the sum.
         var rounder = Vector256.Create((double)(3L << 51));
         var lowThree = Vector256.Create((byte)0, 1, 2, 8, 9, 10, 16, 17, 18, 24, 25, 26, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0);
-        for (; Bdf && done + 6 <= values.Length; done += 4)
+        for (; width == 3 && done + 6 <= values.Length; done += 4)
         {
             var four = Vector256.Clamp(Vector256.Create(values[done..]) * countsPerUnit, Vector256.Create(-limit), Vector256.Create(limit));
             Vector256.Shuffle((four + rounder).AsByte(), lowThree).GetLower().CopyTo(counts[(3 * done)..]);

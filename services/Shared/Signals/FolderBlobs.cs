@@ -9,6 +9,7 @@ namespace Lims.Signals;
 internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
 {
     private const string WeaveSuffix = ".weave";
+    private const int FlushesAtOnce = 16;
 
     public string PathOf(BlobRef blob) =>
         Hashes.IsHex(blob.Blob, 64) ? Path.Combine(folder, blob.Blob) : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
@@ -22,7 +23,13 @@ internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
     /// <summary>Keeps only the parts, so that a long recording is neither written nor stored twice.</summary>
     public void PutWoven(BlobRef whole, Weave weave, FolderBlobs waiting)
     {
-        foreach (var part in weave.Strands.Append(weave.Frame).Distinct()) MoveIn(waiting.PathOf(part), PathOf(part));
+        void Move(BlobRef part) => MoveIn(waiting.PathOf(part), PathOf(part));
+
+        // Flushes that wait side by side share the disk's commits.
+        var moves = weave.Strands.Append(weave.Frame).Distinct().Chunk(1 + (weave.Strands.Count / FlushesAtOnce))
+            .Select(parts => Task.Factory.StartNew(() => Array.ForEach(parts, Move), TaskCreationOptions.LongRunning));
+        Task.WhenAll(moves).GetAwaiter().GetResult();
+
         var recipe = $"{waiting.PathOf(whole)}{WeaveSuffix}";
         File.WriteAllText(recipe, Json.Write(weave));
         MoveIn(recipe, $"{PathOf(whole)}{WeaveSuffix}");

@@ -6,6 +6,9 @@ namespace Lims.Contracts.Events;
 [Event("rig-described")]
 public sealed record RigDescribed(string Rig, bool Simulated, IReadOnlyList<OutputKind> Outputs, string Hash, string Source) : IEvent
 {
+    /// <summary>How long a calibration holds. Release 1.0 left it to the source.</summary>
+    public int? CalibrationDays { get; init; }
+
     public string Sentence() => $"Took the description of {(Simulated ? "simulated " : "")}rig {Rig}, hash {Words.Abridged(Hash)}.";
 }
 
@@ -20,6 +23,9 @@ public sealed record OutputCalibrated(OutputKind Output, double Drive, double Fr
 
     /// <summary>Why the reading stands, though it is far from the last one or from the rig's model.</summary>
     public string? Confirmed { get; init; }
+
+    /// <summary>The name of the registered meter that was read.</summary>
+    public string? Meter { get; init; }
 
     public string Sentence() => $"Calibrated the {Output.Name()}: {Drive:G4} {Output.DriveUnit()} gave {Measured} at {FrequencyHz:0.###} Hz"
         + (Confirmed is null ? "." : $", confirmed though unexpected: {Confirmed}");
@@ -53,6 +59,8 @@ public sealed record OutputTested(OutputKind Output, double Drive, double Freque
 [Event("sham-calibrated")]
 public sealed record ShamCalibrated(double Drive, double FrequencyHz, Level Left, string Wiring, string? Device, MonitorReading? Monitor) : IEvent
 {
+    public string? Meter { get; init; }
+
     public string Sentence() => $"Calibrated the energised sham: {Drive:G4} {OutputKind.Coils.DriveUnit()} left {Left} at {FrequencyHz:0.###} Hz.";
 }
 

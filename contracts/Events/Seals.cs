@@ -24,7 +24,30 @@ public enum Meaning { Reviewed, Approved, Retracted }
 [Event("analysis-signed")]
 public sealed record AnalysisSigned(Meaning Meaning, string? Reason) : IEvent
 {
-    public string Sentence() => $"{Meaning} the analysis{(Reason is null ? "." : $": {Reason}")}";
+    /// <summary>In a local installation: the owner whose link signed the signer in.</summary>
+    public string? InvitedBy { get; init; }
+
+    public string Sentence() => Meaning.InWords("the analysis", InvitedBy, Reason);
+}
+
+/// <summary>The same for the results of a whole study.</summary>
+[Event("results-signed")]
+public sealed record ResultsSigned(EventLink Results, Meaning Meaning, string? Reason, string? InvitedBy) : IEvent
+{
+    public string Sentence() => Meaning.InWords($"the study's results {Streams.IdOf(Results.Stream)}", InvitedBy, Reason);
+}
+
+/// <summary>The owner of a local installation made a link that signs someone in.</summary>
+[Event("person-invited")]
+public sealed record PersonInvited(string Name, IReadOnlyList<string> Roles) : IEvent
+{
+    public string Sentence() => $"Invited {Name} as {Words.List(Roles)}.";
+}
+
+internal static class Meanings
+{
+    public static string InWords(this Meaning meaning, string what, string? invitedBy, string? reason) =>
+        $"{meaning} {what}{(invitedBy is null ? "" : $", signed in by a link from {invitedBy}")}{(reason is null ? "." : $": {reason}")}";
 }
 
 /// <summary>An authority's word that an event existed at a time. The token is RFC 3161's, in base64, and its message imprint is the event's hash.</summary>

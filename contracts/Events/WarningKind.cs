@@ -100,6 +100,9 @@ internal sealed class WarningKind
     public static readonly WarningKind Waiting = new("waiting", Reach.None);
     public static readonly WarningKind Guessed = new("guessed", Reach.None);
 
+    // Found out after the session.
+    public static readonly WarningKind VoidCalibration = new("void-calibration", Reach.InOwnWords);
+
     private WarningKind(string name, Reach reach, string? againstResponse = null)
     {
         (Name, Reach, AgainstResponse) = (name, reach, againstResponse);

@@ -26,6 +26,12 @@ public static class Streams
     /// <summary>A service's part of one analysis of a whole study.</summary>
     public static string StudyAnalysis(string service, string id) => $"{service}.study-analysis.{id}";
 
+    /// <summary>The signatures under a study's results.</summary>
+    public static string Results(string id) => $"{Services.Reporting}.results.{id}";
+
+    /// <summary>Those who were invited to a local installation.</summary>
+    public static string People => $"{Services.Reporting}.people.invited";
+
     /// <summary>The streams of the study, subject, session and recording that an event is about.</summary>
     internal static IEnumerable<string> Around(About about)
     {

@@ -39,11 +39,13 @@ spec:
     - matches:
         - method: { service: lims.v1.Rig }
         - method: { service: lims.v1.Sessions }
+        - method: { service: lims.v1.Equipment }
         - headers: [{ name: lims-service, value: rigcontrol }]
       backendRefs: [{ name: lims-rigcontrol, port: 5000 }]
     - matches:
         - method: { service: lims.v1.Recordings }
         - method: { service: lims.v1.Laboratory }
+        - method: { service: lims.v1.Documents }
         - method: { service: lims.v1.Intake }
         - headers: [{ name: lims-service, value: acquisition }]
       backendRefs: [{ name: lims-acquisition, port: 5000 }]

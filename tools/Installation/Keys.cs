@@ -17,7 +17,10 @@ internal sealed class Keys(Home home)
     /// <summary>Every public key that has sealed this installation's trail.</summary>
     public string SealPublic => home["keys", "seal.public.pem"];
 
-    private string IssuerPrivate => home["keys", "issuer.private.pem"];
+    public string IssuerPrivate => home["keys", "issuer.private.pem"];
+
+    public LocalIssuer Issuer =>
+        File.Exists(IssuerPrivate) ? new(IssuerPrivate) : throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
 
     /// <summary>Makes the keys that are missing, and tells whether there were any.</summary>
     public bool Ensure()
@@ -34,27 +37,10 @@ internal sealed class Keys(Home home)
         return missing.Length > 0;
     }
 
-    public string Token(string user, IEnumerable<string> roles, TimeSpan lifetime)
-    {
-        if (!File.Exists(IssuerPrivate)) throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");
-        using var key = ECDsa.Create();
-        key.ImportFromPem(File.ReadAllText(IssuerPrivate));
-        var signing = new SigningCredentials(new ECDsaSecurityKey(key), SecurityAlgorithms.EcdsaSha256)
-        {
-            CryptoProviderFactory = new() { CacheSignatureProviders = false },
-        };
-        return new JsonWebTokenHandler { SetDefaultTimesOnTokenCreation = false }.CreateToken(new SecurityTokenDescriptor
-        {
-            Issuer = AuthSettings.LocalIssuer,
-            Audience = AuthSettings.DefaultAudience,
-            Expires = DateTime.UtcNow + lifetime,
-            Claims = new Dictionary<string, object> { ["sub"] = user, ["roles"] = roles.ToArray() },
-            SigningCredentials = signing,
-        });
-    }
+    public string Token(string user, IEnumerable<string> roles, TimeSpan lifetime) => Issuer.Token(user, roles, lifetime);
 
     /// <summary>Whoever can read the keys owns the installation, and has every role.</summary>
-    public string OwnersToken() => Token(Environment.UserName, Roles.OfPeople, TimeSpan.FromHours(12));
+    public string OwnersToken() => Issuer.ForOwner(Environment.UserName);
 
     /// <summary>Writes a service's token, and returns its path.</summary>
     public string TokenFileOf(string service)

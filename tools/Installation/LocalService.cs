@@ -44,6 +44,7 @@ internal sealed record LocalService(Home Home, Setup Setup, string Service, stri
         };
         if (Service is Services.RigControl or Services.Reporting) settings["Lims__Auth__TokenFile"] = keys.TokenFileOf(Service);
         if (Service == Services.Reporting) (settings["Seal__KeyFile"], settings["Seal__TrustedKeysFile"]) = (keys.SealPrivate, keys.SealPublic);
+        if (Service == Services.Reporting) settings["Lims__Auth__IssuerKeyFile"] = keys.IssuerPrivate;
         foreach (var peer in Services.All) settings[$"Lims__Peers__{peer}"] = Setup.GrpcAddress(peer);
         foreach (var (name, value) in overrides ?? [])
         {

@@ -35,9 +35,11 @@ internal sealed class StudyDataset
     }
 
     /// <returns>How many recordings it holds.</returns>
-    public static int Write(string bundlePath, string root)
+    public static int Write(string bundlePath, string study, string root)
     {
         using var bundle = Bundle.Open(bundlePath, long.MaxValue);
+        if (!bundle.Evidence.IsOfStudy || Streams.Fold(bundle.Evidence.Scope.Study ?? "") != Streams.Fold(study))
+            throw new RefusedException($"The bundle is not that of the whole study {Words.Quote(study)}.");
         if (bundle.Manifest.Flaws is [var flaw, ..])
             throw new RefusedException($"The study's trail does not verify, first at {flaw.Where}; see `lims audit verify`.");
         var dataset = new StudyDataset(bundle.Evidence, root);

@@ -1,3 +1,5 @@
+using Lims.Contracts;
+using Lims.Contracts.Events;
 using Lims.Hosting.Rpc;
 using Microsoft.AspNetCore.WebUtilities;
 
@@ -13,4 +15,12 @@ internal static class Addresses
     public static string Awaited(string analysis) => Address($"/results/{analysis}", ("new", "yes"));
 
     public static string AuditOf(string? id, string path = "") => Address($"/audit{path}", ("id", id));
+
+    public static string StudyAt(string? study, string path = "/study") => Address(path, ("study", study));
+
+    public static string SubjectAt(string? study, string? subject, string path = "/subject") => Address(path, ("study", study), ("subject", subject));
+
+    public static string RigAt(string rig, string path = "") => Address($"/equipment{path}", ("rig", rig));
+
+    public static string SigningOf(string id, Meaning meaning) => Address("/sign", ("id", id), ("meaning", meaning.Name()));
 }

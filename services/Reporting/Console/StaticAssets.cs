@@ -3,7 +3,7 @@ using Microsoft.Net.Http.Headers;
 
 namespace Lims.Reporting.Console;
 
-/// <summary>Scripts and styles, from inside the assemblies.</summary>
+/// <summary>Scripts, styles and schemas, from inside the assemblies.</summary>
 internal static class StaticAssets
 {
     private static readonly Dictionary<string, byte[]> Assets = ReadAssets();
@@ -14,7 +14,7 @@ internal static class StaticAssets
     {
         if (!Assets.TryGetValue(name, out var bytes)) return Results.NotFound();
         response.Headers.CacheControl = "no-cache";
-        var type = name.EndsWith(".css", StringComparison.Ordinal) ? "text/css" : "text/javascript";
+        var type = Path.GetExtension(name) switch { ".css" => "text/css", ".json" => "application/schema+json", _ => "text/javascript" };
         return Results.Bytes(bytes, $"{type}; charset=utf-8", entityTag: new EntityTagHeaderValue($"\"{typeof(StaticAssets).Module.ModuleVersionId:N}\""));
     }
 

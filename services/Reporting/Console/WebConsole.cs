@@ -8,10 +8,15 @@ using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Analyses;
 using Lims.Reporting.Console.Audits;
 using Lims.Reporting.Console.Catalogue;
+using Lims.Reporting.Console.Equipment;
+using Lims.Reporting.Console.Home;
 using Lims.Reporting.Console.Importing;
 using Lims.Reporting.Console.Live;
 using Lims.Reporting.Console.Parts;
+using Lims.Reporting.Console.Studies;
+using Lims.Reporting.Console.Subjects;
 using Lims.Reporting.Console.Traces;
+using Lims.Reporting.Console.Visits;
 using Microsoft.AspNetCore.Routing;
 
 namespace Lims.Reporting.Console;
@@ -42,12 +47,24 @@ internal static class WebConsole
             await (IsForm(context) && !await Forms.HasItsKey(Visitor.Of(context)) ? Refuse(context, 403, Forms.Refusal) : next(context)));
         StaticAssets.Map(app);
         SignIn.Map(app);
+        PeopleRoutes.Map(app);
+        HomeRoutes.Map(app);
         ListRoutes.Map(app);
+        StudyRoutes.Map(app);
+        SetupRoutes.Map(app);
+        ProtocolRoutes.Map(app);
+        Downloads.Map(app);
+        SubjectRoutes.Map(app);
+        VisitRoutes.Map(app);
+        EquipmentRoutes.Map(app);
+        CalibrationRoutes.Map(app);
         UploadRoutes.Map(app);
         LiveRoutes.Map(app);
         ResultRoutes.Map(app);
         SignalRoutes.Map(app);
+        ReviewRoutes.Map(app);
         AuditRoutes.Map(app);
+        SignRoutes.Map(app);
     }
 
     public static bool IsGrpc(HttpContext context) => HttpProtocol.IsHttp2(context.Request.Protocol);

@@ -62,7 +62,8 @@ internal sealed class Folding(IQuerySession ledger, IReadOnlyList<TrailEvent> ar
         string[] streams = [.. Streams.Around(about).Except([Streams.Study(about.Study!)])];
         var events = await Events(
             e => (e.Recording == recording || e.Stream.IsOneOf(streams)) && e.Type != Cue, e => e.About.Recording == recording || streams.Contains(e.Stream));
-        return RecordingRow.Of(events) is { } row ? [row, .. AnalysisRow.AllIn(events)] : [];
+        var analyses = AnalysisRow.AllIn(events).ToList();
+        return RecordingRow.Of(events) is { } row ? [row.Beside(analyses), .. analyses] : [];
     }
 
     /// <summary>The rows of a subject, and of their recordings.</summary>

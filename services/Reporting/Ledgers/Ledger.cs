@@ -23,6 +23,23 @@ internal sealed class Ledger(IViews views, Sql sql)
         return [.. (await session.Query<LedgerEntry>().Where(condition).Take(most).ToListAsync(cancel)).Select(entry => entry.Event)];
     }
 
+    /// <summary>In order, and without a session's many cues.</summary>
+    public async Task<List<TrailEvent>> InStream(string stream, CancellationToken cancel)
+    {
+        var cue = EventTypes.Of<CueCommanded>();
+        return [.. (await Where(e => e.Stream == stream && e.Type != cue, cancel)).OrderBy(e => e.Position)];
+    }
+
+    /// <summary>A study's own stream.</summary>
+    public async Task<List<TrailEvent>> OfStudy(string study, CancellationToken cancel) =>
+        await InStream(Streams.Study(study), cancel) is [_, ..] found ? found : throw new NotOnRecordException($"There is no study {Words.Quote(study)}.");
+
+    /// <summary>A subject's own stream.</summary>
+    public async Task<List<TrailEvent>> OfSubject(string study, string subject, CancellationToken cancel) =>
+        await InStream(Streams.Subject(study, subject), cancel) is [_, ..] found
+            ? found
+            : throw new NotOnRecordException($"There is no subject {Words.Quote(subject)} in study {Words.Quote(study)}.");
+
     public async Task<IReadOnlyList<string>> Holds(string[] ids, CancellationToken cancel)
     {
         await using var session = views.QuerySession();

@@ -18,6 +18,9 @@ internal static class LedgerSetup
         .AddHostedService(provider => provider.GetRequiredService<ReadModels>())
         .AddSingleton<RowCheck>()
         .AddSingleton<Lists>()
+        .AddSingleton<Worklist>()
+        .AddSingleton<Acts>()
+        .AddSingleton<RigLedger>()
         .AddSingleton<StudyResults>()
         .AddSingleton<StudyLog>()
         .AddSingleton<Timelines>();
@@ -28,8 +31,8 @@ internal static class LedgerSetup
         views.Schema.For<Tally>().DocumentAlias("tally").Duplicate(tally => tally.Study);
         Rows<StudyRow>("study").Duplicate(row => row.Name);
         Rows<SubjectRow>("subject").Duplicate(row => row.Subject).Duplicate(row => row.WasHarmed);
-        Rows<VisitRow>("visit").Duplicate(row => row.Subject).Duplicate(row => row.HasRemarks);
-        Rows<RecordingRow>("recording").Duplicate(row => row.Subject);
+        Rows<VisitRow>("visit").Duplicate(row => row.Subject).Duplicate(row => row.HasRemarks).Duplicate(row => row.IsOpen);
+        Rows<RecordingRow>("recording").Duplicate(row => row.Subject).Duplicate(row => row.Stage);
         Rows<AnalysisRow>("analysis").Duplicate(row => row.Recording);
         Rows<PoolingRow>("pooling");
 

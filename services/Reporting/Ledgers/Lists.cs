@@ -9,7 +9,11 @@ namespace Lims.Reporting.Ledgers;
 
 /// <summary>What a list is narrowed to. An empty field matches all.</summary>
 /// <param name="Words">Part of a study's name, a pseudonym or a recording's id.</param>
-internal sealed record Search(string Study, string Subject, string Words);
+internal sealed record Search(string Study = "", string Subject = "", string Words = "")
+{
+    /// <summary>Of recordings.</summary>
+    public string[] Stages { get; init; } = [];
+}
 
 /// <param name="Next">The token that asks for the following page; empty after the last.</param>
 internal sealed record Page<T>(IReadOnlyList<T> Rows, string Next);
@@ -66,13 +70,22 @@ internal sealed class Lists(ReadModels models)
     {
         var subject = typeof(T) == typeof(StudyRow) ? "''" : "d.subject";
         var recording = typeof(T) == typeof(RecordingRow) ? "upper(d.id)" : "''";
+        var isInStage = typeof(T) == typeof(RecordingRow) && search.Stages.Length > 0 ? "d.stage = any(?)" : "cardinality(?) >= 0";
         await using var session = await models.Open(cancel);
         return await session.QueryAsync<T>(
             $"""
-            where ? in ('', d.study) and ? in ('', {subject}) and strpos(concat_ws(' ', d.study, {subject}, {recording}), ?) > 0
+            where ? in ('', d.study) and ? in ('', {subject}) and strpos(concat_ws(' ', d.study, {subject}, {recording}), ?) > 0 and {isInStage}
             order by d.since desc, d.id offset ? limit ?
             """,
-            cancel, Folded(search.Study), Folded(search.Subject), Folded(search.Words), skip, take);
+            cancel, Folded(search.Study), Folded(search.Subject), Folded(search.Words), search.Stages, skip, take);
+    }
+
+    /// <summary>The newest visits with a note, an interview's remark or a reason for stopping that holds the words.</summary>
+    public async Task<IReadOnlyList<VisitRow>> Noted(string words, int take, CancellationToken cancel)
+    {
+        await using var session = await models.Open(cancel);
+        return await session.QueryAsync<VisitRow>(
+            "where d.has_remarks and strpos(d.data ->> 'words', ?) > 0 order by d.since desc limit ?", cancel, Folded(words), take);
     }
 
     private static string Folded(string text) => Streams.Fold(text.Replace("\0", ""));

@@ -51,20 +51,18 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
 
     /// <param name="id">Null for the latest results, but those from the latest analyses never replace the others unasked.</param>
     /// <returns>The page, in a temporary file, so that a slow reader holds no memory.</returns>
-    public async Task<Stream> ReportPage(string name, string? id, CancellationToken cancel)
+    public Task<Stream> ReportPage(string name, string? id, CancellationToken cancel) => WithReport<Stream>(name, id, Written, cancel);
+
+    /// <summary>Takes what is wanted of a report, while it has its turn in memory.</summary>
+    public async Task<T> WithReport<T>(string name, string? id, Func<StudyReport, T> take, CancellationToken cancel)
     {
         var study = await Study(name, cancel);
-        return await InTurn(study, Written, cancel);
-
-        async Task<Stream> Written()
-        {
-            var report = (await Report(study, id, cancel)).Render();
-            var page = ScratchFile.Create();
-            report.WriteTo(page);
-            page.Position = 0;
-            return page;
-        }
+        return await InTurn(study, async () => take(await Report(study, id, cancel)), cancel);
     }
+
+    /// <summary>The event that holds the results of an id; null where there are none.</summary>
+    public async Task<TrailEvent?> Answer(string id, CancellationToken cancel) =>
+        (await ledger.InStream(Streams.StudyAnalysis(Services.Statistics, id), cancel)).FirstOrDefault();
 
     public async Task<TrailEvent> EventOf(string service, string pooling, CancellationToken cancel)
     {
@@ -75,11 +73,18 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
 
     public void Dispose() => large.Dispose();
 
+    private static FileStream Written(StudyReport report)
+    {
+        var page = ScratchFile.Create();
+        report.Render().WriteTo(page);
+        page.Position = 0;
+        return page;
+    }
+
     private async Task<StudyReport> Report(StudyRow study, string? id, CancellationToken cancel)
     {
         var (poolings, safety) = await models.WhileWhole(study.Id, Surroundings, cancel);
-        var asked = (id is null ? poolings.OrderBy(one => one.Latest == false).LastOrDefault() : poolings.Find(one => one.Pooling == id))
-            ?? throw StudyResult.NoneYet(study.Name);
+        var asked = (id is null ? PoolingRow.Current(poolings) : poolings.Find(one => one.Pooling == id)) ?? throw StudyResult.NoneYet(study.Name);
         var requested = await EventOf(Services.Reporting, asked.Pooling, cancel);
         var request = StudyRequests.In(requested, blobs.Of);
         var found = (await EventOf(Services.Statistics, asked.Pooling, cancel)).As<StudyAnalyzed>();
@@ -92,6 +97,7 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         {
             PlanStamp = (await ledger.Where(entry => entry.Stream == stamps, cancel)).Latest<TimeStamped>(),
             Phantoms = phantoms,
+            Signatures = await ledger.InStream(Streams.Results(asked.Pooling), cancel),
         };
 
         async Task<(List<PoolingRow>, SafetyRecord)> Surroundings(IQuerySession session)

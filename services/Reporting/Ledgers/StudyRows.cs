@@ -22,8 +22,8 @@ internal sealed class StudyRows(IViews views, Sql sql)
     {
         [typeof(StudyRow)] = "name = data ->> 'name'",
         [typeof(SubjectRow)] = "subject = data ->> 'subject' and was_harmed = (data -> 'harms' <> '[]')",
-        [typeof(VisitRow)] = "subject = data ->> 'subject' and has_remarks = (data -> 'remarks' <> '[]')",
-        [typeof(RecordingRow)] = "subject = data ->> 'subject'",
+        [typeof(VisitRow)] = "subject = data ->> 'subject' and has_remarks = (data -> 'remarks' <> '[]') and is_open = (data -> 'isOpen' = 'true')",
+        [typeof(RecordingRow)] = "subject = data ->> 'subject' and stage = data ->> 'stage'",
         [typeof(AnalysisRow)] = "recording = data ->> 'recording'",
         [typeof(PoolingRow)] = "true",
     };

@@ -18,4 +18,5 @@ app.MapGrpcService<ResultsEndpoint>();
 app.MapGrpcService<AuditEndpoint>();
 app.MapGrpcService<CatalogueEndpoint>();
 app.MapGrpcService<StudiesEndpoint>();
+app.MapGrpcService<PeopleEndpoint>();
 await app.RunAsync();

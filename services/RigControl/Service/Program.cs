@@ -29,5 +29,6 @@ static async Task Serve(string[] args, LoadedRig rig)
     var app = builder.BuildService();
     app.MapGrpcService<RigEndpoint>();
     app.MapGrpcService<SessionsEndpoint>();
+    app.MapGrpcService<EquipmentEndpoint>();
     await app.RunAsync();
 }

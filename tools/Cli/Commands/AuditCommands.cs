@@ -34,7 +34,7 @@ internal static class AuditCommands
         CheckCommands.Replay(),
         new Command("export", "Write one zip with raw data, protocols, events, results and public keys") { Target, Out }
             .Asks(Export, "audit export pilot --out pilot.zip"),
-        new Command("sign", "Review, approve or retract an analysis") { Common.Id, Meaning, Reason }.Adds(
+        new Command("sign", "Review, approve or retract an analysis, or a study's results") { Common.Id, Meaning, Reason }.Adds(
             (call, lims) => lims.Audit.SignAsync(new() { Id = call.Need(Common.Id), Meaning = call.Need(Meaning), Reason = call.Get(Reason) ?? "" }),
             "audit sign 3f9c0a51d2e47b68 --meaning approved"),
     };

@@ -33,6 +33,7 @@ internal static class CommandList
         () => [StudyCommands.Create()],
         () => [SubjectCommands.Create()],
         () => [RigCommands.Create()],
+        () => [EquipmentCommands.Create()],
         () => [SessionCommands.Create()],
         ReviewCommands.Create,
         () => [AuditCommands.Create()],

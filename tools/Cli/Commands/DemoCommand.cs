@@ -11,6 +11,7 @@ using Lims.Reporting.Core.Results;
 using Lims.Signals;
 using Lims.Simulators;
 using Lims.Simulators.Heads;
+using Lims.Simulators.Rigs;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;
@@ -21,7 +22,10 @@ internal static class DemoCommand
 
     private static readonly HeadSettings Responder = new() { FieldResponse = HeadOptions.PlantedMicrovolts };
 
-    public static Command Create() => new Command("demo", "Start Lims, and run a whole session on the simulated rig, from consent to report").Does(Run);
+    private static readonly Option<bool> Study = new("--study") { Description = "Fill a small planned study instead, to show the console in use" };
+
+    public static Command Create() =>
+        new Command("demo", "Start Lims, and run a whole session on the simulated rig, from consent to report") { Study }.Does(Run, "demo", "demo --study");
 
     private static async Task Run(Call call)
     {
@@ -32,7 +36,7 @@ internal static class DemoCommand
         {
             await new LocalInstallation(home).Up(Output.Progress, call.Cancel);
         }
-        catch (ServersUnavailableException missing)
+        catch (ServersUnavailableException missing) when (!call.Get(Study))
         {
             Output.Progress($"{missing.Message} The demo goes on without servers, on a simulated file.");
             AnalyseFile(call, home);
@@ -42,6 +46,16 @@ internal static class DemoCommand
         using var lims = Connection.Local(home, call.Cancel);
         // RigControl may still run on a rig file that has been moved away since.
         if (!(await lims.Rig.ListRigsAsync(new())).Rigs.Any(rig => rig is { Answering: true, Simulated: true })) throw ownRig;
+        var simulator = new LocalSimulator(home, Setup.Need(home));
+        if (call.Get(Study))
+        {
+            using var study = await DemoStudy.Begin(home, simulator, lims, call.Cancel);
+            var results = await study.Fill();
+            var next = "`lims open` shows the study in the console, with a review, an approval and a visit waiting for you.";
+            call.Output.Answer(new { Study = study.Name, Results = results.Id, results.Summary }, $"Study {study.Name}: {results.Summary}\n{next}");
+            return;
+        }
+
         var key = new SubjectKey { Study = "demo", Subject = $"simulated-{RandomNumberGenerator.GetHexString(4, lowercase: true)}" };
         await lims.Laboratory.RegisterStudyAsync(new() { Study = key.Study, Title = "Simulated subjects with a planted response" });
         await lims.Laboratory.RegisterSubjectAsync(new() { Key = key });
@@ -51,19 +65,20 @@ internal static class DemoCommand
 
         // Sound has no model, so its calibration is doubted until a second drive agrees.
         foreach (var drive in new[] { 0.02, 0.03 }) await lims.Rig.CalibrateAsync(new() { Output = "sound", Drive = drive });
-        var session = await StartWithResponder(lims, new(home, Setup.Need(home)), key, call.Cancel);
+        var request = new StartSessionRequest { Study = key.Study, Subject = key.Subject, Protocol = new() { Name = Protocol } };
+        var session = await StartWith(new() { Head = Responder }, request, lims, simulator, call.Cancel);
         Output.Progress($"The web console is at {Setup.Need(home).HttpAddress(Services.Reporting)}; `lims open` signs you in.");
         Output.Progress("Lims keeps running afterwards: `lims audit log demo` tells every decision, and `lims down` stops it.");
         await SessionView.Follow(call, lims, session);
     }
 
     // The session keeps the head that it started with. Later sessions must not find its planted response.
-    private static async Task<string> StartWithResponder(Connection lims, LocalSimulator simulator, SubjectKey key, CancellationToken cancel)
+    public static async Task<string> StartWith(
+        Scenario scenario, StartSessionRequest request, Connection lims, LocalSimulator simulator, CancellationToken cancel)
     {
-        await simulator.Set(new() { Head = Responder }, cancel);
+        await simulator.Set(scenario, cancel);
         try
         {
-            var request = new StartSessionRequest { Study = key.Study, Subject = key.Subject, Protocol = new() { Name = Protocol } };
             return (await lims.Sessions.StartAsync(request, cancellationToken: cancel)).Session;
         }
         finally

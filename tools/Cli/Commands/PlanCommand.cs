@@ -4,6 +4,7 @@ using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Signals;
 
 namespace Lims.Cli.Commands;
 
@@ -93,7 +94,5 @@ internal static class PlanCommand
     };
 
     private static V1.PlanStudyRequest.Types.Look LookOf(string text) =>
-        text.Split(':') is [var count, var share] && int.TryParse(count, out var people) && double.TryParse(share, out var alpha)
-            ? new() { People = people, Alpha = alpha }
-            : throw new UsageException($"--look takes the people and their part of alpha, as in 10:0.01, not {Words.Quote(text)}.");
+        TypedOptions.Look(text) ?? throw new UsageException($"--look takes the people and their part of alpha, as in 10:0.01, not {Words.Quote(text)}.");
 }

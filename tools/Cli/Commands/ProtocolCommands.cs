@@ -1,6 +1,8 @@
 using System.CommandLine;
+using System.Text.Json;
 using Lims.Cli.Terminal;
 using Lims.Contracts.Protocols;
+using Lims.Contracts.Yaml;
 
 namespace Lims.Cli.Commands;
 
@@ -13,7 +15,11 @@ internal static class ProtocolCommands
         new Command("list", "List the built-in protocols").Does(List),
         new Command("show", "Print a protocol, to copy and change") { Protocol }.Does(Show, "protocol show electric-2009 > mine.yaml"),
         new Command("check", "Check a protocol and print its hash") { Protocol }.Does(Check, "protocol check mine.yaml"),
+        Schema("protocols", YamlSchema.OfProtocols),
     };
+
+    public static Command Schema(string of, Func<string> schema) => new Command("schema", $"Print the JSON Schema of {of}, for an editor")
+        .Does(call => call.Output.Answer(JsonElement.Parse(schema()), () => Output.Verbatim(schema())));
 
     private static void List(Call call)
     {

@@ -6,6 +6,7 @@ using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Signals;
 
 namespace Lims.Cli.Commands;
 
@@ -37,7 +38,7 @@ internal static class ReadingOptions
     public static Reading Reading(this Call call, string path)
     {
         var typed = new Reading(
-            call.Get(Unit), call.Get(Rate), Readings.Map(call.Get(Map) ?? []), call.Get(Trigger), call.Get(Threshold), call.Get(Time), call.Get(Markers),
+            call.Get(Unit), call.Get(Rate), TypedOptions.Map(call.Get(Map) ?? []), call.Get(Trigger), call.Get(Threshold), call.Get(Time), call.Get(Markers),
             call.Get(Stream), call.Get(Encoding));
         return BidsFolder.WithSideFiles(typed with { TriggerMask = call.Get(Mask) is { } mask ? Lines(mask) : null, SampleBits = call.Get(Bits) }, path);
     }
@@ -56,7 +57,5 @@ internal static class ReadingOptions
     }
 
     private static int Lines(string mask) =>
-        (mask is ['0', 'x' or 'X', .. var hex] ? int.TryParse(hex, NumberStyles.HexNumber, null, out var lines) : int.TryParse(mask, out lines)) && lines > 0
-            ? lines
-            : throw new UsageException($"--trigger-mask takes a number such as 255 or 0xFF, not {Words.Quote(mask)}.");
+        TypedOptions.Mask(mask) ?? throw new UsageException($"--trigger-mask takes a number such as 255 or 0xFF, not {Words.Quote(mask)}.");
 }

@@ -3,6 +3,8 @@ using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Yaml;
+using Lims.RigControl.Core.Rigs;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;
@@ -17,6 +19,7 @@ internal static class RigCommands
     private static readonly Option<double?> Seconds = new("--seconds") { Description = "How long to drive the output; by default 10" };
 
     private static readonly Option<bool> Sham = new("--sham") { Description = "With the coils' windings switched to cancel: the field that is left" };
+    private static readonly Option<string> Meter = new("--meter") { Description = "The registered meter that is read; see `lims equipment`" };
     private static readonly Option<string> Confirm =
         new("--confirm") { Description = "Why a reading is right though it is over 20% from the last calibration or the rig's model", HelpName = "REASON" };
 
@@ -26,11 +29,12 @@ internal static class RigCommands
         new Command("check", "Talk to each device, and show the calibrations").Asks(async (call, lims) => Show(call, await lims.Rig.CheckAsync(new()))),
         new Command("streams", "List the Lab Streaming Layer streams that the rig's computer can see").Asks(Streams),
         new Command("calibrate", "With nobody in the rig: drive an output, then record what the meter showed")
-            .With(Which, Drive, Measured, Hz, Seconds, Sham, Confirm)
+            .With(Which, Drive, Measured, Hz, Seconds, Sham, Meter, Confirm)
             .Asks(Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
         new Command("stop", "Switch every output off now, and abort any session").Does(async call => Show(call, await RigStop.Run(call.Cancel))),
         DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),
         DcCommands.Bench(BenchKind.Amplifier, "Check an amplifier from a bench recording: calibration, range, noise, drift, rejection"),
+        ProtocolCommands.Schema("rig files", () => YamlSchema.Of<RigFile>("A Lims rig file")),
         SimulatorCommand.Create(),
     };
 
@@ -74,7 +78,7 @@ internal static class RigCommands
     private static async Task Calibrate(Call call, Connection lims)
     {
         var request = new CalibrateRequest { Output = call.Need(Which), Drive = call.Get(Drive), Measured = call.Get(Measured) ?? "" };
-        (request.Confirm, request.Sham) = (call.Get(Confirm) ?? "", call.Get(Sham));
+        (request.Confirm, request.Sham, request.Meter) = (call.Get(Confirm) ?? "", call.Get(Sham), call.Get(Meter) ?? "");
         if (call.Get(Hz) is { } hz) request.FrequencyHz = hz;
         if (call.Get(Seconds) is { } seconds) request.Seconds = seconds;
         var reply = await lims.Rig.CalibrateAsync(request);

@@ -13,6 +13,7 @@ internal static class SessionCommands
     private static readonly Option<string> Level =
         new("--level") { Description = "One of the protocol's exposures, such as \"500 V/m\"; by default its first" };
     private static readonly Option<string> InStudy = new("--study") { Description = "Take the protocol as this study has frozen it" };
+    private static readonly Option<string> ForSubject = new("--subject") { Description = "With --study: also tell what would keep this subject out" };
     private static readonly Option<string> Override =
         new("--override-impedance") { Description = "The reason to start though impedances are missing or too high" };
     private static readonly Option<string> Study = new("--study") { Description = Common.Study.Description };
@@ -29,7 +30,7 @@ internal static class SessionCommands
 
     public static Command Create() => new("session", "Run a blinded session on the rig")
     {
-        new Command("plan", "Show a session's timeline, duration and exposure; touches no hardware") { Common.Protocol, Level, InStudy }.Does(
+        new Command("plan", "Show a session's timeline, duration and exposure; touches no hardware") { Common.Protocol, Level, InStudy, ForSubject }.Does(
             Plan, "session plan --protocol electric-2009 --level \"500 V/m\""),
         new Command("start", "Start a session, and follow it to its report")
             .With(Study, Subject, Common.OptionalProtocol, Level, Override, Phantom, Detach)
@@ -109,12 +110,18 @@ internal static class SessionCommands
     private static async Task<SessionPlan?> AskRig(Call call)
     {
         var needsServer = call.Get(InStudy) is not null;
+        if (!needsServer && call.Get(ForSubject) is not null) throw new UsageException("--subject needs --study.");
         if (!needsServer && !Connection.IsSetUp(Home.FromEnvironment())) return null;
         using var lims = await Connection.Open(call.Cancel);
         try
         {
-            return await lims.Sessions.PlanAsync(
-                new() { Protocol = Common.Choice(call.Need(Common.Protocol)), Level = call.Get(Level) ?? "", Study = call.Get(InStudy) ?? "" });
+            return await lims.Sessions.PlanAsync(new()
+            {
+                Protocol = Common.Choice(call.Need(Common.Protocol)),
+                Level = call.Get(Level) ?? "",
+                Study = call.Get(InStudy) ?? "",
+                Subject = call.Get(ForSubject) ?? "",
+            });
         }
         catch (RpcException error) when (error.StatusCode == StatusCode.Unavailable && !needsServer)
         {

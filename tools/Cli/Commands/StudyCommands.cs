@@ -21,6 +21,9 @@ internal static class StudyCommands
             (call, lims) => lims.Laboratory.FreezeProtocolAsync(new() { Study = call.Need(Name), Protocol = Common.Choice(call.Need(Common.Protocol)) }),
             "study freeze pilot --protocol mine.yaml"),
         PlanCommand.Create(),
+        ConsentCommands.AddForm(),
+        ConsentCommands.SaveForm(),
+        VisitCommands.Define(),
         SizeCommand.Create(),
         ListCommands.Studies(),
         new Command("show", "Show a study's protocols, subjects and recordings") { Name }.Asks(Show),
@@ -52,6 +55,8 @@ internal static class StudyCommands
                 ["Protocol", "Version", "Hash", ""],
                 study.Protocols.Select(p => new object[] { p.Name, p.Version, Words.Abridged(p.Hash), p.IsDefault ? "default" : "" }));
             call.Output.Line(study.Plans.Count == 0 ? "It has no plan, so it is exploratory." : $"Its plan is at version {study.Plans.Count}.");
+            if (study.Forms.Count > 0) call.Output.Line($"Consent forms: {Words.List(study.Forms)}.");
+            foreach (var field in study.VisitFields.Select(Json.Read<VisitFieldDefined>)) call.Output.Line($"Visit field {field.Name}: {field.Takes}.");
             ListCommands.Show(call.Output, study.Recordings);
             if (study.Limits is { } limits) call.Output.Line($"Limits for each subject: {Replies.To<StudyLimited>(limits).Summary}.");
             SafetyCommands.ShowAdverse(call.Output, [.. study.AdverseEvents.Select(Replies.To<AdverseEventSummary>)]);

@@ -18,6 +18,7 @@ internal static class StudyResultCommands
     private static readonly Option<string> Id = new("--id") { Description = "Which results; by default the latest that were made without --latest" };
     private static readonly Option<string> Page = new("--out") { Description = "The file to write; by default report-study.html" };
     private static readonly Option<bool> AsBids = new("--bids") { Description = "Recordings too, as BIDS-EEG, with the results as derivatives" };
+    private static readonly Option<string> From = new("--from") { Description = "With --bids: the study's bundle, so that no server is needed" };
     private static readonly Option<string> Folder = new("--out") { Description = "The folder to write", Required = true };
 
     public static Command Analyze() => new Command("analyze", "Pool a study's analyses, and record which went in")
@@ -27,7 +28,7 @@ internal static class StudyResultCommands
         .With(StudyCommands.Name, Id, Page).Asks(SaveReport, "study report pilot --out pilot.html");
 
     public static Command Export() => new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS")
-        .With(StudyCommands.Name, Folder, AsBids).Asks(Write, "study export pilot --out tables", "study export pilot --bids --out dataset");
+        .With(StudyCommands.Name, Folder, AsBids, From).Does(Write, "study export pilot --out tables", "study export pilot --bids --out dataset");
 
     private static async Task Pool(Call call, Connection lims)
     {
@@ -43,10 +44,19 @@ internal static class StudyResultCommands
         call.Output.Answer(new { Report = path }, path);
     }
 
-    private static async Task Write(Call call, Connection lims)
+    private static async Task Write(Call call)
     {
-        var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name), Brief = true })).Name;
         var folder = Path.GetFullPath(call.Need(Folder));
+        if (call.Get(From) is { } bundle)
+        {
+            if (!call.Get(AsBids)) throw new UsageException("--from needs --bids; the dataset holds the tables too.");
+            StudyDataset.CheckEmpty(folder);
+            Dataset(call, Common.Existing(bundle), folder);
+            return;
+        }
+
+        using var lims = await Connection.Open(call.Cancel);
+        var study = (await lims.Catalogue.GetStudyAsync(new() { Study = call.Need(StudyCommands.Name), Brief = true })).Name;
         await (call.Get(AsBids) ? Dataset(call, lims, study, folder) : Tables(call, lims, study, folder));
     }
 
@@ -60,8 +70,12 @@ internal static class StudyResultCommands
     {
         StudyDataset.CheckEmpty(folder);
         using var scratch = new ScratchFolder();
-        var bundle = await lims.Audit.Export(new() { Id = study }).SaveTo(scratch[Bundle.DefaultName], call.Cancel);
-        var count = StudyDataset.Write(bundle, folder);
+        Dataset(call, await lims.Audit.Export(new() { Id = study }).SaveTo(scratch[Bundle.DefaultName], call.Cancel), folder);
+    }
+
+    private static void Dataset(Call call, string bundle, string folder)
+    {
+        var count = StudyDataset.Write(bundle, call.Need(StudyCommands.Name), folder);
         call.Output.Answer(new { Folder = folder, Recordings = count }, $"Wrote {Words.Count(count, "recording")} to {folder}.");
     }
 
@@ -95,6 +109,7 @@ internal static class StudyResultCommands
         foreach (var note in result.Notes) output.Line($"Note: {note}");
         SafetyCommands.ShowAdverse(output, result.AdverseEvents);
         output.Warnings(result.Warnings);
+        if (result.Standing is not (null or "unsigned")) output.Line($"These results are {result.Standing}.");
         output.Line(result.Summary);
     }
 }

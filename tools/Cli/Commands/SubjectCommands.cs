@@ -5,6 +5,7 @@ using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Cli.Commands;
@@ -15,7 +16,7 @@ internal static class SubjectCommands
     private static readonly Argument<string> Table = new("FILE") { Description = "Its other columns are not read" };
     private static readonly Option<int?> Age = new("--age") { Description = "In years" };
     private static readonly Option<string> Sex = new("--sex") { Description = "female, male or other" };
-    private static readonly Option<string> Form = new("--form") { Description = "The consent form's name or version" };
+    private static readonly Option<string> Form = new("--form") { Description = "The version that was signed; one of the study's, if it holds forms" };
     private static readonly Option<string> Reason = new("--reason") { Description = "If the subject gave one" };
     private static readonly Option<bool> Yes = new("--yes") { Description = "Confirm that the subject's signals are to be erased for good" };
     private static readonly Argument<string[]> Kilohms =
@@ -44,6 +45,8 @@ internal static class SubjectCommands
             .With(Table, Common.Study, ReadingOptions.Encoding).Asks(Import, "subject import subjects.xlsx --study pilot"),
         new Command("list", "List a study's subjects") { Common.Study }.Asks(List),
         Of("consent", "Record the subject's consent", Form).Adds(Consent, "subject consent S1 --study pilot --form v2"),
+        ConsentCommands.Scan(),
+        ConsentCommands.SaveScan(),
         Of("withdraw", "Record that consent is withdrawn, and erase the subject's signals", Reason, Yes)
             .Adds(Withdraw, "subject withdraw S1 --study pilot --yes"),
         Of("visit", "Open the subject's next visit").Adds((call, lims) => lims.Laboratory.OpenVisitAsync(Key(call))),
@@ -57,6 +60,8 @@ internal static class SubjectCommands
             .Adds(Electrodes, "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
         Of("note", "Add a note to the visit", Common.Text)
             .Adds((call, lims) => lims.Laboratory.AddNoteAsync(new() { Key = Key(call), Text = call.Need(Common.Text) })),
+        VisitCommands.Answer(),
+        VisitCommands.Close(),
         SafetyCommands.Adverse(),
         SafetyCommands.Review(),
     };
@@ -111,7 +116,7 @@ internal static class SubjectCommands
         if (call.Get(FromAmplifier)) request.Kilohms.Add((await lims.Rig.ReadImpedancesAsync(new())).Kilohms);
         foreach (var pair in typed)
         {
-            request.Kilohms[pair.Split('=')[0]] = pair.Split('=') is [_, var text] && double.TryParse(text.Replace(',', '.'), out var kilohms)
+            request.Kilohms[pair.Split('=')[0]] = pair.Split('=') is [_, var text] && TypedNumbers.Read(text) is { } kilohms
                 ? kilohms
                 : throw new UsageException($"{Words.Quote(pair)} is not a lead with its kilohms, such as O1=4.5.");
         }

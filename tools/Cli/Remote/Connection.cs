@@ -16,6 +16,10 @@ internal sealed class Connection(Target target, CancellationToken cancel) : IDis
 
     public Laboratory.LaboratoryClient Laboratory => new(To(Services.Acquisition));
 
+    public Documents.DocumentsClient Documents => new(To(Services.Acquisition));
+
+    public Equipment.EquipmentClient Equipment => new(To(Services.RigControl));
+
     public Rig.RigClient Rig => new(To(Services.RigControl));
 
     public Sessions.SessionsClient Sessions => new(To(Services.RigControl));
@@ -27,6 +31,10 @@ internal sealed class Connection(Target target, CancellationToken cancel) : IDis
     public Studies.StudiesClient Studies => new(To(Services.Reporting));
 
     public Audit.AuditClient Audit => new(To(Services.Reporting));
+
+    public People.PeopleClient People => new(To(Services.Reporting));
+
+    public string ConsoleAddress => target.Console;
 
     public static bool IsSetUp(Home home) => Target.IsRemote(home) || Setup.Load(home) is not null;
 

@@ -6,6 +6,7 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
 using Lims.Offline;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Studies;
 using Lims.V1;
 
 namespace Lims.Cli.Remote;

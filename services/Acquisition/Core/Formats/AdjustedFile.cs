@@ -24,7 +24,7 @@ internal sealed class AdjustedFile : RecordingFile
         var names = Distinct([.. file.Channels.Select((channel, index) => channel.Name == "" ? $"{index + 1}" : channel.Name)]);
         var renamed = (options.Map ?? new Dictionary<string, string>())
             .Select(pair => (Index: IndexOf(names, pair.Key, "--map"), Name: pair.Value.Trim())).ToList();
-        foreach (var (index, name) in renamed) names[index] = Laboratory.Names.Check(name, "A channel's new name");
+        foreach (var (index, name) in renamed) names[index] = Names.Check(name, "A channel's new name");
         if (names.CountBy(name => name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(name => name.Value > 1).Key is { } twice)
             throw new RefusedException($"--map would leave two channels named {Words.Quote(twice)}.");
 

@@ -1,6 +1,8 @@
+using Lims.Acquisition.Core.Formats.Fif;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Laboratory;
 

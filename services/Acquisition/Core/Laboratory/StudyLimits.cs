@@ -1,6 +1,8 @@
+using Lims.Acquisition.Core.Formats.Fif;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Laboratory;
 
@@ -35,12 +37,9 @@ internal static class StudyLimits
 
     public static void Check(StudyLimited limits, IReadOnlyList<TrailEvent> subject, ExposureAsked asked, DateTimeOffset now)
     {
-        var (id, age, _) = subject.Latest<SubjectRegistered>()!;
-        if (age is null && (limits.MinAgeYears ?? limits.MaxAgeYears) is not null)
-            throw new RefusedException($"The study limits ages, and subject {id} has none on record; give it with `lims subject add --age`.");
-        if (age < limits.MinAgeYears || age > limits.MaxAgeYears)
-            throw new RefusedException($"Subject {id} is {age} years old, outside the study's limits: {limits.Summary}.");
+        if (new Attendance(subject).AgeProblem(limits) is { } problem) throw new RefusedException(problem);
 
+        var id = subject.Latest<SubjectRegistered>()!.Subject;
         var had = subject.WithEnvelopes<SessionAdmitted>().Where(admitted => now - admitted.Envelope.At < Day)
             .Sum(admitted => asked.Earlier.GetValueOrDefault(admitted.Data.Session, admitted.Data.ExposureSeconds ?? 0));
         if (asked.Seconds > 0 && had + asked.Seconds > limits.DailyExposureSeconds + 1e-6)

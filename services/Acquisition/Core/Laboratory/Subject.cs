@@ -9,16 +9,15 @@ namespace Lims.Acquisition.Core.Laboratory;
 /// <summary>A subject of a study, and the decisions about their consent and visits.</summary>
 internal sealed class Subject(IReadOnlyList<TrailEvent> history)
 {
-    /// <summary>Gel dries, so older impedances say nothing of this session.</summary>
-    private static readonly TimeSpan ImpedancesHold = TimeSpan.FromHours(4);
+    private readonly Attendance attendance = new(history);
 
-    public bool HasWithdrawn => history.Any(e => e.Is<ConsentWithdrawn>());
+    public bool HasWithdrawn => attendance.HasWithdrawn;
 
     public AdverseEvents Adverse => new(history);
 
     private string Id => history[0].About.Subject!;
 
-    private int Visit => history.Latest<VisitOpened>()?.Visit ?? 0;
+    private int Visit => attendance.Visit;
 
     public static SubjectRegistered Register(string id, int? ageYears, Sex? sex) => ageYears is < 0 or > 120
         ? throw new RefusedException("An age must lie between 0 and 120 years.")
@@ -43,8 +42,15 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
     public IEnumerable<IEvent> Consent(string? form)
     {
         CheckNotWithdrawn();
-        var consent = new ConsentGiven(Names.Text(form, "The form's name"));
+        var consent = new ConsentGiven(form);
         return history.Latest<ConsentGiven>() == consent ? [] : [consent];
+    }
+
+    public IEnumerable<IEvent> AttachScan(int number)
+    {
+        CheckNotWithdrawn();
+        if (!history.Any(e => e.Is<ConsentGiven>())) throw new RefusedException($"Subject {Id} has no consent on record for the scan to go with.");
+        return [new ConsentScanAttached(number)];
     }
 
     public IEnumerable<IEvent> Withdraw(string? reason) => HasWithdrawn ? [] : [new ConsentWithdrawn(Names.Text(reason, "The reason"))];
@@ -61,8 +67,23 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
     public IEnumerable<IEvent> AtVisit(Func<int, IEvent> record, bool beforeSession = false)
     {
         CheckNotWithdrawn();
-        var opens = Visit == 0 || (beforeSession && history.Latest<SessionAdmitted>()?.Visit == Visit);
+        var opens = Visit == 0 || (beforeSession && (attendance.Admitted is not null || attendance.IsClosed));
         return opens ? [new VisitOpened(Visit + 1), record(Visit + 1)] : [record(Visit)];
+    }
+
+    /// <summary>For what was measured on the day, which must not land in an earlier day's visit.</summary>
+    public IEnumerable<IEvent> AtOpenVisit(Func<int, IEvent> record) => attendance.IsClosed
+        ? throw new RefusedException($"Visit {Visit} of subject {Id} is closed; open the next with `lims subject visit`.")
+        : AtVisit(record);
+
+    public IEnumerable<IEvent> Close(IEnumerable<VisitFieldDefined> fields, string? why)
+    {
+        if (Visit == 0) throw new RefusedException($"Subject {Id} has had no visit.");
+        if (attendance.IsClosed) return [];
+        var closed = new VisitClosed(Visit, [.. attendance.Lacking(fields)], Names.Text(why, "The reason"));
+        return closed is { Lacking.Count: > 0, Reason: null }
+            ? throw new RefusedException($"Visit {Visit} lacks {Words.List(closed.Lacking)}; record that, or give a reason.")
+            : [closed];
     }
 
     public IEnumerable<IEvent> Measure(Moment when, IReadOnlyList<Impedance> leads)
@@ -71,7 +92,8 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         if (leads.FirstOrDefault(lead => !(lead.Kilohms is > 0 and < 1e6)) is { } odd)
             throw new RefusedException($"The impedance of {Words.Quote(odd.Lead)} must be above 0 kΩ.");
         List<Impedance> checkedLeads = [.. leads.Select(lead => lead with { Lead = Names.Check(lead.Lead, "A lead's name") })];
-        return AtVisit(visit => new ImpedancesMeasured(visit, when, checkedLeads), when == Moment.Before);
+        IEvent Measured(int visit) => new ImpedancesMeasured(visit, when, checkedLeads);
+        return when == Moment.Before ? AtVisit(Measured, beforeSession: true) : AtOpenVisit(Measured);
     }
 
     public IEnumerable<IEvent> Admit(Protocol protocol, string session, string? overrideReason, StudyLimited limits, ExposureAsked exposure, DateTimeOffset now)
@@ -82,14 +104,13 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         if (Adverse.Hold is { } hold) throw new RefusedException(hold);
         StudyLimits.Check(limits, history, exposure, now);
 
-        var fresh = history.WithEnvelopes<ImpedancesMeasured>()
-            .Where(m => m.Data.Visit == Visit && m.Data.When == Moment.Before && now - m.Envelope.At < ImpedancesHold);
-        var problem = Impedances.Problem(protocol, [.. fresh.Select(m => m.Data)]);
+        var problem = Impedances.Problem(protocol, attendance.ImpedancesBefore(now));
         var reason = Names.Text(overrideReason, "The reason");
         if (problem is not null && reason is null)
             throw new RefusedException($"{problem}; record new ones with `lims subject impedance`, or give a reason with --override-impedance.");
         var guesses = OrderGuesses.Possible(protocol.Session!);
-        return AtVisit(visit => new SessionAdmitted(session, visit, problem is null ? null : reason) { ExposureSeconds = exposure.Seconds, Guesses = guesses });
+        var overridden = problem is null ? null : reason;
+        return AtOpenVisit(visit => new SessionAdmitted(session, visit, overridden) { ExposureSeconds = exposure.Seconds, Guesses = guesses });
     }
 
     /// <summary>A phantom gives no consent and has no limits. Each run is a visit of its own.</summary>
@@ -97,7 +118,7 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
 
     public IEnumerable<IEvent> Interview(bool sensed, string? remark, OrderGuess? guess)
     {
-        var possible = history.All<SessionAdmitted>().LastOrDefault(admitted => admitted.Visit == Visit)?.Guesses;
+        var possible = attendance.Admitted?.Guesses;
         if (guess is { } chosen && possible?.Contains(chosen) == false)
         {
             throw new RefusedException(possible.Count == 0
@@ -106,7 +127,7 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         }
 
         // The order is revealed with the result, so a guess that could be changed could be made wrong.
-        var earlier = history.All<InterviewRecorded>().FirstOrDefault(told => told.Visit == Visit && told.Guess is not null)?.Guess;
+        var earlier = attendance.Interviews.Find(told => told.Guess is not null)?.Guess;
         if (earlier is { } first && (guess ?? first) != first)
             throw new RefusedException($"The guess {first.Name()} is on record for this visit, and cannot be changed; if it was mistyped, add a note.");
         return AtVisit(visit => new InterviewRecorded(visit, sensed, Names.Text(remark, "The remark")) { Guess = guess });

@@ -1,8 +1,10 @@
+using Lims.Acquisition.Core.Formats.Fif;
 using Lims.Acquisition.Core.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Recordings;
 

@@ -8,6 +8,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
+using Lims.Signals;
 using Lims.V1;
 using TrialLayout = Lims.Contracts.Events.TrialLayout;
 
@@ -48,6 +49,9 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
             // Imports of one file take turns, so that one that fails cannot remove the blobs of another.
             await using var turn = await Turn.Take(views, $"import {id}", cancel);
             var recording = await Store(details, id, file, live, eventsPath is not null, turn, actor, cancel);
+
+            // Before anyone is registered, since the file may be another subject's.
+            Recording.CheckSameOwner(await log.Read(Streams.Recording(id), cancel), details.Subject, recording);
             var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
             var about = enrolment.About with { Recording = id, Session = source?.Session };
             var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
@@ -60,6 +64,19 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
             var reply = await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
             if (reply.IsNew && stream.Latest<RecordingReread>() is { Changes: not null } again) reply.Warnings.Add(again.Sentence());
             return reply;
+        }
+        finally
+        {
+            Readers.Release();
+        }
+    }
+
+    public static async Task<Inspection> Inspect(ImportDetails details, string path, string? eventsPath, CancellationToken cancel)
+    {
+        await Readers.WaitAsync(cancel);
+        try
+        {
+            return await Task.Run(() => Inspection.Of(RecordingFiles.Open(path, ReadingOf(details), eventsPath)), cancel);
         }
         finally
         {

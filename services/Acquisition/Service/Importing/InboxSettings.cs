@@ -2,6 +2,7 @@ using Lims.Acquisition.Core.Recordings;
 using Lims.Contracts;
 using Lims.Contracts.Yaml;
 using Lims.Hosting.Rpc;
+using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Acquisition.Service.Importing;
@@ -20,7 +21,7 @@ internal sealed record InboxSettings(
             .FirstOrDefault(found => found is { Exists: true, LinkTarget: null });
         var told = file is null ? new() : new YamlSettings(TextFile.ReadSettings(file.FullName), FileName).Read<InboxSettings>(_ => []).Value;
         var reading = new Contracts.Events.Reading(
-            told.Unit, told.Rate, Readings.Map(told.Map ?? []), told.Trigger, told.Threshold, told.Time, told.Markers, told.Stream, told.Encoding)
+            told.Unit, told.Rate, TypedOptions.Map(told.Map ?? []), told.Trigger, told.Threshold, told.Time, told.Markers, told.Stream, told.Encoding)
         {
             TriggerMask = told.TriggerMask,
             SampleBits = told.SampleBits,

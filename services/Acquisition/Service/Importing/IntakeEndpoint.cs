@@ -26,23 +26,18 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
     {
         var (cancel, protocol) = (context.CancellationToken, FrozenProtocol.From(request.ProtocolYaml));
         if (request.Phantom) return await AdmitPhantom(request, protocol, context);
-        var study = await registry.NeedStudy(Study.OfPeople(request.Key?.Study ?? ""), cancel);
-        var plan = study.Latest<StudyPlanned>()?.Plan;
-        Planning.Hold(plan, protocol, new());
-        if (plan?.Phantom is true && request.PhantomLacking != "")
-            throw new RefusedException($"The study's plan asks for a phantom run without a response. {request.PhantomLacking}");
-        var limits = study.Latest<StudyLimited>() ?? StudyLimits.None;
-        var exposure = new ExposureAsked(request.ExposureSeconds, request.EarlierExposureSeconds);
-        IEnumerable<Contracts.Trail.IEvent> Decide(IReadOnlyList<Contracts.Trail.TrailEvent> history) =>
-            new Subject(history).Admit(protocol.Settings(), request.Session, request.ImpedanceOverride, limits, exposure, clock.GetUtcNow());
-
         // Decided once without writing, so that a refused session freezes no protocol.
-        var known = await registry.NeedSubject(request.Key, cancel);
-        _ = Decide(known);
+        var decide = await Rehearsed(request, protocol, cancel);
         var enrolment = await registry.Enrol(request.Key!.Study, request.Key.Subject, protocol, context.Actor(), cancel);
-        var stream =
-            await log.Append(known[0].Stream, new(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen), Decide, cancel);
+        var origin = new Origin(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen);
+        var stream = await log.Append(enrolment.Subject.Stream, origin, decide, cancel);
         return new() { Event = Json.Write(stream[^1]) };
+    }
+
+    public override async Task<Admission> Rehearse(AdmitRequest request, ServerCallContext context)
+    {
+        await Rehearsed(request, FrozenProtocol.From(request.ProtocolYaml), context.CancellationToken);
+        return new();
     }
 
     /// <summary>The status Aborted tells the rig that the samples are not wanted; after any other it keeps them, and tries again.</summary>
@@ -84,6 +79,23 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, Event
         var warnings = closing.Warnings.Select(text => new Warning(WarningKind.Timing, text));
         var source = new SessionSource(opening.Session, new(closing.CauseId, closing.CauseHash), [.. warnings], file);
         return await importer.Import(details, name, context.Actor(), cancel, source: source);
+    }
+
+    /// <summary>The decision to admit, once it has passed on what is known now.</summary>
+    private async Task<Func<IReadOnlyList<TrailEvent>, IEnumerable<IEvent>>> Rehearsed(AdmitRequest request, FrozenProtocol protocol, CancellationToken cancel)
+    {
+        var study = await registry.NeedStudy(Study.OfPeople(request.Key?.Study ?? ""), cancel);
+        var plan = study.Latest<StudyPlanned>()?.Plan;
+        Planning.Hold(plan, protocol, new());
+        if (plan?.Phantom is true && request.PhantomLacking != "")
+            throw new RefusedException($"The study's plan asks for a phantom run without a response. {request.PhantomLacking}");
+
+        var limits = study.Latest<StudyLimited>() ?? StudyLimits.None;
+        var exposure = new ExposureAsked(request.ExposureSeconds, request.EarlierExposureSeconds);
+        IEnumerable<IEvent> Decide(IReadOnlyList<TrailEvent> history) =>
+            new Subject(history).Admit(protocol.Settings(), request.Session, request.ImpedanceOverride, limits, exposure, clock.GetUtcNow());
+        _ = Decide(await registry.NeedSubject(request.Key, cancel));
+        return Decide;
     }
 
     private async Task<Admission> AdmitPhantom(AdmitRequest request, FrozenProtocol protocol, ServerCallContext context)

@@ -8,6 +8,7 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
+using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Acquisition.Service.Importing;
@@ -17,14 +18,21 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
     public override async Task<ImportReply> Import(IAsyncStreamReader<ImportRequest> requestStream, ServerCallContext context)
     {
         var cancel = context.CancellationToken;
-        var details = (await requestStream.MoveNext(cancel) ? requestStream.Current.Details : null)
-            ?? throw new RefusedException("An import starts with its details.");
+        var details = await DetailsIn(requestStream, cancel);
         await importer.Check(details, cancel);
 
         using var upload = new Upload();
-        await foreach (var request in requestStream.ReadAllAsync(cancel))
-            upload.Add(request.Piece ?? throw new RefusedException("After its details, an import takes only pieces of the file."));
+        await upload.Receive(requestStream, cancel);
         return await importer.Import(details, upload.MainFile, context.Actor(), cancel, details.LastFileIsEvents ? upload.LastFile : null);
+    }
+
+    public override async Task<FileSummary> Inspect(IAsyncStreamReader<ImportRequest> requestStream, ServerCallContext context)
+    {
+        var cancel = context.CancellationToken;
+        var details = await DetailsIn(requestStream, cancel);
+        using var upload = new Upload();
+        await upload.Receive(requestStream, cancel);
+        return FileSummaries.Of(await Importer.Inspect(details, upload.MainFile, details.LastFileIsEvents ? upload.LastFile : null, cancel));
     }
 
     public override async Task<Added> RuleOnTrial(TrialRulingRequest request, ServerCallContext context)
@@ -90,6 +98,9 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
             await responseStream.WritePieces(original, data => new FilePiece { Name = part.FileName, Data = data }, cancel);
         }
     }
+
+    private static async Task<ImportDetails> DetailsIn(IAsyncStreamReader<ImportRequest> requests, CancellationToken cancel) =>
+        (await requests.MoveNext(cancel) ? requests.Current.Details : null) ?? throw new RefusedException("An import starts with its details.");
 
     private async Task<IReadOnlyList<TrailEvent>> Find(string id, CancellationToken cancel) =>
         await log.Read(Streams.Recording(id), cancel) is [_, ..] history ? history : throw Recording.Unknown(id);

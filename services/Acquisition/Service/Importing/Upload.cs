@@ -1,3 +1,4 @@
+using Grpc.Core;
 using Lims.Acquisition.Core.Formats;
 using Lims.Contracts;
 using Lims.Signals;
@@ -19,6 +20,12 @@ internal sealed class Upload : IDisposable
     public string MainFile => paths.FirstOrDefault() ?? throw new RefusedException("The file is empty.");
 
     public string LastFile => paths.Count > 1 ? paths[^1] : throw new RefusedException("The events table was not sent, or has the recording's name.");
+
+    public async Task Receive(IAsyncStreamReader<ImportRequest> requests, CancellationToken cancel)
+    {
+        await foreach (var request in requests.ReadAllAsync(cancel))
+            Add(request.Piece ?? throw new RefusedException("After its details, an import takes only pieces of the file."));
+    }
 
     /// <summary>A piece without a name continues the file before it.</summary>
     public void Add(FilePiece piece)

@@ -10,7 +10,7 @@ using Marten;
 namespace Lims.Acquisition.Service.Laboratory;
 
 /// <summary>
-/// Erases the signals of a subject who has withdrawn. It runs with the withdrawal itself, and again on hearing of it or of a new recording,
+/// Erases the signals and scans of a subject who has withdrawn. It runs with the withdrawal itself, and again on hearing of it or of a new recording,
 /// which finishes an erasure that a crash cut short and catches an import that was under way.
 /// </summary>
 internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views, Inbox inbox) : IHearsEvents
@@ -27,6 +27,10 @@ internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views, Inbox 
 
         inbox.Erase(subject);
         await using var session = views.LightweightSession();
+        session.DeleteWhere<ConsentScan>(scan => scan.SubjectStream == stream);
+        await session.SaveChangesAsync(cancel);
+        added.AddRange(await log.Add(stream, new(Services.ActorOf(Services.Acquisition), withdrawal.About, withdrawal.Link), NoteScansErased, cancel));
+
         var identities = await session.Query<FileIdentity>().Where(identity => identity.SubjectStream == stream).ToListAsync(cancel);
         foreach (var recording in identities.Select(identity => identity.Id).Union(subject.Recording is { } heard ? [heard] : []))
         {
@@ -42,4 +46,7 @@ internal sealed class Eraser(EventLog log, BlobStore blobs, IViews views, Inbox 
         }
         return added;
     }
+
+    private static IEnumerable<IEvent> NoteScansErased(IReadOnlyList<TrailEvent> subject) =>
+        subject.Any(e => e.Is<ConsentScanAttached>()) && !subject.Any(e => e.Is<ConsentScansErased>()) ? [new ConsentScansErased()] : [];
 }

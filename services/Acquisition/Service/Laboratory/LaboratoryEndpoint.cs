@@ -6,6 +6,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
+using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Acquisition.Service.Laboratory;
@@ -70,8 +71,25 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
         return (await registry.Register(study[0], subject, context.Actor(), cancel)).ToAdded();
     }
 
-    public override Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context) =>
-        Record(request.Key, context, subject => subject.Consent(request.Form));
+    public override async Task<Added> DefineVisitField(VisitFieldRequest request, ServerCallContext context)
+    {
+        var study = (await registry.NeedStudy(Study.OfPeople(request.Study), context.CancellationToken))[0];
+        var told = new VisitFieldDefined(request.Name, Json.Choice<FieldKind>(request.Kind, "The field's kind"), request.Required)
+        {
+            Unit = request.Unit,
+            Choices = request.Choices,
+            Least = request.HasLeast ? request.Least : null,
+            Most = request.HasMost ? request.Most : null,
+        };
+        var origin = new Origin(context.Actor(), study.About);
+        return (await log.Add(study.Stream, origin, history => new VisitFields(history).Define(told), context.CancellationToken)).ToAdded();
+    }
+
+    public override async Task<Added> GiveConsent(ConsentRequest request, ServerCallContext context)
+    {
+        var form = new ConsentForms(await StudyOf(request.Key, context)).Signed(request.Form);
+        return await Record(request.Key, context, subject => subject.Consent(form));
+    }
 
     public override async Task<Added> WithdrawConsent(WithdrawRequest request, ServerCallContext context)
     {
@@ -92,7 +110,7 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
     }
 
     public override Task<Added> RecordElectrodes(ElectrodesRequest request, ServerCallContext context) =>
-        Record(request.Key, context, subject => subject.AtVisit(visit =>
+        Record(request.Key, context, subject => subject.AtOpenVisit(visit =>
         new ElectrodesRecorded(visit, Names.Check(request.Material, "The material"), Names.Text(request.Gel, "The gel"), request.GelHasChloride,
             Json.Choice<SkinPreparation>(request.Skin, "The skin's preparation"))));
 
@@ -107,7 +125,19 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
             request.HasInclinationDegrees ? request.InclinationDegrees : null);
         if (readings == new AmbientMeasured(0, null, null, null, null)) throw new RefusedException("Give at least one reading.");
         if (readings.InclinationDegrees is not (null or (>= -90 and <= 90))) throw new RefusedException("The inclination must lie between -90 and 90 degrees.");
-        return Record(request.Key, context, subject => subject.AtVisit(visit => readings with { Visit = visit }));
+        return Record(request.Key, context, subject => subject.AtOpenVisit(visit => readings with { Visit = visit }));
+    }
+
+    public override async Task<Added> RecordVisitFields(VisitFieldsRequest request, ServerCallContext context)
+    {
+        var values = new VisitFields(await StudyOf(request.Key, context)).Read(request.Values);
+        return await Record(request.Key, context, subject => subject.AtOpenVisit(visit => new VisitFieldsRecorded(visit, values)));
+    }
+
+    public override async Task<Added> CloseVisit(CloseVisitRequest request, ServerCallContext context)
+    {
+        var fields = new VisitFields(await StudyOf(request.Key, context)).All;
+        return await Record(request.Key, context, subject => subject.Close(fields, request.Reason));
     }
 
     public override Task<Added> RecordAdverseEvent(AdverseEventRequest request, ServerCallContext context)
@@ -125,6 +155,9 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
 
     public override Task<Added> ReviewAdverseEvent(AdverseReviewRequest request, ServerCallContext context) =>
         Record(request.Key, context, subject => subject.Adverse.Review(request.Number, request.Conclusion));
+
+    private Task<IReadOnlyList<TrailEvent>> StudyOf(SubjectKey? key, ServerCallContext context) =>
+        registry.NeedStudy(Study.OfPeople(key?.Study ?? ""), context.CancellationToken);
 
     private async Task<Added> Record(SubjectKey? key, ServerCallContext context, Func<Subject, IEnumerable<IEvent>> decide)
     {

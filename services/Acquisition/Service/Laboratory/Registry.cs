@@ -4,6 +4,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Events;
+using Lims.Signals;
 using Lims.V1;
 
 namespace Lims.Acquisition.Service.Laboratory;

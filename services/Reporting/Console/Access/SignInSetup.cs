@@ -24,7 +24,8 @@ internal static class SignInSetup
             // Antiforgery refuses to run behind a gateway that ends TLS if its cookie must be secure. The cookie is no secret without the session's.
             forms.Cookie.SecurePolicy = CookieSecurePolicy.SameAsRequest;
         });
-        services.Configure<JwtBearerOptions>(JwtBearerDefaults.AuthenticationScheme, jwt => jwt.Events.OnMessageReceived = TakeFromCookie);
+        services.Configure<JwtBearerOptions>(JwtBearerDefaults.AuthenticationScheme, jwt =>
+            (jwt.Events.OnMessageReceived, jwt.Events.OnTokenValidated) = (TakeFromCookie, RenewLocally));
 
         var schemes = services.AddAuthentication(JwtBearerDefaults.AuthenticationScheme).AddCookie(session => Guard(session.Cookie, "session"));
         if (service.Auth.Authority is { } authority && console is { ClientId: not null, Address: not null })
@@ -37,7 +38,8 @@ internal static class SignInSetup
             });
         }
 
-        return services.AddSingleton(console).AddHttpContextAccessor().AddScoped<Visitor>();
+        return services.AddSingleton(console).AddHttpContextAccessor().AddScoped<Visitor>()
+            .AddSingleton<Renewal>().AddSingleton<Passphrases>().AddScoped<Identification>();
 
         // Cookies are shared among the ports of a host, where several installations may run.
         void Guard(CookieBuilder cookie, string name)
@@ -52,6 +54,29 @@ internal static class SignInSetup
         if (!WebConsole.IsGrpc(received.HttpContext)) received.Token = await Visitor.Of(received.HttpContext).ReadToken();
     }
 
+    private static async Task RenewLocally(Microsoft.AspNetCore.Authentication.JwtBearer.TokenValidatedContext validated)
+    {
+        var context = validated.HttpContext;
+        if (!WebConsole.IsGrpc(context)) await context.RequestServices.GetRequiredService<Renewal>().Locally(Visitor.Of(context), validated.Principal!);
+    }
+
+    private static async Task Admit(TicketReceivedContext received)
+    {
+        const int ClockSkewSeconds = 30;
+        received.HandleResponse();
+        var (granted, session) = (received.Properties!, new AuthenticationProperties());
+        SignIn.Store(session, granted.GetTokenValue(SignIn.AccessToken) ?? "", granted.GetTokenValue(SignIn.RefreshToken));
+        if (granted.GetString(SignIn.AskedAgainAt) is { } asked)
+        {
+            // The request to ask again passes through the browser, where it could be taken out.
+            if (!long.TryParse(received.Principal?.FindFirst("auth_time")?.Value, out var shown) || shown < long.Parse(asked) - ClockSkewSeconds)
+                throw new RefusedException("The issuer did not ask for your credentials again, so nothing can be signed.");
+            session.SetString(Identification.ConfirmedAt, $"{DateTimeOffset.UtcNow:O}");
+        }
+        await SignIn.Keep(received.HttpContext, session);
+        received.Response.Redirect(received.ReturnUri ?? "/");
+    }
+
     private static void UseCodeFlow(OpenIdConnectOptions issuer, string authority, ConsoleSettings console)
     {
         var isLoopback = new Uri(authority).IsLoopback;
@@ -59,7 +84,7 @@ internal static class SignInSetup
         (issuer.ClientId, issuer.ClientSecret) = (console.ClientId, console.ClientSecret);
         (issuer.ResponseType, issuer.ResponseMode) = (OpenIdConnectResponseType.Code, OpenIdConnectResponseMode.Query);
         (issuer.CallbackPath, issuer.SignInScheme) = (SignIn.ReturnPath, SignIn.CookieScheme);
-        (issuer.SaveTokens, issuer.DisableTelemetry) = (true, true);
+        (issuer.SaveTokens, issuer.DisableTelemetry, issuer.MapInboundClaims) = (true, true, false);
         issuer.PushedAuthorizationBehavior = PushedAuthorizationBehavior.Disable;
         issuer.BackchannelHttpHandler = new SocketsHttpHandler { UseProxy = !isLoopback };
         // These routes would let any page sign a visitor out.
@@ -73,11 +98,7 @@ internal static class SignInSetup
             leaving.ProtocolMessage.RedirectUri = console.Address!.TrimEnd('/') + SignIn.ReturnPath;
             return Task.CompletedTask;
         };
-        issuer.Events.OnTicketReceived = received =>
-        {
-            received.HandleResponse();
-            return SignIn.Admit(received.HttpContext, received.Properties!.GetTokenValue(SignIn.AccessToken) ?? "");
-        };
+        issuer.Events.OnTicketReceived = Admit;
         issuer.Events.OnRemoteFailure = failed => throw Explained(failed.Failure);
     }
 

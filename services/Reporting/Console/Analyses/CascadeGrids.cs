@@ -20,7 +20,8 @@ public sealed record CascadeLead(string Lead, IReadOnlyList<CascadeCell?> Cells)
 public sealed record OpenedCell(TrailEvent Event, MarkupString Curves);
 
 /// <summary>The tests of one stimulus of one block.</summary>
-public sealed record CascadeGrid(string Heading, IReadOnlyList<object> Conditions, IReadOnlyList<CascadeLead> Leads, OpenedCell? Opened);
+public sealed record CascadeGrid(
+    string Heading, string Account, IReadOnlyList<object> Conditions, IReadOnlyList<CascadeLead> Leads, OpenedCell? Opened);
 
 internal sealed class CascadeGrids(AnalysisHistory history, AnalysisResult result, string openedCell, IBlobs blobs)
 {
@@ -34,11 +35,10 @@ internal sealed class CascadeGrids(AnalysisHistory history, AnalysisResult resul
     private CascadeGrid Grid(BlockResult block, string stimulus, StimulusResult found)
     {
         var comparison = new Comparison(block.Label, Json.Choice<Epoch>(stimulus, "The stimulus"));
-        var finding = result.Outcome is null ? $"{found.Finding(block.Kind)}; " : "";
-        var heading = $"{comparison}: {finding}{found.RecurrenceName} {Words.P(found.PermutationP)}, published rule {(found.RuleMet ? "met" : "not met")}";
+        var account = $"The published rule is {(found.RuleMet ? "met" : "not met")}; chance meets it in {Words.Percent(found.RuleChanceRate)} of such recordings.";
         var conditions = protocol.Rule.Conditions;
         var leads = protocol.Leads.Select(lead => new CascadeLead(lead, [.. conditions.Select(condition => Cell(comparison, lead, condition))]));
-        return new(heading, [.. conditions.Select(CascadeRow.Head)], [.. leads], Opened(comparison));
+        return new($"{comparison}", account, [.. conditions.Select(CascadeRow.Head)], [.. leads], Opened(comparison));
     }
 
     private CascadeCell? Cell(Comparison comparison, string lead, Condition condition)

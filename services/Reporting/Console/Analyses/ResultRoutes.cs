@@ -4,8 +4,11 @@ using Lims.Hosting.Blobs;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Parts;
+using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Verdicts;
 using Lims.Reporting.Ledgers;
+using Microsoft.AspNetCore.Components;
 using Microsoft.AspNetCore.Http.HttpResults;
 
 namespace Lims.Reporting.Console.Analyses;
@@ -15,6 +18,7 @@ internal static class ResultRoutes
     public static void Map(WebApplication app)
     {
         app.MapGet("/results/{id}", Show).Like(Rights.Results);
+        app.MapGet("/results/{id}/figures", Figures).Like(Rights.Results);
         app.MapPost("/results/{id}/again", Again).Like(Rights.Reanalyze);
         app.MapPost("/results/{id}/reviewed", CompleteReview).Like(Rights.CompleteReview);
         app.MapGet("/results/{id}/report", OfAnalysis).Like(Rights.Results);
@@ -26,12 +30,23 @@ internal static class ResultRoutes
         try
         {
             var history = await ledger.Analysis(id, visitor.Cancel);
-            return Views.Page<ResultPage, ResultView>(ResultView.Of(history, visitor.Field("cell"), blobs.Of(history.About.Recording!)));
+            var phantoms = await ledger.Phantoms(history, visitor.Cancel);
+            return Views.Page<ResultPage, ResultView>(ResultView.Of(history, phantoms, visitor.Field("cell"), blobs.Of(history.About.Recording!)));
         }
         catch (NotOnRecordException) when (visitor.Field("new") != "")
         {
             return new RazorComponentResult<AwaitedPage>();
         }
+    }
+
+    private static async Task<IResult> Figures(Visitor visitor, string id, Ledger ledger, BlobStore store)
+    {
+        var history = await ledger.Analysis(id, visitor.Cancel);
+        var (result, page, blobs) = (AnalysisResult.From(history), new ReportPage(), store.Of(history.About.Recording!));
+        var figures = result.Outcome is null
+            ? AnalysisReport.Render(history, blobs).Figures
+            : [.. new EvidenceSection(page, history, history.Evoked, result, new Standing(history).Erased ? null : blobs).Figures()];
+        return Views.Page<Figures, IReadOnlyList<MarkupString>>([.. figures.Select(figure => page.Place(figure).AsMarkup())]);
     }
 
     private static async Task<IResult> OfAnalysis(Visitor visitor, string id, Ledger ledger, BlobStore blobs)
@@ -55,24 +70,24 @@ internal static class ResultRoutes
     private static async Task<IResult> Again(Visitor visitor, string id, Ledger ledger)
     {
         var shown = await ledger.Analysis(id, visitor.Cancel);
-        var layout = shown.Request.Plan.Layout.ChangedBy(new(visitor.Field("onset").OrNull(), visitor.Field("sham").OrNull()));
+        var layout = shown.Request.Plan.Layout.ChangedBy(visitor.Layout());
         var request = new V1.ReanalyzeRequest
         {
             RecordingId = shown.About.Recording,
             Reason = visitor.Field("reason"),
             Protocol = visitor.Field("protocol").OrNull() is { } name ? new() { Name = name } : new() { Yaml = shown.Request.Plan.Protocol.Source },
-            Layout = Calls.ToMessage<V1.TrialLayout>(Json.Write(layout)),
+            Layout = layout.ToMessage(),
         };
-        var reply = await new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition)).ReanalyzeAsync(request);
+        var reply = await visitor.Recordings().ReanalyzeAsync(request);
         return reply.IsNew
-            ? Results.Redirect(Addresses.Awaited(reply.AnalysisId))
+            ? visitor.GoTo(Addresses.Awaited(reply.AnalysisId))
             : throw new RefusedException($"Analysis {reply.AnalysisId} has just these settings already; change one, or exclude a trial.");
     }
 
     private static async Task<IResult> CompleteReview(Visitor visitor, string id, Ledger ledger)
     {
         var request = new V1.CompleteReviewRequest { RecordingId = (await ledger.Request(id, visitor.Cancel)).About.Recording };
-        var reply = await new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition)).CompleteReviewAsync(request);
-        return Results.Redirect(Addresses.Awaited(reply.AnalysisId));
+        var reply = await visitor.Recordings().CompleteReviewAsync(request);
+        return visitor.GoTo(Addresses.Awaited(reply.AnalysisId));
     }
 }

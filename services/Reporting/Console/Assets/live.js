@@ -22,10 +22,11 @@ for (const form of document.querySelectorAll("#running form")) {
 
 for (;;) {
   try {
-    const { status, details, traces } = await (await ask(source)).json();
+    const { status, details, traces, state } = await (await ask(source)).json();
     show("#status", status);
     show("#details", details);
     find("#running").hidden = !traces;
+    for (const control of document.querySelectorAll("[data-when]")) control.hidden = control.dataset.when !== state;
     if (traces) draw(traces, { spacing: 100, span: [traces.from, traces.from + 10] });
   } catch (error) {
     // Old figures must not pass for current ones.

@@ -4,14 +4,18 @@ using Lims.Contracts.Events;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Parts;
 using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Bundles;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Ledgers;
 
 namespace Lims.Reporting.Console.Audits;
 
-/// <param name="IsAnalysis">Whether the trail is an analysis's, which can be signed and compared.</param>
+public sealed record AuditView(string Id, TrailMoment Moment);
+
+/// <param name="Acts">Newest first.</param>
+/// <param name="IsAnalysis">Whether the trail is an analysis's, which can be compared.</param>
 /// <param name="Other">Another analysis of the same recording.</param>
-public sealed record AuditView(string Id, TrailMoment Moment, bool IsAnalysis, string? Other);
+public sealed record ActsView(string Id, IReadOnlyList<Act> Acts, int Page, bool HasEarlier, bool IsAnalysis, string? Other);
 
 public sealed record ReplayView(bool Agrees, IReadOnlyList<string> Lines);
 
@@ -19,6 +23,8 @@ public sealed record ComparisonView(string First, string Second, IReadOnlyList<C
 
 internal static class AuditRoutes
 {
+    private const int ActsShown = 50;
+
     public static void Map(WebApplication app)
     {
         app.MapGet("/audit", Show).Like(Rights.Audit);
@@ -26,52 +32,45 @@ internal static class AuditRoutes
         app.MapGet("/audit/export", Export).Like(Rights.Audit);
         app.MapPost("/audit/verify", Verify).Like(Rights.Audit);
         app.MapPost("/audit/replay", Replay).Like(Rights.Audit);
-        app.MapPost("/audit/sign", Sign).Like(Rights.Audit);
     }
 
-    private static V1.Audit.AuditClient Client(Visitor visitor) => new(visitor.To(Services.Reporting));
-
-    private static async Task<IResult> Show(Visitor visitor, Ledger ledger, Timelines timelines)
+    /// <summary>What people did; or, where a moment is named, every event up to it.</summary>
+    private static async Task<IResult> Show(Visitor visitor, Ledger ledger, Timelines timelines, Acts acts)
     {
-        var (id, at) = (visitor.Field("id"), (int?)visitor.Number("at"));
-        if (await ledger.About(id, visitor.Cancel) is not { } events)
-            return Views.Page<AuditPage, AuditView>(new(id, await timelines.InStudy(id, at, visitor.Cancel), IsAnalysis: false, Other: null));
+        var id = visitor.Field("id");
+        var log = await ledger.About(id, visitor.Cancel) is { } events ? CausalOrder.Of(events) : null;
+        if (visitor.Field("at") is { Length: > 0 } moment)
+        {
+            var at = moment == "now" ? null : visitor.Whole("at");
+            return Views.Page<AuditPage, AuditView>(new(id, log is null ? await timelines.InStudy(id, at, visitor.Cancel) : Timelines.In(log, at)));
+        }
 
-        var log = CausalOrder.Of(events);
-        var other = log.LastOrDefault(e => e.Is<AnalysisRequested>() && e.About.Analysis != id)?.About.Analysis;
-        return Views.Page<AuditPage, AuditView>(new(id, Timelines.In(log, at), log.Exists(e => e.About.Analysis == id), other));
+        var page = Math.Max(1, visitor.Whole("page") ?? 1);
+        var skip = (int)Math.Min(int.MaxValue, (page - 1L) * ActsShown);
+        var found = log?.Where(Act.IsOne).Reverse().Skip(skip).Take(ActsShown + 1).Select(Act.Of).ToList()
+            ?? await acts.InStudy(id, skip, ActsShown + 1, visitor.Cancel);
+        if (log is null && found.Count == 0) await ledger.OfStudy(id, visitor.Cancel);
+        var other = log?.LastOrDefault(e => e.Is<AnalysisRequested>() && e.About.Analysis != id)?.About.Analysis;
+        var isAnalysis = log?.Exists(e => e.About.Analysis == id) == true;
+        return Views.Page<ActsPage, ActsView>(new(id, [.. found.Take(ActsShown)], page, found.Count > ActsShown, isAnalysis, other));
     }
 
     private static async Task<IResult> Verify(Visitor visitor) =>
-        Views.Page<VerifiedPage, V1.Verification>(await Client(visitor).VerifyAsync(new() { Id = visitor.Field("id") }, cancellationToken: visitor.Cancel));
+        Views.Page<VerifiedPage, V1.Verification>(await visitor.Audit().VerifyAsync(new() { Id = visitor.Field("id") }, cancellationToken: visitor.Cancel));
 
     private static async Task<IResult> Replay(Visitor visitor)
     {
-        var (agrees, lines) = await BundleReplay.Run(zip => CopyBundle(visitor, zip), visitor.Cancel);
-        return Views.Page<ReplayedPage, ReplayView>(new(agrees, lines));
+        var (code, output, error) = await OnBundle.Run(visitor, visitor.Field("id"), bundle => ["audit", "replay", bundle]);
+        return code == 0 || error.StartsWith(Bundle.ReplayDiffers, StringComparison.Ordinal)
+            ? Views.Page<ReplayedPage, ReplayView>(new(code == 0, (output + error).Split('\n', StringSplitOptions.RemoveEmptyEntries)))
+            : throw new RefusedException($"The replay could not be run. {output} {error.Split('\n')[0]}");
     }
 
-    private static async Task Export(Visitor visitor)
+    private static Task Export(Visitor visitor)
     {
         var response = visitor.Context.Response;
-        await CopyBundle(
-            visitor, response.Body, () => (response.ContentType, response.Headers.ContentDisposition) = ("application/zip", "attachment; filename=bundle.zip"));
-    }
-
-    private static async Task CopyBundle(Visitor visitor, Stream into, Action? starting = null)
-    {
-        using var export = Client(visitor).Export(new() { Id = visitor.Field("id") }, cancellationToken: visitor.Cancel);
-        await foreach (var (index, piece) in export.ResponseStream.ReadAllAsync(visitor.Cancel).Index())
-        {
-            if (index == 0) starting?.Invoke();
-            await into.WriteAsync(piece.Data.Memory, visitor.Cancel);
-        }
-    }
-
-    private static async Task<IResult> Sign(Visitor visitor)
-    {
-        await Client(visitor).SignAsync(new() { Id = visitor.Field("id"), Meaning = visitor.Field("meaning"), Reason = visitor.Field("reason") });
-        return Results.Redirect(Addresses.AuditOf(visitor.Field("id")));
+        void Starting() => (response.ContentType, response.Headers.ContentDisposition) = ("application/zip", "attachment; filename=bundle.zip");
+        return visitor.Audit().Export(new() { Id = visitor.Field("id") }, cancellationToken: visitor.Cancel).CopyTo(response.Body, visitor.Cancel, Starting);
     }
 
     private static async Task<IResult> Compare(Visitor visitor, Ledger ledger)

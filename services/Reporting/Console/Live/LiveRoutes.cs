@@ -2,6 +2,7 @@ using Grpc.Core;
 using Lims.Contracts;
 using Lims.Hosting;
 using Lims.Reporting.Console.Access;
+using Lims.Reporting.Console.Equipment;
 using Lims.Reporting.Console.Parts;
 using Lims.Reporting.Core.Viewing;
 using Lims.V1;
@@ -18,19 +19,16 @@ internal static class LiveRoutes
 {
     public static void Map(WebApplication app)
     {
-        app.MapGet("/live", (Visitor visitor) => Views.Page<LivePage, LiveView>(new(Chosen(visitor), Rigs(visitor)))).Like(Rights.Sessions);
+        app.MapGet("/live", (Visitor visitor) => Views.Page<LivePage, LiveView>(new(Chosen(visitor), RigPeers.Names(visitor)))).Like(Rights.Sessions);
         app.MapGet("/live/now", Now).Like(Rights.Sessions);
         app.MapPost("/live/{action}", Steer).Like(Rights.Sessions);
         app.MapPost("/stop", Stop).Like(Rights.Stop);
     }
 
-    private static List<string> Rigs(Visitor visitor) => [.. visitor.Context.RequestServices.GetRequiredService<ServiceSettings>().Peers.Keys
-        .Where(peer => peer.StartsWith(Services.RigControl, StringComparison.OrdinalIgnoreCase)).Order()];
-
     private static string Chosen(Visitor visitor) => visitor.Field("rig") switch
     {
         "" => Services.RigControl,
-        var named => Rigs(visitor).Contains(named) ? named : throw new NotOnRecordException($"There is no rig {Words.Quote(named)}."),
+        var named => RigPeers.Names(visitor).Contains(named) ? named : throw new NotOnRecordException($"There is no rig {Words.Quote(named)}."),
     };
 
     private static Sessions.SessionsClient Client(Visitor visitor) => new(visitor.To(Chosen(visitor)));
@@ -40,7 +38,8 @@ internal static class LiveRoutes
         var glimpse = await Peek(visitor);
         var status = await Views.Fragment<LiveStatus, SessionStatus?>(visitor.Context, glimpse?.Status);
         var details = glimpse is null ? "" : await Views.Fragment<LiveDetails, SessionGlimpse>(visitor.Context, glimpse);
-        return Views.Data(new LiveNow(status, details, glimpse?.Status.State is "running" or "paused" ? TracesOf(glimpse) : null));
+        var state = glimpse?.Status is { State: "running" or "paused" } under ? under.Trials == 0 ? "continuous" : under.State : null;
+        return Views.Data(new LiveNow(status, details, state is null ? null : TracesOf(glimpse!), state));
     }
 
     /// <summary>Null where no session is under way.</summary>
@@ -71,6 +70,8 @@ internal static class LiveRoutes
             "note" => sessions.NoteAsync(new() { Text = visitor.Field("text") }),
             "pause" => sessions.PauseAsync(new()),
             "resume" => sessions.ResumeAsync(new()),
+            "mark" => sessions.MarkAsync(new() { Label = visitor.Field("label"), Ends = visitor.Field("edge") == "ends" }),
+            "finish" => sessions.FinishAsync(new()),
             _ => throw new NotOnRecordException("There is no such action."),
         });
         return TypedResults.NoContent();
@@ -79,7 +80,7 @@ internal static class LiveRoutes
     // Where there are several rigs, only the live page knows which one is meant; from any other page all are stopped.
     private static async Task<IResult> Stop(Visitor visitor)
     {
-        var all = Rigs(visitor);
+        var all = RigPeers.Names(visitor);
         var rigs = all.Contains(visitor.Field("rig")) ? [visitor.Field("rig")] : all;
         var parts = (await Task.WhenAll(rigs.Select(rig => StopOne(visitor, rig)))).SelectMany(ofRig => ofRig).ToList();
         var isOff = rigs.Count > 0 && parts.TrueForAll(one => one.Part.Ok);
@@ -99,5 +100,6 @@ internal static class LiveRoutes
         }
     }
 
-    private sealed record LiveNow(string Status, string Details, TraceSet? Traces);
+    /// <param name="State">Which controls apply: running, paused or continuous.</param>
+    private sealed record LiveNow(string Status, string Details, TraceSet? Traces, string? State);
 }

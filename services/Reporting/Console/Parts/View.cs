@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Lims.Contracts;
 using Lims.Reporting.Core.Pages;
 using Microsoft.AspNetCore.Components;
@@ -14,7 +15,7 @@ public abstract class View<TModel> : ComponentBase
     public TModel Model { get; set; } = default!;
 }
 
-internal static class Views
+internal static partial class Views
 {
     public static IResult Page<TView, TModel>(TModel model, int status = StatusCodes.Status200OK) where TView : View<TModel> =>
         new RazorComponentResult<TView>(Given(model)) { StatusCode = status };
@@ -30,6 +31,16 @@ internal static class Views
     public static IResult Data<T>(T value) => Results.Json(value, Json.Options);
 
     public static MarkupString AsMarkup(this Html html) => new(html.ToString());
+
+    public static string Minute(string time) => $"{DateTimeOffset.Parse(time):yyyy-MM-dd HH:mm} UTC";
+
+    public static IEnumerable<string> NamesOf<T>() where T : struct, Enum => Enum.GetValues<T>().Select(value => value.Name());
+
+    /// <summary>A service's sentence without its closing advice on a command, for a page that has a button for that.</summary>
+    public static string Plainly(string sentence) => Advice().Replace(sentence, ".");
+
+    [GeneratedRegex(@"; [^;`]*`lims [^`]*`[^;`]*\.$")]
+    private static partial Regex Advice();
 
     private static Dictionary<string, object?> Given<TModel>(TModel model) => new() { [nameof(View<>.Model)] = model };
 }

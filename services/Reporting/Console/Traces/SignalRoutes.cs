@@ -32,7 +32,7 @@ internal static class SignalRoutes
         app.MapPost("/results/{id}/trials", RuleOnTrial).Like(Rights.RuleOnTrial);
     }
 
-    private static IBlobs Unerased(BlobStore blobs, About about) =>
+    public static IBlobs Unerased(BlobStore blobs, About about) =>
         blobs.IsErased(about.Recording!) ? throw new RefusedException("The signals were erased when their subject withdrew consent.")
             : blobs.Of(about.Recording!);
 
@@ -72,7 +72,7 @@ internal static class SignalRoutes
     private static async Task<IResult> Trial(Visitor visitor, string id, Ledger ledger, BlobStore blobs)
     {
         var history = await ledger.Analysis(id, visitor.Cancel);
-        var (deck, number) = (new TrialDeck(history), (int)(visitor.Number("trial") ?? 1));
+        var (deck, number) = (new TrialDeck(history), visitor.Whole("trial") ?? 1);
         // A ruling that was made a moment ago may not have reached the ledger.
         var excluded = visitor.Field("ruled") is { Length: > 0 } ruled ? ruled == "exclude" : deck.IsExcluded(number);
         var traces = deck.Traces(number, Unerased(blobs, history.About));
@@ -81,14 +81,14 @@ internal static class SignalRoutes
 
     private static async Task<IResult> RuleOnTrial(Visitor visitor, string id, Ledger ledger)
     {
-        var (history, number) = (await ledger.Analysis(id, visitor.Cancel), (int)(visitor.Number("trial") ?? 0));
-        await new V1.Recordings.RecordingsClient(visitor.To(Services.Acquisition)).RuleOnTrialAsync(new()
+        var (history, number) = (await ledger.Analysis(id, visitor.Cancel), visitor.Whole("trial") ?? 0);
+        await visitor.Recordings().RuleOnTrialAsync(new()
         {
             RecordingId = history.About.Recording,
             Time = new TrialDeck(history).TimeOf(number),
             Restore = visitor.Field("ruling") == "restore",
             Reason = visitor.Field("reason"),
         });
-        return Results.Redirect(Addresses.Address($"/results/{history.Id}/trials", ("trial", number), ("ruled", visitor.Field("ruling"))));
+        return visitor.GoTo(Addresses.Address($"/results/{history.Id}/trials", ("trial", number), ("ruled", visitor.Field("ruling"))));
     }
 }

@@ -16,7 +16,9 @@ internal static class Stamps
     private const string TimeStamping = "1.3.6.1.5.5.7.3.8";
 
     public static bool IsWanted(TrailEvent e) =>
-        e.Is<StudyPlanned>() || (e.Is<AnalysisSigned>() && e.As<AnalysisSigned>().Meaning == Meaning.Approved);
+        e.Is<StudyPlanned>()
+        || (e.Is<AnalysisSigned>() && e.As<AnalysisSigned>().Meaning == Meaning.Approved)
+        || (e.Is<ResultsSigned>() && e.As<ResultsSigned>().Meaning == Meaning.Approved);
 
     public static X509Certificate2Collection Authorities(IEnumerable<string> pems)
     {

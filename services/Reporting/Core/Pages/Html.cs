@@ -22,7 +22,7 @@ internal sealed class Html
 
     /// <summary>A table whose cells are text, numbers or markup.</summary>
     public static Html Table(IEnumerable<object> heads, IEnumerable<IEnumerable<object?>> rows) => Of($"""
-        <div class="scroll"><table><thead><tr>{heads.Select(head => Of($"<th scope=\"col\">{head}</th>"))}</tr></thead>
+        <div class="scroll" tabindex="0"><table><thead><tr>{heads.Select(head => Of($"<th scope=\"col\">{head}</th>"))}</tr></thead>
         <tbody>{Later(rows.Select(row => Of($"<tr>{row.Select(cell => Of($"<td>{cell}</td>"))}</tr>\n")))}</tbody></table></div>
         """);
 

@@ -40,6 +40,8 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
                 n => $"{Words.People(n)} had no sham, so anything else that came with the stimulus could cause a response."),
             .. WarningKind.All.Where(kind => kind.AgainstResponse is not null)
                 .Select(kind => (kind, With(kind), (Func<int, string>)(n => $"For {Words.People(n)}, {kind.AgainstResponse}."))),
+            (WarningKind.VoidCalibration, With(WarningKind.VoidCalibration),
+                n => $"For {Words.People(n)}, the rig's calibration was voided afterwards, so the dose is in doubt."),
             (WarningKind.Guessed, Blind?.IsBroken == true ? 1 : 0, _ => Blind!.Sentence()),
             (WarningKind.Phantom, primary.Taken.Count(LacksPhantom), n => $"It takes {Words.Count(n, "import")} without the plan's phantom run."),
             (WarningKind.Markers, layouts > 1 ? layouts : 0, n => $"The recordings were analysed with {n} different choices of markers."),

@@ -24,6 +24,8 @@ internal sealed class SessionRecord(AnalysisHistory history)
 
     public bool IsMixed => session.Latest<SessionStarted>()?.Protocol.Settings().Session?.Order == BlockOrder.Mixed;
 
+    public List<FieldValue> Answers => FieldValue.InForce(visit.OfType<VisitFieldsRecorded>());
+
     /// <summary>What the sham shares with the field, and so what it can rule out.</summary>
     public string ShamInWords => session.Latest<SessionStarted>() switch
     {

@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Pages;
 using Lims.Signals;
 
@@ -17,7 +18,7 @@ internal sealed class Standing(AnalysisHistory history)
 
     public bool Erased => history.OfRecording.Any(e => e.Is<SignalsErased>());
 
-    public string Name => signatures.Count == 0 ? "unsigned" : signatures.Max(signature => signature.Data.Meaning).Name();
+    public string Name => SignOff.Standing(signatures.Select(signature => signature.Data.Meaning));
 
     /// <summary>What must be said above the verdict.</summary>
     public IEnumerable<Warning> Notices()
@@ -32,6 +33,7 @@ internal sealed class Standing(AnalysisHistory history)
         foreach (var repeated in history.OfRecording.All<SamplesRepeated>()) yield return new(WarningKind.Repeated, repeated.Sentence());
         if (history.Request.Plan is { Layout: not { Onset: null, Sham: null } } plan && MarkerRoles.AreSwapped(plan.Protocol.Settings(), plan.Layout))
             yield return new(WarningKind.SwappedMarkers, $"The analysis takes {plan.Layout.InWords}, against their meaning in the protocol.");
+        foreach (var doubt in history.OfSession.All<CalibrationDoubted>()) yield return new(WarningKind.VoidCalibration, doubt.Sentence());
         if (Erased) yield return new(WarningKind.Erased, "The subject withdrew consent, and the signals were erased.");
     }
 

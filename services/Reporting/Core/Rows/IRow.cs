@@ -15,7 +15,7 @@ internal interface IRow
 }
 
 /// <summary>Something that a person said or set.</summary>
-internal sealed record Remark(string Time, string Actor, string Sentence)
+public sealed record Remark(string Time, string Actor, string Sentence)
 {
     public string Date => Time[..10];
 

@@ -22,4 +22,7 @@ internal sealed record PoolingRow(string Id, string Study, string Since, string 
             .SelectMany(both => both.Where(row => row.Latest is not null))
             .OrderBy(row => row.Since, StringComparer.Ordinal),
     ];
+
+    /// <summary>The latest of a study's finished requests. One that took the latest analyses never replaces the others unasked.</summary>
+    public static PoolingRow? Current(IEnumerable<PoolingRow> finished) => finished.OrderBy(row => row.Latest == false).LastOrDefault();
 }

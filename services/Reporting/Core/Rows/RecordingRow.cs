@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
@@ -10,6 +11,16 @@ namespace Lims.Reporting.Core.Rows;
 internal sealed record RecordingRow(
     string Id, string Study, string Since, string Subject, string StudyName, RecordingSummary Summary, bool Erased, RecordingRow.Course? First) : IRow
 {
+    public static string[] Unapproved { get; } = ["unsigned", "reviewed"];
+
+    public static string[] WithResult { get; } = [.. Unapproved, "approved", "retracted"];
+
+    /// <summary>What lists are narrowed by: arriving, running, held, failed, erased, or else the standing of the result.</summary>
+    public string Stage { get; init; } = Erased ? "erased" : First?.State == AnalysisState.Done ? First.Standing : First?.State.Name() ?? "arriving";
+
+    /// <param name="name">A stage, "unapproved", or empty for all.</param>
+    public static string[] StagesOf(string name) => name switch { "" => [], "unapproved" => Unapproved, _ => [name] };
+
     /// <summary>Null where the recording's seal is not among its events.</summary>
     public static RecordingRow? Of(IReadOnlyList<TrailEvent> events)
     {
@@ -22,15 +33,19 @@ internal sealed record RecordingRow(
         return new(about.Recording!, Streams.Fold(about.Study!), opening.Time, Streams.Fold(about.Subject!), about.Study!, summary, erased, first);
     }
 
+    /// <summary>With the first analysis's own summary, which has its doubts beside the verdict.</summary>
+    public RecordingRow Beside(IEnumerable<AnalysisRow> analyses) =>
+        First?.State == AnalysisState.Done ? this with { First = First with { Outcome = analyses.First(one => one.Id == First.Analysis).Summary } } : this;
+
     /// <param name="Outcome">Null while it runs.</param>
-    internal sealed record Course(string Analysis, AnalysisState State, string Stage, string? Outcome, bool Retracted)
+    internal sealed record Course(string Analysis, AnalysisState State, string Stage, string? Outcome, string Standing)
     {
         public static Course Of(string analysis, IEnumerable<TrailEvent> events)
         {
             var own = events.Where(e => e.About.Analysis == analysis).ToList();
             var (state, stage) = Progress.Of(own);
             var outcome = state == AnalysisState.Running ? null : own.First(Closing.Ends).Sentence();
-            return new(analysis, state, stage, outcome, own.All<AnalysisSigned>().Any(signed => signed.Meaning == Meaning.Retracted));
+            return new(analysis, state, stage, outcome, SignOff.Standing(own.All<AnalysisSigned>().Select(signed => signed.Meaning)));
         }
     }
 }

@@ -11,8 +11,10 @@ internal static class ConductSections
         <h2>The plan</h2>
         {(conduct.Plan is { } plan ? Plan(plan, stamp) : Exploratory)}
         <h2>From enrolled to analysed</h2>
-        <ol class="flow" aria-label="The flow of people">{conduct.Flow.Select(Step)}</ol>
+        {Diagram(conduct.Flow)}
         """);
+
+    public static Html Diagram(IEnumerable<FlowStep> flow) => Html.Of($"<ol class=\"flow\" aria-label=\"The flow of people\">{flow.Select(Step)}</ol>");
 
     public static Html Departures(StudyConduct conduct) => Html.Of($"""
         <h2>Departures and doubts</h2>

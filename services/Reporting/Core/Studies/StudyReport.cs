@@ -1,6 +1,8 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
@@ -19,6 +21,10 @@ internal sealed record StudyReport(
 
     /// <summary>Of each rig that made one of the recordings.</summary>
     public IReadOnlyList<PhantomRecord> Phantoms { get; init; } = [];
+
+    public IReadOnlyList<TrailEvent> Signatures { get; init; } = [];
+
+    public string Standing => SignOff.Standing(Signatures.All<ResultsSigned>().Select(signed => signed.Meaning));
 
     public Report Render()
     {
@@ -42,6 +48,8 @@ internal sealed record StudyReport(
             <ul class="note">{result.Notes.Select(note => Html.Of($"<li>{note}</li>"))}</ul>
             {Safety.Section()}
             {(conduct is null ? Html.Empty : StudyMethods.Of(ofPrimary, conduct.Plan?.Plan))}
+            <h2>Signatures</h2>
+            {(Signatures.Count == 0 ? Html.Of($"<p>Nobody has signed these results.</p>") : Html.Table(["When (UTC)", "Who", "What"], Signatures.Select(Cells)))}
             <h2>What went in</h2>
             <p>The study's results have been computed {Words.Count(Times, "time")}. {Rule()}</p>
             {(result.LeftOut.Count == 0 ? Html.Empty
@@ -52,8 +60,11 @@ internal sealed record StudyReport(
             """));
     }
 
-    private IEnumerable<string> Banners()
+    /// <summary>What must be said above the result.</summary>
+    public IEnumerable<string> Banners()
     {
+        foreach (var (e, signed) in Signatures.WithEnvelopes<ResultsSigned>().Where(one => one.Data.Meaning == Meaning.Retracted))
+            yield return $"Retracted by {e.Actor} on {e.At:yyyy-MM-dd}: {signed.Reason}";
         var simulated = Result.Entries.Count(entry => entry.Simulated);
         if (simulated == Result.Entries.Count) yield return ReportPage.AllSimulated;
         else if (simulated > 0) yield return $"Of the {Result.Entries.Count} recordings, {simulated} {(simulated == 1 ? "is" : "are")} simulated.";
@@ -64,6 +75,8 @@ internal sealed record StudyReport(
         foreach (var artifact in Phantoms.Select(rig => rig.Banner).OfType<string>()) yield return artifact;
         if (AdverseEventSummary.Headline(Safety.Adverse) is { } harm) yield return harm;
     }
+
+    private static string[] Cells(TrailEvent signed) => [$"{signed.At:yyyy-MM-dd HH:mm}", signed.Actor, signed.Sentence()];
 
     private string Rule() => Result.Plan is not null && !Result.Warnings.Any(warning => warning.Is(WarningKind.PostHoc))
         ? "The tables take the analyses of the primary result."

@@ -26,6 +26,9 @@ internal sealed record StudyResult(
     /// <summary>As they stand when the results are asked for. They are no part of the sealed results.</summary>
     public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
 
+    /// <summary>The same holds for this: unsigned, reviewed, approved or retracted.</summary>
+    public string? Standing { get; init; }
+
     public static StudyResult From(string id, string study, StudyAnalysisRequested request, StudyAnalyzed found) => new(
         id, study, request.Protocol.Name, request.Entries.Any(entry => entry.Simulated), found.Summary,
         request.Warnings, found.Notes, request.Entries, request.LeftOut, found.Evoked, found.Factors)

@@ -50,7 +50,9 @@ internal sealed class TidyTables : IDisposable
         var key = new { Analysis = result.Id, result.Subject, result.Simulated };
         var subject = history.OfSubject.Latest<SubjectRegistered>();
         var visit = new { history.Recording.Visit, Exposure = StudyEntries.Exposure(history), result.Cointegration?.AggregateFactor };
-        yield return ("analyses", Row(key, subject, visit, result));
+        var answers = new SessionRecord(history).Answers;
+        yield return ("analyses", Row(key, subject, visit, result, new JsonObject(answers.Select(Column))));
+        foreach (var answer in answers) yield return ("visit-fields", Row(key, new { visit.Visit }, answer));
         foreach (var warning in result.Warnings) yield return ("warnings", Row(key, warning));
         foreach (var bound in result.Sensitivity?.Values ?? []) yield return ("sensitivity", Row(key, bound));
         foreach (var lead in history.Own.All<LeadLeftOut>()) yield return ("leads-left-out", Row(key, lead));
@@ -77,6 +79,9 @@ internal sealed class TidyTables : IDisposable
         foreach (var seizure in dc.Seizures) yield return ("dc-seizures", Row(key, seizure));
         foreach (var transient in dc.Transients) yield return ("dc-transients", Row(key, transient));
     }
+
+    private static KeyValuePair<string, JsonNode?> Column(FieldValue answer) =>
+        new($"field_{answer.Name}", (JsonNode?)answer.Number ?? (JsonNode?)answer.Yes ?? answer.Text);
 
     private static IEnumerable<(string Table, JsonObject Row)> Rows(StudyResult result)
     {

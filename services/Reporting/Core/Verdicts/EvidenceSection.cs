@@ -36,7 +36,7 @@ internal sealed class EvidenceSection(ReportPage page, AnalysisHistory history, 
         and "corrected" also for every field block and stimulus; that one decides, at {protocol.Permutation.Alpha}. "Beyond sham" is the p that the
         field's change is the stronger, before the same correction.</p>
         {UnwarnedBars().Select(sentence => Html.Of($"<p class=\"note\">{sentence}</p>"))}
-        {(blobs is null ? [] : Figures(new(history, protocol, blobs)).ToList().Select(page.Place))}
+        {Figures().ToList().Select(page.Place)}
         """);
 
     private IEnumerable<string> UnwarnedBars() =>
@@ -45,8 +45,10 @@ internal sealed class EvidenceSection(ReportPage page, AnalysisHistory history, 
     private static string P(double? p) => p is null ? "–" : Words.P(p.Value);
 
     /// <summary>Every comparison with a change, or else the one that came nearest.</summary>
-    private IEnumerable<Figure> Figures(VerdictFigures figures)
+    public IEnumerable<Figure> Figures()
     {
+        if (blobs is null) yield break;
+        var figures = new VerdictFigures(history, protocol, blobs);
         yield return figures.NullDistributions();
         var findings = history.Own.Latest<VerdictReached>()!.Findings;
         var shown = findings.Where(finding => finding.Outcome != VerdictOutcome.None).DefaultIfEmpty(findings.MinBy(finding => finding.P)!);

@@ -16,6 +16,7 @@ internal sealed class TrialDeck
     private readonly AnalysisHistory history;
     private readonly Protocol protocol;
     private readonly List<Card> cards;
+    private readonly Dictionary<BlobRef, Tensor> read = [];
 
     private sealed record Card(double Time, PreparedBlock? Block, int Index);
 
@@ -44,7 +45,7 @@ internal sealed class TrialDeck
     {
         var card = Find(number);
         if (protocol is not EvokedProtocol evoked) return AsRecorded(card.Time, ((ErpProtocol)protocol).Average, blobs);
-        var epochs = blobs.ReadArray(card.Block!.Epochs);
+        if (!read.TryGetValue(card.Block!.Epochs, out var epochs)) read[card.Block.Epochs] = epochs = blobs.ReadArray(card.Block.Epochs);
         var (count, samples, rateHz) = (epochs.Shape[3], epochs.Shape[4], evoked.Conditioning.RateHz);
         IEnumerable<float?> Joined(int lead) => Enumerable.Range(0, count)
             .SelectMany(epoch => epochs.Row(0, lead, card.Index, epoch).ToArray().Select((value, i) => i == samples - 1 ? null : (float?)value));

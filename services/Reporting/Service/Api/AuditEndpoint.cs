@@ -2,6 +2,7 @@ using Grpc.Core;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Audit;
@@ -13,8 +14,8 @@ using Lims.V1;
 namespace Lims.Reporting.Service.Api;
 
 internal sealed class AuditEndpoint(
-    Ledger ledger, LedgerWriter writer, StudyLog studyLog, Archive archive, Rebuild rebuild, Seals seals, TimeAuthority authority, EventLog log,
-    TimeProvider clock) : Audit.AuditBase
+    Ledger ledger, StudyLog studyLog, Archive archive, Signer signer, Rebuild rebuild, Seals seals, TimeAuthority authority, TimeProvider clock)
+    : Audit.AuditBase
 {
     public override async Task GetLog(AuditRequest request, IServerStreamWriter<Event> responseStream, ServerCallContext context)
     {
@@ -48,13 +49,9 @@ internal sealed class AuditEndpoint(
 
     public override async Task<Added> Sign(SignRequest request, ServerCallContext context)
     {
-        var (meaning, signer, cancel) = (Json.Choice<Meaning>(request.Meaning, "The meaning"), context.Actor(), context.CancellationToken);
-        var history = await ledger.Analysis(request.Id, cancel);
-        var stream = Streams.Analysis(Services.Reporting, history.Id);
-        var added = await log.Add(
-            stream, new(signer, history.About), signed => SignOff.Decide(history, signed, signer, meaning, request.Reason.Trim().OrNull()), cancel);
-        await writer.Add(added, cancel);
-        return added.ToAdded();
+        var (meaning, inviter) = (Json.Choice<Meaning>(request.Meaning, "The meaning"), LocalIssuer.InviterOf(context.GetHttpContext().User));
+        var asked = new Signing(context.Actor(), meaning, request.Reason.Trim().OrNull(), inviter);
+        return (await signer.Sign(request.Id, asked, context.CancellationToken)).ToAdded();
     }
 
     public override async Task<RebuildReply> Rebuild(RebuildRequest request, ServerCallContext context) =>

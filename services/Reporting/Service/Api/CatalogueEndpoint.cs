@@ -1,5 +1,7 @@
 using Grpc.Core;
 using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
@@ -8,7 +10,7 @@ using Lims.V1;
 
 namespace Lims.Reporting.Service.Api;
 
-internal sealed class CatalogueEndpoint(Lists lists) : Catalogue.CatalogueBase
+internal sealed class CatalogueEndpoint(Lists lists, Ledger ledger, RigLedger rigs) : Catalogue.CatalogueBase
 {
     public override async Task<StudyList> ListStudies(ListStudiesRequest request, ServerCallContext context)
     {
@@ -28,6 +30,9 @@ internal sealed class CatalogueEndpoint(Lists lists) : Catalogue.CatalogueBase
         };
         var details = Calls.ToMessage<StudyDetails>(Json.Write(outline));
         details.Plans.AddRange(study.Plans.Select(Json.Write));
+        var own = await ledger.InStream(Streams.Study(study.Name), cancel);
+        details.Forms.AddRange(own.All<ConsentFormAdded>().Select(form => form.Version));
+        details.VisitFields.AddRange(VisitFieldDefined.InForce(own).Select(Json.Write));
         if (request.Brief) return details;
 
         var all = new ListInStudyRequest { Study = request.Study };
@@ -47,6 +52,15 @@ internal sealed class CatalogueEndpoint(Lists lists) : Catalogue.CatalogueBase
     {
         var (page, total) = await PageOf<RecordingRow>(request, context.CancellationToken);
         return new() { Recordings = { page.Rows.Select(row => ToMessage(row.Summary)) }, NextPageToken = page.Next, Total = total };
+    }
+
+    public override async Task<EquipmentRecords> GetEquipment(EquipmentRequest request, ServerCallContext context) =>
+        new() { Rigs = { (await rigs.All(context.CancellationToken)).Select(Json.Write) } };
+
+    public override async Task<UseList> ListUses(UsesRequest request, ServerCallContext context)
+    {
+        var uses = await rigs.Uses(await rigs.Named(request.Rig, context.CancellationToken), request.Of, context.CancellationToken);
+        return new() { Uses = { uses.Select(use => Calls.ToMessage<Use>(Json.Write(use))) } };
     }
 
     // Field by field, since the way through JSON takes most of a long list's time.

@@ -55,7 +55,11 @@ internal sealed class StudiesEndpoint(
 
     private async Task<V1.StudyResult> Reply(StudyRow study, string id, CancellationToken cancel)
     {
-        var result = await results.Result(study, id, cancel) with { AdverseEvents = await lists.AdverseEvents(study, cancel) };
+        var result = await results.Result(study, id, cancel) with
+        {
+            AdverseEvents = await lists.AdverseEvents(study, cancel),
+            Standing = SignOff.Standing((await ledger.InStream(Streams.Results(id), cancel)).All<ResultsSigned>().Select(signed => signed.Meaning)),
+        };
         // Writing straight to a string would leave buffers of the result's size in the shared pool, one for each thread.
         await using var json = ScratchFile.Create();
         await JsonSerializer.SerializeAsync(json, result, Json.Options, cancel);

@@ -7,6 +7,7 @@ internal static class AuditingSetup
         .AddSingleton(seals.Key)
         .AddSingleton<Stores>()
         .AddSingleton<Archive>()
+        .AddSingleton<Signer>()
         .AddSingleton<Rebuild>()
         .AddSingleton<CheckpointCopies>()
         .AddSingleton<CheckpointReader>()

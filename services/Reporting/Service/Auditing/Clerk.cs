@@ -30,7 +30,7 @@ internal sealed class Clerk(Ledger ledger, LedgerWriter writer, EventLog log, Ch
     private static bool NeedsCheckpoint(TrailEvent e) => e.About.Study is not null && e.Service switch
     {
         Services.Acquisition => true,
-        Services.RigControl => e.Is<SessionStarted>() || e.Is<SamplesDelivered>() || e.Is<AllocationRevealed>(),
+        Services.RigControl => e.Is<SessionStarted>() || e.Is<SamplesDelivered>() || e.Is<AllocationRevealed>() || e.Is<CalibrationDoubted>(),
         Services.Reporting => !e.Is<StudyCheckpointed>() && !e.Is<TimeStamped>(),
         _ => e.About.Analysis is null,
     };

@@ -50,7 +50,7 @@ internal sealed partial class Stamper(
             union all
             (select distinct on (stream) data -> 'event' from {table} where type = $2 order by stream, length(id) desc, id desc)
             """;
-        string[] types = [EventTypes.Of<StudyPlanned>(), EventTypes.Of<AnalysisSigned>()];
+        string[] types = [EventTypes.Of<StudyPlanned>(), EventTypes.Of<AnalysisSigned>(), EventTypes.Of<ResultsSigned>()];
         await foreach (var e in sql.Documents<TrailEvent>(query, [types, EventTypes.Of<StudyCheckpointed>()], cancel))
         {
             if (Verification.MatchesItsHash(e)) Notice(e);

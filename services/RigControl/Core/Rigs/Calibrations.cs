@@ -44,6 +44,7 @@ internal sealed class Calibrations
     public Reading InDate(OutputKind output, double? hz = null)
     {
         var mend = $"run `lims rig calibrate {output.Name()} --drive …{(hz is null ? "" : $" --hz {hz:0.###}")}`";
+        if (readings.LastIsVoid(output, hz)) throw new RefusedException($"The last calibration of the {output.Name()} was voided; {mend}.");
         var latest = Latest(output, hz) ?? throw new RefusedException($"{WhyNone(output, hz)}; {mend}.");
         var expiry = latest.Envelope.At.AddDays(rig.CalibrationDays);
         return now <= expiry ? latest : throw new RefusedException($"The calibration of the {output.Name()} ran out on {expiry:yyyy-MM-dd}; {mend}.");

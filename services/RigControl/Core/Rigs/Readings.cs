@@ -22,6 +22,7 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
     private static readonly TimeSpan DriveHolds = TimeSpan.FromHours(12);
 
     private readonly List<Reading> all = [.. InOrder(history)];
+    private readonly HashSet<string> voided = [.. history.All<CalibrationVoided>().Select(e => e.Calibration.Id)];
 
     public static bool Agrees(Level level, Level reference) => !Calibrations.Exceeds(Math.Abs(level.Linear - reference.Linear), Tolerance * reference.Linear);
 
@@ -34,8 +35,10 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
     };
 
     /// <summary>Oldest first, at any frequency if none is given. Sound is calibrated once for all tones.</summary>
-    public List<Reading> Of(OutputKind output, double? hz) =>
-        all.FindAll(reading => reading.Data.Output == output && (hz is null || output == OutputKind.Sound || IsNear(reading.Data.FrequencyHz, hz.Value)));
+    public List<Reading> Of(OutputKind output, double? hz) => [.. Taken(output, hz).Where(reading => !voided.Contains(reading.Envelope.Id))];
+
+    /// <summary>An earlier reading does not come back into force then: the rig may have been changed since.</summary>
+    public bool LastIsVoid(OutputKind output, double? hz) => Taken(output, hz).LastOrDefault() is { } last && voided.Contains(last.Envelope.Id);
 
     /// <summary>The last reading before this one that is not of the same drive.</summary>
     public Reading? Before(Reading reading) => Of(reading.Data.Output, reading.Data.FrequencyHz)
@@ -58,8 +61,15 @@ internal sealed class Readings(RigFile rig, IReadOnlyList<TrailEvent> history, M
         new(reading.Drive, reading.FrequencyHz, reading.Measured, reading.Wiring, reading.Device, DriveBehind(reading, cancelled: true, now)?.Monitor);
 
     /// <summary>The last reading of the sham on the wiring and device of a field's calibration.</summary>
-    public (TrailEvent? Envelope, ShamCalibrated Data) ShamBeside(OutputCalibrated field) => history.WithEnvelopes<ShamCalibrated>()
-        .LastOrDefault(sham => (sham.Data.Wiring, sham.Data.Device) == (field.Wiring, field.Device) && IsNear(sham.Data.FrequencyHz, field.FrequencyHz));
+    public (TrailEvent? Envelope, ShamCalibrated Data) ShamBeside(OutputCalibrated field)
+    {
+        var last = history.WithEnvelopes<ShamCalibrated>()
+            .LastOrDefault(sham => (sham.Data.Wiring, sham.Data.Device) == (field.Wiring, field.Device) && IsNear(sham.Data.FrequencyHz, field.FrequencyHz));
+        return last.Envelope is { } e && voided.Contains(e.Id) ? default : last;
+    }
+
+    private IEnumerable<Reading> Taken(OutputKind output, double? hz) =>
+        all.Where(reading => reading.Data.Output == output && (hz is null || output == OutputKind.Sound || IsNear(reading.Data.FrequencyHz, hz.Value)));
 
     private static bool IsNear(double hz, double other) => Math.Abs((hz / other) - 1) <= FrequencyTolerance;
 

@@ -13,12 +13,15 @@ internal sealed record TotalExposure(string Level, double FrequencyHz, double Se
 internal sealed record SessionOutline(
     string Protocol, IReadOnlyList<Stretch> Timeline, double Seconds, IReadOnlyList<TotalExposure> Exposures, IReadOnlyList<string> Warnings)
 {
+    /// <summary>Those of the warnings that would stop a session.</summary>
+    public IReadOnlyList<string> Obstacles { get; init; } = [];
+
     /// <param name="calibrations">Null where no rig is at hand; the drives are then left out.</param>
     public static SessionOutline Of(SessionDesign design, Calibrations? calibrations)
     {
         SessionRules.Check(design);
         var timeline = Enumerable.Range(0, design.Settings.Visits).SelectMany(visit => TimelineOf(design, visit)).ToList();
-        var warnings = new List<string>();
+        var (warnings, obstacles) = (new List<string>(), new List<string>());
         var exposures = Needs(design).Select(need =>
         {
             double? drive = null;
@@ -32,10 +35,14 @@ internal sealed record SessionOutline(
             catch (RefusedException refusal)
             {
                 warnings.Add(refusal.Message);
+                obstacles.Add(refusal.Message);
             }
             return new TotalExposure($"{need.Level}", need.Hz, need.Seconds, drive, need.Output.DriveUnit());
         }).ToList();
-        return new(design.Protocol.Name, timeline, timeline.Max(stretch => stretch.StartSeconds + stretch.Seconds), exposures, [.. warnings.Distinct()]);
+        return new(design.Protocol.Name, timeline, timeline.Max(stretch => stretch.StartSeconds + stretch.Seconds), exposures, [.. warnings.Distinct()])
+        {
+            Obstacles = [.. obstacles.Distinct()],
+        };
     }
 
     /// <summary>Each level that the protocol uses, with its total time over all visits.</summary>

@@ -18,9 +18,17 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
 
     public override async Task<SessionPlan> Plan(PlanSessionRequest request, ServerCallContext context)
     {
-        var protocol = await starter.Resolve(request.Study, request.Protocol, context.CancellationToken);
-        var (calibrations, _) = await records.Read(context.CancellationToken);
-        return Calls.ToMessage<SessionPlan>(Json.Write(SessionOutline.Of(SessionDesign.Of(protocol.Settings(), request.Level), calibrations)));
+        var cancel = context.CancellationToken;
+        var protocol = await starter.Resolve(request.Study, request.Protocol, cancel);
+        var design = SessionDesign.Of(protocol.Settings(), request.Level);
+        var plan = Calls.ToMessage<SessionPlan>(Json.Write(SessionOutline.Of(design, (await records.Read(cancel)).Calibrations)));
+        if (request.Subject == "") return plan;
+
+        var obstacles = await starter.Obstacles(new() { Study = request.Study, Subject = request.Subject }, protocol, design, cancel);
+        if (desk.Running is { } running) obstacles.Add($"Rig {rig.File.Name} is in use by session {running.Spool.Header.Id}.");
+        plan.Obstacles.AddRange(obstacles);
+        plan.Warnings.AddRange(obstacles);
+        return plan;
     }
 
     public override async Task<SessionStatus> Start(StartSessionRequest request, ServerCallContext context) =>

@@ -31,6 +31,7 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
         if (request.Confirm.Length > LongestReason) throw new RefusedException($"The reason is longer than the limit of {LongestReason:N0} characters.");
 
         if (request.Sham) (await records.Read(cancel)).Calibrations.NeedSwitch(output);
+        var meter = (await records.Inventory(cancel)).Meter(request.Meter);
         var (reply, measured) = (new CalibrateReply(), request.Measured.OrNull());
         string? identity = null;
         async Task<Calibrations> Known()
@@ -61,12 +62,13 @@ internal sealed class Bench(LoadedRig rig, Guard guard, RigRecords records)
 
         if (request.Sham)
         {
-            reply.Events.Add((await records.Add(actor, (await Known()).RecordSham(request.Drive, hz, measured ?? ""), cancel)).ToMessage());
+            var left = (await Known()).RecordSham(request.Drive, hz, measured ?? "") with { Meter = meter };
+            reply.Events.Add((await records.Add(actor, left, cancel)).ToMessage());
             if ((await Known()).ShamProblem(hz) is { } problem) reply.Warnings.Add(problem);
             return reply;
         }
 
-        var reading = (await Known()).Record(output, request.Drive, hz, measured ?? "", request.Confirm.Trim().OrNull());
+        var reading = (await Known()).Record(output, request.Drive, hz, measured ?? "", request.Confirm.Trim().OrNull()) with { Meter = meter };
         reply.Events.Add((await records.Add(actor, reading, cancel)).ToMessage());
         reply.Warnings.AddRange((await Known()).WarningsOf(output).Select(warning => warning.Message));
         var ceiling = rig.File.CeilingOf(output);

@@ -32,6 +32,7 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         if (rig.File.Coils?.Switch is not null)
             outputs.Add(new() { Name = "energised sham", Ok = true, Detail = ShamState(calibrations) });
         if (rig.File.Trigger is not null) outputs.Add(await Try("trigger", CheckTrigger));
+        outputs.AddRange((await records.Inventory(cancel)).Obstacles.Select(overdue => new CheckedPart { Name = "certificate", Detail = overdue }));
         var inputs = await CheckInputs(calibrations, cancel);
         var latestTests = history.WithEnvelopes<BenchTested>().GroupBy(test => test.Data.Kind).Select(tests => tests.Last());
         var phantoms = history.WithEnvelopes<PhantomRunKept>().GroupBy(run => run.Data.Protocol)

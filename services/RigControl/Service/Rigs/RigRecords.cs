@@ -11,10 +11,13 @@ internal sealed class RigRecords(LoadedRig rig, EventLog log, TimeProvider clock
 {
     public async Task<(Calibrations Calibrations, IReadOnlyList<TrailEvent> History)> Read(CancellationToken cancel)
     {
-        var described = new RigDescribed(rig.File.Name, rig.File.Simulated, [.. rig.File.Outputs], rig.Hash, rig.Source);
+        var described = new RigDescribed(rig.File.Name, rig.File.Simulated, [.. rig.File.Outputs], rig.Hash, rig.Source)
+        {
+            CalibrationDays = rig.File.CalibrationDays,
+        };
         var history = await log.Append(
             Streams.Rig(rig.File.Name), new(Services.ActorOf(Services.RigControl), new()), known =>
-                known.Latest<RigDescribed>()?.Hash == rig.Hash ? [] : [described], cancel);
+                known.Latest<RigDescribed>() is { CalibrationDays: not null } last && last.Hash == rig.Hash ? [] : [described], cancel);
         return (new(rig.File, history, clock.GetUtcNow(), rig.Model), history);
     }
 
@@ -22,5 +25,14 @@ internal sealed class RigRecords(LoadedRig rig, EventLog log, TimeProvider clock
     {
         await Read(cancel);
         return (await log.Append(Streams.Rig(rig.File.Name), new(actor, new()), _ => [happened], cancel))[^1];
+    }
+
+    public async Task<Inventory> Inventory(CancellationToken cancel) => new((await Read(cancel)).History, clock.GetUtcNow());
+
+    /// <summary>Returns what the decision added.</summary>
+    public async Task<IReadOnlyList<TrailEvent>> Decide(string actor, Func<Inventory, IEnumerable<IEvent>> decide, CancellationToken cancel)
+    {
+        await Read(cancel);
+        return await log.Add(Streams.Rig(rig.File.Name), new(actor, new()), history => decide(new(history, clock.GetUtcNow())), cancel);
     }
 }

@@ -32,6 +32,9 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
 
     public OpenSession? Running => Latest is { Live: not null } latest && latest.Spool.Latest<SessionEnded>() is null ? latest : null;
 
+    /// <summary>Whether a spool still has events to add to its session's stream.</summary>
+    public bool IsDelivering => sessions.Values.Any(session => !session.Delivered);
+
     public OpenSession? Find(string id) => id.Length == 0 ? Latest : sessions.GetValueOrDefault(id);
 
     /// <summary>Holds the rig for a check or a calibration. The token is cancelled by a stop.</summary>

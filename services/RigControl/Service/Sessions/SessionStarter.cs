@@ -1,4 +1,5 @@
 using System.Security.Cryptography;
+using Grpc.Core;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
@@ -45,6 +46,7 @@ internal sealed class SessionStarter(
         var design = SessionDesign.Of(protocol.Settings(), request.Level);
         SessionRules.Check(design);
         var (calibrations, history) = await records.Read(cancel);
+        if (!request.Phantom && new Inventory(history, clock.GetUtcNow()).Obstacles.FirstOrDefault() is { } overdue) throw new RefusedException(overdue);
         var needs = SessionOutline.Needs(design).ToList();
         var identities = await guard.ResetAll(needs.ConvertAll(need => need.Output));
         foreach (var (output, identity) in identities) calibrations.Connected(output, identity);
@@ -97,6 +99,36 @@ internal sealed class SessionStarter(
         }
     }
 
+    /// <summary>What would keep this subject out of a session, impedances apart. It touches no hardware, and records nothing.</summary>
+    public async Task<List<string>> Obstacles(SubjectKey key, FrozenProtocol protocol, SessionDesign design, CancellationToken cancel)
+    {
+        var (history, now) = ((await records.Read(cancel)).History, clock.GetUtcNow());
+        List<Dose> levels = [.. SessionOutline.Needs(design).Select(need => new Dose(need.Output, need.Level, need.Hz, Drive: 0))];
+        var lacking = new PhantomRuns(rig.File, history, protocol, levels).Lacking(now);
+        var asked = new AdmitRequest { Key = key, ImpedanceOverride = "They may be measured later.", PhantomLacking = lacking ?? "" };
+        await TellExposure(asked, design, protocol, cancel);
+
+        List<string> obstacles = [.. new Inventory(history, now).Obstacles];
+        try
+        {
+            await Intake.RehearseAsync(asked, cancellationToken: cancel);
+            return obstacles;
+        }
+        catch (RpcException refusal) when (refusal.StatusCode == StatusCode.FailedPrecondition)
+        {
+            return [.. obstacles, refusal.Status.Detail];
+        }
+    }
+
+    private async Task TellExposure(AdmitRequest asked, SessionDesign design, FrozenProtocol protocol, CancellationToken cancel)
+    {
+        (asked.ProtocolYaml, asked.ExposureSeconds) = (protocol.Source, ExposureTime.Planned(design));
+        foreach (var earlier in await allocations.SessionsOf(asked.Key.Study, asked.Key.Subject, cancel))
+        {
+            if (ExposureTime.Given(await log.Read(Streams.Session(earlier), cancel)) is { } seconds) asked.EarlierExposureSeconds[earlier] = seconds;
+        }
+    }
+
     private IEnumerable<Warning> Unchecked(IEnumerable<OutputKind> silent) => silent
         .Select(output => $"The generator of the {output.Name()}, which this session does not use, did not confirm that it is off.")
         .Concat(rig.GuardIsApart ? [] : [OwnGuard.Warning])
@@ -133,11 +165,8 @@ internal sealed class SessionStarter(
     {
         var (id, key) = (RandomNumberGenerator.GetHexString(16, lowercase: true), asked.Key);
         var allocation = await allocations.Draw(design, key.Study, key.Subject, id, cancel);
-        (asked.Session, asked.ProtocolYaml, asked.ExposureSeconds) = (id, started.Protocol.Source, ExposureTime.Planned(design));
-        foreach (var earlier in await allocations.SessionsOf(key.Study, key.Subject, cancel))
-        {
-            if (ExposureTime.Given(await log.Read(Streams.Session(earlier), cancel)) is { } seconds) asked.EarlierExposureSeconds[earlier] = seconds;
-        }
+        asked.Session = id;
+        await TellExposure(asked, design, started.Protocol, cancel);
         var admission = Json.Read<TrailEvent>((await Intake.AdmitAsync(asked, cancellationToken: cancel)).Event);
         await allocations.Store(allocation, cancel);
 

@@ -12,6 +12,9 @@ internal sealed class AuthSettings
     /// <summary>A PEM file with the public key of a local installation's issuer.</summary>
     public string? PublicKeyFile { get; set; }
 
+    /// <summary>Its private key, with which Reporting invites people and renews their sign-ins.</summary>
+    public string? IssuerKeyFile { get; set; }
+
     public string Audience { get; set; } = DefaultAudience;
 
     public string RoleClaim { get; set; } = "roles";

@@ -22,10 +22,16 @@ internal static class Routes
         ["lims.v1.Laboratory/RegisterStudy"] = [Operator, Analyst],
         ["lims.v1.Laboratory/FreezeProtocol"] = [Operator, Analyst],
         ["lims.v1.Laboratory/PlanStudy"] = [Analyst],
+        ["lims.v1.Laboratory/DefineVisitField"] = [Operator, Analyst],
         ["lims.v1.Laboratory/WithdrawConsent"] = [Operator, Admin],
         ["lims.v1.Laboratory/SetLimits"] = [Operator, Analyst, Admin],
         ["lims.v1.Laboratory/RecordAdverseEvent"] = [Operator, Admin],
         ["lims.v1.Laboratory/ReviewAdverseEvent"] = [Admin],
+        ["lims.v1.Documents/AddForm"] = [Operator, Analyst],
+        ["lims.v1.Documents/GetFormFile"] = People,
+        ["lims.v1.Documents/AttachScan"] = [Operator],
+        ["lims.v1.Documents/GetScan"] = [Admin],
+        ["lims.v1.Recordings/Inspect"] = [Operator, Analyst],
         ["lims.v1.Recordings/Import"] = [Operator, Analyst],
         ["lims.v1.Recordings/RuleOnTrial"] = [Analyst],
         ["lims.v1.Recordings/RuleOnLead"] = [Analyst],
@@ -35,6 +41,7 @@ internal static class Routes
         ["lims.v1.Rig"] = [Operator],
         ["lims.v1.Rig/ListRigs"] = People,
         ["lims.v1.Rig/Stop"] = People,
+        ["lims.v1.Equipment"] = [Operator],
         ["lims.v1.Sessions"] = [Operator],
         ["lims.v1.Sessions/Plan"] = [Operator, Analyst],
         ["lims.v1.Sessions/Unblind"] = [Admin],
@@ -46,6 +53,7 @@ internal static class Routes
         ["lims.v1.Studies/GetEntries"] = [Analyst, Auditor],
         ["lims.v1.Audit"] = [Analyst, Auditor],
         ["lims.v1.Audit/Rebuild"] = [Admin],
+        ["lims.v1.People"] = [Admin],
     };
 
     /// <param name="route">A gRPC method's path, or a service's name.</param>

@@ -8,11 +8,19 @@ internal static class Uploads
 {
     /// <summary>Sends a recording's files to Acquisition, piece by piece.</summary>
     /// <param name="sent">Is told the size of each piece.</param>
-    public static async Task<ImportReply> Import(
+    public static Task<ImportReply> Import(
         this Recordings.RecordingsClient acquisition, ImportDetails details, IAsyncEnumerable<(string Name, Stream Content)> files, Action<int>? sent,
+        CancellationToken cancel) => Send(acquisition.Import(cancellationToken: cancel), details, files, sent, cancel);
+
+    public static Task<FileSummary> Inspect(
+        this Recordings.RecordingsClient acquisition, ImportDetails details, IAsyncEnumerable<(string Name, Stream Content)> files, CancellationToken cancel) =>
+        Send(acquisition.Inspect(cancellationToken: cancel), details, files, sent: null, cancel);
+
+    private static async Task<TReply> Send<TReply>(
+        AsyncClientStreamingCall<ImportRequest, TReply> call, ImportDetails details, IAsyncEnumerable<(string Name, Stream Content)> files, Action<int>? sent,
         CancellationToken cancel)
     {
-        using var import = acquisition.Import(cancellationToken: cancel);
+        using var import = call;
         var buffer = new byte[Calls.PieceBytes];
         if (!await Write(new() { Details = details })) return await import;
         await foreach (var (name, content) in files.WithCancellation(cancel))

@@ -4,7 +4,7 @@ using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Studies;
 using Lims.Signals;
 
-namespace Lims.Offline;
+namespace Lims.Reporting.Core.Studies;
 
 internal static class StudyTables
 {

@@ -66,5 +66,6 @@ spec:
         - method: { service: lims.v1.Catalogue }
         - method: { service: lims.v1.Studies }
         - method: { service: lims.v1.Audit }
+        - method: { service: lims.v1.People }
         - headers: [{ name: lims-service, value: reporting }]
       backendRefs: [{ name: lims-reporting, port: 5000 }]

@@ -10,7 +10,7 @@ namespace Lims.Tests.Installed;
 [Collection<InTheLab>]
 public class ConsoleTests(Lab lab)
 {
-    private const string Markup = "<img src=x onerror=alert(1)>";
+    private const string Markup = Pages.Markup;
 
     private static async Task Upload(IPage page, string name, byte[] bytes, string protocol)
     {
@@ -21,6 +21,7 @@ public class ConsoleTests(Lab lab)
         await page.DispatchEventAsync(".drop", "drop", new { dataTransfer = dropped });
         foreach (var (field, value) in new[] { ("study", Markup), ("subject", "S1"), ("protocol", protocol) }) await page.FillAsync($"[name={field}]", value);
         await page.CheckAsync("[name=create]");
+        await page.Sees("#preview", bytes.Length > 4 ? "field-on" : "not an EEG recording");
         await page.Fits("upload");
         await page.Press("Upload");
     }
@@ -36,7 +37,7 @@ public class ConsoleTests(Lab lab)
         await Upload(page, $"{Markup}.edf", await File.ReadAllBytesAsync(lab.NewRecording(response: true), Cancel), "rf-erp-2010");
         await page.Sees("#summary", "has no lead");
         await page.Follow("Recordings");
-        await page.Sees("tbody tr", "failed in preprocessing");
+        await page.Sees(".recordings li", "failed in preprocessing");
         await page.Fits("recordings");
         await page.Follow("Retry");
         await page.FillAsync("[name=reason]", Markup);
@@ -44,20 +45,47 @@ public class ConsoleTests(Lab lab)
         await page.Press("Analyse");
         await page.Sees("#summary", "A response was found");
 
+        await page.Unfold("Show the cascade");
         await page.Locator("a.effect").First.PressAsync("Enter");
         await page.Sees("#cell", "an effect");
         Assert.True(await page.Locator("#cell img").EvaluateAsync<bool>("async img => (await img.decode(), img.naturalWidth > 0)"));
         await page.Fits("result");
         await (await page.RunAndWaitForPopupAsync(() => page.Follow("Report"))).Sees("h1", Markup);
-        foreach (var list in new[] { "", "subjects", "recordings" })
+        foreach (var list in new[] { "", "studies", "subjects", "recordings" })
         {
             await page.GotoAsync($"/{list}?q={Uri.EscapeDataString(Markup[..8])}");
-            await page.Sees("tbody", Markup);
+            await page.Sees("main .card", Markup);
             await Expect(page.Locator("img")).ToHaveCountAsync(0);
             await page.Fits($"list-{list}");
         }
         await page.GotoAsync("/recordings?q=%25");
         await page.Sees("main", "Nothing matches");
+    }
+
+    [Fact]
+    public async Task An_upload_takes_the_options_of_import()
+    {
+        await using var browser = await Browser.Start();
+        var page = await browser.SignIn(lab.As("anna", Roles.Analyst));
+        await File.WriteAllTextAsync(lab.Folder["own.yaml"], Edited("electric-2009", ("name: electric-2009", "name: own")).Source, Cancel);
+        await File.WriteAllTextAsync(lab.Folder["events.csv"], "onset,label\n3,cough\n", Cancel);
+        await page.Follow("Upload");
+        foreach (var fold in await page.Locator("#upload summary").AllAsync()) await fold.ClickAsync();
+        await page.SetInputFilesAsync("#protocol-file", lab.Folder["own.yaml"]);
+        await page.SetInputFilesAsync("#events", lab.Folder["events.csv"]);
+        await page.FillAsync("[name=map]", "O1=O2,O2=O1");
+        await page.SetInputFilesAsync("#files", lab.NewRecording());
+        await page.Sees("#preview", "cough");
+
+        await page.Send("Upload", ("study", "options"), ("subject", "S1"), ("create", "yes"), ("visit", "2"), ("bad-lead", "P4"), ("sham", "none-such"));
+        await page.Sees("h1", "Result of S1");
+        var log = await lab.Log("options");
+        JsonNode Data(string type) => log.Single(e => e["type"].Text() == type)["data"]!;
+        Assert.Equal((2, "O2"), ((int)Data("recording-sealed")["visit"]!, Data("recording-sealed")["reading"]!["map"]!["O1"].Text()));
+        Assert.NotNull(Data("recording-sealed")["reading"]!["events"]);
+        Assert.Contains("P4", Data("lead-ruled")["channel"].Text());
+        var plan = Data("analysis-requested")["plan"]!;
+        Assert.Equal(("own", "none-such"), (plan["protocol"]!["name"].Text(), plan["layout"]!["sham"].Text()));
     }
 
     [Fact]
@@ -79,6 +107,12 @@ public class ConsoleTests(Lab lab)
         Assert.InRange(values.Count(value => value is null) / (double)values.Count, 0.3, 0.9);
         await Expect(page.Locator("#traces canvas")).ToBeVisibleAsync();
         await page.Fits("live");
+
+        var (pause, resume) = (page.GetByText("Pause", new() { Exact = true }), page.GetByText("Resume", new() { Exact = true }));
+        await Expect(resume).ToBeHiddenAsync();
+        await pause.ClickAsync();
+        await Expect(resume).ToBeVisibleAsync();
+        await Expect(pause).ToBeHiddenAsync();
         await page.Mouse.WheelAsync(0, 5000);
         await Expect(page.Locator(".stop button")).ToBeInViewportAsync();
         await page.Press("Stop the rig");
@@ -101,6 +135,7 @@ public class ConsoleTests(Lab lab)
         await page.Fits("signals");
 
         await page.Follow("Review trials");
+        await page.Follow("Enlarge trial 1");
         await page.Locator("#traces canvas").WaitForAsync();
         await page.Keyboard.PressAsync("ArrowRight");
         await page.Sees("h1", "Trial 2 of");
@@ -113,7 +148,7 @@ public class ConsoleTests(Lab lab)
         await page.FillAsync("[name=reason]", "without the cough");
         await page.Press("Analyse");
         await page.Sees("#summary", "A response was found");
-        await page.Sees(".warnings", "ost hoc");
+        await page.Sees(".banner:has-text('Post hoc')", "analysis 2 of 2");
         var second = await lab.Json("result", new Uri(page.Url).Segments[^1]);
         Assert.Equal(first["blocks"].Items().Sum(block => (int)block["trials"]!) - 1, second["blocks"].Items().Sum(block => (int)block["trials"]!));
 
@@ -123,6 +158,9 @@ public class ConsoleTests(Lab lab)
     private async Task Audit(IPage page, string id)
     {
         await page.GotoAsync($"/audit?id={id}");
+        await page.Sees("#acts", "Excluded a trial: a cough");
+        Assert.InRange(await page.Locator("#acts li").CountAsync(), 5, 10);
+        await page.Follow("Every event");
         await page.Fits("audit");
         await page.Locator("[name=at]").PressAsync("Home");
         await page.Sees("#then", "after event 1 of");
@@ -133,9 +171,6 @@ public class ConsoleTests(Lab lab)
             await page.Fits(button);
             await page.Follow("Back to the trail");
         }
-        await page.SelectOptionAsync("[name=meaning]", "approved");
-        await page.Press("Sign");
-        await page.Sees("#then", "approved");
         await (await page.RunAndWaitForDownloadAsync(() => page.Follow("Export the bundle"))).SaveAsAsync(lab.Folder["console.zip"]);
         await new Terminal().Json("audit", "verify", lab.Folder["console.zip"]);
 

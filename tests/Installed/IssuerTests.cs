@@ -8,6 +8,7 @@ using Lims.Hosting;
 using Lims.Hosting.Access;
 using Lims.Installation;
 using Lims.V1;
+using Microsoft.Playwright;
 
 namespace Lims.Tests.Installed;
 
@@ -17,7 +18,7 @@ public class IssuerTests(Lab lab)
     [Fact]
     public async Task The_console_the_command_line_and_a_service_all_sign_in_at_a_real_issuer()
     {
-        await lab.Json("study", "create", "remote");
+        var (analysis, _) = await lab.Analysed("remote");
         await using var browser = await Browser.Start();
         var replica = new LocalService(lab.Home, lab.Setup, Services.Reporting, "reporting-oidc");
         replica.ClaimPorts();
@@ -29,6 +30,7 @@ public class IssuerTests(Lab lab)
             {
                 ["Lims__Auth__PublicKeyFile"] = null,
                 ["Lims__Auth__Authority"] = issuer.Address,
+                ["Lims__Peers__reporting"] = gateway,
                 ["Console__Address"] = console,
                 ["Console__ClientId"] = "lims-console",
                 ["Console__ClientSecret"] = "secret",
@@ -37,6 +39,7 @@ public class IssuerTests(Lab lab)
             var page = await browser.Open(console);
             await page.Follow("Sign in with your organisation's account");
             await page.Sees("header", "Sign out ada");
+            await RenewsAndAsksAgainToSign(page, analysis);
             Assert.Equal(422, (await page.GotoAsync("/sign-in/back?code=x&state=y"))!.Status);
 
             var user = await LogIn(browser, gateway, issuer.Address);
@@ -53,6 +56,20 @@ public class IssuerTests(Lab lab)
         {
             await replica.Daemon.Stop(Cancel);
         }
+    }
+
+    private static async Task RenewsAndAsksAgainToSign(IPage page, string analysis)
+    {
+        await Eventually(async () => await page.ReloadAsync() is not null && (await page.InnerTextAsync("header")).Contains("Live"), "a renewed token");
+
+        await page.GotoAsync($"/results/{analysis}");
+        await page.Follow("Approve");
+        await page.Follow("Confirm who you are");
+        await page.Press("It is me");
+        await page.Press("Sign");
+        await page.Sees("#signatures h2", "approved");
+        await page.Follow("Retract");
+        await page.Sees("main", "Confirm who you are");
     }
 
     private static async Task RenewsAndLeaves(Terminal user)

@@ -128,13 +128,13 @@ public class ReadModelTests(Lab lab)
     public async Task A_ledger_without_rows_fills_them_at_the_start()
     {
         await lab.Analysed("unfilled");
-        var (shown, page) = (await lab.Json("study", "show", "unfilled"), await lab.Page("/audit?id=unfilled"));
+        var (shown, page) = (await lab.Json("study", "show", "unfilled"), await lab.Page("/audit?id=unfilled&at=now"));
         await new Daemon(lab.Home, Services.Reporting).Stop(Cancel);
         foreach (var table in new[] { "tally", "study", "subject", "recording", "analysis" })
             await lab.Sql($"delete from reporting_views.mt_doc_{table} where study = 'UNFILLED'");
         await lab.Json("up");
         Assert.True(JsonNode.DeepEquals(shown, await lab.Json("study", "show", "unfilled")));
-        Assert.Equal(page, await lab.Page("/audit?id=unfilled"));
+        Assert.Equal(page, await lab.Page("/audit?id=unfilled&at=now"));
     }
 
     [Fact]

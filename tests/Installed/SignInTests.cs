@@ -61,4 +61,16 @@ public sealed class SignInTests(Lab lab) : IDisposable
         await lab.Json("up");
         Assert.Equal(HttpStatusCode.NotFound, (await Post(browser, $"{Console}/live/other", "formKey", key)).StatusCode);
     }
+
+    [Theory, InlineData(true), InlineData(false)]
+    public async Task The_owners_sign_in_outlasts_its_token_and_one_that_was_given_a_term_does_not(bool isOwners)
+    {
+        var (keys, term) = (new Keys(lab.Home), TimeSpan.FromSeconds(6));
+        var token = isOwners ? keys.Issuer.ForOwner("olga", term) : keys.Token("olga", [Roles.Operator], term);
+        var (browser, key, _) = await SignedIn(token);
+
+        using var lims = lab.Connect(token);
+        await Eventually(async () => await Record.ExceptionAsync(async () => await lims.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel)) is not null, "the token to run out");
+        Assert.Equal(isOwners ? HttpStatusCode.NotFound : HttpStatusCode.Unauthorized, (await Post(browser, $"{Console}/live/other", "formKey", key)).StatusCode);
+    }
 }

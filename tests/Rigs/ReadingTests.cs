@@ -155,4 +155,19 @@ public class ReadingTests
 
         Assert.Contains(Known().WarningsOf(weak), warning => warning.Message.Contains("36% of 0.05 µT rms could pass unseen"));
     }
+
+    [Fact]
+    public void A_voided_reading_brings_no_earlier_one_back_and_disputes_no_later_one()
+    {
+        Drive(0.1);
+        Read(0.1, "4 uT");
+        Drive(0.2);
+        Read(0.2, "80 uT", confirmed: "it looked right");
+        Add([.. new Inventory(history, now).Void(history.Count, "a decimal point")]);
+        Assert.Contains("was voided", Refusal(() => FiveMicrotesla()));
+
+        Drive(0.2);
+        Read(0.2, "8 uT");
+        Assert.Equal(0.125, FiveMicrotesla().Drive, 1e-9);
+    }
 }

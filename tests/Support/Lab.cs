@@ -147,3 +147,7 @@ public sealed class Lab : Terminal, IAsyncLifetime
 /// <summary>Tests that share the installation run one at a time, since some of them kill its parts.</summary>
 [CollectionDefinition(DisableParallelization = true)]
 public sealed class InTheLab : ICollectionFixture<Lab>;
+
+/// <summary>Each of these classes starts an empty installation of its own.</summary>
+[CollectionDefinition(DisableParallelization = true)]
+public sealed class InANewLab;

@@ -74,7 +74,8 @@ internal sealed class StudyBench(ScratchLab lab, int recordings, Action<object> 
         using var pages = new PageTimer(lab);
         string[] fixedPages =
         [
-            "/", "/subjects", "/subjects?q=S77", "/recordings", $"/recordings?page={recordings / 25}", $"/recordings?study={Study}&q=S77",
+            "/", "/studies", "/?q=S77", $"/study?study={Study}", $"/subject?study={Study}&subject=S77", $"/audit?id={Study}&at=now",
+            "/subjects", "/subjects?q=S77", "/recordings", $"/recordings?page={recordings / 25}", $"/recordings?study={Study}&q=S77",
             $"/results/{middle.Recording}", $"/results/{middle.Recording}/report", $"/audit?id={middle.Analyses[0]}", $"/audit?id={Study}",
         ];
         foreach (var address in fixedPages) print(await pages.Time(_ => address));

@@ -44,8 +44,9 @@ internal sealed class DemoStudy(string name, Connection technician, Connection a
         for (var person = 1; person < Planned; person++)
         {
             Output.Progress($"Visit {person} of {Planned - 1}…");
-            var recording = await Visit(await Enrol(person), person);
-            if (person <= Reviewed) analyses.Add((await analyst.Recordings.CompleteReviewAsync(new() { RecordingId = recording })).AnalysisId);
+            var ended = await Visit(await Enrol(person), person);
+            analyses.Add(ended.Analysis);
+            if (person <= Reviewed) analyses.Add((await analyst.Recordings.CompleteReviewAsync(new() { RecordingId = ended.Recording })).AnalysisId);
         }
         await Enrol(Planned);
         await technician.Laboratory.RecordAdverseEventAsync(
@@ -104,8 +105,7 @@ internal sealed class DemoStudy(string name, Connection technician, Connection a
         return key;
     }
 
-    /// <returns>The recording, once it is ready for its review.</returns>
-    private async Task<string> Visit(SubjectKey key, int person)
+    private async Task<SessionStatus> Visit(SubjectKey key, int person)
     {
         await technician.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4, ["O1"] = 6.5 } });
         var scenario = new Scenario { Head = new() { Seed = HeadOptions.AnySeed, FieldResponse = HeadOptions.PlantedMicrovolts }, Speed = 1000 };
@@ -117,7 +117,6 @@ internal sealed class DemoStudy(string name, Connection technician, Connection a
         await technician.Laboratory.RecordImpedancesAsync(new() { Key = key, After = true, Kilohms = { ["all"] = 5 } });
         await technician.Laboratory.RecordInterviewAsync(new() { Key = key, Guess = person % 2 == 0 ? "field-first" : "sham-first" });
         await technician.Laboratory.CloseVisitAsync(new() { Key = key });
-        await analyst.Await(ended.Analysis, cancel);
-        return ended.Recording;
+        return ended;
     }
 }

@@ -49,7 +49,7 @@ internal static class EquipmentCommands
     private static void Show(Output output, RigRecord rig)
     {
         output.Line($"Rig {rig.Name}");
-        foreach (var device in rig.Devices) output.Line(device.Now.Sentence());
+        foreach (var device in rig.Devices) output.Line(device.Latest.Sentence());
         output.Table(["No.", "Day", "Of", "Drive", "Read", "Meter", ""], rig.Calibrations.Select(one => new object?[]
         {
             one.Number, $"{one.At:yyyy-MM-dd}", one.Series, $"{one.Drive:G4}", one.Measured, one.Meter, one.Voided is null ? "" : "voided",

@@ -11,7 +11,7 @@ public sealed record DueItem(string What, DateOnly Day);
 
 /// <param name="Since">When it was first registered.</param>
 /// <param name="Until">When it was retired, if it is.</param>
-public sealed record Device(EquipmentRegistered Now, DateTimeOffset Since, DateTimeOffset? Until);
+public sealed record Device(EquipmentRegistered Latest, DateTimeOffset Since, DateTimeOffset? Until);
 
 public sealed record PhantomEntry(DateTimeOffset At, string Protocol, string Finding, string? Analysis);
 
@@ -25,7 +25,7 @@ public sealed record RigRecord(
     private const int DaysUntilForgotten = 30;
 
     public IEnumerable<string> Meters =>
-        Devices.Where(device => device.Now is { Kind: EquipmentKind.Meter, Retired: false }).Select(device => device.Now.Name);
+        Devices.Where(device => device.Latest is { Kind: EquipmentKind.Meter, Retired: false }).Select(device => device.Latest.Name);
 
     internal static RigRecord Of(IReadOnlyList<TrailEvent> rig, DateTimeOffset now)
     {
@@ -43,11 +43,11 @@ public sealed record RigRecord(
     /// <param name="of">A calibration's number, or a device's name.</param>
     internal Func<SessionUse, bool> UsersOf(string of)
     {
-        var device = Devices.FirstOrDefault(one => Streams.Fold(one.Now.Name) == Streams.Fold(of));
-        if (device is { Now.Kind: not EquipmentKind.Meter })
+        var device = Devices.FirstOrDefault(one => Streams.Fold(one.Latest.Name) == Streams.Fold(of));
+        if (device is { Latest.Kind: not EquipmentKind.Meter })
             return use => Streams.Fold(use.Rig) == Streams.Fold(Name) && DateTimeOffset.Parse(use.Time) is var time && time >= device.Since && !(time > device.Until);
 
-        var read = Calibrations.Where(one => device is null ? $"{one.Number}" == of.Trim() : one.Meter == device.Now.Name);
+        var read = Calibrations.Where(one => device is null ? $"{one.Number}" == of.Trim() : one.Meter == device.Latest.Name);
         var ids = read.Select(one => $"{Streams.Rig(Name)}/{one.Number}").ToHashSet();
         return device is not null || ids.Count > 0
             ? use => ids.Overlaps(use.RigRecords)
@@ -67,11 +67,11 @@ public sealed record RigRecord(
 
     private static IEnumerable<DueItem> DevicesDue(List<Device> devices, IReadOnlyList<TrailEvent> rig)
     {
-        foreach (var device in devices.Select(device => device.Now).Where(device => device is { Retired: false, Due: not null }))
+        foreach (var device in devices.Select(device => device.Latest).Where(device => device is { Retired: false, Due: not null }))
             yield return new($"Certificate of {device.Name}", device.Due!.Value);
         foreach (var last in rig.All<MaintenanceRecorded>().Where(done => done.NextDue is not null).GroupBy(done => done.Equipment).Select(all => all.Last()))
         {
-            if (!devices.Exists(device => device.Now.Retired && device.Now.Name == last.Equipment))
+            if (!devices.Exists(device => device.Latest.Retired && device.Latest.Name == last.Equipment))
                 yield return new($"Maintenance of {last.Equipment ?? "the rig"}", last.NextDue!.Value);
         }
     }

@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Contracts;
 using Lims.Contracts.Events;

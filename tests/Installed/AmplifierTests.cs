@@ -9,7 +9,7 @@ using Lims.Simulators.Rigs;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class AmplifierTests(Lab lab)
 {
     private static string BenchRig => $$"""

@@ -4,7 +4,7 @@ using Lims.Contracts.Protocols;
 namespace Lims.Tests.Installed;
 
 /// <summary>An operator's slips at the bench. Each test leaves the lab's rig truly calibrated again.</summary>
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class CalibrationTests(Lab lab)
 {
     private static readonly FrozenProtocol FiveMicrotesla =

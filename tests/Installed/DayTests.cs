@@ -5,7 +5,7 @@ using Microsoft.Playwright;
 namespace Lims.Tests.Installed;
 
 /// <summary>From an empty installation to an approved result, in the browser alone. Every name that can be is markup.</summary>
-[Collection<InANewLab>]
+[Collection<InANewLab>, Trait("lane", "rig")]
 public class DayTests(Lab lab) : IClassFixture<Lab>
 {
     private const string Study = Pages.Markup, Passphrase = "a long passphrase";
@@ -135,11 +135,15 @@ public class DayTests(Lab lab) : IClassFixture<Lab>
         await page.TabTo("O1", "6,5\n");
         await page.Sees("#next", "Plan, dose and start");
         await page.Fits("day-start");
+        var staleStart = await page.GetAttributeAsync("#start form", "action");
         await page.TabTo($"{Pages.Markup} is in the rig", " \n");
 
         await page.Sees("#status", "Go on with the visit");
         await page.TabTo("Go on with the visit", "\n");
         await page.Sees("#next", "Impedances after");
+        await page.EvaluateAsync("action => document.querySelector('.card form').setAttribute('action', action)", staleStart);
+        await page.Send("Add the note", ("text", "This is the start's form of another tab."));
+        await page.Sees("[role=alert]", "The visit has moved on");
         await page.TabTo("All others", "5\n");
         await page.Sees("#next", "Closing interview");
         await page.Fits("day-interview");

@@ -3,7 +3,7 @@ using Lims.Contracts.Protocols;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class EquipmentTests(Lab lab)
 {
     [Fact]

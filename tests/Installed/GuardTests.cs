@@ -6,7 +6,7 @@ using Lims.Signals;
 namespace Lims.Tests.Installed;
 
 /// <summary>RigControl and the guard are killed and stopped in the middle of a stimulus of 20 s. The simulator's log is the judge.</summary>
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class GuardTests(Lab lab)
 {
     private const string Guard = LocalGuard.Name;

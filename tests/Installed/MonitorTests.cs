@@ -9,7 +9,7 @@ using Lims.RigControl.Service.Rigs;
 namespace Lims.Tests.Installed;
 
 /// <summary>What the generators cannot know of: fields that nobody ordered, a knob that was turned, an interlock.</summary>
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class MonitorTests(Lab lab)
 {
     private static readonly FrozenProtocol Magnetic = Edited("magnetic-2010", ("trials: 70", "trials: 12"));

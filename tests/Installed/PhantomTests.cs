@@ -6,7 +6,7 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class PhantomTests(Lab lab)
 {
     /// <summary>A protocol that no other test has run on the rig. The draw is not seeded, and its alpha keeps chance out of the test.</summary>

@@ -8,7 +8,7 @@ using Lims.Installation;
 namespace Lims.Tests.Installed;
 
 /// <summary>In real time, on the AC source, which has no timer: only the software can end its minute-long exposure.</summary>
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class SafetyTests(Lab lab)
 {
     private async Task<(Booth Booth, string Session)> Exposed()

@@ -10,7 +10,7 @@ using Lims.Simulators.Heads;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class SessionTests(Lab lab)
 {
     public static FrozenProtocol Brief { get; } = Edited("electric-2009", ("trials: 80", "trials: 12"), ("alertTones: 5", "alertTones: 1"));

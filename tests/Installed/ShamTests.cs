@@ -7,7 +7,7 @@ using Lims.Simulators.Rigs;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class ShamTests(Lab lab)
 {
     private static readonly Scenario Humming = new() { Speed = 100_000, CoilsHum = true, Head = new() { Seed = 7, AuditoryResponse = 20 } };

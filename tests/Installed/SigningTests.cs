@@ -42,6 +42,7 @@ public class SigningTests(Lab lab)
         var stale = (await desk.Pool()).Id;
         await desk.Import("S2", lab.NewRecording());
         Assert.Contains("has changed", await head.Refused("audit", "sign", stale, "--meaning", "approved"));
+        Assert.Contains(">outdated<", await lab.Page("/study?study=signed-results"));
 
         var current = (await desk.Pool()).Id;
         Assert.Contains("own work", await lab.Refused("audit", "sign", current, "--meaning", "approved"));
@@ -52,6 +53,20 @@ public class SigningTests(Lab lab)
         await lab.Json("audit", "export", "signed-results", "--out", lab.Folder["signed.zip"]);
         await lab.Json("audit", "verify", lab.Folder["signed.zip"]);
         Assert.Single((await lab.Json("audit", "log", lab.Folder["signed.zip"], "--type", "results-signed"))["events"].Items());
+    }
+
+    [Fact]
+    public async Task Enrolling_someone_does_not_shake_off_the_retraction_of_a_studys_results()
+    {
+        var desk = await StudyDesk.Open(lab, "retracted-results");
+        await desk.Import("S1", lab.NewRecording());
+        var first = (await desk.Pool()).Id;
+        await lab.Json("audit", "sign", first, "--meaning", "retracted", "--reason", "the caps were swapped");
+        await lab.Json("subject", "add", "S2", "--study", "retracted-results");
+        await Eventually(async () => (await desk.Pool()).Id != first, "other results");
+
+        Assert.Contains("the caps were swapped", (await desk.Pool()).Warnings[0].Message);
+        Assert.Contains($"other results {first} were retracted", await desk.Report());
     }
 
     [Fact]

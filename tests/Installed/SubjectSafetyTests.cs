@@ -2,7 +2,7 @@ using Lims.Contracts;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class SubjectSafetyTests(Lab lab)
 {
     private static string[] Of(Booth booth, string command, params string[] more) => ["subject", command, "S1", "--study", booth.Key.Study, .. more];

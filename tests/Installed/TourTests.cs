@@ -60,7 +60,8 @@ public class TourTests(Demo demo) : IClassFixture<Demo>
         var page = await browser.SignIn(lab.As("someone", role));
         Assert.Equal(waiting.Split('|'), await page.Locator("#waiting h2").AllInnerTextsAsync());
 
-        var (open, seen) = (new Queue<string>(["/", "/?q=simulated"]), new HashSet<string>());
+        // The search comes first, and leads to a recording that has its result.
+        var (open, seen) = (new Queue<string>(["/?q=simulated-1", "/"]), new HashSet<string>());
         while (open.TryDequeue(out var address))
         {
             if (!seen.Add(KindOf(address))) continue;

@@ -1,5 +1,7 @@
 using Lims.Acquisition.Core.Laboratory;
+using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Visits;
 using Lims.Signals;
@@ -29,7 +31,7 @@ public class VisitTests
 
     private FieldValue Answer(string name, string text) => new VisitFields(study).Read([new(name, text)]).Single();
 
-    private VisitGuide Guide(double hours = 0) => new(study, subject, session, "", Start.AddHours(hours));
+    private VisitGuide Guide(double hours = 0, string level = "500 V/m rms") => new(study, subject, session, ("", level), Start.AddHours(hours));
 
     private void Prepare() => Add(
         subject, new ConsentGiven(null), new VisitFieldsRecorded(1, [Answer("sleep", "7")]), new ImpedancesMeasured(1, Moment.Before, [new("all", 4)]));
@@ -129,5 +131,39 @@ public class VisitTests
         Prepare();
         Add(session, new SessionStarted("rig", true, Recordings.Electric, 1, "", [], []), new SessionEnded(outcome, 5, null));
         Assert.Equal((VisitStep.Impedances, mayStart), (Guide().Next, Guide().MayStart));
+    }
+
+    [Fact]
+    public void Nobody_gets_a_level_by_default_and_a_session_that_is_run_again_keeps_its_own()
+    {
+        Prepare();
+        Assert.Equal("Choose the level.", Guide(level: "").InTheWayOf(VisitStep.Start).Single());
+        Add(session, new SessionStarted("rig", true, Recordings.Electric, 1, "", [new(OutputKind.Plates, Level.Parse("1000 V/m"), 60, 1)], []));
+        Assert.Equal("1000 V/m rms", Guide(level: "").Level);
+    }
+
+    [Fact]
+    public void A_session_that_is_run_again_needs_an_interview_and_a_guess_of_its_own()
+    {
+        Add(subject, new SessionAdmitted("first", 1, null), new InterviewRecorded(1, false, null) { Guess = OrderGuess.FieldFirst });
+        Add(subject, new SessionAdmitted("second", 1, null));
+        Assert.False(Guide().IsDone(VisitStep.Interview));
+        Assert.Single(Person.Interview(sensed: false, null, OrderGuess.ShamFirst));
+    }
+
+    [Fact]
+    public void Tomorrows_answers_do_not_land_in_a_visit_that_was_left_open()
+    {
+        Prepare();
+        Assert.Contains("was on 1970-01-01", Refusal(() => Person.Answer([Answer("sleep", "5")], Start.AddHours(20))));
+        Assert.Equal(VisitStep.Close, Guide(hours: 20).Next);
+    }
+
+    [Fact]
+    public void A_plan_whose_protocol_no_rig_can_run_is_an_obstacle()
+    {
+        var forFiles = FrozenProtocol.From(Recordings.Electric.Source.Split("\nsession:")[0]);
+        Add(study, new ProtocolFrozen(forFiles, 2), new StudyPlanned(Made.Plan with { Protocol = forFiles }, 1, null));
+        Assert.Equal("The study has no protocol that a rig can run.", Guide().InTheWayOf(VisitStep.Electrodes).Single());
     }
 }

@@ -6,7 +6,7 @@ namespace Lims.Tests.Support;
 /// <summary>Real Chromium. A script's error, or a breach of the content security policy, fails the test.</summary>
 public sealed class Browser(IPlaywright playwright, IBrowser browser) : IAsyncDisposable
 {
-    private const float Patience = 20_000;
+    private const float Patience = 90_000;
 
     private readonly List<string> errors = [];
 

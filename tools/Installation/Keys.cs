@@ -1,9 +1,6 @@
-using System.Security.Cryptography;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Access;
-using Microsoft.IdentityModel.JsonWebTokens;
-using Microsoft.IdentityModel.Tokens;
 
 namespace Lims.Installation;
 

@@ -60,6 +60,19 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         return await InTurn(study, async () => take(await Report(study, id, cancel)), cancel);
     }
 
+    /// <summary>In sentences, as seen from the results with this id.</summary>
+    public async Task<List<string>> Retractions(StudyRow study, string id, CancellationToken cancel)
+    {
+        var type = EventTypes.Of<ResultsSigned>();
+        var retracted = from signed in (await ledger.Where(e => e.Type == type && e.Study == study.Id, cancel)).WithEnvelopes<ResultsSigned>()
+                        where signed.Data.Meaning == Meaning.Retracted
+                        let e = signed.Envelope
+                        orderby e.Time
+                        let what = e.Stream == Streams.Results(id) ? "Retracted" : $"The study's other results {Streams.IdOf(e.Stream)} were retracted"
+                        select $"{what} by {e.Actor} on {e.At:yyyy-MM-dd}: {signed.Data.Reason}";
+        return [.. retracted];
+    }
+
     /// <summary>The event that holds the results of an id; null where there are none.</summary>
     public async Task<TrailEvent?> Answer(string id, CancellationToken cancel) =>
         (await ledger.InStream(Streams.StudyAnalysis(Services.Statistics, id), cancel)).FirstOrDefault();
@@ -97,6 +110,7 @@ internal sealed class StudyResults(Ledger ledger, ReadModels models, Lists lists
         {
             PlanStamp = (await ledger.Where(entry => entry.Stream == stamps, cancel)).Latest<TimeStamped>(),
             Phantoms = phantoms,
+            Retractions = await Retractions(study, asked.Pooling, cancel),
             Signatures = await ledger.InStream(Streams.Results(asked.Pooling), cancel),
         };
 

@@ -29,10 +29,10 @@ internal sealed class Worklist(ReadModels models, Ledger ledger, Sql sql)
         return new(await rows.OrderByDescending(row => row.Since).Take(take).ToListAsync(cancel), await rows.CountAsync(cancel));
     }
 
-    public async Task<Few<VisitRow>> OpenVisits(int take, CancellationToken cancel)
+    public async Task<Few<VisitRow>> OpenVisits(string since, int take, CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
-        var rows = session.Query<VisitRow>().Where(row => row.IsOpen);
+        var rows = session.Query<VisitRow>().Where(row => row.IsOpen && row.Since.CompareTo(since) >= 0);
         return new(await rows.OrderByDescending(row => row.Since).Take(take).ToListAsync(cancel), await rows.CountAsync(cancel));
     }
 
@@ -48,15 +48,22 @@ internal sealed class Worklist(ReadModels models, Ledger ledger, Sql sql)
         return [.. open];
     }
 
-    /// <summary>The standing of each study's current results, by its folded name.</summary>
+    /// <summary>The standing of each study's current results, by its folded name; "outdated" where it has surely changed since.</summary>
     public async Task<Dictionary<string, string>> Standings(CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
         var type = EventTypes.Of<ResultsSigned>();
         var signed = (await ledger.Where(e => e.Type == type, cancel)).ToLookup(e => Streams.IdOf(e.Stream), e => e.As<ResultsSigned>().Meaning);
+        var changed = await LastChanges(cancel);
         return PoolingRow.Finished(await session.Query<PoolingRow>().ToListAsync(cancel))
             .GroupBy(row => row.Study)
-            .ToDictionary(rows => rows.Key, rows => SignOff.Standing(signed[PoolingRow.Current(rows)!.Pooling]));
+            .ToDictionary(rows => rows.Key, rows => Standing(PoolingRow.Current(rows)!));
+
+        string Standing(PoolingRow results) => SignOff.Standing(signed[results.Pooling]) switch
+        {
+            not "retracted" when string.CompareOrdinal(changed.GetValueOrDefault(results.Study), results.Since) > 0 => "outdated",
+            var standing => standing,
+        };
     }
 
     public async Task<List<StudyProgress>> Progress(IReadOnlyList<StudyRow> studies, CancellationToken cancel)
@@ -84,4 +91,15 @@ internal sealed class Worklist(ReadModels models, Ledger ledger, Sql sql)
             return new(study.Name, study.Title, enrolled.GetValueOrDefault(study.Id), With(0), With(plan?.Visits ?? 1), plan?.People, standing);
         }
     }
+
+    /// <summary>When each study last got an analysis, an amendment, a withdrawal or a doubt about its dose. Its report looks more closely.</summary>
+    private ValueTask<Dictionary<string, string>> LastChanges(CancellationToken cancel) => sql.Rows(
+        $"""
+        select study, max(time) from (
+            select study, since as time from {sql.Table<AnalysisRow>()}
+            union all select study, happened from {sql.Table<LedgerEntry>()} where type = any($1)) changes
+        group by 1
+        """,
+        [new[] { EventTypes.Of<StudyPlanned>(), EventTypes.Of<ConsentWithdrawn>(), EventTypes.Of<CalibrationDoubted>() }],
+        row => KeyValuePair.Create(row.GetString(0), row.GetString(1)), cancel).ToDictionaryAsync(cancellationToken: cancel);
 }

@@ -10,6 +10,9 @@ public sealed class Attendance(IReadOnlyList<TrailEvent> subject)
     /// <summary>Gel dries, so older impedances say nothing of this session.</summary>
     private static readonly TimeSpan ImpedancesHold = TimeSpan.FromHours(4);
 
+    /// <summary>After so long, what is entered is likelier to be of the next visit than of this one.</summary>
+    public static TimeSpan VisitLasts { get; } = TimeSpan.FromHours(16);
+
     /// <summary>0 before the first.</summary>
     public int Visit { get; } = subject.Latest<VisitOpened>()?.Visit ?? 0;
 
@@ -21,15 +24,21 @@ public sealed class Attendance(IReadOnlyList<TrailEvent> subject)
 
     public SessionAdmitted? Admitted => subject.All<SessionAdmitted>().LastOrDefault(admitted => admitted.Visit == Visit);
 
-    public List<InterviewRecorded> Interviews => [.. subject.All<InterviewRecorded>().Where(interview => interview.Visit == Visit)];
+    /// <summary>When the visit was opened, or its latest session admitted.</summary>
+    public DateTimeOffset? Since => subject.LastOrDefault(e => e.Is<VisitOpened>() || e.Is<SessionAdmitted>())?.At;
+
+    /// <summary>A session that is run again has a draw of its own, and so needs an interview of its own.</summary>
+    public List<InterviewRecorded> Interviews => [.. SinceAdmission.All<InterviewRecorded>().Where(interview => interview.Visit == Visit)];
 
     public List<FieldValue> Answers => FieldValue.InForce(subject.All<VisitFieldsRecorded>().Where(recorded => recorded.Visit == Visit));
 
-    public List<ImpedancesMeasured> ImpedancesAfter => [.. Measured(Moment.After).Select(measured => measured.Data)];
+    public List<ImpedancesMeasured> ImpedancesAfter => [.. Measured(SinceAdmission, Moment.After).Select(measured => measured.Data)];
+
+    private IEnumerable<TrailEvent> SinceAdmission => subject.Reverse().TakeWhile(e => !e.Is<SessionAdmitted>()).Reverse();
 
     /// <summary>Those that still hold at that time.</summary>
     public List<ImpedancesMeasured> ImpedancesBefore(DateTimeOffset now) =>
-        [.. Measured(Moment.Before).Where(measured => now - measured.Envelope.At < ImpedancesHold).Select(measured => measured.Data)];
+        [.. Measured(subject, Moment.Before).Where(measured => now - measured.Envelope.At < ImpedancesHold).Select(measured => measured.Data)];
 
     /// <summary>Why the subject's age keeps them out, or null.</summary>
     public string? AgeProblem(StudyLimited limits)
@@ -53,6 +62,6 @@ public sealed class Attendance(IReadOnlyList<TrailEvent> subject)
         if (Interviews.Count == 0) yield return "the closing interview";
     }
 
-    private IEnumerable<(TrailEvent Envelope, ImpedancesMeasured Data)> Measured(Moment when) =>
-        subject.WithEnvelopes<ImpedancesMeasured>().Where(measured => measured.Data.Visit == Visit && measured.Data.When == when);
+    private IEnumerable<(TrailEvent Envelope, ImpedancesMeasured Data)> Measured(IEnumerable<TrailEvent> events, Moment when) =>
+        events.WithEnvelopes<ImpedancesMeasured>().Where(measured => measured.Data.Visit == Visit && measured.Data.When == when);
 }

@@ -5,6 +5,7 @@ using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Installation;
+using Lims.Simulators.Heads;
 using Lims.Simulators.Rigs;
 using Lims.V1;
 
@@ -108,7 +109,10 @@ internal sealed class DemoStudy(string name, Connection technician, Connection a
     private async Task<SessionStatus> Visit(SubjectKey key, int person)
     {
         await technician.Laboratory.RecordImpedancesAsync(new() { Key = key, Kilohms = { ["all"] = 4, ["O1"] = 6.5 } });
-        var scenario = new Scenario { Head = new() { Seed = HeadOptions.AnySeed, FieldResponse = HeadOptions.PlantedMicrovolts }, Speed = 1000 };
+
+        // So few tones show only a strong response.
+        var head = new HeadSettings { Seed = HeadOptions.AnySeed, FieldResponse = HeadOptions.PlantedMicrovolts, AuditoryResponse = 30 };
+        var scenario = new Scenario { Head = head, Speed = 1000 };
         var session = await DemoCommand.StartWith(scenario, new() { Study = name, Subject = key.Subject }, technician, simulator, cancel);
         using var watch = technician.Sessions.Watch(new() { Session = session });
         var ended = await watch.ResponseStream.ReadAllAsync(cancel).LastAsync(cancel);

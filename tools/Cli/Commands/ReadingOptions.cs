@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Globalization;
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Formats.Bids;
-using Lims.Acquisition.Core.Recordings;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;

@@ -4,7 +4,6 @@ using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
-using Lims.Offline;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Studies;
 using Lims.V1;

@@ -1,4 +1,3 @@
-using Lims.Acquisition.Core.Formats.Fif;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;

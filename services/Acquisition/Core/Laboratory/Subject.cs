@@ -76,6 +76,11 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         ? throw new RefusedException($"Visit {Visit} of subject {Id} is closed; open the next with `lims subject visit`.")
         : AtVisit(record);
 
+    // An answer replaces the one before, so today's must not land in a visit that somebody forgot to close.
+    public IEnumerable<IEvent> Answer(IReadOnlyList<FieldValue> values, DateTimeOffset now) => attendance.IsOpen && now - attendance.Since > Attendance.VisitLasts
+        ? throw new RefusedException($"Visit {Visit} of subject {Id} was on {attendance.Since:yyyy-MM-dd}; open the next with `lims subject visit`.")
+        : AtOpenVisit(visit => new VisitFieldsRecorded(visit, values));
+
     public IEnumerable<IEvent> Close(IEnumerable<VisitFieldDefined> fields, string? why)
     {
         if (Visit == 0) throw new RefusedException($"Subject {Id} has had no visit.");

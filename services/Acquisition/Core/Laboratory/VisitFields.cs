@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Lims.Acquisition.Core.Formats.Fif;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;

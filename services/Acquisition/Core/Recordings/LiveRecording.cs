@@ -1,11 +1,9 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using System.Runtime.Intrinsics;
 using Lims.Acquisition.Core.Formats.Edf;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Signals;
-using Microsoft.Win32.SafeHandles;
 
 namespace Lims.Acquisition.Core.Recordings;
 

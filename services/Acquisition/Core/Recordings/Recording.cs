@@ -1,5 +1,3 @@
-using Lims.Acquisition.Core.Formats.Fif;
-using Lims.Acquisition.Core.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;

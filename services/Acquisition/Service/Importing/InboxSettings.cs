@@ -1,4 +1,3 @@
-using Lims.Acquisition.Core.Recordings;
 using Lims.Contracts;
 using Lims.Contracts.Yaml;
 using Lims.Hosting.Rpc;

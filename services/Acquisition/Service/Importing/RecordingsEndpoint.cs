@@ -1,5 +1,4 @@
 using Grpc.Core;
-using Lims.Acquisition.Core.Laboratory;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;

@@ -11,7 +11,7 @@ using Lims.V1;
 
 namespace Lims.Acquisition.Service.Laboratory;
 
-internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, EventLog log) : V1.Laboratory.LaboratoryBase
+internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, EventLog log, TimeProvider clock) : V1.Laboratory.LaboratoryBase
 {
     public override async Task<Added> RegisterStudy(RegisterStudyRequest request, ServerCallContext context)
     {
@@ -131,7 +131,7 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
     public override async Task<Added> RecordVisitFields(VisitFieldsRequest request, ServerCallContext context)
     {
         var values = new VisitFields(await StudyOf(request.Key, context)).Read(request.Values);
-        return await Record(request.Key, context, subject => subject.AtOpenVisit(visit => new VisitFieldsRecorded(visit, values)));
+        return await Record(request.Key, context, subject => subject.Answer(values, clock.GetUtcNow()));
     }
 
     public override async Task<Added> CloseVisit(CloseVisitRequest request, ServerCallContext context)

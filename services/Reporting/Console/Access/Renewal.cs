@@ -1,6 +1,10 @@
 using System.Security.Claims;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
 using Lims.Hosting;
 using Lims.Hosting.Access;
+using Lims.Hosting.Messaging;
+using Lims.Reporting.Ledgers;
 using Microsoft.AspNetCore.Authentication;
 using Microsoft.AspNetCore.Authentication.OpenIdConnect;
 using Microsoft.Extensions.Caching.Memory;
@@ -12,8 +16,8 @@ using Microsoft.IdentityModel.Protocols.OpenIdConnect;
 namespace Lims.Reporting.Console.Access;
 
 /// <summary>Keeps a sign-in going while it is in use.</summary>
-internal sealed partial class Renewal(IOptionsMonitor<OpenIdConnectOptions> issuers, ServiceSettings service, TimeProvider clock, ILogger<Renewal> logger)
-    : IDisposable
+internal sealed partial class Renewal(
+    IOptionsMonitor<OpenIdConnectOptions> issuers, ServiceSettings service, Ledger ledger, TimeProvider clock, ILogger<Renewal> logger) : IDisposable
 {
     private static readonly TimeSpan Early = TimeSpan.FromMinutes(1);
 
@@ -38,11 +42,26 @@ internal sealed partial class Renewal(IOptionsMonitor<OpenIdConnectOptions> issu
     public async Task Locally(Visitor visitor, ClaimsPrincipal user)
     {
         if (visitor.Session is not { } session || LocalIssuer.Of(service.Auth)?.Renewed(user) is not { } renewed) return;
+        if (LocalIssuer.InvitationOf(user) is { } invitation && !await IsLatest(invitation, user.Actor(), visitor.Cancel)) return;
         SignIn.Store(session, renewed, refresh: null);
         await SignIn.Keep(visitor.Context, session);
     }
 
     public void Dispose() => recent.Dispose();
+
+    // A database that is away must not keep anyone from the stop button.
+    private async Task<bool> IsLatest(string invitation, string name, CancellationToken cancel)
+    {
+        try
+        {
+            var invited = await ledger.InStream(Streams.People, cancel).WaitAsync(TimeSpan.FromMilliseconds(300), cancel);
+            return invited.FindLast(e => Streams.Fold(e.As<PersonInvited>().Name) == Streams.Fold(name))?.Id == invitation;
+        }
+        catch (Exception away) when (away is TimeoutException || Outages.IsOutage(away))
+        {
+            return false;
+        }
+    }
 
     private bool IsDue(string access)
     {

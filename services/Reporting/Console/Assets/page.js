@@ -41,12 +41,15 @@ for (const part of document.querySelectorAll("[data-later]")) {
 }
 
 // A page that waits is loaded again only once it has news, so that nothing is lost from under the user's hands meanwhile.
+let isTyping = false;
+addEventListener("input", () => { isTyping = true; });
 const newsIn = page => (page.querySelector("#summary, #next") ?? page.querySelector("h1")).textContent;
 while (find("main").hasAttribute("data-waiting")) {
   await pause(500);
   const markup = await ask(location.href).then(reply => reply.text(), () => null);
   if (markup !== null && newsIn(new DOMParser().parseFromString(markup, "text/html")) !== newsIn(document)) {
-    location.reload();
+    if (isTyping) done.replaceChildren(element("p", "warning", "There is news. It shows once you send what you are typing, or load the page again."));
+    else location.reload();
     break;
   }
 }

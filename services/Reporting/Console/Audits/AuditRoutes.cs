@@ -1,4 +1,3 @@
-using Grpc.Core;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Reporting.Console.Access;

@@ -1,7 +1,5 @@
-using Lims.Contracts;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Parts;
-using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Ledgers;
 

@@ -40,7 +40,7 @@ public sealed record ListedRecording(
             AnalysisState.Running => ($"in {first.Stage}", null),
             _ => ((string?)null, first?.Outcome),
         };
-        string?[] tags = [recording.Simulated ? "simulated" : null, recording.Analyses.Count > 1 ? $"{recording.Analyses.Count} analyses" : null];
+        string?[] tags = [recording.Simulated ? "simulated" : null, row.Results > 1 ? $"{row.Results} analyses" : null];
         var failed = first?.State == AnalysisState.Failed ? first.Analysis : null;
         return new(row.Id, DateTimeOffset.Parse(row.Since), row.StudyName, recording.Subject, row.Stage, course, [.. tags.OfType<string>()], outcome, failed);
     }

@@ -21,7 +21,10 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
 {
     public const int DaysOfNotice = 14;
 
-    private const int Shown = 5, MostVisits = 20, DaysOfFailures = 30;
+    private const int Shown = 5, MostVisits = 20, DaysBack = 30;
+
+    /// <summary>A failure cannot be dismissed, and release 1.0 closed no visit, so those two are shown only for a time.</summary>
+    private string Lately => $"{now.AddDays(-DaysBack):yyyy-MM-dd}";
 
     public async Task<List<Pile>> Piles()
     {
@@ -31,7 +34,7 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
             (Rights.Laboratory, OpenVisits),
             (Rights.Rig, FallingDue),
             (Rights.CompleteReview, () => Recordings("Blind reviews", "held", row => $"held since {row.Since[..10]}")),
-            (Rights.Reanalyze, () => Recordings($"Analyses that failed in the last {DaysOfFailures} days", "failed", row => row.First!.Outcome ?? "")),
+            (Rights.Reanalyze, () => Recordings($"Analyses that failed in the last {DaysBack} days", "failed", row => row.First!.Outcome ?? "")),
             (Rights.Audit, Results),
             (Rights.Audit, () => Recordings("Analyses to approve", "unapproved", row => $"{row.Stage}; recorded on {row.Since[..10]}")),
         ];
@@ -44,7 +47,7 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
 
     private async Task<Pile> Recordings(string title, string stage, Func<RecordingRow, string> detail)
     {
-        var since = stage == "failed" ? $"{now.AddDays(-DaysOfFailures):yyyy-MM-dd}" : "";
+        var since = stage == "failed" ? Lately : "";
         var (newest, count) = await work.Recordings(RecordingRow.StagesOf(stage), since, Shown, visitor.Cancel);
         return new(title, count, [.. newest.Select(row => Entry.Of(row, visitor, detail(row)))], count > Shown ? Address("/recordings", ("stage", stage)) : null);
     }
@@ -60,7 +63,7 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
 
     private async Task<Pile> OpenVisits()
     {
-        var (newest, count) = await work.OpenVisits(MostVisits, visitor.Cancel);
+        var (newest, count) = await work.OpenVisits(Lately, MostVisits, visitor.Cancel);
         var entries = newest.Select(visit => new Entry(
             SubjectAt(visit.StudyName, visit.SubjectName, "/visit"), $"{visit.SubjectName} in {visit.StudyName}", $"visit {visit.Number}, opened on {visit.Since[..10]}"));
         return new("Open visits", count, [.. entries], null);

@@ -1,6 +1,5 @@
 using Grpc.Core;
 using Lims.Contracts;
-using Lims.Hosting;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Equipment;
 using Lims.Reporting.Console.Parts;

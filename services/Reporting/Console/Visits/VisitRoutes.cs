@@ -1,7 +1,6 @@
 using Grpc.Core;
 using Lims.Contracts;
 using Lims.Contracts.Events;
-using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Equipment;
@@ -9,6 +8,7 @@ using Lims.Reporting.Console.Parts;
 using Lims.Reporting.Console.Subjects;
 using Lims.Reporting.Core.Visits;
 using Lims.Reporting.Ledgers;
+using Lims.Signals;
 
 namespace Lims.Reporting.Console.Visits;
 
@@ -20,7 +20,7 @@ public sealed record VisitView(
     DateTimeOffset Now)
 {
     /// <summary>Where a step's form goes.</summary>
-    public string To(string step) => Addresses.Address(Subject.At($"/visit/{step}"), ("visit", Subject.Attendance.Visit), ("rig", Rig?.Rig.Name));
+    public string To(string step) => Addresses.Address(Subject.At($"/visit/{step}"), ("seen", VisitRoutes.MarkOf(Subject.Attendance)), ("rig", Rig?.Rig.Name));
 }
 
 /// <summary>The guided visit.</summary>
@@ -42,12 +42,14 @@ internal static class VisitRoutes
             app.MapPost($"/visit/{path}", (Visitor visitor, Ledger ledger) => InShownVisit(visitor, ledger, record)).Like(Rights.Laboratory);
     }
 
+    public static string MarkOf(Attendance attendance) => $"{attendance.Visit}-{attendance.Admitted?.Session}";
+
     private static async Task<IResult> Show(Visitor visitor, Ledger ledger, TimeProvider clock)
     {
         var subject = await SubjectView.Of(visitor, ledger);
         if (!subject.Attendance.IsOpen) return Results.Redirect(subject.At("/subject"));
         var session = subject.Attendance.Admitted is { } admitted ? await ledger.InStream(Streams.Session(admitted.Session), visitor.Cancel) : [];
-        var guide = new VisitGuide(subject.Study, subject.Events, session, visitor.Field("protocol"), clock.GetUtcNow());
+        var guide = new VisitGuide(subject.Study, subject.Events, session, (visitor.Field("protocol"), visitor.Field("level")), clock.GetUtcNow());
 
         var rigs = await RigPeers.Answering(visitor);
         var wanted = session.Latest<SessionStarted>()?.Rig ?? visitor.Field("rig");
@@ -57,22 +59,22 @@ internal static class VisitRoutes
         var own = guide.InTheWayOf(VisitStep.Start).ToList();
         var (plan, ofRig) = (guide, rig) switch
         {
-            ({ MayStart: false } or { Protocol: null }, _) => (null, []),
+            ({ MayStart: false } or { Protocol: null } or { Levels.Count: > 0, Level: null }, _) => (null, []),
             (_, null) => (null, [rigs.Count == 0 ? "No rig answers; switch its computer on." : "Choose the rig."]),
-            _ => await Plan(visitor, rig, guide.Protocol!, withSubject: own.Count == 0),
+            _ => await Plan(visitor, rig, guide, withSubject: own.Count == 0),
         };
         var inTheWay = own.Concat(ofRig).Select(Views.Plainly);
         return Views.Page<VisitPage, VisitView>(new(subject, guide, rigs, rig, plan, [.. inTheWay.Distinct()], clock.GetUtcNow()));
     }
 
-    private static async Task<(V1.SessionPlan?, IReadOnlyList<string>)> Plan(Visitor visitor, AnsweringRig rig, FrozenProtocol protocol, bool withSubject)
+    private static async Task<(V1.SessionPlan?, IReadOnlyList<string>)> Plan(Visitor visitor, AnsweringRig rig, VisitGuide guide, bool withSubject)
     {
         var request = new V1.PlanSessionRequest
         {
             Study = visitor.Field("study"),
             Subject = withSubject ? visitor.Field("subject") : "",
-            Protocol = new() { Yaml = protocol.Source },
-            Level = visitor.Field("level"),
+            Protocol = new() { Yaml = guide.Protocol!.Source },
+            Level = guide.Level ?? "",
         };
         try
         {
@@ -93,11 +95,11 @@ internal static class VisitRoutes
             : await visitor.Then(visitor.Laboratory().OpenVisitAsync(visitor.Key()), subject.At("/visit"));
     }
 
-    // The API writes to the latest visit, and a page may have been open since an earlier one.
+    // The API writes to the latest visit, and a page may have been open since an earlier one, or since before its session.
     private static async Task<IResult> InShownVisit(Visitor visitor, Ledger ledger, Func<Visitor, Task<IResult>> record) =>
-        (await SubjectView.Of(visitor, ledger)).Attendance is { IsOpen: true } latest && latest.Visit == visitor.Whole("visit")
+        (await SubjectView.Of(visitor, ledger)).Attendance is { IsOpen: true } latest && MarkOf(latest) == visitor.Field("seen")
             ? await record(visitor)
-            : throw new RefusedException("This page is of a visit that is over; load it again.");
+            : throw new RefusedException("The visit has moved on since this page was loaded; load it again.");
 
     private static Task<IResult> Answer(Visitor visitor) =>
         visitor.Then(visitor.Laboratory().RecordVisitFieldsAsync(new() { Key = visitor.Key(), Values = { visitor.Under(Each) } }));

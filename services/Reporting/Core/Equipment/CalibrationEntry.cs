@@ -2,7 +2,6 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
-using Lims.Reporting.Core.Figures;
 
 namespace Lims.Reporting.Core.Equipment;
 

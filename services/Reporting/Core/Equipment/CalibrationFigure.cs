@@ -24,7 +24,8 @@ internal static class CalibrationFigure
         var first = Gain(series.First(one => one.Voided is null));
         DataPoint Point(CalibrationEntry one) => new(DateTimeAxis.ToDouble(one.At.UtcDateTime), 100 * Gain(one) / first);
         var (points, standing) = (series.Select(Point).ToList(), series.Where(one => one.Voided is null).Select(Point).ToList());
-        var days = new DateTimeAxis { Minimum = Math.Floor(points[0].X) - 1, Maximum = Math.Ceiling(points[^1].X) + 1, StringFormat = "d MMM", MinimumMajorStep = 1 };
+        var margin = 1.4 + (0.08 * (points[^1].X - points[0].X));
+        var days = new DateTimeAxis { Minimum = points[0].X - margin, Maximum = points[^1].X + margin, StringFormat = "d MMM", MinimumMajorStep = 1 };
         return Plots.New(series.Key)
             .With(AxisPosition.Bottom, null, days)
             .Y("% of the first", Math.Min(70, points.Min(point => point.Y) - 10), Math.Max(130, points.Max(point => point.Y) + 10))

@@ -41,7 +41,9 @@ internal sealed class SessionRecord(AnalysisHistory history)
         var protocol = session.Latest<SessionStarted>()!.Protocol.Settings();
         var possible = OrderGuesses.Possible(protocol.Session!);
         if (possible.Count == 0) return null;
-        var guess = visit.OfType<InterviewRecorded>().Select(interview => interview.Guess).FirstOrDefault(given => given is not null);
+        var afterwards = history.OfSubject.SkipWhile(e => e.About.Session != history.About.Session)
+            .TakeWhile(e => !e.Is<SessionAdmitted>() || e.About.Session == history.About.Session);
+        var guess = afterwards.All<InterviewRecorded>().FirstOrDefault(told => told.Visit == history.Recording.Visit && told.Guess is not null)?.Guess;
         if (guess is not { } chosen || !possible.Contains(chosen)) return new(revealed.Commitment, null, 0);
         var labels = SessionLabels.Of(protocol);
         double? Strength(string label) =>

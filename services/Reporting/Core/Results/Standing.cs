@@ -1,4 +1,3 @@
-using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;

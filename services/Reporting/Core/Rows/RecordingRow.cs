@@ -18,6 +18,9 @@ internal sealed record RecordingRow(
     /// <summary>What lists are narrowed by: arriving, running, held, failed, erased, or else the standing of the result.</summary>
     public string Stage { get; init; } = Erased ? "erased" : First?.State == AnalysisState.Done ? First.Standing : First?.State.Name() ?? "arriving";
 
+    /// <summary>Its analyses, without those that only held trials for a review.</summary>
+    public int Results { get; init; }
+
     /// <param name="name">A stage, "unapproved", or empty for all.</param>
     public static string[] StagesOf(string name) => name switch { "" => [], "unapproved" => Unapproved, _ => [name] };
 
@@ -30,7 +33,10 @@ internal sealed record RecordingRow(
         var summary = new RecordingSummary(about.Recording!, about.Subject!, recording.Visit, recording.Condition, recording.Signals.Simulated, [.. analyses]);
         var first = Progress.First(events) is { } request ? Course.Of(request.About.Analysis!, events) : null;
         var erased = events.Any(e => e.Is<SignalsErased>());
-        return new(about.Recording!, Streams.Fold(about.Study!), opening.Time, Streams.Fold(about.Subject!), about.Study!, summary, erased, first);
+        return new(about.Recording!, Streams.Fold(about.Study!), opening.Time, Streams.Fold(about.Subject!), about.Study!, summary, erased, first)
+        {
+            Results = events.Count(e => e.AsksForResult()),
+        };
     }
 
     /// <summary>With the first analysis's own summary, which has its doubts beside the verdict.</summary>

@@ -24,6 +24,9 @@ internal sealed record StudyReport(
 
     public IReadOnlyList<TrailEvent> Signatures { get; init; } = [];
 
+    /// <summary>Of any of the study's results, since the least change to a study gives its results another id.</summary>
+    public IReadOnlyList<string> Retractions { get; init; } = [];
+
     public string Standing => SignOff.Standing(Signatures.All<ResultsSigned>().Select(signed => signed.Meaning));
 
     public Report Render()
@@ -63,8 +66,7 @@ internal sealed record StudyReport(
     /// <summary>What must be said above the result.</summary>
     public IEnumerable<string> Banners()
     {
-        foreach (var (e, signed) in Signatures.WithEnvelopes<ResultsSigned>().Where(one => one.Data.Meaning == Meaning.Retracted))
-            yield return $"Retracted by {e.Actor} on {e.At:yyyy-MM-dd}: {signed.Reason}";
+        foreach (var retraction in Retractions) yield return retraction;
         var simulated = Result.Entries.Count(entry => entry.Simulated);
         if (simulated == Result.Entries.Count) yield return ReportPage.AllSimulated;
         else if (simulated > 0) yield return $"Of the {Result.Entries.Count} recordings, {simulated} {(simulated == 1 ? "is" : "are")} simulated.";

@@ -1,7 +1,6 @@
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Audit;
-using Lims.Reporting.Core.Studies;
 using Lims.Signals;
 
 namespace Lims.Reporting.Core.Studies;

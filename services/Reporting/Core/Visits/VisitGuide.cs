@@ -15,16 +15,21 @@ public sealed class VisitGuide
     private readonly DateTimeOffset now;
 
     /// <param name="session">The stream of the visit's latest session; empty without one.</param>
-    /// <param name="protocol">The name of one of the study's protocols, where it has several and no plan.</param>
-    public VisitGuide(IReadOnlyList<TrailEvent> study, IReadOnlyList<TrailEvent> subject, IReadOnlyList<TrailEvent> session, string protocol, DateTimeOffset now)
+    /// <param name="chosen">The name of one of the study's protocols, and one of its levels; each counts only where there are several.</param>
+    public VisitGuide(
+        IReadOnlyList<TrailEvent> study, IReadOnlyList<TrailEvent> subject, IReadOnlyList<TrailEvent> session, (string Protocol, string Level) chosen,
+        DateTimeOffset now)
     {
         (this.study, this.subject, this.session, this.now) = (study, subject, session, now);
         (Attendance, Fields) = (new(subject), VisitFieldDefined.InForce(study));
-        var defaults = ProtocolDefaults.In(study).Values;
-        Protocols = study.Latest<StudyPlanned>() is { } planned
-            ? [planned.Plan.Protocol]
-            : [.. study.All<ProtocolFrozen>().Select(frozen => frozen.Protocol).Where(one => defaults.Contains(one.Hash) && one.Settings().Session is not null)];
-        Protocol = session.Latest<SessionStarted>()?.Protocol ?? Protocols.Find(one => one.Name == protocol) ?? (Protocols is [var only] ? only : null);
+        ICollection<string> hashes = study.Latest<StudyPlanned>() is { } planned ? [planned.Plan.Protocol.Hash] : ProtocolDefaults.In(study).Values;
+        Protocols = [.. study.All<ProtocolFrozen>().Select(frozen => frozen.Protocol).Where(one => hashes.Contains(one.Hash) && one.Settings().Session is not null)];
+
+        var started = session.Latest<SessionStarted>();
+        Protocol = started?.Protocol ?? Protocols.Find(one => one.Name == chosen.Protocol) ?? (Protocols is [var only] ? only : null);
+        Levels = LevelsOf(Protocol?.Settings().Session);
+        bool WasGiven(string level) => started?.Doses.Any(dose => dose.Level.IsAbout(Contracts.Level.Parse(level))) == true;
+        Level = Levels.Find(level => level == chosen.Level) ?? Levels.Find(WasGiven);
     }
 
     public Attendance Attendance { get; }
@@ -37,6 +42,15 @@ public sealed class VisitGuide
     /// <summary>Null until one of several is chosen.</summary>
     public FrozenProtocol? Protocol { get; }
 
+    /// <summary>Empty where the protocol leaves no choice.</summary>
+    public List<string> Levels { get; }
+
+    /// <summary>As chosen, or else that of the visit's earlier session. Nobody gets a level by default.</summary>
+    public string? Level { get; }
+
+    /// <summary>Whether the visit is of an earlier day, and was left open.</summary>
+    public bool IsPast => (!HasStarted || Ended is not null) && now - (session.LastOrDefault(e => e.Is<SessionEnded>())?.At ?? Attendance.Since) > Attendance.VisitLasts;
+
     public bool HasStarted => session.Count > 0;
 
     public SessionEnded? Ended => session.Latest<SessionEnded>();
@@ -46,7 +60,9 @@ public sealed class VisitGuide
 
     public IEnumerable<VisitStep> Steps => Enum.GetValues<VisitStep>().Where(step => step != VisitStep.Questions || Fields.Count > 0);
 
-    public VisitStep Next => HasStarted && Ended is null ? VisitStep.Live : Steps.FirstOrDefault(step => !IsDone(step), VisitStep.Close);
+    public VisitStep Next => IsPast ? VisitStep.Close
+        : HasStarted && Ended is null ? VisitStep.Live
+        : Steps.FirstOrDefault(step => !IsDone(step), VisitStep.Close);
 
     public string? ImpedanceProblem => Protocol is null ? null : Impedances.Problem(Protocol.Settings(), Attendance.ImpedancesBefore(now));
 
@@ -76,6 +92,11 @@ public sealed class VisitGuide
         _ => [],
     };
 
+    private static List<string> LevelsOf(SessionSettings? settings) =>
+        settings is { Blocks: { } blocks, Exposures: { Count: > 1 } exposures } && blocks.Any(block => block is { Kind: BlockKind.Field, Level: null })
+            ? [.. exposures.Select(exposure => exposure.Level)]
+            : [];
+
     private IEnumerable<string> Ineligible()
     {
         if (study.Latest<StudyLimited>() is { } limits && Attendance.AgeProblem(limits) is { } age) yield return age;
@@ -87,6 +108,8 @@ public sealed class VisitGuide
     {
         if (!IsDone(VisitStep.Consent)) yield return "No consent is on record.";
         if (Attendance.Unanswered(Fields) is [_, ..] names) yield return $"The questions lack an answer to {Words.List(names)}.";
+        if (IsPast) yield return "This visit is of an earlier day; close it, and begin the next.";
+        if (Levels.Count > 0 && Level is null) yield return "Choose the level.";
         foreach (var obstacle in Protocol is null ? InTheWayOf(VisitStep.Electrodes) : []) yield return obstacle;
     }
 }

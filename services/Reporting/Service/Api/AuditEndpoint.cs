@@ -3,7 +3,6 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Access;
-using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Bundles;

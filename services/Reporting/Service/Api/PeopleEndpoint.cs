@@ -28,6 +28,6 @@ internal sealed class PeopleEndpoint(ServiceSettings settings, Passphrases passp
         var added = await log.Add(Streams.People, new(context.Actor(), new()), _ => [invited], context.CancellationToken);
         await writer.Add(added, context.CancellationToken);
         passphrases.Forget(name);
-        return new() { Token = issuer.ForGuest(name, invited.Roles, context.Actor()), Events = { added.Select(Calls.ToMessage) } };
+        return new() { Token = issuer.ForGuest(added[0]), Events = { added.Select(Calls.ToMessage) } };
     }
 }

@@ -55,8 +55,11 @@ internal sealed class StudiesEndpoint(
 
     private async Task<V1.StudyResult> Reply(StudyRow study, string id, CancellationToken cancel)
     {
-        var result = await results.Result(study, id, cancel) with
+        var sealedResult = await results.Result(study, id, cancel);
+        var retractions = (await results.Retractions(study, id, cancel)).Select(sentence => new Warning(WarningKind.Retracted, sentence));
+        var result = sealedResult with
         {
+            Warnings = [.. retractions, .. sealedResult.Warnings],
             AdverseEvents = await lists.AdverseEvents(study, cancel),
             Standing = SignOff.Standing((await ledger.InStream(Streams.Results(id), cancel)).All<ResultsSigned>().Select(signed => signed.Meaning)),
         };

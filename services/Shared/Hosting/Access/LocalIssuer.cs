@@ -1,6 +1,8 @@
 using System.Security.Claims;
 using System.Security.Cryptography;
 using Lims.Contracts;
+using Lims.Contracts.Events;
+using Lims.Contracts.Trail;
 using Microsoft.IdentityModel.JsonWebTokens;
 using Microsoft.IdentityModel.Tokens;
 
@@ -9,7 +11,7 @@ namespace Lims.Hosting.Access;
 /// <summary>Issues the tokens of a local installation.</summary>
 internal sealed class LocalIssuer(string privateKeyFile)
 {
-    private const string Owner = "owner", InvitedBy = "invited_by", RenewUntil = "renew_until";
+    private const string Owner = "owner", InvitedBy = "invited_by", Invitation = "invitation", RenewUntil = "renew_until";
 
     private static readonly TimeSpan Lifetime = TimeSpan.FromHours(12), LongestSignIn = TimeSpan.FromDays(7);
 
@@ -21,6 +23,9 @@ internal sealed class LocalIssuer(string privateKeyFile)
     public static bool IsOwner(ClaimsPrincipal user) => Claim(user, Owner) is not null;
 
     public static string? InviterOf(ClaimsPrincipal user) => Claim(user, InvitedBy);
+
+    /// <summary>The id of the event that invited the user.</summary>
+    public static string? InvitationOf(ClaimsPrincipal user) => Claim(user, Invitation);
 
     /// <summary>A token that is never renewed, unless its further claims say so.</summary>
     public string Token(string user, IEnumerable<string> roles, TimeSpan lifetime, Dictionary<string, object>? claims = null)
@@ -44,8 +49,11 @@ internal sealed class LocalIssuer(string privateKeyFile)
     public string ForOwner(string user, TimeSpan? lifetime = null) =>
         Token(user, Roles.OfPeople, lifetime ?? Lifetime, new() { [Owner] = "yes", [RenewUntil] = LastRenewal });
 
-    public string ForGuest(string user, IEnumerable<string> roles, string inviter) =>
-        Token(user, roles, Lifetime, new() { [InvitedBy] = inviter, [RenewUntil] = LastRenewal });
+    public string ForGuest(TrailEvent invitation, TimeSpan? lifetime = null)
+    {
+        var (name, roles) = invitation.As<PersonInvited>();
+        return Token(name, roles, lifetime ?? Lifetime, new() { [InvitedBy] = invitation.Actor, [Invitation] = invitation.Id, [RenewUntil] = LastRenewal });
+    }
 
     /// <summary>The successor of a valid token that is half used up; null where none is due.</summary>
     public string? Renewed(ClaimsPrincipal user)
@@ -53,7 +61,8 @@ internal sealed class LocalIssuer(string privateKeyFile)
         TimeSpan Until(string claim) => DateTimeOffset.FromUnixTimeSeconds(long.Parse(Claim(user, claim) ?? "0")) - DateTimeOffset.UtcNow;
         var (left, allowed) = (Until("exp"), Until(RenewUntil));
         if (left > Lifetime / 2 || allowed < left + TimeSpan.FromMinutes(1)) return null;
-        var kept = user.Claims.Where(claim => claim.Type is Owner or InvitedBy or RenewUntil).ToDictionary(claim => claim.Type, claim => (object)claim.Value);
+        var kept = user.Claims.Where(claim => claim.Type is Owner or InvitedBy or Invitation or RenewUntil)
+            .ToDictionary(claim => claim.Type, claim => (object)claim.Value);
         return Token(user.Actor(), Roles.OfPeople.Where(user.IsInRole), allowed < Lifetime ? allowed : Lifetime, kept);
     }
 

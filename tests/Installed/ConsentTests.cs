@@ -42,7 +42,8 @@ public class ConsentTests(Lab lab)
         await Enrol("withdrawn-in-browser");
         await using var browser = await Browser.Start();
         var page = await browser.SignIn(lab.As("olga", Roles.Operator));
-        await Eventually(async () => (await page.GotoAsync("/subject?study=withdrawn-in-browser&subject=S1"))!.Ok && await page.IsVisibleAsync("[name=file]"), "S1");
+        const string Address = "/subject?study=withdrawn-in-browser&subject=S1";
+        await Eventually(async () => (await page.GotoAsync(Address))!.Ok && await page.IsVisibleAsync("[name=file]"), "S1");
         await page.Send("Attach the scan", ("file", lab.Folder["scan.pdf"]));
         await page.Sees("#done", "Attached scan 1");
 
@@ -74,7 +75,8 @@ public class ConsentTests(Lab lab)
     {
         var file = lab.NewRecording();
         await lab.Import(file, "one-owner", "S1");
-        Assert.Contains("already in study", await lab.Refused("import", file, "--study", "one-owner", "--subject", "S2", "--protocol", "electric-2009", "--create"));
+        var refusal = await lab.Refused("import", file, "--study", "one-owner", "--subject", "S2", "--create");
+        Assert.Contains("already in study", refusal);
         Assert.Contains("has no subject", await lab.Refused("subject", "consent", "S2", "--study", "one-owner"));
     }
 }

@@ -57,7 +57,8 @@ public class EquipmentTests(Lab lab)
     {
         await using var booth = await Booth.Seat(lab);
         await booth.Lims.Laboratory.SetLimitsAsync(new() { Study = booth.Key.Study, DailyExposureSeconds = 10 }, cancellationToken: Cancel);
-        var plan = await booth.Lims.Sessions.PlanAsync(new() { Study = booth.Key.Study, Subject = "S1", Protocol = new() { Name = "electric-2009" } }, cancellationToken: Cancel);
+        var plan = await booth.Lims.Sessions.PlanAsync(
+            new() { Study = booth.Key.Study, Subject = "S1", Protocol = new() { Name = "electric-2009" } }, cancellationToken: Cancel);
         Assert.Contains("the study's limit is 10 s", plan.Obstacles.Single());
         Assert.Contains("has no protocol", await lab.Refused("session", "start", "--study", booth.Key.Study, "--subject", "S1"));
     }

@@ -65,12 +65,16 @@ public sealed class SignInTests(Lab lab) : IDisposable
     [Theory, InlineData(true), InlineData(false)]
     public async Task The_owners_sign_in_outlasts_its_token_and_one_that_was_given_a_term_does_not(bool isOwners)
     {
-        var (keys, term) = (new Keys(lab.Home), TimeSpan.FromSeconds(6));
+        // The first page of a process is slow to make, and must not use up the term.
+        await lab.Page("/");
+        var (keys, term) = (new Keys(lab.Home), TimeSpan.FromSeconds(10));
         var token = isOwners ? keys.Issuer.ForOwner("olga", term) : keys.Token("olga", [Roles.Operator], term);
         var (browser, key, _) = await SignedIn(token);
 
         using var lims = lab.Connect(token);
-        await Eventually(async () => await Record.ExceptionAsync(async () => await lims.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel)) is not null, "the token to run out");
-        Assert.Equal(isOwners ? HttpStatusCode.NotFound : HttpStatusCode.Unauthorized, (await Post(browser, $"{Console}/live/other", "formKey", key)).StatusCode);
+        Task List() => lims.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel).ResponseAsync;
+        await Eventually(async () => await Record.ExceptionAsync(List) is not null, "the token to run out");
+        var reply = await Post(browser, $"{Console}/live/other", "formKey", key);
+        Assert.Equal(isOwners ? HttpStatusCode.NotFound : HttpStatusCode.Unauthorized, reply.StatusCode);
     }
 }

@@ -39,7 +39,8 @@ public class InventoryTests
     }
 
     [Theory, InlineData("2300-06-15", "years ahead"), InlineData("06/07/2031", "year, month and day"), InlineData("2031-02-30", "year, month and day")]
-    public void A_date_that_is_a_slip_or_ambiguous_is_refused(string due, string why) => Assert.Contains(why, Refusal(() => Today.Register(Meter with { Due = due })));
+    public void A_date_that_is_a_slip_or_ambiguous_is_refused(string due, string why) =>
+        Assert.Contains(why, Refusal(() => Today.Register(Meter with { Due = due })));
 
     [Fact]
     public void What_falls_due_is_listed_soonest_first()
@@ -48,7 +49,7 @@ public class InventoryTests
         Add(Today.Register(Meter));
         Add(Today.Maintain("new cable", "", "2030-07-01"));
         Assert.Equal(
-            [new("Certificate of Meter", new(2030, 6, 15)), new("Maintenance of the rig", new(2030, 7, 1)), new("Calibration of the coils at 60 Hz", new(2030, 9, 13))],
-            RigRecord.Of(history, Now).Due);
+            ["Certificate of Meter 06-15", "Maintenance of the rig 07-01", "Calibration of the coils at 60 Hz 09-13"],
+            RigRecord.Of(history, Now).Due.Select(due => $"{due.What} {due.Day:MM-dd}"));
     }
 }

@@ -60,7 +60,7 @@ public static class Pages
         {
             await page.SetViewportSizeAsync(width, 800);
             await Eventually(() => page.EvaluateAsync<bool>("document.documentElement.scrollWidth <= innerWidth"), $"{name} to fit in {width} pixels");
-            if (await page.Locator(".stop button").CountAsync() > 0) await Assertions.Expect(page.Locator(".stop button")).ToBeInViewportAsync(new() { Ratio = 1 });
+            foreach (var stop in await page.Locator(".stop button").AllAsync()) await Assertions.Expect(stop).ToBeInViewportAsync(new() { Ratio = 1 });
             if (width == 390) await page.PassesAxe(name);
             if (Environment.GetEnvironmentVariable("LIMS_SCREENSHOTS") is not { } folder) continue;
             await page.EvaluateAsync("scrollTo(0, 0)");

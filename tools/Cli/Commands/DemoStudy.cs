@@ -84,7 +84,8 @@ internal sealed class DemoStudy(string name, Connection technician, Connection a
         await analyst.Laboratory.RegisterStudyAsync(new() { Study = name, Title = "Simulated people, all with a planted response" });
         await analyst.Documents.AddFormAsync(new() { Study = name, Version = Form, Text = Wording });
         await analyst.Laboratory.SetLimitsAsync(new() { Study = name, MinAgeYears = 18, MaxAgeYears = 65, DailyExposureSeconds = 600 });
-        await analyst.Laboratory.DefineVisitFieldAsync(new() { Study = name, Name = "sleep", Kind = "number", Unit = "h", Least = 0, Most = 24, Required = true });
+        await analyst.Laboratory.DefineVisitFieldAsync(
+            new() { Study = name, Name = "sleep", Kind = "number", Unit = "h", Least = 0, Most = 24, Required = true });
         await analyst.Laboratory.DefineVisitFieldAsync(new() { Study = name, Name = "caffeine", Kind = "yes-no" });
         await analyst.Laboratory.PlanStudyAsync(new()
         {

@@ -54,7 +54,8 @@ internal static class VisitCommands
         var request = new VisitFieldsRequest { Key = SubjectCommands.Key(call) };
         foreach (var pair in call.Need(Answers))
         {
-            if (pair.Split('=', 2) is not [var name, var answer]) throw new UsageException($"{Words.Quote(pair)} is not a field with its answer, such as sleep=7.");
+            if (pair.Split('=', 2) is not [var name, var answer])
+                throw new UsageException($"{Words.Quote(pair)} is not a field with its answer, such as sleep=7.");
             if (!request.Values.TryAdd(name.ToLowerInvariant(), answer)) throw new UsageException($"The field {Words.Quote(name)} is given twice.");
         }
         return lims.Laboratory.RecordVisitFieldsAsync(request);

@@ -77,9 +77,10 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
         : AtVisit(record);
 
     // An answer replaces the one before, so today's must not land in a visit that somebody forgot to close.
-    public IEnumerable<IEvent> Answer(IReadOnlyList<FieldValue> values, DateTimeOffset now) => attendance.IsOpen && now - attendance.Since > Attendance.VisitLasts
-        ? throw new RefusedException($"Visit {Visit} of subject {Id} was on {attendance.Since:yyyy-MM-dd}; open the next with `lims subject visit`.")
-        : AtOpenVisit(visit => new VisitFieldsRecorded(visit, values));
+    public IEnumerable<IEvent> Answer(IReadOnlyList<FieldValue> values, DateTimeOffset now) =>
+        attendance.IsOpen && now - attendance.Since > Attendance.VisitLasts
+            ? throw new RefusedException($"Visit {Visit} of subject {Id} was on {attendance.Since:yyyy-MM-dd}; open the next with `lims subject visit`.")
+            : AtOpenVisit(visit => new VisitFieldsRecorded(visit, values));
 
     public IEnumerable<IEvent> Close(IEnumerable<VisitFieldDefined> fields, string? why)
     {

@@ -17,7 +17,8 @@ internal sealed class Identification(Visitor visitor, ConsoleSettings console, P
     {
         null => Proof.Given,
         _ when console.ClientId is null => passphrases.Has(visitor.Name) ? Proof.Passphrase : Proof.NewPassphrase,
-        var session => DateTimeOffset.TryParse(session.GetString(ConfirmedAt), out var then) && clock.GetUtcNow() - then < Holds ? Proof.Given : Proof.SignInAgain,
+        var session when DateTimeOffset.TryParse(session.GetString(ConfirmedAt), out var then) && clock.GetUtcNow() - then < Holds => Proof.Given,
+        _ => Proof.SignInAgain,
     };
 
     /// <summary>Does the act if the form bears the visitor out. A sign-in at the issuer serves for one act.</summary>

@@ -5,7 +5,7 @@ using Microsoft.AspNetCore.Identity;
 
 namespace Lims.Reporting.Console.Access;
 
-/// <summary>Where there is no issuer to ask, a passphrase tells the signer from whoever finds their browser open. It is kept hashed, beside the blobs.</summary>
+/// <summary>Where there is no issuer to ask, a passphrase tells the signer from whoever finds their browser open. It is kept hashed.</summary>
 internal sealed class Passphrases(BlobStore blobs) : IDisposable
 {
     public const int Shortest = 8;

@@ -35,7 +35,8 @@ internal sealed class CascadeGrids(AnalysisHistory history, AnalysisResult resul
     private CascadeGrid Grid(BlockResult block, string stimulus, StimulusResult found)
     {
         var comparison = new Comparison(block.Label, Json.Choice<Epoch>(stimulus, "The stimulus"));
-        var account = $"The published rule is {(found.RuleMet ? "met" : "not met")}; chance meets it in {Words.Percent(found.RuleChanceRate)} of such recordings.";
+        var account = $"The published rule is {(found.RuleMet ? "met" : "not met")}; "
+            + $"these trials meet it {Words.Percent(found.RuleChanceRate)} of the time with their signs flipped at random.";
         var conditions = protocol.Rule.Conditions;
         var leads = protocol.Leads.Select(lead => new CascadeLead(lead, [.. conditions.Select(condition => Cell(comparison, lead, condition))]));
         return new($"{comparison}", account, [.. conditions.Select(CascadeRow.Head)], [.. leads], Opened(comparison));

@@ -37,7 +37,8 @@ internal static class SignRoutes
         if (isInBrowser && meaning == Meaning.Retracted && !visitor.Field("confirm").Equals(RetractionWord, StringComparison.OrdinalIgnoreCase))
             throw new RefusedException($"Nothing was retracted. To confirm, type the word {RetractionWord}.");
 
-        var added = await who.Vouching(() => visitor.Audit().SignAsync(new() { Id = id, Meaning = meaning.Name(), Reason = visitor.Field("reason") }).ResponseAsync);
+        var request = new V1.SignRequest { Id = id, Meaning = meaning.Name(), Reason = visitor.Field("reason") };
+        var added = await who.Vouching(() => visitor.Audit().SignAsync(request).ResponseAsync);
         return await visitor.Then(added.Events, isInBrowser ? (await Find(visitor, ledger, results)).Back : Addresses.AuditOf(id));
     }
 

@@ -15,7 +15,8 @@ namespace Lims.Reporting.Console.Equipment;
 /// <param name="All">The names of all rigs on record.</param>
 /// <param name="Rig">Null where none is.</param>
 /// <param name="Studies">Those whose protocol a phantom run could take.</param>
-public sealed record EquipmentView(IReadOnlyList<string> All, RigRecord? Rig, bool Answers, DateOnly Today, MarkupString History, IReadOnlyList<string> Studies);
+public sealed record EquipmentView(
+    IReadOnlyList<string> All, RigRecord? Rig, bool Answers, DateOnly Today, MarkupString History, IReadOnlyList<string> Studies);
 
 /// <param name="Calibration">Null for a device.</param>
 public sealed record UsesView(string Rig, string Of, CalibrationEntry? Calibration, IReadOnlyList<SessionUse> Uses);

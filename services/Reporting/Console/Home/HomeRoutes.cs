@@ -40,11 +40,11 @@ internal static class HomeRoutes
         var notes = from visit in visits
                     from remark in visit.Remarks
                     where Streams.Fold(remark.Sentence).Contains(Streams.Fold(words), StringComparison.Ordinal)
-                    select new Entry(SubjectAt(visit.StudyName, visit.SubjectName), $"{visit.SubjectName} in {visit.StudyName}, visit {visit.Number}", remark.Sentence);
+                    select Entry.Of(visit.StudyName, visit.SubjectName, $"Visit {visit.Number}. {remark.Sentence}");
         Pile[] found =
         [
             await Among<StudyRow>("Studies", "/studies", study => new(StudyAt(study.Name), study.Name, study.Title ?? "")),
-            await Among<SubjectRow>("Subjects", "/subjects", row => new(SubjectAt(row.StudyName, row.Summary.Subject), row.Summary.Subject, $"in {row.StudyName}")),
+            await Among<SubjectRow>("Subjects", "/subjects", row => Entry.Of(row.StudyName, row.Summary.Subject, Words.Count(row.Summary.Visits, "visit"))),
             await Among<RecordingRow>("Recordings", "/recordings", row => Entry.Of(row, visitor, $"{row.Id}, {row.Since[..10]}")),
             new("The newest notes", null, [.. notes], null),
         ];

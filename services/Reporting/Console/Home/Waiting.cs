@@ -8,8 +8,14 @@ namespace Lims.Reporting.Console.Home;
 
 public sealed record Entry(string Address, string Name, string Detail)
 {
-    internal static Entry Of(RecordingRow row, Visitor visitor, string detail) => new(
-        visitor.May(Rights.Results) ? $"/results/{row.Id}" : SubjectAt(row.StudyName, row.Summary.Subject), $"{row.Summary.Subject} in {row.StudyName}", detail);
+    internal static Entry Of(string study, string subject, string detail, string page = "/subject") =>
+        new(SubjectAt(study, subject, page), $"{subject} in {study}", detail);
+
+    internal static Entry Of(RecordingRow row, Visitor visitor, string detail)
+    {
+        var ofSubject = Of(row.StudyName, row.Summary.Subject, detail);
+        return visitor.May(Rights.Results) ? ofSubject with { Address = $"/results/{row.Id}" } : ofSubject;
+    }
 }
 
 /// <param name="Count">Of all, where only the first few are listed.</param>
@@ -49,7 +55,8 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
     {
         var since = stage == "failed" ? Lately : "";
         var (newest, count) = await work.Recordings(RecordingRow.StagesOf(stage), since, Shown, visitor.Cancel);
-        return new(title, count, [.. newest.Select(row => Entry.Of(row, visitor, detail(row)))], count > Shown ? Address("/recordings", ("stage", stage)) : null);
+        var more = count > Shown ? Address("/recordings", ("stage", stage)) : null;
+        return new(title, count, [.. newest.Select(row => Entry.Of(row, visitor, detail(row)))], more);
     }
 
     private async Task<Pile> AdverseEvents()
@@ -57,15 +64,14 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
         var entries = from open in await work.AdverseEvents(visitor.Cancel)
                       let adverse = open.Event
                       let state = adverse.AwaitsReview ? "held until an admin reviews it" : $"outcome {adverse.Outcome.Name()}"
-                      select new Entry(SubjectAt(open.Study, adverse.Subject), $"{adverse.Subject} in {open.Study}", $"{adverse.What} ({state})");
+                      select Entry.Of(open.Study, adverse.Subject, $"{adverse.What} ({state})");
         return Whole("Adverse events", [.. entries]);
     }
 
     private async Task<Pile> OpenVisits()
     {
         var (newest, count) = await work.OpenVisits(Lately, MostVisits, visitor.Cancel);
-        var entries = newest.Select(visit => new Entry(
-            SubjectAt(visit.StudyName, visit.SubjectName, "/visit"), $"{visit.SubjectName} in {visit.StudyName}", $"visit {visit.Number}, opened on {visit.Since[..10]}"));
+        var entries = newest.Select(visit => Entry.Of(visit.StudyName, visit.SubjectName, $"visit {visit.Number}, opened on {visit.Since[..10]}", "/visit"));
         return new("Open visits", count, [.. entries], null);
     }
 

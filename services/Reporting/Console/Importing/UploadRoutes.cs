@@ -63,7 +63,8 @@ internal static class UploadRoutes
         return TextFile.ReadSettings(folder["protocol.yaml"]);
     }
 
-    private static async IAsyncEnumerable<(string, Stream)> Files(MultipartSection? first, MultipartReader rest, [EnumeratorCancellation] CancellationToken cancel)
+    private static async IAsyncEnumerable<(string, Stream)> Files(
+        MultipartSection? first, MultipartReader rest, [EnumeratorCancellation] CancellationToken cancel)
     {
         for (var part = first; part is not null; part = await rest.ReadNextSectionAsync(cancel))
             yield return (HeaderUtilities.RemoveQuotes(part.GetContentDispositionHeader()?.FileName ?? "").Value ?? "", part.Body);
@@ -90,7 +91,8 @@ internal static class UploadRoutes
     private static Reading ReadingOf(Visitor visitor)
     {
         string? Told(string name) => visitor.Field(name).OrNull();
-        static int Lines(string mask) => TypedOptions.Mask(mask) ?? throw new RefusedException($"Give the trigger lines as 255 or 0xFF, not {Words.Quote(mask)}.");
+        static int Lines(string mask) =>
+            TypedOptions.Mask(mask) ?? throw new RefusedException($"Give the trigger lines as 255 or 0xFF, not {Words.Quote(mask)}.");
         var map = Told("map") is { } pairs ? TypedOptions.Map([pairs]) : null;
         return new(Told("unit"), visitor.Number("rate"), map, Told("trigger"), visitor.Number("threshold"), Told("time"), Told("markers"), Told("stream"))
         {

@@ -28,7 +28,8 @@ internal static class Outcomes
     public static IResult GoTo(this Visitor visitor, string? next, params string[] said)
     {
         var request = visitor.Context.Request;
-        var back = request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } page && RedirectHttpResult.IsLocalUrl(page.PathAndQuery) ? page.PathAndQuery : "/";
+        var from = request.GetTypedHeaders().Referer is { IsAbsoluteUri: true } page ? page.PathAndQuery : null;
+        var back = RedirectHttpResult.IsLocalUrl(from) ? from : "/";
         return request.Headers.ContainsKey(InlineHeader) ? Views.Data(new Answer(next ?? back, said)) : Results.Redirect(next ?? back);
     }
 

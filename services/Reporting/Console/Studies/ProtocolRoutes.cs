@@ -49,7 +49,8 @@ internal static class ProtocolRoutes
         }
         catch (RpcException rig)
         {
-            return new(protocol, null, rig.StatusCode == StatusCode.FailedPrecondition ? rig.Status.Detail : "The rig does not answer, so there is no timeline.");
+            var isRefusal = rig.StatusCode == StatusCode.FailedPrecondition;
+            return new(protocol, null, isRefusal ? rig.Status.Detail : "The rig does not answer, so there is no timeline.");
         }
     }
 

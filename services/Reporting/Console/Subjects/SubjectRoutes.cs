@@ -48,7 +48,8 @@ internal static class SubjectRoutes
         app.MapPost("/subject/withdraw", Withdraw).Like(Rights.Withdraw);
     }
 
-    private static async Task<IResult> Show(Visitor visitor, Ledger ledger, Lists lists) => Views.Page<SubjectPage, SubjectView>(await Whole(visitor, ledger, lists));
+    private static async Task<IResult> Show(Visitor visitor, Ledger ledger, Lists lists) =>
+        Views.Page<SubjectPage, SubjectView>(await Whole(visitor, ledger, lists));
 
     private static async Task<IResult> AskAboutWithdrawal(Visitor visitor, Ledger ledger, Lists lists) =>
         Views.Page<WithdrawalPage, SubjectView>(await Whole(visitor, ledger, lists));

@@ -11,7 +11,10 @@ public sealed record DueItem(string What, DateOnly Day);
 
 /// <param name="Since">When it was first registered.</param>
 /// <param name="Until">When it was retired, if it is.</param>
-public sealed record Device(EquipmentRegistered Latest, DateTimeOffset Since, DateTimeOffset? Until);
+public sealed record Device(EquipmentRegistered Latest, DateTimeOffset Since, DateTimeOffset? Until)
+{
+    internal bool Served(DateTimeOffset time) => time >= Since && !(time > Until);
+}
 
 public sealed record PhantomEntry(DateTimeOffset At, string Protocol, string Finding, string? Analysis);
 
@@ -35,7 +38,8 @@ public sealed record RigRecord(
             .ToList();
         var due = CalibrationsDue(described, calibrations, now).Concat(DevicesDue(devices, rig)).OrderBy(item => item.Day);
         var maintenance = rig.Where(e => e.Is<MaintenanceRecorded>() || e.Is<BenchTested>()).Select(Remark.Of);
-        var phantoms = rig.WithEnvelopes<PhantomRunKept>().Select(run => new PhantomEntry(run.Envelope.At, run.Data.Protocol, run.Data.Finding, run.Data.Analysis));
+        var phantoms = rig.WithEnvelopes<PhantomRunKept>()
+            .Select(run => new PhantomEntry(run.Envelope.At, run.Data.Protocol, run.Data.Finding, run.Data.Analysis));
         return new(described.Rig, described.Simulated, described.Outputs, devices, calibrations, [.. due], [.. maintenance], [.. phantoms], UnreadIn(rig, now));
     }
 
@@ -45,7 +49,7 @@ public sealed record RigRecord(
     {
         var device = Devices.FirstOrDefault(one => Streams.Fold(one.Latest.Name) == Streams.Fold(of));
         if (device is { Latest.Kind: not EquipmentKind.Meter })
-            return use => Streams.Fold(use.Rig) == Streams.Fold(Name) && DateTimeOffset.Parse(use.Time) is var time && time >= device.Since && !(time > device.Until);
+            return use => Streams.Fold(use.Rig) == Streams.Fold(Name) && device.Served(DateTimeOffset.Parse(use.Time));
 
         var read = Calibrations.Where(one => device is null ? $"{one.Number}" == of.Trim() : one.Meter == device.Latest.Name);
         var ids = read.Select(one => $"{Streams.Rig(Name)}/{one.Number}").ToHashSet();

@@ -52,7 +52,7 @@ internal sealed record StudyReport(
             {Safety.Section()}
             {(conduct is null ? Html.Empty : StudyMethods.Of(ofPrimary, conduct.Plan?.Plan))}
             <h2>Signatures</h2>
-            {(Signatures.Count == 0 ? Html.Of($"<p>Nobody has signed these results.</p>") : Html.Table(["When (UTC)", "Who", "What"], Signatures.Select(Cells)))}
+            {Signed()}
             <h2>What went in</h2>
             <p>The study's results have been computed {Words.Count(Times, "time")}. {Rule()}</p>
             {(result.LeftOut.Count == 0 ? Html.Empty
@@ -77,6 +77,9 @@ internal sealed record StudyReport(
         foreach (var artifact in Phantoms.Select(rig => rig.Banner).OfType<string>()) yield return artifact;
         if (AdverseEventSummary.Headline(Safety.Adverse) is { } harm) yield return harm;
     }
+
+    private Html Signed() =>
+        Signatures.Count == 0 ? Html.Of($"<p>Nobody has signed these results.</p>") : Html.Table(["When (UTC)", "Who", "What"], Signatures.Select(Cells));
 
     private static string[] Cells(TrailEvent signed) => [$"{signed.At:yyyy-MM-dd HH:mm}", signed.Actor, signed.Sentence()];
 

@@ -23,7 +23,8 @@ public sealed class VisitGuide
         (this.study, this.subject, this.session, this.now) = (study, subject, session, now);
         (Attendance, Fields) = (new(subject), VisitFieldDefined.InForce(study));
         ICollection<string> hashes = study.Latest<StudyPlanned>() is { } planned ? [planned.Plan.Protocol.Hash] : ProtocolDefaults.In(study).Values;
-        Protocols = [.. study.All<ProtocolFrozen>().Select(frozen => frozen.Protocol).Where(one => hashes.Contains(one.Hash) && one.Settings().Session is not null)];
+        var inForce = study.All<ProtocolFrozen>().Select(frozen => frozen.Protocol).Where(one => hashes.Contains(one.Hash));
+        Protocols = [.. inForce.Where(one => one.Settings().Session is not null)];
 
         var started = session.Latest<SessionStarted>();
         Protocol = started?.Protocol ?? Protocols.Find(one => one.Name == chosen.Protocol) ?? (Protocols is [var only] ? only : null);
@@ -49,7 +50,7 @@ public sealed class VisitGuide
     public string? Level { get; }
 
     /// <summary>Whether the visit is of an earlier day, and was left open.</summary>
-    public bool IsPast => (!HasStarted || Ended is not null) && now - (session.LastOrDefault(e => e.Is<SessionEnded>())?.At ?? Attendance.Since) > Attendance.VisitLasts;
+    public bool IsPast => !IsRunning && now - (session.LastOrDefault(e => e.Is<SessionEnded>())?.At ?? Attendance.Since) > Attendance.VisitLasts;
 
     public bool HasStarted => session.Count > 0;
 
@@ -61,16 +62,21 @@ public sealed class VisitGuide
     public IEnumerable<VisitStep> Steps => Enum.GetValues<VisitStep>().Where(step => step != VisitStep.Questions || Fields.Count > 0);
 
     public VisitStep Next => IsPast ? VisitStep.Close
-        : HasStarted && Ended is null ? VisitStep.Live
+        : IsRunning ? VisitStep.Live
         : Steps.FirstOrDefault(step => !IsDone(step), VisitStep.Close);
 
     public string? ImpedanceProblem => Protocol is null ? null : Impedances.Problem(Protocol.Settings(), Attendance.ImpedancesBefore(now));
+
+    private bool IsRunning => HasStarted && Ended is null;
+
+    /// <summary>Whoever has gone on has passed over the optional questions.</summary>
+    private bool IsPastQuestions => Attendance.Answers.Count > 0 || Attendance.ImpedancesBefore(now).Count > 0 || HasStarted;
 
     public bool IsDone(VisitStep step) => step switch
     {
         VisitStep.Eligibility => HasStarted || !InTheWayOf(step).Any(),
         VisitStep.Consent => subject.Any(e => e.Is<ConsentGiven>()),
-        VisitStep.Questions => Attendance.Unanswered(Fields).Count == 0 && (Attendance.Answers.Count > 0 || Attendance.ImpedancesBefore(now).Count > 0 || HasStarted),
+        VisitStep.Questions => Attendance.Unanswered(Fields).Count == 0 && IsPastQuestions,
         VisitStep.Electrodes => HasStarted || (Protocol is not null && ImpedanceProblem is null),
         VisitStep.Start => HasStarted,
         VisitStep.Live => Ended is not null,
@@ -88,7 +94,7 @@ public sealed class VisitGuide
         VisitStep.Start when MayStart => [.. Ineligible(), .. Unprepared()],
         VisitStep.Live when !HasStarted => ["The session has not been started."],
         VisitStep.Impedances or VisitStep.Interview when Ended is null => ["This comes after the session."],
-        VisitStep.Close when HasStarted && Ended is null => ["The session has not ended."],
+        VisitStep.Close when IsRunning => ["The session has not ended."],
         _ => [],
     };
 

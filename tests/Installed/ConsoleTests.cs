@@ -147,8 +147,8 @@ public class ConsoleTests(Lab lab)
         await page.Follow("analyse again");
         await page.FillAsync("[name=reason]", "without the cough");
         await page.Press("Analyse");
-        await page.Sees("#summary", "A response was found");
         await page.Sees(".banner:has-text('Post hoc')", "analysis 2 of 2");
+        await page.Sees("#summary", "A response was found");
         var second = await lab.Json("result", new Uri(page.Url).Segments[^1]);
         Assert.Equal(first["blocks"].Items().Sum(block => (int)block["trials"]!) - 1, second["blocks"].Items().Sum(block => (int)block["trials"]!));
 

@@ -80,6 +80,7 @@ public class ShamTests(Lab lab)
     {
         await using var booth = await Calibrated(lab, new());
         Assert.Contains("add --sham", await lab.Refused("rig", "calibrate", "coils", "--drive", "4", "--measured", "0.36 uT", "--confirm", "I am sure"));
-        Assert.Contains("cancels the field", (await lab.Run("rig", "check")).Out);
+        await lab.Json("rig", "calibrate", "coils", "--drive", "0.1", "--hz", "10");
+        Assert.Contains("cancels the field, at 60 Hz.", (await lab.Run("rig", "check")).Out);
     }
 }

@@ -35,6 +35,8 @@ internal sealed class Calibrations
     public MonitorReading? Detector => readings.Of(OutputKind.Radio, hz: null).Select(reading => reading.Data.Monitor)
         .LastOrDefault(monitor => monitor is { Steady: true, DrivenMicrovolts: > 0 } && monitor.Input == rig.MonitorInput);
 
+    public IEnumerable<double> FrequenciesOf(OutputKind output) => readings.Of(output, hz: null).Select(reading => reading.Data.FrequencyHz).Distinct();
+
     /// <summary>Whether a value is over its ceiling by more than rounding.</summary>
     public static bool Exceeds(double value, double ceiling) => value > ceiling * (1 + 1e-6);
 

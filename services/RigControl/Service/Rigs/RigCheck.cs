@@ -40,8 +40,11 @@ internal sealed class RigCheck(LoadedRig rig, Guard guard, RigRecords records)
         return [inputs[0], .. outputs, .. latestTests.Select(test => Describe(test.Envelope, test.Data)), .. phantoms, .. inputs.Skip(1), await CheckGuard()];
     }
 
+    // A sham is calibrated for one frequency, and says nothing of another.
     private static string ShamState(Calibrations calibrations) =>
-        calibrations.ShamProblem() is { } problem ? $"Not usable: {problem}" : "It is calibrated, and cancels the field.";
+        calibrations.FrequenciesOf(OutputKind.Coils).Where(hz => calibrations.ShamProblem(hz) is null).Order().ToList() is [_, ..] usable
+            ? $"It is calibrated, and cancels the field, at {Words.List(usable.Select(hz => $"{hz:0.###} Hz"))}."
+            : $"Not usable: {calibrations.ShamProblem()}";
 
     private static string Dated(TrailEvent e) => $"{e.At:yyyy-MM-dd}: {e.Sentence()}";
 

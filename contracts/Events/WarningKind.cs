@@ -29,12 +29,14 @@ internal sealed class WarningKind
     public static readonly WarningKind TrialsLost = new("trials-lost", Reach.NamesSubjects);
     public static readonly WarningKind PickupFrequency = new("pickup-frequency", Reach.NamesSubjects);
     public static readonly WarningKind NoPublishedMethod = new("no-published-method", Reach.NamesSubjects);
-    public static readonly WarningKind Phantom = new("phantom", Reach.NamesSubjects, "the rig's phantom run showed a response too");
 
     // Doubts about what people were given. An EDF channel without a range has the first name too.
     public static readonly WarningKind Calibration = new("calibration", Reach.InOwnWords);
     public static readonly WarningKind FieldModel = new("field-model", Reach.InOwnWords);
     public static readonly WarningKind Dose = new("dose", Reach.InOwnWords);
+
+    // A doubt about the rig.
+    public static readonly WarningKind Phantom = new("phantom", Reach.NamesSubjects, "the rig's phantom run showed a response too");
 
     // Reading a file.
     public static readonly WarningKind Annotations = new("annotations", Reach.None);

@@ -4,7 +4,7 @@ using Lims.Contracts;
 
 namespace Lims.Tests.Released;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class CompatibilityTests(Lab lab)
 {
     public static TheoryData<string> Versions => Releases.Versions;
@@ -27,7 +27,12 @@ public class CompatibilityTests(Lab lab)
 
     [Theory, MemberData(nameof(Versions))]
     public void No_route_flag_key_or_member_has_gone_or_changed(string version) =>
-        Assert.Empty(File.ReadLines(Releases.File(version, "surface.txt")).Except(Surface.Lines()));
+        Assert.Empty(Surface.Broken(File.ReadLines(Releases.File(version, "surface.txt")), [.. Surface.Lines()]));
+
+    [Theory, InlineData("cli x needs [A --b]", false), InlineData("cli x needs [A]", false), InlineData("cli x needs []", false)]
+    [InlineData("cli x needs [A --b --c]", true), InlineData("cli x needs [--c]", true), InlineData("cli y needs []", true)]
+    public void Needing_less_is_no_break_and_needing_anything_else_is(string today, bool isBroken) =>
+        Assert.Equal(isBroken, Surface.Broken(["cli x needs [A --b]"], [today]).Any());
 
     [Theory, MemberData(nameof(Versions))]
     public async Task A_released_bundle_verifies_and_replays_without_vector_instructions(string version)

@@ -44,6 +44,16 @@ internal static class Surface
                 + $"{(rpc.IsServerStreaming ? "stream " : "")}{rpc.OutputType.Name}")));
     }
 
+    /// <summary>The released lines that no longer hold. A command or type may come to need less.</summary>
+    public static IEnumerable<string> Broken(IEnumerable<string> released, List<string> today)
+    {
+        static string[] Names(string list) => list.TrimEnd(']').Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        static bool NeedsLess(string now, string then) =>
+            now.Split(" needs [") is [var what, var needed] && then.Split(" needs [") is [var same, var before]
+            && what == same && !Names(needed).Except(Names(before)).Any();
+        return released.Except(today).Where(then => !today.Exists(now => NeedsLess(now, then)));
+    }
+
     // What is required is one line, so that adding to it is a break.
     private static IEnumerable<string> Flags(Command command, string path) =>
     [

@@ -26,6 +26,20 @@ public class BlobStoreTests : WithScratch
         }));
     }
 
+    [Theory, InlineData(""), InlineData("HTTP/1.1 200 OK\r\nContent-Length: 100\r\n\r\n<ListBucketResult>")]
+    public void An_S3_store_that_stalls_before_or_within_its_answer_is_an_outage(string answer)
+    {
+        using var stalled = new BareServer(answer);
+        using var store = new S3BlobStore(
+            new("s3://lims"), new() { Endpoint = $"http://127.0.0.1:{stalled.Port}", AccessKey = "key", SecretKey = "key", TimeoutSeconds = 0.3 });
+        var blob = new MemoryBlobs().Put(new MemoryStream(new byte[100]));
+        Action[] reads = [() => store.ReadNote("a"), () => store.Delete(One), () => store.Of(One).Open(blob).ReadByte()];
+        Action[] writes = [() => store.WriteNote("a", "b"), () => store.Of(One).Put(new MemoryStream([1]))];
+
+        // A write is done once its status has come.
+        Assert.All(answer == "" ? [.. reads, .. writes] : reads, call => Assert.Throws<TimeoutException>(call));
+    }
+
     private static void KeepsTheContract(BlobStore store)
     {
         var (random, bytes) = (new Random(1), new byte[5_000_003]);

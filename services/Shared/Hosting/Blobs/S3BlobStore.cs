@@ -9,48 +9,46 @@ using Lims.Signals;
 
 namespace Lims.Hosting.Blobs;
 
-/// <summary>Each as <c>Lims__S3__Name</c>. Nothing is looked for elsewhere, so no host but the endpoint is asked.</summary>
-internal sealed class S3Settings
-{
-    public string? Endpoint { get; set; }
-
-    public string Region { get; set; } = "us-east-1";
-
-    public string? AccessKey { get; set; }
-
-    public string? SecretKey { get; set; }
-}
-
 /// <summary>Blobs as objects under <c>s3://bucket/prefix</c>, laid out as in a folder.</summary>
 internal sealed class S3BlobStore : BlobStore, IDisposable
 {
     private readonly AmazonS3Client client;
     private readonly string bucket;
     private readonly string prefix;
+    private readonly double timeoutSeconds;
 
     public S3BlobStore(Uri place, S3Settings settings)
     {
-        if (settings is not { Endpoint: { } endpoint, AccessKey: { } access, SecretKey: { } secret })
-            throw new RefusedException("Blobs in S3 need Lims__S3__Endpoint, Lims__S3__AccessKey and Lims__S3__SecretKey.");
-        (bucket, prefix) = (place.Host, $"{place.AbsolutePath.Trim('/')}/".TrimStart('/'));
-        client = new AmazonS3Client(new BasicAWSCredentials(access, secret), new AmazonS3Config
+        var keys = settings switch
         {
-            ServiceURL = endpoint,
+            { Endpoint: not null, UseRole: false, AccessKey: { } access, SecretKey: { } secret } => new BasicAWSCredentials(access, secret),
+            { Endpoint: not null, UseRole: true, AccessKey: null, SecretKey: null } => null,
+            _ => throw new RefusedException(
+                "Blobs in S3 need Lims__S3__Endpoint, and either Lims__S3__AccessKey with Lims__S3__SecretKey, or Lims__S3__UseRole alone."),
+        };
+        timeoutSeconds = settings.TimeoutSeconds is > 0 and <= 3600
+            ? settings.TimeoutSeconds
+            : throw new RefusedException("Lims__S3__TimeoutSeconds must be above 0, and at most 3600.");
+        (bucket, prefix) = (place.Host, $"{place.AbsolutePath.Trim('/')}/".TrimStart('/'));
+        var config = new AmazonS3Config
+        {
+            ServiceURL = settings.Endpoint,
             AuthenticationRegion = settings.Region,
             ForcePathStyle = true,
             MaxErrorRetry = 1,
             // Many servers that speak S3 lack its newer checksums, and a blob's name is its hash.
             RequestChecksumCalculation = RequestChecksumCalculation.WHEN_REQUIRED,
             ResponseChecksumValidation = ResponseChecksumValidation.WHEN_REQUIRED,
-        });
+        };
+        client = keys is null ? new(config) : new(keys, config);
     }
 
     public override void Delete(string recording)
     {
         var listing = new ListObjectsV2Request { BucketName = bucket, Prefix = $"{prefix}{Checked(recording)}/" };
-        while (Await(() => client.ListObjectsV2Async(listing)).S3Objects is [_, ..] objects)
+        while (Await(deadline => client.ListObjectsV2Async(listing, deadline)).S3Objects is [_, ..] objects)
         {
-            foreach (var stored in objects) Await(() => client.DeleteObjectAsync(bucket, stored.Key));
+            foreach (var stored in objects) Await(deadline => client.DeleteObjectAsync(bucket, stored.Key, deadline));
         }
     }
 
@@ -58,9 +56,12 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
     {
         try
         {
-            using var reply = Await(() => client.GetObjectAsync(bucket, $"{prefix}{Notes}/{name}"));
-            using var reader = new StreamReader(reply.ResponseStream);
-            return reader.ReadToEnd();
+            return Await(async deadline =>
+            {
+                using var reply = await client.GetObjectAsync(bucket, $"{prefix}{Notes}/{name}", deadline);
+                using var reader = new StreamReader(reply.ResponseStream);
+                return await reader.ReadToEndAsync(deadline);
+            });
         }
         catch (FileNotFoundException)
         {
@@ -68,19 +69,28 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
         }
     }
 
-    public override void WriteNote(string name, string text) =>
-        Await(() => client.PutObjectAsync(new() { BucketName = bucket, Key = $"{prefix}{Notes}/{name}", ContentBody = text, UseChunkEncoding = false }));
+    public override void WriteNote(string name, string text) => Await(
+        deadline => client.PutObjectAsync(
+            new() { BucketName = bucket, Key = $"{prefix}{Notes}/{name}", ContentBody = text, UseChunkEncoding = false }, deadline),
+        text.Length);
 
     public void Dispose() => client.Dispose();
 
     protected override IBlobs Scope(string recording) => new Objects(this, $"{prefix}{recording}/");
 
     /// <summary>The cores read and write synchronously, and know only the errors of files.</summary>
-    private static T Await<T>(Func<Task<T>> call)
+    private T Await<T>(Func<CancellationToken, Task<T>> call, long bytesSent = 0)
     {
+        var patience = TimeSpan.FromSeconds(timeoutSeconds + (bytesSent / 1e6));
+        using var deadline = new CancellationTokenSource(patience);
         try
         {
-            return call().GetAwaiter().GetResult();
+            // The SDK reads a listing without looking at the token.
+            return call(deadline.Token).WaitAsync(deadline.Token).GetAwaiter().GetResult();
+        }
+        catch (Exception cut) when (deadline.IsCancellationRequested)
+        {
+            throw new TimeoutException($"The S3 store gave no whole answer in {patience.TotalSeconds:0.#} s.", cut);
         }
         catch (AmazonServiceException error)
         {
@@ -101,32 +111,32 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
         public Stream Open(BlobRef blob)
         {
             var key = Hashes.IsHex(blob.Blob, 64) ? folder + blob.Blob : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
-            byte[] Range(long first, int count)
+            byte[] Range(long first, int count) => store.Await(async deadline =>
             {
-                using var reply =
-                    Await(() => store.client.GetObjectAsync(new() { BucketName = store.bucket, Key = key, ByteRange = new(first, first + count - 1) }));
+                var request = new GetObjectRequest { BucketName = store.bucket, Key = key, ByteRange = new(first, first + count - 1) };
+                using var reply = await store.client.GetObjectAsync(request, deadline);
                 var bytes = new byte[count];
-                reply.ResponseStream.ReadExactly(bytes);
+                await reply.ResponseStream.ReadExactlyAsync(bytes, deadline);
                 return bytes;
-            }
-            return new RangeStream(Await(() => store.client.GetObjectMetadataAsync(store.bucket, key)).ContentLength, Range);
+            });
+            return new RangeStream(store.Await(deadline => store.client.GetObjectMetadataAsync(store.bucket, key, deadline)).ContentLength, Range);
         }
 
         // A blob's name is known only at its end, so it waits in a temporary file.
         public BlobWriter Create()
         {
             var spool = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
-            return new(spool, blob => Await(() => Upload(spool, folder + blob.Blob)));
+            return new(spool, blob => store.Await(deadline => Upload(spool, folder + blob.Blob, deadline), spool.Length));
         }
 
-        private async Task<string> Upload(Stream spool, string key)
+        private async Task<string> Upload(Stream spool, string key, CancellationToken deadline)
         {
             spool.Position = 0;
             using var inParts = new TransferUtility(store.client);
             await (spool.Length < LargestWhole
                 ? store.client.PutObjectAsync(
-                    new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false, UseChunkEncoding = false })
-                : inParts.UploadAsync(new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false }));
+                    new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false, UseChunkEncoding = false }, deadline)
+                : inParts.UploadAsync(new() { BucketName = store.bucket, Key = key, InputStream = spool, AutoCloseStream = false }, deadline));
             return key;
         }
     }

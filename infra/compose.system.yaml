@@ -9,7 +9,7 @@ x-settings: &settings
 
 x-program: &program
   image: lims:1.0.0
-  build: { context: .., dockerfile: infra/Dockerfile }
+  pull_policy: never
   read_only: true
   cap_drop: [ALL]
   volumes: [data:/data, /tmp]
@@ -25,6 +25,7 @@ x-service: &service
 services:
   postgres:
     image: postgres:17
+    restart: unless-stopped
     command: [postgres, -c, max_connections=300]
     environment: { POSTGRES_USER: lims, POSTGRES_PASSWORD: "${LIMS_PASSWORD:?}" }
     volumes: [postgres:/var/lib/postgresql/data]
@@ -32,13 +33,16 @@ services:
 
   rabbitmq:
     image: rabbitmq:4.1
+    restart: unless-stopped
     hostname: rabbitmq
     environment: { RABBITMQ_DEFAULT_USER: lims, RABBITMQ_DEFAULT_PASS: "${LIMS_PASSWORD:?}" }
     volumes: [rabbitmq:/var/lib/rabbitmq]
     healthcheck: { test: [CMD, bash, -c, "exec 3<>/dev/tcp/127.0.0.1/5672"], interval: 2s, retries: 45 }
 
+  # The one that builds the image; the others would race for its tag.
   keys:
     <<: *program
+    build: { context: .., dockerfile: infra/Dockerfile }
     command: [keys]
     environment: { LIMS_HOME: /data }
 
@@ -143,6 +147,7 @@ services:
   # The simulated rig is on loopback, so RigControl and the guard join its network, which outlives both.
   simulator:
     <<: *program
+    restart: unless-stopped
     command: [simulator]
     ports: ["127.0.0.1:5002:5000"]
     networks: { default: { aliases: [rigcontrol] } }

@@ -26,6 +26,9 @@ metadata:
 spec:
   parentRefs: [{ name: lims, sectionName: console }]
   rules:
+    - matches:
+        - path: { type: Exact, value: /stop }
+      backendRefs: [{ name: lims-stop, port: 8080 }]
     - timeouts: { request: 0s }
       backendRefs: [{ name: lims-reporting, port: 8080 }]
 ---
@@ -69,3 +72,24 @@ spec:
         - method: { service: lims.v1.People }
         - headers: [{ name: lims-service, value: reporting }]
       backendRefs: [{ name: lims-reporting, port: 5000 }]
+---
+# Envoy Gateway would end each call after 15 s, uploads and watches too. Other gateways need their own way to lift that.
+apiVersion: gateway.envoyproxy.io/v1alpha1
+kind: BackendTrafficPolicy
+metadata:
+  name: lims-api
+spec:
+  targetRefs: [{ group: gateway.networking.k8s.io, kind: GRPCRoute, name: lims-api }]
+  timeout:
+    http: { requestTimeout: 0s }
+---
+# "Stop the rig" needs neither database nor broker, so it reaches a Reporting that is not ready.
+apiVersion: v1
+kind: Service
+metadata:
+  name: lims-stop
+spec:
+  publishNotReadyAddresses: true
+  selector: { lims/role: service, app.kubernetes.io/component: reporting }
+  ports:
+    - { name: http, port: 8080, targetPort: http }

@@ -13,7 +13,11 @@ namespace Lims.Tests.Deployment;
 
 public class ManifestTests
 {
-    private static readonly string[] OfOperators = ["Gateway", "HTTPRoute", "GRPCRoute", "Cluster", "RabbitmqCluster", "ScaledObject", "TriggerAuthentication"];
+    private static readonly string[] OfOperators =
+    [
+        "Gateway", "HTTPRoute", "GRPCRoute", "BackendTrafficPolicy", "Cluster", "ObjectStore", "ScheduledBackup", "RabbitmqCluster", "ScaledObject",
+        "TriggerAuthentication",
+    ];
 
     private static readonly string Sources =
         string.Concat(Directory.GetFiles(Path.Combine(Repository, "services"), "*.cs", SearchOption.AllDirectories).Select(File.ReadAllText));
@@ -70,6 +74,9 @@ public class ManifestTests
         Assert.Empty(pods.SelectMany(pod => pod.Volumes ?? []).Select(volume => volume.PersistentVolumeClaim?.ClaimName).OfType<string>()
             .Except(objects.OfType<V1PersistentVolumeClaim>().Select(claim => claim.Name())));
         CheckOperators([.. byOperator[true].Select(AsJson)], services);
+        CheckOutages([.. byOperator[true].Select(AsJson)], services);
+        var uploads = deployments.Single(deployment => deployment.Name() == "lims-acquisition").Spec.Template.Spec.Volumes.Single(one => one.Name == "tmp");
+        Assert.True(uploads.EmptyDir.SizeLimit.ToInt64() > 2 * Lims.Acquisition.Core.Formats.Limits.FileBytes);
     }
 
     [Fact]
@@ -98,6 +105,31 @@ public class ManifestTests
         Assert.All(guard["environment"]!.AsObject(), setting => Assert.Equal(rigControl["environment"]![setting.Key].Text(), setting.Value.Text()));
         Assert.Equal(rigControl["volumes"]!.ToJsonString(), guard["volumes"]!.ToJsonString());
         Assert.Equal(["service:simulator", "service:simulator"], new[] { guard, rigControl }.Select(part => part["network_mode"].Text()));
+    }
+
+    [Fact]
+    public void In_compose_one_service_builds_the_image_and_all_but_the_two_jobs_restart()
+    {
+        var compose = AsJson(File.ReadAllText(Path.Combine(Repository, "infra", "compose.system.yaml")))["services"]!.AsObject();
+
+        Assert.Single(compose, service => service.Value!["build"] is not null);
+        Assert.Equal(["keys", "migrate"], compose.Where(service => service.Value!["restart"] is null).Select(service => service.Key));
+    }
+
+    private static void CheckOutages(List<JsonNode> resources, Dictionary<string, V1Service> services)
+    {
+        var byKind = resources.ToLookup(resource => resource["kind"].Text());
+        string NameOf(string kind) => byKind[kind].Single()["metadata"]!["name"].Text();
+        JsonNode Spec(string kind) => byKind[kind].Single()["spec"]!;
+
+        var stop = Spec("HTTPRoute")["rules"].Items().Single(rule => (string?)rule["matches"]?[0]!["path"]!["value"] == "/stop");
+        var stopper = services[stop["backendRefs"]![0]!["name"].Text()].Spec;
+        Assert.Equal(services["lims-reporting"].Spec.Selector, stopper.Selector);
+        Assert.True(stopper.PublishNotReadyAddresses & services["lims-rigcontrol"].Spec.PublishNotReadyAddresses);
+        Assert.Equal(NameOf("GRPCRoute"), Spec("BackendTrafficPolicy")["targetRefs"]![0]!["name"].Text());
+        if (!byKind.Contains("Cluster")) return;
+        Assert.Equal(NameOf("Cluster"), Spec("ScheduledBackup")["cluster"]!["name"].Text());
+        Assert.Equal(NameOf("ObjectStore"), Spec("Cluster")["plugins"]![0]!["parameters"]!["barmanObjectName"].Text());
     }
 
     private static void CheckGuard(V1PodSpec pod)

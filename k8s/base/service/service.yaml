@@ -57,7 +57,8 @@ spec:
             - { name: tmp, mountPath: /tmp }
       volumes:
         - name: tmp
-          emptyDir: { sizeLimit: 40Gi }
+          # The largest file, and its samples on their way to the store.
+          emptyDir: { sizeLimit: 200Gi }
 ---
 apiVersion: v1
 kind: Service

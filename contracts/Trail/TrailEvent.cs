@@ -65,7 +65,11 @@ public sealed record TrailEvent(
 }
 
 /// <summary>The message on the broker: consecutive events of one stream, all of them already stored.</summary>
-public sealed record EventsCommitted(IReadOnlyList<TrailEvent> Events);
+public sealed record EventsCommitted(IReadOnlyList<TrailEvent> Events)
+{
+    /// <summary>Where an event is too large for the broker, the message has none, and this is the hash under which it waits in the blob store.</summary>
+    public string? Parcel { get; init; }
+}
 
 public static class TrailEvents
 {

@@ -36,6 +36,7 @@ internal static class ServiceDefaults
 
         builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings)).AddSingleton<Peers>();
         builder.Services.AddEventStore(settings).AddMessaging(settings).AddAccess(settings.Auth).AddReadiness();
+        builder.Services.AddSingleton<BrokerWatch>().AddHostedService(provider => provider.GetRequiredService<BrokerWatch>());
         builder.Services.AddSingleton<VitalSigns>().AddTelemetry(builder.Configuration, service);
         builder.Services.AddGrpc(grpc => grpc.Interceptors.Add<RefusalInterceptor>());
         builder.Services.AddGrpcReflection();

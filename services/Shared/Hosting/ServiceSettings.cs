@@ -19,6 +19,9 @@ internal sealed class ServiceSettings
     /// <summary>An amqp:// or amqps:// address with user and password.</summary>
     public string Broker { get; set; } = "";
 
+    /// <summary>The broker's <c>max_message_size</c>; this is RabbitMQ 4's default.</summary>
+    public int BrokerMessageBytes { get; set; } = 16 << 20;
+
     /// <summary>The folder that holds the blobs, or <c>s3://bucket/prefix</c>.</summary>
     public string Blobs { get; set; } = "";
 

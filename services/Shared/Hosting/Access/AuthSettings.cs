@@ -29,4 +29,7 @@ internal sealed class AuthSettings
     public string? ClientId { get; set; }
 
     public string? ClientSecret { get; set; }
+
+    /// <summary>What that client asks for. Entra ID gives no token without it.</summary>
+    public string? Scope { get; set; }
 }

@@ -19,8 +19,9 @@ internal sealed class ServiceToken(ServiceSettings settings, TimeProvider clock)
             throw new InvalidOperationException("To call another service, set Lims__Auth__TokenFile, or Lims__Auth__ClientId and Lims__Auth__ClientSecret.");
 
         using var issuer = new Issuer(authority);
-        var reply =
-            await issuer.Post("token_endpoint", new() { ["grant_type"] = "client_credentials", ["client_id"] = id, ["client_secret"] = secret }, cancel);
+        Dictionary<string, string> form = new() { ["grant_type"] = "client_credentials", ["client_id"] = id, ["client_secret"] = secret };
+        if (auth.Scope is { Length: > 0 } scope) form["scope"] = scope;
+        var reply = await issuer.Post("token_endpoint", form, cancel);
         if (!reply.TryGetProperty("access_token", out var token))
             throw new HttpRequestException($"The issuer gave client {id} no token: {Issuer.ErrorOf(reply)}.");
         var seconds = reply.TryGetProperty("expires_in", out var lifetime) ? lifetime.GetDouble() : 60;

@@ -10,14 +10,15 @@ internal interface IHearsEvents
     Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel);
 }
 
-internal sealed class EventsConsumer(IEnumerable<IHearsEvents> handlers, ILogger<EventsConsumer> logger) : IConsumer<EventsCommitted>
+internal sealed class EventsConsumer(IEnumerable<IHearsEvents> handlers, Parcels parcels, ILogger<EventsConsumer> logger) : IConsumer<EventsCommitted>
 {
     public async Task Consume(ConsumeContext<EventsCommitted> context)
     {
-        var events = context.Message.Events;
+        var patiently = Outages.WaitOut(logger);
+        var events = await patiently.ExecuteAsync(_ => ValueTask.FromResult(parcels.Unpack(context.Message)), context.CancellationToken);
         if (events.FirstOrDefault(e => e.Hash != e.ComputeHash()) is { } damaged)
             throw new InvalidDataException($"Event {damaged.Id} does not match its hash.");
         foreach (var handler in handlers)
-            await Outages.WaitOut(logger).ExecuteAsync(async cancel => await handler.Hear(events, cancel), context.CancellationToken);
+            await patiently.ExecuteAsync(async cancel => await handler.Hear(events, cancel), context.CancellationToken);
     }
 }

@@ -1,3 +1,5 @@
+using System.Net.Security;
+using System.Security.Authentication;
 using System.Text.Json;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Operating;
@@ -12,14 +14,14 @@ internal static class MessagingSetup
     {
         // MassTransit reports its use to its maker unless both of these say no.
         Environment.SetEnvironmentVariable("MASSTRANSIT_USAGE_TELEMETRY", "false");
-        return services.AddMassTransit(bus =>
+        return services.AddSingleton<Parcels>().AddSingleton<Publisher>().AddMassTransit(bus =>
         {
             bus.DisableUsageTelemetry();
             bus.ConfigureHealthCheckOptions(Health.TellTheTruth);
             bus.AddConsumer<EventsConsumer>();
             bus.UsingRabbitMq((context, rabbit) =>
             {
-                rabbit.Host(new Uri(settings.Broker));
+                Reach(rabbit, new Uri(settings.Broker));
                 rabbit.ConfigureJsonSerializerOptions(AsStored);
                 rabbit.Message<EventsCommitted>(message => message.SetEntityName(Topology.Exchange));
                 rabbit.Publish<EventsCommitted>(publish => publish.ExchangeType = ExchangeType.Topic);
@@ -28,6 +30,18 @@ internal static class MessagingSetup
             });
         });
     }
+
+    /// <summary>MassTransit would go by the port and not the scheme, and would accept a certificate from anyone.</summary>
+    private static void Reach(IRabbitMqBusFactoryConfigurator rabbit, Uri broker) => rabbit.Host(broker, host =>
+    {
+        if (broker.Scheme != "amqps") return;
+        host.UseSsl(tls =>
+        {
+            (tls.ServerName, tls.Protocol) = (broker.Host, SslProtocols.None);
+            tls.EnforcePolicyErrors(
+                SslPolicyErrors.RemoteCertificateChainErrors | SslPolicyErrors.RemoteCertificateNameMismatch | SslPolicyErrors.RemoteCertificateNotAvailable);
+        });
+    });
 
     private static void Receive(IRabbitMqReceiveEndpointConfigurator queue, string[] topics, IBusRegistrationContext context)
     {

@@ -1,3 +1,4 @@
+using System.Net.Security;
 using Lims.Contracts;
 using RabbitMQ.Client;
 
@@ -30,8 +31,13 @@ internal static class Topology
         (int)(await channel.QueueDeclareAsync(
             queue, durable: true, exclusive: false, autoDelete: false, QueueArguments, cancellationToken: cancel)).MessageCount;
 
-    public static Task<IConnection> Connect(string broker, CancellationToken cancel) =>
-        new ConnectionFactory { Uri = new Uri(broker), AutomaticRecoveryEnabled = false }.CreateConnectionAsync(cancel);
+    public static Task<IConnection> Connect(string broker, CancellationToken cancel)
+    {
+        var factory = new ConnectionFactory { Uri = new Uri(broker), AutomaticRecoveryEnabled = false, RequestedHeartbeat = TimeSpan.FromSeconds(20) };
+        // Left to itself, the client takes a certificate that was made for another host.
+        factory.Ssl.AcceptablePolicyErrors = SslPolicyErrors.None;
+        return factory.CreateConnectionAsync(cancel);
+    }
 
     /// <summary>Every sender declares every queue, since the broker drops a message for a service that has never started.</summary>
     public static async Task Declare(string broker, CancellationToken cancel)

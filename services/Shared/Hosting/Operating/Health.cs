@@ -1,5 +1,6 @@
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
+using Lims.Hosting.Messaging;
 using MassTransit;
 using Microsoft.AspNetCore.Diagnostics.HealthChecks;
 using Microsoft.Extensions.Diagnostics.HealthChecks;
@@ -26,7 +27,7 @@ internal static class Health
     /// <summary>MassTransit calls a lost broker "degraded", which would answer 200.</summary>
     public static void TellTheTruth(IHealthCheckOptionsConfigurator check) => check.MinimalFailureStatus = HealthStatus.Unhealthy;
 
-    private sealed class StoresCheck(EventLog log, BlobStore blobs, IViews? views = null) : IHealthCheck
+    private sealed class StoresCheck(EventLog log, BlobStore blobs, BrokerWatch broker, IViews? views = null) : IHealthCheck
     {
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
         {
@@ -35,7 +36,8 @@ internal static class Health
             // The views' tables are made by the first check that reaches the database, which may be away at the start; Marten remembers that.
             foreach (var type in views?.Options.AllKnownDocumentTypes() ?? [])
                 await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
-            return HealthCheckResult.Healthy();
+            // MassTransit's own check sees only queues, and RigControl has none.
+            return broker.IsConnected ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy("The broker is away.");
         }
     }
 }

@@ -8,7 +8,7 @@ public static class BuiltInProtocols
 
     public static string SourceOf(string name)
     {
-        using var stream = typeof(BuiltInProtocols).Assembly.GetManifestResourceStream(name.ToLowerInvariant())
+        using var stream = (name == "" ? null : typeof(BuiltInProtocols).Assembly.GetManifestResourceStream(name.ToLowerInvariant()))
             ?? throw new NotOnRecordException($"There is no protocol {Words.Quote(name)}; give the path of a YAML file, or {Words.List(Names, "or")}.");
         using var reader = new StreamReader(stream);
         return reader.ReadToEnd();

@@ -20,7 +20,7 @@ public class AccessTests(Lab lab)
         .SelectMany(cells => cells[1].Split(", ").Select(route => (route, cells[2] == "any person" ? [.. Roles.OfPeople] : cells[2].Split(", "))))
         .ToDictionary();
 
-    private async Task<List<(string Service, string Method)>> RoutesOf(string host)
+    internal static async Task<List<(string Service, string Method)>> RoutesOf(Lab lab, string host)
     {
         using var lims = lab.Connect();
         using var reflection = new ServerReflection.ServerReflectionClient(lims.To(host)).ServerReflectionInfo(cancellationToken: Cancel);
@@ -42,12 +42,12 @@ public class AccessTests(Lab lab)
         return routes;
     }
 
-    // Every kind of call looks the same on the wire. The message is not valid, so a call that is let in does nothing.
-    private static async Task<StatusCode> Call(GrpcChannel channel, string service, string method, string? token)
+    // Every kind of call looks the same on the wire. The usual message is not valid, so a call that is let in does nothing.
+    internal static async Task<StatusCode> Call(GrpcChannel channel, string service, string method, string? token, byte[]? message = null)
     {
         var options = new CallOptions(token is null ? [] : [new("authorization", $"Bearer {token}")], DateTime.UtcNow.AddSeconds(60));
         using var call = channel.CreateCallInvoker()
-            .AsyncServerStreamingCall(new Method<byte[], byte[]>(MethodType.ServerStreaming, service, method, Raw, Raw), null, options, [0xFF]);
+            .AsyncServerStreamingCall(new Method<byte[], byte[]>(MethodType.ServerStreaming, service, method, Raw, Raw), null, options, message ?? [0xFF]);
         return (await Record.ExceptionAsync(() => call.ResponseStream.MoveNext(Cancel)) as RpcException)?.StatusCode ?? StatusCode.OK;
     }
 
@@ -59,7 +59,7 @@ public class AccessTests(Lab lab)
         foreach (var host in Services.All)
         {
             using var channel = GrpcChannel.ForAddress(lab.Setup.GrpcAddress(host), new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
-            foreach (var (service, method) in await RoutesOf(host))
+            foreach (var (service, method) in await RoutesOf(lab, host))
             {
                 var (name, isHealth) = (service.Split('.')[^1], service == "grpc.health.v1.Health");
                 Assert.Equal(!isHealth, await Call(channel, service, method, null) == StatusCode.Unauthenticated);

@@ -75,13 +75,22 @@ public class IssuerTests(Lab lab)
     private static async Task RenewsAndLeaves(Terminal user)
     {
         var home = new Home(user.Settings["LIMS_HOME"]);
-        var contexts = Contexts.Load(home);
-        contexts.Remote["far"] = contexts.Remote["far"] with { Grant = contexts.Remote["far"].Grant! with { AccessToken = "stale", RenewAt = default } };
-        contexts.Save(home);
+        using var underWay = new Connection(await Target.Current(home, Cancel), Cancel);
+        RunOut();
         await user.Json("study", "list");
+        RunOut();
+        Assert.NotEmpty((await underWay.Catalogue.ListStudiesAsync(new(), cancellationToken: Cancel)).Studies);
+        Assert.NotEqual("stale", Contexts.Load(home).Remote["far"].Grant!.AccessToken);
         Assert.Equal("local", (await user.Json("context", "remove", "far"))["current"].Text());
         Assert.Contains("lims up", await user.Refused("study", "list"));
         Assert.Equal(2, (await user.Run("login", "http://lims.invalid")).Code);
+
+        void RunOut()
+        {
+            var contexts = Contexts.Load(home);
+            contexts.Remote["far"] = contexts.Remote["far"] with { Grant = contexts.Remote["far"].Grant! with { AccessToken = "stale", RenewAt = default } };
+            contexts.Save(home);
+        }
     }
 
     private async Task<Terminal> LogIn(Browser browser, string gateway, string issuer)

@@ -11,7 +11,7 @@ using Lims.Installation;
 
 namespace Lims.Tests.Installed;
 
-[Collection<InTheLab>]
+[Collection<InTheLab>, Trait("lane", "rig")]
 public class OperationsTests(Lab lab)
 {
     private static readonly string[] Chain =
@@ -24,7 +24,8 @@ public class OperationsTests(Lab lab)
         await Task.WhenAll(services.Select(service => service.Join(settings, Cancel)));
     }
 
-    private async Task<JsonNode> VitalsOf(string service) => (await lab.Json("status"))["vitals"].Items().Single(vitals => vitals["service"].Text() == service);
+    private async Task<JsonNode> VitalsOf(string service) =>
+        (await lab.Json("status", "--longest-wait", "86400"))["vitals"].Items().Single(vitals => vitals["service"].Text() == service);
 
     [Fact]
     public async Task Killed_parts_and_repeated_messages_lose_and_double_nothing()
@@ -96,6 +97,7 @@ public class OperationsTests(Lab lab)
         var failed = (await lab.Json("failed", "list"))["messages"].Items().Single();
         Assert.Contains(stuck["recording"].Text(), failed["event"].Text());
         Assert.Contains("is missing", failed["reason"].Text());
+        Assert.Contains("That is longer than 1 s.", await lab.Refused("status", "--longest-wait", "1"));
         if (Directory.Exists(folder)) Directory.Delete(folder, recursive: true);
         Directory.Move(away, folder);
         await Eventually(async () => (await lab.Json("failed", "retry"))["messages"]!.AsArray().Count == 1, "the message to be sent again");
@@ -141,7 +143,7 @@ public class OperationsTests(Lab lab)
                     received.Any(body => body.AsSpan().IndexOf(Encoding.UTF8.GetBytes($"lims-{service}")) >= 0 && body.AsSpan().IndexOf(sought) >= 0)),
                 $"{service} to export {Encoding.UTF8.GetString(sought)}");
             foreach (var service in Chain) await Arrives(service, trace);
-            foreach (var metric in new[] { "stage.duration", "queue.depth", "queue.failed", "relay.lag" })
+            foreach (var metric in new[] { "stage.duration", "queue.depth", "queue.failed", "relay.lag", "waiting.oldest" })
                 await Arrives(Services.Statistics, Encoding.UTF8.GetBytes($"lims.{metric}"));
         }
         finally

@@ -26,7 +26,7 @@ public sealed class Demo : IAsyncLifetime
 }
 
 /// <summary>The console in use. None of these tests changes the study.</summary>
-[Collection<InANewLab>]
+[Collection<InANewLab>, Trait("lane", "rig")]
 public class TourTests(Demo demo) : IClassFixture<Demo>
 {
     private const string Downloads = "/study/(tables|figures|bids|form)$|/export$|report$|/assets/";

@@ -1,4 +1,5 @@
 using Lims.Hosting.Events;
+using Lims.Hosting.Operating;
 using Lims.Reporting.Core.Rows;
 using Marten;
 using Microsoft.Extensions.DependencyInjection;
@@ -19,6 +20,7 @@ internal static class LedgerSetup
         .AddSingleton<RowCheck>()
         .AddSingleton<Lists>()
         .AddSingleton<Worklist>()
+        .AddSingleton<IKnowsWaitingWork, RunningAnalyses>()
         .AddSingleton<Acts>()
         .AddSingleton<RigLedger>()
         .AddSingleton<StudyResults>()
@@ -33,7 +35,7 @@ internal static class LedgerSetup
         Rows<SubjectRow>("subject").Duplicate(row => row.Subject).Duplicate(row => row.WasHarmed);
         Rows<VisitRow>("visit").Duplicate(row => row.Subject).Duplicate(row => row.HasRemarks).Duplicate(row => row.IsOpen);
         Rows<RecordingRow>("recording").Duplicate(row => row.Subject).Duplicate(row => row.Stage);
-        Rows<AnalysisRow>("analysis").Duplicate(row => row.Recording);
+        Rows<AnalysisRow>("analysis").Duplicate(row => row.Recording).Duplicate(row => row.IsRunning);
         Rows<PoolingRow>("pooling");
 
         MartenRegistry.DocumentMappingExpression<T> Rows<T>(string name) where T : IRow =>

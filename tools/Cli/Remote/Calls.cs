@@ -19,4 +19,8 @@ internal static class Calls
     /// <summary>A command that adds to the records, and tells what it added.</summary>
     public static Command Adds(this Command command, Func<Call, Connection, AsyncUnaryCall<Added>> add, params string[] examples) =>
         command.Asks(async (call, lims) => call.Output.Added((await add(call, lims)).Events), examples);
+
+    /// <summary>Whether a call ended as one does whose connection is cut.</summary>
+    public static bool MayPass(RpcException error) =>
+        error.StatusCode is StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DeadlineExceeded;
 }

@@ -11,6 +11,7 @@ namespace Lims.Cli.Remote;
 internal sealed class Connection(Target target, CancellationToken cancel) : IDisposable
 {
     private readonly Dictionary<string, GrpcChannel> channels = [];
+    private readonly Lock gate = new();
 
     public Recordings.RecordingsClient Recordings => new(To(Services.Acquisition));
 
@@ -44,22 +45,35 @@ internal sealed class Connection(Target target, CancellationToken cancel) : IDis
 
     public Operations.OperationsClient Operations(string service) => new(To(service));
 
-    public CallInvoker To(string service)
+    public CallInvoker To(string service) =>
+        ChannelTo(service).Intercept(headers => [.. headers, new("authorization", $"Bearer {Token()}"), new("lims-service", service)]);
+
+    public void Dispose()
     {
-        if (!channels.TryGetValue(service, out var channel))
+        lock (gate)
         {
+            foreach (var channel in channels.Values) channel.Dispose();
+        }
+    }
+
+    // One at a time, since an issuer may take each refresh token only once.
+    private string Token()
+    {
+        lock (gate) return target.TokenNow();
+    }
+
+    private GrpcChannel ChannelTo(string service)
+    {
+        lock (gate)
+        {
+            if (channels.TryGetValue(service, out var channel)) return channel;
             var address = target.AddressOf(service);
             var handler = new SocketsHttpHandler { UseProxy = !new Uri(address).IsLoopback, ConnectTimeout = TimeSpan.FromSeconds(10) };
             channels[service] = channel = GrpcChannel.ForAddress(
                 address,
                 new() { HttpHandler = handler, DisposeHttpClient = true, MaxReceiveMessageSize = 64 << 20, MaxReconnectBackoff = TimeSpan.FromSeconds(1) });
             cancel.Register(channel.Dispose);
+            return channel;
         }
-        return channel.Intercept(headers => [.. headers, new("authorization", $"Bearer {target.Token}"), new("lims-service", service)]);
-    }
-
-    public void Dispose()
-    {
-        foreach (var channel in channels.Values) channel.Dispose();
     }
 }

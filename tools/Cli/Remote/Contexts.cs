@@ -44,6 +44,9 @@ internal sealed record Contexts(string Current, Dictionary<string, Context> Remo
 /// <summary>Where commands go, and as whom.</summary>
 internal sealed record Target(Func<string, string> AddressOf, string Console, string Token)
 {
+    /// <summary>Gives the token for each call, where a command may outlast the first.</summary>
+    private Func<string>? Renew { get; init; }
+
     private static string? GivenToken => Environment.GetEnvironmentVariable("LIMS_TOKEN") is { Length: > 0 } given ? given.Trim() : null;
 
     public static bool IsRemote(Home home) => Contexts.Load(home).Chosen != Contexts.Local;
@@ -59,19 +62,27 @@ internal sealed record Target(Func<string, string> AddressOf, string Console, st
         var contexts = Contexts.Load(home);
         if (contexts.Chosen == Contexts.Local) return Local(home);
         var context = contexts.Named(contexts.Chosen);
-        var token = GivenToken ?? (context.Issuer is null ? new Keys(home).OwnersToken() : await Renewed(home, contexts, context, cancel));
-        return new(service => context.Routes.GetValueOrDefault(service, context.Address), context.Routes.GetValueOrDefault("console", context.Address), token);
+        var isLoggedIn = GivenToken is null && context.Issuer is not null;
+        var token = isLoggedIn ? await Renewed(home, contexts.Chosen, cancel) : GivenToken ?? new Keys(home).OwnersToken();
+        return new(service => context.Routes.GetValueOrDefault(service, context.Address), context.Routes.GetValueOrDefault("console", context.Address), token)
+        {
+            Renew = isLoggedIn ? () => Renewed(home, contexts.Chosen, cancel).GetAwaiter().GetResult() : null,
+        };
     }
 
-    private static async Task<string> Renewed(Home home, Contexts contexts, Context context, CancellationToken cancel)
+    public string TokenNow() => Renew?.Invoke() ?? Token;
+
+    // The file is read each time, since another command may have used up the refresh token.
+    private static async Task<string> Renewed(Home home, string name, CancellationToken cancel)
     {
+        var contexts = Contexts.Load(home);
+        var context = contexts.Named(name);
         if (context.Grant is { } grant && DateTimeOffset.UtcNow < grant.RenewAt) return grant.AccessToken;
         using var issuer = new Issuer(context.Issuer!);
         var renewed = context.Grant?.RefreshToken is not { } refresh ? null : Grant.From(
             await issuer.Post(
                 "token_endpoint", new() { ["grant_type"] = "refresh_token", ["refresh_token"] = refresh, ["client_id"] = context.ClientId! }, cancel), refresh);
-        contexts.Remote[contexts.Chosen] =
-            context with { Grant = renewed ?? throw new RefusedException($"Your login to {contexts.Chosen} has run out; run `lims login` again.") };
+        contexts.Remote[name] = context with { Grant = renewed ?? throw new RefusedException($"Your login to {name} has run out; run `lims login` again.") };
         contexts.Save(home);
         return renewed.AccessToken;
     }

@@ -4,51 +4,20 @@ using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Rpc;
-using Lims.Reporting.Core.Results;
 using Lims.Reporting.Core.Studies;
 using Lims.V1;
 
 namespace Lims.Cli.Remote;
 
-/// <summary>Calls that stream: files up, files down, and waiting for a result.</summary>
+/// <summary>Calls that stream: files up and down, and events.</summary>
 internal static class Transfers
 {
-    private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
-
     public static Task<ImportReply> Import(this Connection lims, ImportDetails details, IReadOnlyList<string> paths, CancellationToken cancel) =>
         Output.WithBar("Uploading", report =>
         {
             var (total, sent) = (Math.Max(1.0, paths.Sum(path => new FileInfo(path).Length)), 0L);
             return lims.Recordings.Import(details, Opened(paths), count => report((sent += count) / total), cancel);
         });
-
-    /// <summary>Waits for an analysis to end, through any restart of the services.</summary>
-    /// <param name="isKnown">Whether the id came from a service, so that it will reach the ledger however long that takes.</param>
-    public static async Task<AnalysisResult> Await(this Connection lims, string id, CancellationToken cancel, bool isKnown = true)
-    {
-        var (deadline, stage) = (DateTime.UtcNow + Patience, Services.Reporting);
-        while (DateTime.UtcNow < deadline)
-        {
-            try
-            {
-                using var watch = lims.Results.WatchResult(new() { Id = id }, deadline: deadline, cancellationToken: cancel);
-                await foreach (var update in watch.ResponseStream.ReadAllAsync(cancel))
-                {
-                    var result = Json.Read<AnalysisResult>(update.Json);
-                    if (result.State != AnalysisState.Running) return result;
-                    if (result.Stage != stage) Output.Progress($"In {stage = result.Stage}…");
-                }
-            }
-            catch (RpcException error) when (MayPass(error.StatusCode) && !cancel.IsCancellationRequested)
-            {
-                await Task.Delay(500, cancel);
-            }
-        }
-        throw new RefusedException($"Analysis {id} still waits for {stage} after {Patience.TotalMinutes} minutes; see `lims status`, then `lims result {id}`.");
-
-        bool MayPass(StatusCode code) => code is StatusCode.Unavailable or StatusCode.Internal or StatusCode.Cancelled or StatusCode.DeadlineExceeded
-            || (isKnown && code == StatusCode.NotFound);
-    }
 
     /// <summary>The events about an analysis, a recording, a session or a study, causes before their effects.</summary>
     public static async IAsyncEnumerable<TrailEvent> Log(this Connection lims, string id, [EnumeratorCancellation] CancellationToken cancel)

@@ -1,4 +1,3 @@
-using Grpc.Core;
 using Lims.Cli.Remote;
 using Lims.Contracts;
 using Lims.Installation;
@@ -38,9 +37,14 @@ internal static class SessionView
 
     private static async Task<SessionStatus> Watch(Call call, Connection lims, string session)
     {
-        using var watch = lims.Sessions.Watch(new() { Session = session });
         var (last, warned) = (new SessionStatus(), new HashSet<string>());
-        await foreach (var status in watch.ResponseStream.ReadAllAsync(call.Cancel))
+        await SessionWatch.Follow(lims.Sessions, session, Show, TellOfLoss, call.Cancel);
+        return last;
+
+        static void TellOfLoss() =>
+            Output.StatusLine("The connection to RigControl is lost, and is tried again. The session may go on; `lims rig stop` switches off.", isNews: true);
+
+        void Show(SessionStatus status)
         {
             if (last.Session == "")
             {
@@ -57,6 +61,5 @@ internal static class SessionView
             if (status.State != "ended" || isNews) Output.StatusLine($"{status.ShareDone,4:0%} {Describe(status)}", isNews);
             last = status;
         }
-        return last;
     }
 }

@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Console.Access;

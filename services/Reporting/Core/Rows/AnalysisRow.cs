@@ -17,6 +17,8 @@ internal sealed record AnalysisRow(
 {
     public bool IsRetracted => Standing == "retracted";
 
+    public bool IsRunning => State == AnalysisState.Running;
+
     public static AnalysisRow Of(AnalysisHistory history)
     {
         var result = AnalysisResult.From(history);

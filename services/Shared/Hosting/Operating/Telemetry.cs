@@ -56,6 +56,7 @@ internal static class Telemetry
         Meter.CreateObservableGauge("lims.queue.depth", () => Read().Queued);
         Meter.CreateObservableGauge("lims.queue.failed", () => Read().Failed);
         Meter.CreateObservableGauge("lims.relay.lag", () => Read().RelayLag);
+        Meter.CreateObservableGauge("lims.waiting.oldest", () => Read().OldestWaitingSeconds, "s");
         return signs;
     }
 }

@@ -56,6 +56,17 @@ public sealed class LiveRecordingTests : WithScratch
     }
 
     [Fact]
+    public void The_sketch_drawn_from_the_spool_is_that_of_the_sealed_recording()
+    {
+        using var live = new LiveRecording(Scratch.Path, [new("X0", "µV", 2, null, null, false), new("X1", "µV", 2, null, null, false)], rateHz: 250);
+        live.Add(MemoryMarshal.AsBytes<float>(Growing(new(7), 20_000, 2)));
+        var file = live.Finish("live.bdf", Markers, simulated: false, default);
+
+        Assert.NotEmpty(file.Sketch.Marks);
+        Assert.Equal(Json.Write(Sketch.Of(file.Seal(Store).Signals, Store)), Json.Write(file.Sketch));
+    }
+
+    [Fact]
     public void A_channel_that_reaches_the_amplifiers_limit_gets_that_as_its_range()
     {
         float[] sent = [.. Enumerable.Range(0, 500).Select(i => i == 420 ? 1000f : i % 7)];

@@ -23,17 +23,19 @@ internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
     /// <summary>Keeps only the parts, so that a long recording is neither written nor stored twice.</summary>
     public void PutWoven(BlobRef whole, Weave weave, FolderBlobs waiting)
     {
-        void Move(BlobRef part) => MoveIn(waiting.PathOf(part), PathOf(part));
-
-        // Flushes that wait side by side share the disk's commits.
-        var moves = weave.Strands.Append(weave.Frame).Distinct().Chunk(1 + (weave.Strands.Count / FlushesAtOnce))
-            .Select(parts => Task.Factory.StartNew(() => Array.ForEach(parts, Move), TaskCreationOptions.LongRunning));
-        Task.WhenAll(moves).GetAwaiter().GetResult();
+        SideBySide([.. weave.Strands, weave.Frame], part => MoveIn(waiting.PathOf(part), PathOf(part))).GetAwaiter().GetResult();
 
         var recipe = $"{waiting.PathOf(whole)}{WeaveSuffix}";
         File.WriteAllText(recipe, Json.Write(weave));
         MoveIn(recipe, $"{PathOf(whole)}{WeaveSuffix}");
     }
+
+    /// <summary>Sends blobs to the disk now, so that storing them for good need not wait for it.</summary>
+    public Task FlushAhead(IReadOnlyList<BlobRef> blobs) => SideBySide(blobs, blob =>
+    {
+        using var file = new FileStream(PathOf(blob), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
+        file.Flush(flushToDisk: true);
+    });
 
     public BlobWriter Create()
     {
@@ -48,6 +50,11 @@ internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
             File.Move(partial, PathOf(blob), overwrite: true);
         }
     }
+
+    // Flushes that wait side by side share the disk's commits.
+    private static Task SideBySide(IReadOnlyList<BlobRef> blobs, Action<BlobRef> flush) => Task.WhenAll(
+        blobs.Distinct().Chunk(1 + (blobs.Count / FlushesAtOnce))
+            .Select(some => Task.Factory.StartNew(() => Array.ForEach(some, flush), TaskCreationOptions.LongRunning)));
 
     private string NewPartial() => Path.Combine(Directory.CreateDirectory(folder).FullName, $"{Guid.NewGuid():N}.partial");
 

@@ -12,10 +12,12 @@ internal sealed class LiveFile
     private readonly Weave blanked;
     private readonly BlobRef whole;
     private readonly Annotations annotations;
+    private readonly List<StoredChannel> stored;
 
     public LiveFile(string name, FolderBlobs spool, EdfWriter writer, IReadOnlyList<BlobRef> channels)
     {
         this.spool = spool;
+        var flushing = spool.FlushAhead(channels);
         var (header, tailBytes, tails) = writer.Frame();
         Weave Under(byte[] head) => new(Frame(head, tails), head.Length, tailBytes, channels, writer.RateHz * SpooledChannel.Width, writer.Seconds);
         var original = Under(header);
@@ -27,10 +29,13 @@ internal sealed class LiveFile
         using (var spliced = SplicedStream.Blanked(File.Parts[0])) spliced.ReadExactly(blankHeader);
         blanked = Under(blankHeader);
 
-        var (hash, found) = ("", new Annotations([], [], []));
-        Action[] passes = [() => hash = Sealing.HashOf(File), () => found = File.Read((_, _) => { })];
-        AllCores.For(passes.Length, pass => passes[pass]());
-        (whole, annotations) = (new(hash, blanked.Bytes), found);
+        // The hash runs on one core and the flush on none, so the other passes go beside them.
+        var hashing = Task.Factory.StartNew(() => Sealing.HashOf(File), TaskCreationOptions.LongRunning);
+        stored = [.. File.Channels.Zip(channels, (info, blob) => new StoredChannel(info, blob.Bytes / SpooledChannel.Width, blob))];
+        Sketch = Sketch.Of(stored, spool);
+        annotations = File.Read((_, _) => { });
+        whole = new(hashing.GetAwaiter().GetResult(), blanked.Bytes);
+        flushing.GetAwaiter().GetResult();
     }
 
     /// <summary>It can be read until it is sealed.</summary>
@@ -38,11 +43,12 @@ internal sealed class LiveFile
 
     public string Hash => whole.Blob;
 
+    public Sketch Sketch { get; }
+
     public RecordingSealed Seal(IBlobs blobs)
     {
         blobs.PutWoven(whole, blanked, spool);
-        var channels = File.Channels.Zip(blanked.Strands, (info, blob) => new StoredChannel(info, blob.Bytes / SpooledChannel.Width, blob));
-        return Sealing.Of(File, [new(File.Parts[0].Extension, whole)], [.. channels], annotations, blobs);
+        return Sealing.Of(File, [new(File.Parts[0].Extension, whole)], stored, annotations, blobs);
     }
 
     private BlobRef Frame(byte[] header, IEnumerable<byte[]> tails)

@@ -61,6 +61,7 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
                 .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
             await turn.Confirm(cancel);
             var stream = await log.Append(Streams.Recording(id), Decide, cancel);
+            if (live is not null) await repeats.Note(id, cancel, live.Sketch);
             var reply = await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
             if (reply.IsNew && stream.Latest<RecordingReread>() is { Changes: not null } again) reply.Warnings.Add(again.Sentence());
             return reply;

@@ -27,7 +27,8 @@ internal sealed partial class Repeats(EventLog log, BlobStore blobs, IViews view
 {
     private const int MostNamed = 32;
 
-    public async Task Note(string recording, CancellationToken cancel)
+    /// <param name="drawn">The recording's sketch, where that is at hand.</param>
+    public async Task Note(string recording, CancellationToken cancel, Sketch? drawn = null)
     {
         var history = await log.Read(Streams.Recording(recording), cancel);
         if (history.AsLastRead() is not { Signals: var signals } || blobs.IsErased(recording)) return;
@@ -35,7 +36,7 @@ internal sealed partial class Repeats(EventLog log, BlobStore blobs, IViews view
         await using var session = views.LightweightSession();
         if ((await session.LoadAsync<KeptSketch>(recording, cancel))?.Of == of) return;
 
-        var sketch = await Task.Run(() => Sketch.Of(signals, blobs.Of(recording)), cancel);
+        var sketch = drawn ?? await Task.Run(() => Sketch.Of(signals, blobs.Of(recording)), cancel);
         int[] keys = [.. sketch.Marks.Select(mark => (int)mark.Key)];
         var study = Streams.Fold(about.Study!);
 

@@ -57,7 +57,8 @@ public class HealingTests(Lab lab) : IClassFixture<Lab>
         foreach (var host in Services.All)
         {
             using var channel = GrpcChannel.ForAddress(lab.Setup.GrpcAddress(host), new() { HttpHandler = new SocketsHttpHandler { UseProxy = false } });
-            foreach (var (service, method) in (await AccessTests.RoutesOf(lab, host)).Where(route => route.Service.StartsWith("lims.", StringComparison.Ordinal)))
+            var routes = await AccessTests.RoutesOf(lab, host);
+            foreach (var (service, method) in routes.Where(route => route.Service.StartsWith("lims.", StringComparison.Ordinal)))
             {
                 if (await AccessTests.Call(channel, service, method, token, message: []) == StatusCode.Unknown) unexplained.Add($"{service}/{method}");
             }

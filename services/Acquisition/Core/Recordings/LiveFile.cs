@@ -32,7 +32,7 @@ internal sealed class LiveFile
         // The hash runs on one core and the flush on none, so the other passes go beside them.
         var hashing = Task.Factory.StartNew(() => Sealing.HashOf(File), TaskCreationOptions.LongRunning);
         stored = [.. File.Channels.Zip(channels, (info, blob) => new StoredChannel(info, blob.Bytes / SpooledChannel.Width, blob))];
-        Sketch = Sketch.Of(stored, spool);
+        Sketch = Sketch.OfChannels(stored, spool);
         annotations = File.Read((_, _) => { });
         whole = new(hashing.GetAwaiter().GetResult(), blanked.Bytes);
         flushing.GetAwaiter().GetResult();

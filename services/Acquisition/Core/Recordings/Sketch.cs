@@ -17,9 +17,9 @@ internal sealed record Sketch(long Limit, double PlaceSeconds, byte[] Packed)
 
     public SketchMark[] Marks => MemoryMarshal.Cast<byte, SketchMark>(Packed).ToArray();
 
-    public static Sketch Of(SignalSet signals, IBlobs blobs) => Of(signals.Channels, blobs);
+    public static Sketch Of(SignalSet signals, IBlobs blobs) => OfChannels(signals.Channels, blobs);
 
-    public static Sketch Of(IReadOnlyList<StoredChannel> channels, IBlobs blobs)
+    public static Sketch OfChannels(IReadOnlyList<StoredChannel> channels, IBlobs blobs)
     {
         var expected = channels.Sum(channel => channel.Samples / (2.0 * Landmarks.ReachAt(channel.Info.RateHz)));
         var limit = (long)(Math.Clamp(MarksWanted / expected, 1.0 / SparsestOneIn, 1) * (1L << 62));

@@ -57,7 +57,7 @@ internal sealed class Backup(Home home)
             {
                 foreach (var name in names.Where(name => Path.Exists(Path.Combine(unpacked, name))))
                 {
-                    if (Directory.Exists(home[name])) Directory.Delete(home[name]);
+                    if (Directory.Exists(home[name])) Directory.Delete(home[name], recursive: true);
                     Directory.Move(Path.Combine(unpacked, name), home[name]);
                 }
             }

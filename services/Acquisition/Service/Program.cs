@@ -2,8 +2,10 @@ using Lims.Acquisition.Service.Importing;
 using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Hosting;
+using Lims.Hosting.Access;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
+using Lims.Hosting.Operating;
 using Lims.Signals;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Acquisition, args);
@@ -16,7 +18,9 @@ builder.Services.AddViews(views =>
     })
     .AddSingleton<Repeats>().AddHostedService(provider => provider.GetRequiredService<Repeats>())
     .AddSingleton<Registry>().AddSingleton<Importer>().AddSingleton<Inbox>().AddHostedService(provider => provider.GetRequiredService<Inbox>())
-    .AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>();
+    .AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>()
+    .AddSingleton<RosterKeeper>().AddSingleton<IHearsEvents, RosterKeeper>().AddSingleton<IPrepares, RosterKeeper>()
+    .AddSingleton<IFindsStudies, RosterKeeper>();
 
 
 // With room over the limit, so that a file just past it gets a sentence.

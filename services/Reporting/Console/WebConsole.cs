@@ -45,6 +45,11 @@ internal static class WebConsole
         // After access is checked, since a form's key is bound to its visitor.
         app.Use(async (context, next) =>
             await (IsForm(context) && !await Forms.HasItsKey(Visitor.Of(context)) ? Refuse(context, 403, Forms.Refusal) : next(context)));
+        app.Use(async (context, next) =>
+        {
+            await PageGate.Check(context);
+            await next(context);
+        });
         StaticAssets.Map(app);
         SignIn.Map(app);
         PeopleRoutes.Map(app);

@@ -2,6 +2,7 @@ using System.Linq.Expressions;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Hosting.Events;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Results;
@@ -10,7 +11,7 @@ using Marten;
 namespace Lims.Reporting.Ledgers;
 
 /// <summary>The events of all services in one place.</summary>
-internal sealed class Ledger(IViews views, Sql sql)
+internal sealed class Ledger(IViews views, Sql sql) : IFindsStudies
 {
     private static readonly string Requested = EventTypes.NameOf(typeof(AnalysisRequested));
     private static readonly string Failed = EventTypes.NameOf(typeof(AnalysisFailed));
@@ -44,6 +45,15 @@ internal sealed class Ledger(IViews views, Sql sql)
     {
         await using var session = views.QuerySession();
         return await session.Query<LedgerEntry>().Where(e => e.Id.IsOneOf(ids)).Select(e => e.Id).ToListAsync(cancel);
+    }
+
+    public async Task<string?> StudyOf(string id, CancellationToken cancel)
+    {
+        var pooling = Streams.StudyAnalysis(Services.Reporting, id);
+        var found = await Where(e => e.Analysis == id || e.Recording == id || e.Session == id || e.Stream == pooling, cancel, most: 1);
+        // An audit also finds its scope by the id of any stream that a checkpoint names.
+        if (found is [] && Hashes.IsHex(id, 16)) found = await Where(e => e.Covers!.Contains(id), cancel, most: 1);
+        return found.FirstOrDefault()?.About.Study;
     }
 
     /// <summary>A number that grows whenever the state of an analysis, or of a recording's or session's analyses, may have changed.</summary>

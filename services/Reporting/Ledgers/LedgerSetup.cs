@@ -1,3 +1,4 @@
+using Lims.Hosting.Access;
 using Lims.Hosting.Events;
 using Lims.Hosting.Operating;
 using Lims.Reporting.Core.Rows;
@@ -12,6 +13,7 @@ internal static class LedgerSetup
         .AddViews(Map)
         .AddSingleton<Sql>()
         .AddSingleton<Ledger>()
+        .AddSingleton<IFindsStudies, Ledger>()
         .AddSingleton<LedgerWriter>()
         .AddSingleton<StudyRows>()
         .AddSingleton<Filling>()

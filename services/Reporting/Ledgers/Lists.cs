@@ -1,6 +1,7 @@
 using System.Text;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Core.Studies;
 using Marten;
@@ -9,7 +10,7 @@ namespace Lims.Reporting.Ledgers;
 
 /// <summary>What a list is narrowed to. An empty field matches all.</summary>
 /// <param name="Words">Part of a study's name, a pseudonym or a recording's id.</param>
-internal sealed record Search(string Study = "", string Subject = "", string Words = "")
+internal sealed record Search(ClosedStudies Closed, string Study = "", string Subject = "", string Words = "")
 {
     /// <summary>Of recordings.</summary>
     public string[] Stages { get; init; } = [];
@@ -31,11 +32,12 @@ internal sealed class Lists(ReadModels models)
 
     /// <summary>By name.</summary>
     /// <param name="size">0 for all.</param>
-    public async Task<Page<StudyRow>> Studies(int size, string after, CancellationToken cancel)
+    public async Task<Page<StudyRow>> Studies(ClosedStudies closed, int size, string after, CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
         var rows = await session.QueryAsync<StudyRow>(
-            """where d.name > ? collate "C" order by d.name collate "C" limit ?""", cancel, KeyIn(after, parts: 1)[0], Limit(size));
+            """where d.study <> all(?) and d.name > ? collate "C" order by d.name collate "C" limit ?""",
+            cancel, closed.Folded, KeyIn(after, parts: 1)[0], Limit(size));
         return Paged(rows, size, row => [row.Name]);
     }
 
@@ -75,17 +77,19 @@ internal sealed class Lists(ReadModels models)
         return await session.QueryAsync<T>(
             $"""
             where ? in ('', d.study) and ? in ('', {subject}) and strpos(concat_ws(' ', d.study, {subject}, {recording}), ?) > 0 and {isInStage}
+                and d.study <> all(?)
             order by d.since desc, d.id offset ? limit ?
             """,
-            cancel, Folded(search.Study), Folded(search.Subject), Folded(search.Words), search.Stages, skip, take);
+            cancel, Folded(search.Study), Folded(search.Subject), Folded(search.Words), search.Stages, search.Closed.Folded, skip, take);
     }
 
     /// <summary>The newest visits with a note, an interview's remark or a reason for stopping that holds the words.</summary>
-    public async Task<IReadOnlyList<VisitRow>> Noted(string words, int take, CancellationToken cancel)
+    public async Task<IReadOnlyList<VisitRow>> Noted(ClosedStudies closed, string words, int take, CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
         return await session.QueryAsync<VisitRow>(
-            "where d.has_remarks and strpos(d.data ->> 'words', ?) > 0 order by d.since desc limit ?", cancel, Folded(words), take);
+            "where d.has_remarks and strpos(d.data ->> 'words', ?) > 0 and d.study <> all(?) order by d.since desc limit ?",
+            cancel, Folded(words), closed.Folded, take);
     }
 
     private static string Folded(string text) => Streams.Fold(text.Replace("\0", ""));

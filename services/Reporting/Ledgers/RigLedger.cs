@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Reporting.Core.Equipment;
 using Lims.Reporting.Core.Rows;
 
@@ -27,13 +28,14 @@ internal sealed class RigLedger(Ledger ledger, ReadModels models, Sql sql, TimeP
             ?? throw new NotOnRecordException($"There is no rig {Words.Quote(name)}; on record are {Words.List(all.Select(rig => rig.Name))}.");
     }
 
-    /// <summary>Newest first.</summary>
+    /// <summary>Newest first, and how many more lie in closed studies.</summary>
     /// <param name="of">A calibration's number, or a device's name.</param>
-    public async Task<List<SessionUse>> Uses(RigRecord rig, string of, CancellationToken cancel)
+    public async Task<(List<SessionUse> Open, int Closed)> Uses(RigRecord rig, string of, ClosedStudies closed, CancellationToken cancel)
     {
         var usedIt = rig.UsersOf(of);
         await using var filled = await models.Open(cancel);
         var all = sql.Documents<SessionUse>($"select jsonb_array_elements(data -> 'sessions') from {sql.Table<VisitRow>()}", [], cancel);
-        return await all.Where(usedIt).OrderByDescending(use => use.Time, StringComparer.Ordinal).ToListAsync(cancel);
+        var uses = await all.Where(usedIt).OrderByDescending(use => use.Time, StringComparer.Ordinal).ToListAsync(cancel);
+        return (uses.FindAll(use => !closed.Has(use.Study)), uses.Count(use => closed.Has(use.Study)));
     }
 }

@@ -1,5 +1,6 @@
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Reporting.Core.Audit;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Core.Studies;
@@ -22,25 +23,27 @@ internal sealed class Worklist(ReadModels models, Ledger ledger, Sql sql)
     private static readonly string Phantoms = Streams.Fold(PhantomRunKept.Study);
 
     /// <param name="since">A time as events give it, or the start of one.</param>
-    public async Task<Few<RecordingRow>> Recordings(string[] stages, string since, int take, CancellationToken cancel)
+    public async Task<Few<RecordingRow>> Recordings(ClosedStudies closed, string[] stages, string since, int take, CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
-        var rows = session.Query<RecordingRow>().Where(row => row.Stage.IsOneOf(stages) && row.Study != Phantoms && row.Since.CompareTo(since) >= 0);
+        string[] passed = [Phantoms, .. closed.Folded];
+        var rows = session.Query<RecordingRow>().Where(row => row.Stage.IsOneOf(stages) && !row.Study.IsOneOf(passed) && row.Since.CompareTo(since) >= 0);
         return new(await rows.OrderByDescending(row => row.Since).Take(take).ToListAsync(cancel), await rows.CountAsync(cancel));
     }
 
-    public async Task<Few<VisitRow>> OpenVisits(string since, int take, CancellationToken cancel)
+    public async Task<Few<VisitRow>> OpenVisits(ClosedStudies closed, string since, int take, CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
-        var rows = session.Query<VisitRow>().Where(row => row.IsOpen && row.Since.CompareTo(since) >= 0);
+        var rows = session.Query<VisitRow>().Where(row => row.IsOpen && !row.Study.IsOneOf(closed.Folded) && row.Since.CompareTo(since) >= 0);
         return new(await rows.OrderByDescending(row => row.Since).Take(take).ToListAsync(cancel), await rows.CountAsync(cancel));
     }
 
     /// <summary>Those that hold a subject come first, and then those whose outcome is still open.</summary>
-    public async Task<List<(string Study, AdverseEventSummary Event)>> AdverseEvents(CancellationToken cancel)
+    public async Task<List<(string Study, AdverseEventSummary Event)>> AdverseEvents(ClosedStudies closed, CancellationToken cancel)
     {
         await using var session = await models.Open(cancel);
         var open = from subject in await session.Query<SubjectRow>().Where(row => row.WasHarmed).ToListAsync(cancel)
+                   where !closed.Has(subject.Study)
                    from harm in subject.Harms
                    where harm.Event.AwaitsReview || harm.Event.Outcome < AdverseOutcome.Recovered
                    orderby harm.Event.AwaitsReview descending, harm.Time descending

@@ -1,5 +1,6 @@
 using Lims.Contracts;
 using Lims.Hosting;
+using Lims.Hosting.Access;
 using Lims.Hosting.Events;
 using Lims.RigControl.Service.Api;
 using Lims.RigControl.Service.Guarding;
@@ -24,6 +25,7 @@ static async Task Serve(string[] args, LoadedRig rig)
     builder.Services.AddViews(views => views.Schema.For<SecretAllocation>()).AddSingleton(rig).AddSingleton(guard)
         .AddSingleton<RigRecords>().AddSingleton<Bench>().AddSingleton<RigCheck>().AddSingleton<Allocations>().AddSingleton<Delivery>()
         .AddSingleton<PhantomKeeper>().AddSingleton<SessionStarter>()
+        .AddSingleton<IRosterSource, RosterFromAcquisition>().AddSingleton<IFindsStudies, SessionStudies>()
         .AddSingleton<SessionDesk>().AddHostedService(provider => provider.GetRequiredService<SessionDesk>());
 
     var app = builder.BuildService();

@@ -38,7 +38,11 @@ internal static class ServiceDefaults
         builder.Services.AddEventStore(settings).AddMessaging(settings).AddAccess(settings.Auth).AddReadiness();
         builder.Services.AddSingleton<BrokerWatch>().AddHostedService(provider => provider.GetRequiredService<BrokerWatch>());
         builder.Services.AddSingleton<VitalSigns>().AddTelemetry(builder.Configuration, service);
-        builder.Services.AddGrpc(grpc => grpc.Interceptors.Add<RefusalInterceptor>());
+        builder.Services.AddGrpc(grpc =>
+        {
+            grpc.Interceptors.Add<RefusalInterceptor>();
+            grpc.Interceptors.Add<StudyGate>();
+        });
         builder.Services.AddGrpcReflection();
         return builder;
     }

@@ -81,6 +81,7 @@ internal static class EquipmentCommands
         var list = await lims.Catalogue.ListUsesAsync(new() { Rig = call.Get(Rig) ?? "", Of = call.Need(Used) });
         var rows = list.Uses.Select(use => new[] { use.Time[..10], use.Study, use.Subject, use.Session, use.Recording });
         call.Output.Reply(list, () => call.Output.Table(["Day", "Study", "Subject", "Session", "Recording"], rows));
+        if (list.InClosedStudies > 0) call.Output.Line($"Not listed: {Words.Count(list.InClosedStudies, "session")} in studies that are closed to you.");
     }
 
     private static AsyncUnaryCall<Added> Void(Call call, Connection lims) => call.Get(Yes)

@@ -30,6 +30,7 @@ internal static class StudyCommands
         ListCommands.Subjects(),
         ListCommands.Recordings(),
         SafetyCommands.Limits(),
+        MemberCommand.Create(),
         StudyResultCommands.Analyze(),
         StudyResultCommands.Report(),
         StudyResultCommands.Export(),
@@ -55,6 +56,7 @@ internal static class StudyCommands
                 ["Protocol", "Version", "Hash", ""],
                 study.Protocols.Select(p => new object[] { p.Name, p.Version, Words.Abridged(p.Hash), p.IsDefault ? "default" : "" }));
             call.Output.Line(study.Plans.Count == 0 ? "It has no plan, so it is exploratory." : $"Its plan is at version {study.Plans.Count}.");
+            if (study.Members.Count > 0) call.Output.Line($"It is closed to all but {string.Join(", ", study.Members)}.");
             if (study.Forms.Count > 0) call.Output.Line($"Consent forms: {Words.List(study.Forms)}.");
             foreach (var field in study.VisitFields.Select(Json.Read<VisitFieldDefined>)) call.Output.Line($"Visit field {field.Name}: {field.Takes}.");
             ListCommands.Show(call.Output, study.Recordings);

@@ -7,6 +7,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.Signals;
@@ -15,12 +16,15 @@ using Lims.V1;
 namespace Lims.Acquisition.Service.Importing;
 
 /// <summary>Admits subjects to sessions, and takes the samples of the rigs.</summary>
-internal sealed class IntakeEndpoint(Registry registry, Importer importer, EventLog log, TimeProvider clock) : Intake.IntakeBase
+internal sealed class IntakeEndpoint(Registry registry, Importer importer, IRosterSource roster, EventLog log, TimeProvider clock) : Intake.IntakeBase
 {
     private static readonly TimeSpan CheckConsentEvery = TimeSpan.FromMilliseconds(500);
 
     public override async Task<ProtocolChoice> ResolveProtocol(FreezeProtocolRequest request, ServerCallContext context) =>
         new() { Yaml = Registry.Choose(Study.From(await registry.NeedStudy(request.Study, context.CancellationToken)), request.Protocol).Source };
+
+    public override async Task<RosterReply> GetRoster(RosterRequest request, ServerCallContext context) =>
+        new() { Json = await roster.Read() ?? "" };
 
     public override async Task<Admission> Admit(AdmitRequest request, ServerCallContext context)
     {

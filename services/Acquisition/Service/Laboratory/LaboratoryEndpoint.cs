@@ -11,7 +11,8 @@ using Lims.V1;
 
 namespace Lims.Acquisition.Service.Laboratory;
 
-internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, EventLog log, TimeProvider clock) : V1.Laboratory.LaboratoryBase
+internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, RosterKeeper roster, EventLog log, TimeProvider clock)
+    : V1.Laboratory.LaboratoryBase
 {
     public override async Task<Added> RegisterStudy(RegisterStudyRequest request, ServerCallContext context)
     {
@@ -60,6 +61,17 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Event
             StudyLimits.Set(history.Latest<StudyLimited>(), told, request.Clear, isAdmin);
 
         return (await log.Add(study.Stream, new(context.Actor(), study.About), Decide, context.CancellationToken)).ToAdded();
+    }
+
+    public override async Task<Added> SetMembers(MembersRequest request, ServerCallContext context)
+    {
+        var (actor, cancel) = (context.Actor(), context.CancellationToken);
+        var study = (await registry.NeedStudy(Study.OfPeople(request.Study), cancel))[0];
+        var asked = new MembersAsked(request.Add, request.Remove, request.Open, request.Reason);
+        var isAdmin = context.GetHttpContext().User.IsInRole(Roles.Admin);
+        var added = await log.Add(study.Stream, new(actor, study.About), history => Membership.Change(history, asked, actor, isAdmin), cancel);
+        await roster.Publish(cancel);
+        return added.ToAdded();
     }
 
     public override async Task<Added> RegisterSubject(RegisterSubjectRequest request, ServerCallContext context)

@@ -18,6 +18,7 @@ internal static class Rights
     public const string Import = "lims.v1.Recordings/Import";
     public const string Laboratory = "lims.v1.Laboratory";
     public const string Limits = "lims.v1.Laboratory/SetLimits";
+    public const string Members = "lims.v1.Laboratory/SetMembers";
     public const string People = "lims.v1.People";
     public const string Plan = "lims.v1.Laboratory/PlanStudy";
     public const string Pool = "lims.v1.Studies/Analyze";

@@ -55,5 +55,7 @@ internal sealed class Visitor(IHttpContextAccessor request, IAntiforgery antifor
 
     public bool May(string route) => Routes.RolesFor(route).Any(Context.User.IsInRole);
 
+    public Task<ClosedStudies> Closed() => Context.Closed();
+
     public CallInvoker To(string service) => peers.OnBehalfOf(CookieToken ?? Context.Request.Headers.Authorization.ToString().Split(' ')[^1], service);
 }

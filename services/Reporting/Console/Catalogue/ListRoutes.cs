@@ -25,7 +25,10 @@ internal static class ListRoutes
         async Task<IResult> Show(Visitor visitor, Lists lists)
         {
             var stage = visitor.Field("stage");
-            var search = new Search(visitor.Field("study"), visitor.Field("subject"), visitor.Field("q")) { Stages = RecordingRow.StagesOf(stage) };
+            var search = new Search(await visitor.Closed(), visitor.Field("study"), visitor.Field("subject"), visitor.Field("q"))
+            {
+                Stages = RecordingRow.StagesOf(stage),
+            };
             var page = Math.Max(1, visitor.Whole("page") ?? 1);
             var found = await lists.Newest<TRow>(search, (page - 1L) * Rows, Rows + 1, visitor.Cancel);
             var place = new ListPlace(path, search.Study, search.Subject, search.Words, stage, page, HasOlder: found.Count > Rows);

@@ -19,7 +19,7 @@ public sealed record EquipmentView(
     IReadOnlyList<string> All, RigRecord? Rig, bool Answers, DateOnly Today, MarkupString History, IReadOnlyList<string> Studies);
 
 /// <param name="Calibration">Null for a device.</param>
-public sealed record UsesView(string Rig, string Of, CalibrationEntry? Calibration, IReadOnlyList<SessionUse> Uses);
+public sealed record UsesView(string Rig, string Of, CalibrationEntry? Calibration, IReadOnlyList<SessionUse> Uses, int InClosedStudies);
 
 internal static class EquipmentRoutes
 {
@@ -49,7 +49,8 @@ internal static class EquipmentRoutes
             : all.OrderBy(one => !answering.Contains(one.Name)).FirstOrDefault();
 
         var history = rig is not null && CalibrationFigure.Of(rig) is { } figure ? new ReportPage().Place(figure) : Html.Empty;
-        var studies = (await lists.Newest<StudyRow>(new(), 0, MostStudies, visitor.Cancel)).Select(study => study.Name).Except([PhantomRunKept.Study]);
+        var newest = await lists.Newest<StudyRow>(new(await visitor.Closed()), 0, MostStudies, visitor.Cancel);
+        var studies = newest.Select(study => study.Name).Except([PhantomRunKept.Study]);
         var today = DateOnly.FromDateTime(clock.GetUtcNow().UtcDateTime);
         return Views.Page<EquipmentPage, EquipmentView>(
             new(all.ConvertAll(one => one.Name), rig, answering.Contains(rig?.Name ?? ""), today, history.AsMarkup(), [.. studies]));
@@ -59,7 +60,8 @@ internal static class EquipmentRoutes
     {
         var (rig, of) = (await rigs.Named(visitor.Field("rig"), visitor.Cancel), visitor.Field("of"));
         var calibration = rig.Calibrations.FirstOrDefault(one => $"{one.Number}" == of);
-        return Views.Page<UsesPage, UsesView>(new(rig.Name, of, calibration, await rigs.Uses(rig, of, visitor.Cancel)));
+        var (uses, inClosed) = await rigs.Uses(rig, of, await visitor.Closed(), visitor.Cancel);
+        return Views.Page<UsesPage, UsesView>(new(rig.Name, of, calibration, uses, inClosed));
     }
 
     private static async Task<IResult> Register(Visitor visitor) => await visitor.Then((await Client(visitor)).RegisterAsync(new()

@@ -22,22 +22,23 @@ internal static class HomeRoutes
     private static async Task<IResult> Show(Visitor visitor, Lists lists, Worklist work, RigLedger rigs, TimeProvider clock)
     {
         if (visitor.Field("q") != "") return await Search(visitor, lists);
-        var newest = await lists.Newest<StudyRow>(new(), 0, MostStudies + 1, visitor.Cancel);
+        var closed = await visitor.Closed();
+        var newest = await lists.Newest<StudyRow>(new(closed), 0, MostStudies + 1, visitor.Cancel);
         var studies = await work.Progress([.. newest.Take(MostStudies).Where(study => study.Name != PhantomRunKept.Study)], visitor.Cancel);
-        var piles = await new Waiting(visitor, work, rigs, lists, clock.GetUtcNow()).Piles();
+        var piles = await new Waiting(visitor, closed, work, rigs, lists, clock.GetUtcNow()).Piles();
         return Views.Page<HomePage, HomeView>(new(piles, studies, newest.Count > MostStudies));
     }
 
     private static async Task<IResult> Search(Visitor visitor, Lists lists)
     {
-        var words = visitor.Field("q");
+        var (words, closed) = (visitor.Field("q"), await visitor.Closed());
         async Task<Pile> Among<T>(string title, string list, Func<T, Entry> entry) where T : IRow
         {
-            var rows = await lists.Newest<T>(new(Words: words), 0, MostFound + 1, visitor.Cancel);
+            var rows = await lists.Newest<T>(new(closed, Words: words), 0, MostFound + 1, visitor.Cancel);
             return new(title, null, [.. rows.Take(MostFound).Select(entry)], rows.Count > MostFound ? Address(list, ("q", words)) : null);
         }
 
-        var visits = visitor.May(Rights.Results) ? await lists.Noted(words, 3 * MostFound, visitor.Cancel) : [];
+        var visits = visitor.May(Rights.Results) ? await lists.Noted(closed, words, 3 * MostFound, visitor.Cancel) : [];
         var notes = from visit in visits
                     from remark in visit.Remarks
                     where Streams.Fold(remark.Sentence).Contains(Streams.Fold(words), StringComparison.Ordinal)

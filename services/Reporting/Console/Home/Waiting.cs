@@ -1,4 +1,5 @@
 using Lims.Contracts;
+using Lims.Hosting.Access;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Ledgers;
@@ -23,7 +24,7 @@ public sealed record Entry(string Address, string Name, string Detail)
 public sealed record Pile(string Title, int? Count, IReadOnlyList<Entry> Entries, string? More);
 
 /// <summary>What waits for one visitor: only what their roles let them act on, the gravest first.</summary>
-internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Lists lists, DateTimeOffset now)
+internal sealed class Waiting(Visitor visitor, ClosedStudies closed, Worklist work, RigLedger rigs, Lists lists, DateTimeOffset now)
 {
     public const int DaysOfNotice = 14;
 
@@ -54,14 +55,14 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
     private async Task<Pile> Recordings(string title, string stage, Func<RecordingRow, string> detail)
     {
         var since = stage == "failed" ? Lately : "";
-        var (newest, count) = await work.Recordings(RecordingRow.StagesOf(stage), since, Shown, visitor.Cancel);
+        var (newest, count) = await work.Recordings(closed, RecordingRow.StagesOf(stage), since, Shown, visitor.Cancel);
         var more = count > Shown ? Address("/recordings", ("stage", stage)) : null;
         return new(title, count, [.. newest.Select(row => Entry.Of(row, visitor, detail(row)))], more);
     }
 
     private async Task<Pile> AdverseEvents()
     {
-        var entries = from open in await work.AdverseEvents(visitor.Cancel)
+        var entries = from open in await work.AdverseEvents(closed, visitor.Cancel)
                       let adverse = open.Event
                       let state = adverse.AwaitsReview ? "held until an admin reviews it" : $"outcome {adverse.Outcome.Name()}"
                       select Entry.Of(open.Study, adverse.Subject, $"{adverse.What} ({state})");
@@ -70,7 +71,7 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
 
     private async Task<Pile> OpenVisits()
     {
-        var (newest, count) = await work.OpenVisits(Lately, MostVisits, visitor.Cancel);
+        var (newest, count) = await work.OpenVisits(closed, Lately, MostVisits, visitor.Cancel);
         var entries = newest.Select(visit => Entry.Of(visit.StudyName, visit.SubjectName, $"visit {visit.Number}, opened on {visit.Since[..10]}", "/visit"));
         return new("Open visits", count, [.. entries], null);
     }
@@ -88,7 +89,7 @@ internal sealed class Waiting(Visitor visitor, Worklist work, RigLedger rigs, Li
     private async Task<Pile> Results()
     {
         var entries = new List<Entry>();
-        foreach (var (id, standing) in (await work.Standings(visitor.Cancel)).Where(one => RecordingRow.Unapproved.Contains(one.Value)))
+        foreach (var (id, standing) in (await work.Standings(visitor.Cancel)).Where(one => RecordingRow.Unapproved.Contains(one.Value) && !closed.Has(one.Key)))
         {
             var study = await lists.Study(id, visitor.Cancel);
             entries.Add(new(StudyAt(study.Name), $"The result of {study.Name}", standing));

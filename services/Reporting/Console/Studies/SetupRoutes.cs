@@ -7,7 +7,7 @@ using Lims.Signals;
 
 namespace Lims.Reporting.Console.Studies;
 
-/// <summary>A study's plan, limits, consent forms and visit fields.</summary>
+/// <summary>A study's plan, limits, members, consent forms and visit fields.</summary>
 internal static class SetupRoutes
 {
     public static void Map(WebApplication app)
@@ -15,6 +15,7 @@ internal static class SetupRoutes
         app.MapGet("/study/setup", Show).Like(Rights.Catalogue);
         app.MapPost("/study/plan", Plan).Like(Rights.Plan);
         app.MapPost("/study/limits", Limit).Like(Rights.Limits);
+        app.MapPost("/study/members", NameMembers).Like(Rights.Members);
         app.MapPost("/study/form", AddForm).Like(Rights.AddForm);
         app.MapGet("/study/form", FormFile).Like(Rights.Catalogue);
         app.MapPost("/study/field", DefineField).Like(Rights.DefineField);
@@ -54,6 +55,15 @@ internal static class SetupRoutes
         if (visitor.Number("daily-seconds") is { } seconds) request.DailyExposureSeconds = seconds;
         return visitor.Then(visitor.Laboratory().SetLimitsAsync(request));
     }
+
+    private static Task<IResult> NameMembers(Visitor visitor) => visitor.Then(visitor.Laboratory().SetMembersAsync(new()
+    {
+        Study = visitor.Field("study"),
+        Add = { visitor.List("add") },
+        Remove = { visitor.List("remove") },
+        Open = visitor.Ticked("open"),
+        Reason = visitor.Field("reason"),
+    }));
 
     private static async Task<IResult> AddForm(Visitor visitor)
     {

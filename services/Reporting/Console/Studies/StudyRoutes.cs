@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Catalogue;
 using Lims.Reporting.Console.Parts;
@@ -52,7 +53,7 @@ internal static class StudyRoutes
     {
         var study = await lists.Study(visitor.Field("study"), visitor.Cancel);
         var progress = (await work.Progress([study], visitor.Cancel))[0];
-        var newest = (await lists.Newest<SubjectRow>(new(study.Name), 0, SubjectsShown, visitor.Cancel)).Select(ListedSubject.Of);
+        var newest = (await lists.Newest<SubjectRow>(new(ClosedStudies.None, study.Name), 0, SubjectsShown, visitor.Cancel)).Select(ListedSubject.Of);
         var harm = AdverseEventSummary.Headline(await lists.AdverseEvents(study, visitor.Cancel));
         return Views.Page<StudyPage, StudyView>(new(progress, await ledger.InStream(Streams.Study(study.Name), visitor.Cancel), [.. newest], harm));
     }

@@ -1,6 +1,7 @@
 using Grpc.Core;
 using Lims.Contracts;
 using Lims.Contracts.Trail;
+using Lims.Hosting.Access;
 using Lims.Reporting.Console.Access;
 using Lims.Reporting.Console.Catalogue;
 using Lims.Reporting.Console.Parts;
@@ -57,7 +58,7 @@ internal static class SubjectRoutes
     private static async Task<SubjectView> Whole(Visitor visitor, Ledger ledger, Lists lists)
     {
         var view = await SubjectView.Of(visitor, ledger);
-        var own = new Search(view.About.Study!, view.About.Subject!);
+        var own = new Search(ClosedStudies.None, view.About.Study!, view.About.Subject!);
         var visits = await lists.Newest<VisitRow>(own, 0, MostListed, visitor.Cancel);
         return view with
         {

@@ -14,7 +14,7 @@ internal sealed class CatalogueEndpoint(Lists lists, Ledger ledger, RigLedger ri
 {
     public override async Task<StudyList> ListStudies(ListStudiesRequest request, ServerCallContext context)
     {
-        var page = await lists.Studies(request.PageSize, request.PageToken, context.CancellationToken);
+        var page = await lists.Studies(await context.Closed(), request.PageSize, request.PageToken, context.CancellationToken);
         var studies = page.Rows.Select(study => new StudyDetails { Name = study.Name, Title = study.Title ?? "" });
         return new() { Studies = { studies }, NextPageToken = page.Next };
     }
@@ -33,6 +33,7 @@ internal sealed class CatalogueEndpoint(Lists lists, Ledger ledger, RigLedger ri
         var own = await ledger.InStream(Streams.Study(study.Name), cancel);
         details.Forms.AddRange(own.All<ConsentFormAdded>().Select(form => form.Version));
         details.VisitFields.AddRange(VisitFieldDefined.InForce(own).Select(Json.Write));
+        details.Members.AddRange(own.Latest<MembersNamed>()?.Members ?? []);
         if (request.Brief) return details;
 
         var all = new ListInStudyRequest { Study = request.Study };
@@ -59,8 +60,9 @@ internal sealed class CatalogueEndpoint(Lists lists, Ledger ledger, RigLedger ri
 
     public override async Task<UseList> ListUses(UsesRequest request, ServerCallContext context)
     {
-        var uses = await rigs.Uses(await rigs.Named(request.Rig, context.CancellationToken), request.Of, context.CancellationToken);
-        return new() { Uses = { uses.Select(use => Calls.ToMessage<Use>(Json.Write(use))) } };
+        var rig = await rigs.Named(request.Rig, context.CancellationToken);
+        var (uses, inClosed) = await rigs.Uses(rig, request.Of, await context.Closed(), context.CancellationToken);
+        return new() { Uses = { uses.Select(use => Calls.ToMessage<Use>(Json.Write(use))) }, InClosedStudies = inClosed };
     }
 
     // Field by field, since the way through JSON takes most of a long list's time.

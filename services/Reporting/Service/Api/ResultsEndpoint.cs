@@ -30,6 +30,8 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
                 var reached = await ledger.CountMilestones(request.Id, cancel);
                 if (reached == milestones) continue;
                 var result = AnalysisResult.From(await ledger.Analysis(request.Id, cancel));
+                // The id may not have been on record when the call came in.
+                (await context.Closed()).Check(result.Study);
                 if (result.Summary != told) await responseStream.WriteAsync(ToMessage(result), cancel);
                 if (result.State != AnalysisState.Running) return;
                 (milestones, told) = (reached, result.Summary);

@@ -32,9 +32,10 @@ internal sealed class EquipmentEndpoint(RigRecords records, SessionDesk desk, Ev
         async cancel =>
         {
             if (desk.IsDelivering) throw new RefusedException("The last session is still being sealed; ask again in a moment.");
+            var closed = await context.Closed();
             var added = await records.Decide(context.Actor(), inventory => inventory.Void(request.Number, request.Reason), cancel);
             var voiding = (await records.Read(cancel)).History.WithEnvelopes<CalibrationVoided>().Last(e => e.Data.Calibration.Position == request.Number);
-            return added.Concat(await DoubtSessions(voiding.Envelope, voiding.Data, cancel)).ToAdded();
+            return added.Concat(await DoubtSessions(voiding.Envelope, voiding.Data, cancel)).Where(e => !closed.Has(e.About.Study)).ToAdded();
         },
         context.CancellationToken);
 

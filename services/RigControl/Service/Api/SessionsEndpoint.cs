@@ -64,15 +64,15 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
     });
 
     public override Task<SessionStatus> Pause(SessionText request, ServerCallContext context) =>
-        With(request.Session, (_, live) => live.IsContinuous
+        ForAnyOperator(context, With(request.Session, (_, live) => live.IsContinuous
             ? throw new RefusedException("A continuous session has no output to pause; mark the stretch, or finish it.")
-            : SurelyOff(live.Pause(Text(request.Text) ?? "The operator asked for it.", context.Actor())));
+            : SurelyOff(live.Pause(Text(request.Text) ?? "The operator asked for it.", context.Actor()))));
 
     public override Task<SessionStatus> Resume(SessionKey request, ServerCallContext context) =>
         With(request.Session, (_, live) => Task.Run(() => live.Resume(context.Actor())));
 
     public override Task<SessionStatus> Abort(SessionText request, ServerCallContext context) =>
-        With(request.Session, (_, live) => SurelyOff(live.End(SessionOutcome.Aborted, Text(request.Text), context.Actor())));
+        ForAnyOperator(context, With(request.Session, (_, live) => SurelyOff(live.End(SessionOutcome.Aborted, Text(request.Text), context.Actor()))));
 
     public override Task<SessionStatus> Finish(SessionKey request, ServerCallContext context) => With(request.Session, (_, live) => live.IsContinuous
         ? live.End(SessionOutcome.Completed, null, context.Actor())
@@ -101,6 +101,21 @@ internal sealed class SessionsEndpoint(SessionDesk desk, SessionStarter starter,
         var reason = Text(request.Reason) ?? throw new RefusedException("Lifting the blind early needs a reason.");
         var added = await desk.Use(cancel => delivery.Unblind(request.Study, request.Subject, reason, context.Actor(), cancel), context.CancellationToken);
         return added.ToAdded();
+    }
+
+    /// <summary>The output is off before anyone asks who the caller is. Someone from outside the study learns only that.</summary>
+    private static async Task<SessionStatus> ForAnyOperator(ServerCallContext context, Task<SessionStatus> switchingOff)
+    {
+        var status = await switchingOff;
+        var bare = new SessionStatus { Session = status.Session, State = status.State, Outcome = status.Outcome };
+        try
+        {
+            return (await context.Closed()).Has(status.Study) ? bare : status;
+        }
+        catch (RpcException)
+        {
+            return bare;
+        }
     }
 
     private static async Task SurelyOff(Task<string?> switchingOff)

@@ -35,6 +35,7 @@ internal static class AccessSetup
         // ASP.NET makes these keys unasked; nothing lasting is protected by them, so none is written to the account's home.
         services.AddDataProtection().AddKeyManagementOptions(keys => keys.XmlRepository = new KeysInMemory());
         services.AddSingleton<ServiceToken>().AddAuthentication().AddJwtBearer(jwt => Configure(jwt, auth));
+        services.AddSingleton<IRosterSource, RosterNote>().AddSingleton<Roster>().AddSingleton<StudyGate>();
         services.AddAuthorizationBuilder().SetFallbackPolicy(new AuthorizationPolicyBuilder().RequireAuthenticatedUser().RequireAssertion(IsAllowed).Build());
         return services;
     }

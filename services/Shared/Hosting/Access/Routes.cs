@@ -25,6 +25,7 @@ internal static class Routes
         ["lims.v1.Laboratory/DefineVisitField"] = [Operator, Analyst],
         ["lims.v1.Laboratory/WithdrawConsent"] = [Operator, Admin],
         ["lims.v1.Laboratory/SetLimits"] = [Operator, Analyst, Admin],
+        ["lims.v1.Laboratory/SetMembers"] = [Operator, Analyst, Admin],
         ["lims.v1.Laboratory/RecordAdverseEvent"] = [Operator, Admin],
         ["lims.v1.Laboratory/ReviewAdverseEvent"] = [Admin],
         ["lims.v1.Documents/AddForm"] = [Operator, Analyst],

@@ -11,7 +11,7 @@ internal static class Topology
 
     public static IReadOnlyDictionary<string, string[]> Topics { get; } = new Dictionary<string, string[]>
     {
-        [Services.Acquisition] = [$"{Services.Acquisition}.subject", $"{Services.Acquisition}.recording"],
+        [Services.Acquisition] = [$"{Services.Acquisition}.study", $"{Services.Acquisition}.subject", $"{Services.Acquisition}.recording"],
         [Services.Preprocessing] = [$"{Services.Acquisition}.recording"],
         [Services.RecurrenceAnalysis] = [$"{Services.Preprocessing}.analysis"],
         [Services.Statistics] = [$"{Services.RecurrenceAnalysis}.analysis", $"{Services.Reporting}.study-analysis"],

@@ -12,6 +12,7 @@ internal static class Health
 {
     public static void AddReadiness(this IServiceCollection services)
     {
+        services.AddSingleton<Preparations>().AddHostedService(provider => provider.GetRequiredService<Preparations>());
         services.AddGrpcHealthChecks().AddCheck<StoresCheck>("stores", timeout: TimeSpan.FromSeconds(8));
         // Checks run when asked for; the publisher would only add idle load.
         services.Configure<HealthCheckPublisherOptions>(publisher => publisher.Period = publisher.Delay = TimeSpan.FromSeconds(30));
@@ -27,7 +28,7 @@ internal static class Health
     /// <summary>MassTransit calls a lost broker "degraded", which would answer 200.</summary>
     public static void TellTheTruth(IHealthCheckOptionsConfigurator check) => check.MinimalFailureStatus = HealthStatus.Unhealthy;
 
-    private sealed class StoresCheck(EventLog log, BlobStore blobs, BrokerWatch broker, IViews? views = null) : IHealthCheck
+    private sealed class StoresCheck(EventLog log, BlobStore blobs, BrokerWatch broker, Preparations preparations, IViews? views = null) : IHealthCheck
     {
         public async Task<HealthCheckResult> CheckHealthAsync(HealthCheckContext context, CancellationToken cancellationToken = default)
         {
@@ -36,6 +37,7 @@ internal static class Health
             // The views' tables are made by the first check that reaches the database, which may be away at the start; Marten remembers that.
             foreach (var type in views?.Options.AllKnownDocumentTypes() ?? [])
                 await views!.Storage.Database.EnsureStorageExistsAsync(type.DocumentType, cancellationToken);
+            if (!preparations.AreDone) return HealthCheckResult.Unhealthy("The service is still preparing.");
             // MassTransit's own check sees only queues, and RigControl has none.
             return broker.IsConnected ? HealthCheckResult.Healthy() : HealthCheckResult.Unhealthy("The broker is away.");
         }

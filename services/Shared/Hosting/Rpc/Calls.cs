@@ -5,6 +5,8 @@ using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Access;
 using Lims.V1;
+using Microsoft.AspNetCore.Http;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Lims.Hosting.Rpc;
 
@@ -17,6 +19,11 @@ internal static class Calls
     private static readonly JsonParser Lenient = new(JsonParser.Settings.Default.WithIgnoreUnknownFields(true));
 
     public static string Actor(this ServerCallContext context) => context.GetHttpContext().User.Actor();
+
+    /// <summary>For a route whose answer crosses studies. One that names its study has been through <see cref="StudyGate"/>.</summary>
+    public static Task<ClosedStudies> Closed(this ServerCallContext context) => context.GetHttpContext().Closed();
+
+    public static Task<ClosedStudies> Closed(this HttpContext context) => context.RequestServices.GetRequiredService<Roster>().ClosedTo(context.User);
 
     public static Event ToMessage(this TrailEvent e) => new() { Id = e.Id, Type = e.Type, Sentence = e.Sentence(), Json = Json.Write(e) };
 

@@ -82,3 +82,21 @@ public sealed record AnalysisFailed(string Reason) : IEvent
 {
     public string Sentence() => $"The analysis failed: {Reason}";
 }
+
+/// <summary>The work stops, and the analysis keeps its place: it still counts as one that could give a result.</summary>
+[Event("analysis-cancelled")]
+public sealed record AnalysisCancelled(string Reason) : IEvent
+{
+    public string Sentence() => $"Cancelled the analysis: {Reason}";
+
+    /// <summary>The cancellation that no resumption has followed, if any.</summary>
+    /// <param name="own">Events of one analysis.</param>
+    internal static TrailEvent? InForce(IEnumerable<TrailEvent> own) =>
+        own.Where(e => e.Is<AnalysisCancelled>() || e.Is<AnalysisResumed>()).MaxBy(e => e.Position) is { } last && last.Is<AnalysisCancelled>() ? last : null;
+}
+
+[Event("analysis-resumed")]
+public sealed record AnalysisResumed : IEvent
+{
+    public string Sentence() => "Resumed the analysis.";
+}

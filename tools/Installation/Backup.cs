@@ -69,6 +69,8 @@ internal sealed class Backup(Home home)
             await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
             Move("blobs", "spool");
             await Load(index, unpacked, Servers.Of(home, setup).Database, cancel);
+            setup.IsScrubbed = false;
+            setup.Save(home);
             await new LocalInstallation(home).Up(tell, cancel);
         }
         finally
@@ -92,11 +94,11 @@ internal sealed class Backup(Home home)
         }
     }
 
-    // The order matters: the notes must be no newer than the snapshot, and the blobs no older.
+    // The order matters: the notes must be no newer than the snapshot, and the blobs and subjects' keys no older.
     private async Task Fill(TarWriter tar, CancellationToken cancel)
     {
-        var lasting = Files(Path.Combine("blobs", BlobStore.Notes))
-            .Where(note => !Path.GetFileName(note).StartsWith(BlobStore.Derived, StringComparison.Ordinal));
+        bool IsNote(string file, string start = "") => file.StartsWith($"blobs/{BlobStore.Notes}/{start}", StringComparison.Ordinal);
+        var lasting = Files(Path.Combine("blobs", BlobStore.Notes)).Where(note => !IsNote(note, BlobStore.Derived) && !IsNote(note, BlobStore.Key));
         var notes = lasting.Concat(Files("spool")).ToList();
         await Add(tar, notes, cancel);
         using var scratch = new ScratchFolder();
@@ -110,8 +112,7 @@ internal sealed class Backup(Home home)
             await using (var copy = File.Create(scratch["table"])) await rows.CopyToAsync(copy, cancel);
             await tar.WriteEntryAsync(scratch["table"], $"tables/{number}", cancel);
         }
-        await Add(tar, Files("blobs").Where(file => !file.StartsWith(Path.Combine("blobs", BlobStore.Notes), StringComparison.Ordinal)).Concat(Files("keys"))
-            .Append("rig.yaml"), cancel);
+        await Add(tar, Files("blobs").Where(file => !IsNote(file) || IsNote(file, BlobStore.Key)).Concat(Files("keys")).Append("rig.yaml"), cancel);
         await File.WriteAllTextAsync(scratch[IndexName], Json.Write(new Index(Format, tables)), cancel);
         await tar.WriteEntryAsync(scratch[IndexName], IndexName, cancel);
     }

@@ -14,7 +14,7 @@ internal sealed class LocalInstallation(Home home)
     {
         if (OperatingSystem.IsWindows()) throw new ServersUnavailableException("A local installation needs Linux or macOS; on Windows, use WSL.");
         using var turn = await home.Lock(cancel);
-        var setup = Setup.Load(home) ?? new(await Servers.Choose(tell, cancel), [], []);
+        var setup = Setup.Load(home) ?? new(await Servers.Choose(tell, cancel), [], []) { IsScrubbed = true };
         var servers = Servers.Of(home, setup);
         tell($"Starting Lims in {home.Root}…");
         await new LocalSimulator(home, setup).Start(cancel);
@@ -35,6 +35,12 @@ internal sealed class LocalInstallation(Home home)
         setup.Save(home);
         foreach (var service in services.Where(service => service.Daemon.Pid is null)) service.Start(servers);
         await Task.WhenAll(services.Select(service => service.Daemon.WaitUntil(() => service.IsReady(cancel), cancel)));
+        if (setup.IsScrubbed || setup.Servers == ServerKind.Outside) return;
+
+        // Acquisition is ready only once it has encrypted them.
+        await DatabaseScrub.Run(servers.Database, cancel);
+        setup.IsScrubbed = true;
+        setup.Save(home);
     }
 
     public async Task Down(CancellationToken cancel)

@@ -16,6 +16,9 @@ internal sealed record Setup(ServerKind Servers, Dictionary<string, int> Ports, 
     /// <summary>The build that last prepared the database.</summary>
     public string? MigratedBy { get; set; }
 
+    /// <summary>False where the database's files may still hold identities as release 1.0 stored them, unencrypted.</summary>
+    public bool IsScrubbed { get; set; }
+
     public static Setup? Load(Home home) => File.Exists(home[FileName]) ? Json.Read<Setup>(File.ReadAllText(home[FileName])) : null;
 
     public static Setup Need(Home home) => Load(home) ?? throw new RefusedException($"Lims is not set up in {home.Root}; start it with `lims up`.");

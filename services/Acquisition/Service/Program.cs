@@ -1,3 +1,4 @@
+using Lims.Acquisition.Service.Erasing;
 using Lims.Acquisition.Service.Importing;
 using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
@@ -12,13 +13,16 @@ var builder = ServiceDefaults.CreateBuilder(Services.Acquisition, args);
 builder.Services.AddViews(views =>
     {
         views.Schema.For<FileIdentity>().Duplicate(identity => identity.SubjectStream);
+        views.Schema.For<KeptIdentity>().DocumentAlias("identity").Duplicate(identity => identity.SubjectStream);
         views.Schema.For<ConsentScan>().Duplicate(scan => scan.SubjectStream);
         views.Schema.For<BlankForm>();
         KeptSketch.Map(views);
     })
     .AddSingleton<Repeats>().AddHostedService(provider => provider.GetRequiredService<Repeats>())
     .AddSingleton<Registry>().AddSingleton<Importer>().AddSingleton<Inbox>().AddHostedService(provider => provider.GetRequiredService<Inbox>())
-    .AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>()
+    .AddSingleton<Cancellations>().AddSingleton<IHearsEvents, Cancellations>()
+    .AddSingleton<SubjectKeys>().AddSingleton<Identities>().AddSingleton<PlainIdentities>().AddSingleton<IPrepares, PlainIdentities>()
+    .AddSingleton<InboxEraser>().AddSingleton<Eraser>().AddSingleton<IHearsEvents, Eraser>().AddHostedService<Sweeper>()
     .AddSingleton<RosterKeeper>().AddSingleton<IHearsEvents, RosterKeeper>().AddSingleton<IPrepares, RosterKeeper>()
     .AddSingleton<IFindsStudies, RosterKeeper>();
 

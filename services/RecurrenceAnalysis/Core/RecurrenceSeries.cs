@@ -42,6 +42,7 @@ internal static class RecurrenceSeries
             var percent = new double[kernel.Windows];
             for (var row = 0; row < trials * kinds && wanted.Length > 0; row++)
             {
+                AllCores.StopIfAsked();
                 var (trial, epoch) = Math.DivRem(row, kinds);
                 kernel.Count(epochs.Row(band, lead, trial, epoch));
                 foreach (var (index, condition) in wanted)

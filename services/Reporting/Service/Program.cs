@@ -9,7 +9,7 @@ using Lims.Reporting.Service.Auditing;
 
 var builder = ServiceDefaults.CreateBuilder(Services.Reporting, args);
 var seals = Seals.Read(builder.Configuration);
-builder.Services.AddLedger().AddAuditing(seals).AddSingleton<IHearsEvents, Clerk>();
+builder.Services.AddLedger().AddAuditing(seals).AddSingleton<IHearsEvents, Clerk>().AddSingleton<IHearsEvents, Resumptions>();
 builder.AddWebConsole(secret: Encoding.UTF8.GetBytes(seals.Key.PrivatePem));
 
 var app = builder.BuildService(WebConsole.UseWebConsole);

@@ -36,6 +36,7 @@ internal static class ServiceDefaults
 
         builder.Services.AddSingleton(settings).AddSingleton(TimeProvider.System).AddSingleton(BlobStore.From(settings)).AddSingleton<Peers>();
         builder.Services.AddEventStore(settings).AddMessaging(settings).AddAccess(settings.Auth).AddReadiness();
+        builder.Services.AddRateLimits(settings.RequestsPerSecond).AddHostedService<ScratchSweeper>();
         builder.Services.AddSingleton<BrokerWatch>().AddHostedService(provider => provider.GetRequiredService<BrokerWatch>());
         builder.Services.AddSingleton<VitalSigns>().AddTelemetry(builder.Configuration, service);
         builder.Services.AddGrpc(grpc =>
@@ -52,7 +53,7 @@ internal static class ServiceDefaults
     {
         var app = builder.Build();
         beforeAccess?.Invoke(app);
-        app.UseAuthentication().UseAuthorization();
+        app.UseAuthentication().UseAuthorization().UseRateLimiter();
         app.MapGrpcService<EventStoreEndpoint>();
         app.MapGrpcService<OperationsEndpoint>();
         app.MapGrpcReflectionService();

@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Hosting.Access;
 using Lims.Hosting.Blobs;
 using Microsoft.Extensions.Configuration;
@@ -27,6 +28,12 @@ internal sealed class ServiceSettings
 
     public S3Settings S3 { get; } = new();
 
+    /// <summary>Acquisition refuses an analysis that it expects to take more processor time than this.</summary>
+    public double MostAnalysisSeconds { get; set; } = 600;
+
+    /// <summary>For each person at each replica. Ten times as many may come at once.</summary>
+    public int RequestsPerSecond { get; set; } = 200;
+
     public string Listen { get; set; } = "127.0.0.1";
 
     public int GrpcPort { get; set; } = 5000;
@@ -46,6 +53,9 @@ internal sealed class ServiceSettings
         {
             if (value.Length == 0) throw Settings.Missing(Section, name);
         }
+        if (!(settings.MostAnalysisSeconds > 0) || settings.RequestsPerSecond is < 1 or > 1_000_000)
+            throw new RefusedException($"{Section}__MostAnalysisSeconds must be above 0, and {Section}__RequestsPerSecond between 1 and 1,000,000.");
+
         // Planning the relay's polls and the ledger's inserts anew each time would cost more than running them.
         var database = new NpgsqlConnectionStringBuilder(settings.Database);
         if (!database.ShouldSerialize("Max Auto Prepare")) (database.MaxAutoPrepare, database.NoResetOnClose) = (64, true);

@@ -8,6 +8,25 @@ internal static class AllCores
     private const long MostBytesSideBySide = 64 << 20;
     private static readonly ParallelOptions OneThreadEach = new() { MaxDegreeOfParallelism = Environment.ProcessorCount };
 
+    private static readonly AsyncLocal<CancellationToken> Stop = new();
+
+    /// <summary>Runs work that ends at its next item, or its next <see cref="StopIfAsked"/>, once it is cancelled.</summary>
+    public static T Until<T>(Func<T> work, CancellationToken cancel)
+    {
+        Stop.Value = cancel;
+        try
+        {
+            return work();
+        }
+        finally
+        {
+            Stop.Value = default;
+        }
+    }
+
+    /// <summary>For an item that takes long.</summary>
+    public static void StopIfAsked() => Stop.Value.ThrowIfCancellationRequested();
+
     /// <summary>Maps in parallel. Where several items fail, the first one's error is thrown, so a refusal reads the same on any machine.</summary>
     public static T[] Map<T>(int count, Func<int, T> map)
     {
@@ -17,6 +36,7 @@ internal static class AllCores
         {
             try
             {
+                StopIfAsked();
                 results[i] = map(i);
             }
             catch (Exception error)

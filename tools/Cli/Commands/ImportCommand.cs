@@ -86,7 +86,7 @@ internal static class ImportCommand
                 if (subject is not { AgeYears: null, Sex: null }) await SubjectCommands.Register(lims, call.Need(Common.Study), subject);
                 var result = call.Get(Common.Wait) ? await lims.Await(id, call.Cancel) : null;
                 var summary = string.Join(' ', reply.Warnings.Prepend(result?.Summary ?? "Taken."));
-                taken.Add(new(name, subject.Subject, visit, id, summary, result?.State != AnalysisState.Failed));
+                taken.Add(new(name, subject.Subject, visit, id, summary, result?.State is not (AnalysisState.Failed or AnalysisState.Cancelled)));
             }
             catch (Exception refusal) when (refusal is RefusedException or RpcException { StatusCode: StatusCode.FailedPrecondition or StatusCode.NotFound })
             {

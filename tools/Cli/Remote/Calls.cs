@@ -18,7 +18,13 @@ internal static class Calls
 
     /// <summary>A command that adds to the records, and tells what it added.</summary>
     public static Command Adds(this Command command, Func<Call, Connection, AsyncUnaryCall<Added>> add, params string[] examples) =>
-        command.Asks(async (call, lims) => call.Output.Added((await add(call, lims)).Events), examples);
+        command.Asks(
+            async (call, lims) =>
+            {
+                var added = await add(call, lims);
+                call.Output.Added(added.Events, added.Warnings.Count > 0 ? added.Warnings : null);
+            },
+            examples);
 
     /// <summary>Whether a call ended as one does whose connection is cut.</summary>
     public static bool MayPass(RpcException error) =>

@@ -9,16 +9,16 @@ namespace Lims.Cli.Terminal;
 
 internal static class ResultView
 {
-    /// <summary>Prints a result; a failed one also ends the command with its reason.</summary>
+    /// <summary>Prints a result; a failed or cancelled one also ends the command with its reason.</summary>
     public static void Show(this Output output, AnalysisResult result)
     {
         output.Answer(result, () => Describe(output, result));
-        if (result.State == AnalysisState.Failed) throw new RefusedException(result.Summary);
+        if (result.State is AnalysisState.Failed or AnalysisState.Cancelled) throw new RefusedException(result.Summary);
     }
 
     public static void Describe(this Output output, AnalysisResult result)
     {
-        if (result.State == AnalysisState.Failed) return;
+        if (result.State is AnalysisState.Failed or AnalysisState.Cancelled) return;
         output.Line($"Analysis {result.Id} under {result.Protocol}{(result.Simulated ? " (simulated data)" : "")}");
         if (result.Outcome is not null) output.Table(EvidenceSection.Heads, EvidenceSection.Rows(result));
         if (result.Blocks is [{ PublishedMethodRan: true }, ..]) output.PublishedMethod(result);

@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Signals;
 
 namespace Lims.Acquisition.Core.Recordings;
 
@@ -33,4 +34,13 @@ internal static class AnalysisRequests
         if (frozen.Settings() is ErpProtocol { Average: var average } protocol)
             protocol.Cointegration.CheckLag(Sampling.Nearest(average.ToSeconds - average.FromSeconds, average.RateHz));
     }
+
+    public static IEnumerable<IEvent> Cancel(IEnumerable<TrailEvent> own, string reason)
+    {
+        var cancelled = new AnalysisCancelled(Names.Text(reason, "The reason") ?? throw new RefusedException("Cancelling an analysis needs a reason."));
+        return AnalysisCancelled.InForce(own) is null ? [cancelled] : [];
+    }
+
+    public static IEnumerable<IEvent> Resume(IEnumerable<TrailEvent> own) =>
+        AnalysisCancelled.InForce(own) is null ? throw new RefusedException("The analysis is not cancelled.") : [new AnalysisResumed()];
 }

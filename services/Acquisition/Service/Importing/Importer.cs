@@ -1,11 +1,13 @@
 using Lims.Acquisition.Core.Formats;
 using Lims.Acquisition.Core.Laboratory;
 using Lims.Acquisition.Core.Recordings;
+using Lims.Acquisition.Service.Erasing;
 using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Hosting;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Signals;
@@ -18,10 +20,11 @@ namespace Lims.Acquisition.Service.Importing;
 internal sealed record SessionSource(string Session, EventLink Ended, IReadOnlyList<Warning> Warnings, LiveFile Samples);
 
 /// <summary>Takes a file into a study, and asks for its analysis.</summary>
-internal sealed class Importer(EventLog log, Registry registry, Repeats repeats, BlobStore blobs, IViews views)
+internal sealed class Importer(
+    EventLog log, Registry registry, Repeats repeats, Identities identities, BlobStore blobs, IViews views, ServiceSettings settings)
 {
     /// <summary>Uploads wait on disk, and only this many are read at once, so a burst cannot exhaust memory.</summary>
-    private static readonly SemaphoreSlim Readers = new(Math.Clamp(Environment.ProcessorCount, 2, 4));
+    private static readonly FairPlaces Readers = new(Math.Clamp(Environment.ProcessorCount, 2, 4));
 
     /// <summary>Refuses what is wrong with the details, before the file is sent.</summary>
     /// <param name="source">A session was held to the plan when it began. Its samples are never refused for a later amendment.</param>
@@ -33,56 +36,57 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         var layout = AnalysisRequests.Check(Layout(details.Layout));
         var protocol = await registry.Check(details.Study, details.Subject, details.Protocol, details.Create, cancel);
         AnalysisRequests.CheckProtocol(protocol);
+        if (source is null) CheckCost(protocol, evoked => evoked.Rejection.TrialsNeeded);
         return (protocol, source is null ? Planning.Hold(await registry.PlanOf(details.Study, cancel), protocol, layout) : layout);
     }
+
+    public void CheckCost(FrozenProtocol protocol, Func<EvokedProtocol, int> trials)
+    {
+        if (protocol.Settings() is EvokedProtocol evoked) AnalysisCost.Check(evoked, trials(evoked), settings.MostAnalysisSeconds);
+    }
+
+    public void CheckCost(string id, RecordingSealed recording, FrozenProtocol protocol, TrialLayout layout) => CheckCost(
+        protocol, evoked => AnalysisCost.TrialsIn(evoked, layout, recording.Seconds, blobs.Of(id).ReadJson<List<Marker>>(recording.Signals.Markers)));
 
     public async Task<ImportReply> Import(
         ImportDetails details, string path, string actor, CancellationToken cancel, string? eventsPath = null, SessionSource? source = null)
     {
         var (protocol, layout) = await Check(details, cancel, source);
-        await Readers.WaitAsync(cancel);
-        try
+        using var place = await Readers.Take(details.Study, cancel);
+        var live = source?.Samples;
+        var file = live?.File ?? await NotingRefusal(details, actor, () => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
+        var id = Sealing.RecordingId(details.Study, live?.Hash ?? await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel));
+        // Imports of one file take turns, so that one that fails cannot remove the blobs of another.
+        await using var turn = await Turn.Take(views, $"import {id}", cancel);
+        var recording = await Store(details, id, file, live, eventsPath is not null, turn, actor, Vet, cancel);
+        void Vet(RecordingSealed read)
         {
-            var live = source?.Samples;
-            var file = live?.File ?? await NotingRefusal(details, actor, () => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
-            var id = Sealing.RecordingId(details.Study, live?.Hash ?? await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel));
-            // Imports of one file take turns, so that one that fails cannot remove the blobs of another.
-            await using var turn = await Turn.Take(views, $"import {id}", cancel);
-            var recording = await Store(details, id, file, live, eventsPath is not null, turn, actor, cancel);
+            _ = LeadRulings.OnArrival([], read, details.BadLeads);
+            if (source is null) CheckCost(id, read, protocol, layout);
+        }
 
-            // Before anyone is registered, since the file may be another subject's.
-            Recording.CheckSameOwner(await log.Read(Streams.Recording(id), cancel), details.Subject, recording);
-            var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
-            var about = enrolment.About with { Recording = id, Session = source?.Session };
-            var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
-            IReadOnlyList<string> ChangesFrom(RecordingSealed known) => ReadingChanges.Between(known.Signals, read.Signals, blobs.Of(id));
-            IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read, ChangesFrom)
-                .Concat(LeadRulings.OnArrival(history, read, details.BadLeads))
-                .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
-            await turn.Confirm(cancel);
-            var stream = await log.Append(Streams.Recording(id), Decide, cancel);
-            if (live is not null) await repeats.Note(id, cancel, live.Sketch);
-            var reply = await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
-            if (reply.IsNew && stream.Latest<RecordingReread>() is { Changes: not null } again) reply.Warnings.Add(again.Sentence());
-            return reply;
-        }
-        finally
-        {
-            Readers.Release();
-        }
+
+        // Before anyone is registered, since the file may be another subject's.
+        Recording.CheckSameOwner(await log.Read(Streams.Recording(id), cancel), details.Subject, recording);
+        var enrolment = await registry.Enrol(details.Study, details.Subject, protocol, actor, cancel);
+        var about = enrolment.About with { Recording = id, Session = source?.Session };
+        var read = recording with { Warnings = [.. recording.Warnings, .. source?.Warnings ?? []] };
+        IReadOnlyList<string> ChangesFrom(RecordingSealed known) => ReadingChanges.Between(known.Signals, read.Signals, blobs.Of(id));
+        IEnumerable<(Origin, IEvent)> Decide(IReadOnlyList<TrailEvent> history) => Recording.Take(history, details.Subject, read, ChangesFrom)
+            .Concat(LeadRulings.OnArrival(history, read, details.BadLeads))
+            .Select(taken => (history.Count == 0 ? new Origin(actor, about, source?.Ended ?? enrolment.Subject) : new(actor, history[0].About), taken));
+        await turn.Confirm(cancel);
+        var stream = await log.Append(Streams.Recording(id), Decide, cancel);
+        if (live is not null) await repeats.Note(id, cancel, live.Sketch);
+        var reply = await Analyse(stream[0].About, enrolment, layout, null, actor, cancel);
+        if (reply.IsNew && stream.Latest<RecordingReread>() is { Changes: not null } again) reply.Warnings.Add(again.Sentence());
+        return reply;
     }
 
     public static async Task<Inspection> Inspect(ImportDetails details, string path, string? eventsPath, CancellationToken cancel)
     {
-        await Readers.WaitAsync(cancel);
-        try
-        {
-            return await Task.Run(() => Inspection.Of(RecordingFiles.Open(path, ReadingOf(details), eventsPath)), cancel);
-        }
-        finally
-        {
-            Readers.Release();
-        }
+        using var place = await Readers.Take(study: "", cancel);
+        return await Task.Run(() => Inspection.Of(RecordingFiles.Open(path, ReadingOf(details), eventsPath)), cancel);
     }
 
     public async Task<ImportReply> Analyse(About recording, Enrolment enrolment, TrialLayout layout, string? reason, string actor, CancellationToken cancel)
@@ -111,28 +115,23 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         ? throw new RefusedException("--rate and --threshold must be numbers.")
         : Json.Read<Reading>(Google.Protobuf.JsonFormatter.Default.Format(details.Reading ?? new()));
 
-    // Kept before any blob is written, since it is also how a withdrawal finds them.
-    private async Task Keep(FileIdentity identity, CancellationToken cancel)
-    {
-        await using var session = views.LightweightSession();
-        session.Store(identity);
-        await session.SaveChangesAsync(cancel);
-    }
-
+    /// <param name="vet">What it refuses registers nobody, and leaves no blob.</param>
     private async Task<RecordingSealed> Store(
-        ImportDetails details, string id, RecordingFile file, LiveFile? live, bool hasEventsTable, Turn turn, string actor, CancellationToken cancel)
+        ImportDetails details, string id, RecordingFile file, LiveFile? live, bool hasEventsTable, Turn turn, string actor, Action<RecordingSealed> vet,
+        CancellationToken cancel)
     {
         var known = (await log.Read(Streams.Recording(id), cancel)).AsLastRead();
         if (blobs.IsErased(id)) throw new RefusedException("This file was erased from the study when its subject withdrew consent.");
-        if (known is null) await Keep(FileIdentity.Of(id, Streams.Subject(details.Study, details.Subject), file), cancel);
+        var subject = Streams.Subject(details.Study, details.Subject);
         try
         {
+            // Kept before any blob is written, since it is also how a withdrawal finds them.
+            if (known is null) await identities.Keep(id, subject, file, cancel);
             var isRead = known is not null && !hasEventsTable && Recording.IsSame(known.Reading, file.Told.Options);
             var read = isRead ? known! : await NotingRefusal(details, actor, () => live?.Seal(blobs.Of(id)) ?? Sealing.Seal(file, blobs.Of(id)), cancel);
 
-            if (known is null) FileIdentity.KeepOriginals(file, blobs.Of(id));
-            // Tried here, so that a mark on a lead that is not there registers nobody and leaves no blob.
-            _ = LeadRulings.OnArrival([], read, details.BadLeads);
+            vet(read);
+            if (known is null) await identities.KeepOriginals(id, subject, file, cancel);
             return read with
             {
                 Visit = details.HasVisit ? details.Visit : known?.Visit,
@@ -141,27 +140,10 @@ internal sealed class Importer(EventLog log, Registry registry, Repeats repeats,
         }
         catch (Exception error) when (error is RefusedException || Storage.HasFailed(error))
         {
-            if (known is null) await Discard(id, turn, cancel);
+            if (known is null) await identities.Discard(id, turn, cancel);
             if (error is RefusedException) throw;
             throw Storage.Failure(error);
         }
-    }
-
-    private async Task Discard(string id, Turn turn, CancellationToken cancel)
-    {
-        await turn.Confirm(cancel);
-        try
-        {
-            blobs.Delete(id);
-        }
-        catch (Exception error) when (Storage.HasFailed(error))
-        {
-            // The identity stays, so that a withdrawal finds whatever could not be removed.
-            return;
-        }
-        await using var session = views.LightweightSession();
-        session.Delete<FileIdentity>(id);
-        await session.SaveChangesAsync(cancel);
     }
 
     private async Task<T> NotingRefusal<T>(ImportDetails details, string actor, Func<T> read, CancellationToken cancel)

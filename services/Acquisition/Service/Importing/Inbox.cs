@@ -10,29 +10,21 @@ namespace Lims.Acquisition.Service.Importing;
 /// </summary>
 internal sealed partial class Inbox(IConfiguration configuration, Importer importer, TimeProvider clock, ILogger<Inbox> logger) : BackgroundService
 {
-    private const string Taken = "taken";
+    public const string Taken = "taken";
     private const string RefusedNote = ".refused.txt";
 
     private static readonly EnumerationOptions Plain = new() { AttributesToSkip = FileAttributes.ReparsePoint | FileAttributes.Hidden };
     private static readonly string[] NeverARecording = [".part", ".partial", ".tmp", ".crdownload", ".filepart", ".yaml", ".json", ".db", ".ini", RefusedNote];
 
-    private readonly string? root = configuration["Inbox:Folder"];
     private readonly TimeSpan settle = TimeSpan.FromSeconds(configuration.GetValue("Inbox:SettleSeconds", 5.0));
     private readonly Dictionary<string, (string State, long Since, bool Tried)> folders = [];
 
-    /// <summary>Removes what was taken for a subject who has withdrawn.</summary>
-    public void Erase(About subject)
-    {
-        foreach (var folder in SubjectFolders()
-            .Where(folder => Streams.Subject(folder.Parent!.Name, folder.Name) == Streams.Subject(subject.Study!, subject.Subject!)))
-        {
-            foreach (var taken in folder.GetDirectories(Taken, Plain)) taken.Delete(recursive: true);
-        }
-    }
+    /// <summary>Null where this replica watches none.</summary>
+    public string? Root { get; } = configuration["Inbox:Folder"];
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        for (; root is not null; await Task.Delay(TimeSpan.FromSeconds(1), clock, stoppingToken))
+        for (; Root is not null; await Task.Delay(TimeSpan.FromSeconds(1), clock, stoppingToken))
         {
             foreach (var folder in SubjectFolders())
             {
@@ -72,13 +64,13 @@ internal sealed partial class Inbox(IConfiguration configuration, Importer impor
         }
     });
 
-    private List<DirectoryInfo> SubjectFolders()
+    public List<DirectoryInfo> SubjectFolders()
     {
         try
         {
-            return root is null
+            return Root is null
                 ? []
-                : [.. new DirectoryInfo(root).EnumerateDirectories("*", Plain).SelectMany(study => study.EnumerateDirectories("*", Plain))];
+                : [.. new DirectoryInfo(Root).EnumerateDirectories("*", Plain).SelectMany(study => study.EnumerateDirectories("*", Plain))];
         }
         catch (IOException)
         {

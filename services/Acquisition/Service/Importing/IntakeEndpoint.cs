@@ -91,6 +91,7 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, IRost
         var study = await registry.NeedStudy(Study.OfPeople(request.Key?.Study ?? ""), cancel);
         var plan = study.Latest<StudyPlanned>()?.Plan;
         Planning.Hold(plan, protocol, new());
+        CheckCost(protocol);
         if (plan?.Phantom is true && request.PhantomLacking != "")
             throw new RefusedException($"The study's plan asks for a phantom run without a response. {request.PhantomLacking}");
 
@@ -105,11 +106,15 @@ internal sealed class IntakeEndpoint(Registry registry, Importer importer, IRost
     private async Task<Admission> AdmitPhantom(AdmitRequest request, FrozenProtocol protocol, ServerCallContext context)
     {
         var (rig, cancel) = (request.Key?.Subject ?? "", context.CancellationToken);
+        CheckCost(protocol);
         var enrolment = await registry.Enrol(PhantomRunKept.Study, rig, protocol, context.Actor(), cancel);
         var origin = new Origin(context.Actor(), enrolment.About with { Session = request.Session }, enrolment.Frozen);
         var stream = await log.Append(enrolment.Subject.Stream, origin, history => new Subject(history).AdmitPhantom(request.Session), cancel);
         return new() { Event = Json.Write(stream[^1]) };
     }
+
+    // Before the session, since its samples are never refused.
+    private void CheckCost(FrozenProtocol protocol) => importer.CheckCost(protocol, evoked => evoked.Session?.Blocks?.Sum(block => block.Trials) ?? 0);
 
     private async Task CheckAdmitted(RecordRequest.Types.Opening opening, CancellationToken cancel)
     {

@@ -1,5 +1,6 @@
 using Grpc.Core;
 using Lims.Acquisition.Core.Recordings;
+using Lims.Acquisition.Service.Erasing;
 using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
@@ -12,7 +13,8 @@ using Lims.V1;
 
 namespace Lims.Acquisition.Service.Importing;
 
-internal sealed class RecordingsEndpoint(Importer importer, Registry registry, EventLog log, BlobStore blobs, IViews views) : Recordings.RecordingsBase
+internal sealed class RecordingsEndpoint(Importer importer, Registry registry, Cancellations cancellations, Identities identities, EventLog log)
+    : Recordings.RecordingsBase
 {
     public override async Task<ImportReply> Import(IAsyncStreamReader<ImportRequest> requestStream, ServerCallContext context)
     {
@@ -61,9 +63,16 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
             : await registry.Check(about.Study!, about.Subject!, request.Protocol, create: false, cancel);
         var layout = request.Layout is null && last is not null ? last.Layout : Importer.Layout(request.Layout);
         _ = Recording.Analyse(history, protocol, layout, reason);
+        importer.CheckCost(about.Recording!, history.AsLastRead()!, protocol, layout);
         return await importer.Analyse(
             about, await registry.Enrol(about.Study!, about.Subject!, protocol, context.Actor(), cancel), layout, reason, context.Actor(), cancel);
     }
+
+    public override async Task<Added> Cancel(AnalysisKey request, ServerCallContext context) =>
+        (await cancellations.Decide(request, context.Actor(), own => AnalysisRequests.Cancel(own, request.Reason), context.CancellationToken)).ToAdded();
+
+    public override async Task<Added> Resume(AnalysisKey request, ServerCallContext context) =>
+        (await cancellations.Decide(request, context.Actor(), AnalysisRequests.Resume, context.CancellationToken)).ToAdded();
 
     // The two steps are apart, and a call that was cut off between them is finished by the next.
     public override async Task<ImportReply> CompleteReview(CompleteReviewRequest request, ServerCallContext context)
@@ -80,6 +89,7 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
 
         // The plan may have been amended since, and a session keeps the protocol that it ran under.
         var plan = about.Session is null ? await registry.PlanOf(about.Study!, cancel) : null;
+        if (plan is not null) importer.CheckCost(about.Recording!, history.AsLastRead()!, plan.Protocol, plan.Markers);
         var enrolment = await registry.Enrol(about.Study!, about.Subject!, plan?.Protocol ?? held.Protocol, actor, cancel);
         return await importer.Analyse(about, enrolment, plan?.Markers ?? held.Layout, reason: null, actor, cancel);
     }
@@ -88,12 +98,10 @@ internal sealed class RecordingsEndpoint(Importer importer, Registry registry, E
     {
         var (id, cancel) = (request.RecordingId, context.CancellationToken);
         var recording = (await Find(id, cancel))[0].As<RecordingSealed>();
-        await using var session = views.QuerySession();
-        var identity = await session.LoadAsync<FileIdentity>(id, cancel)
-            ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
-        foreach (var (raw, part) in recording.Files.Zip(identity.Parts))
+        var parts = await identities.Of(id, cancel) ?? throw new RefusedException("The file was erased when its subject withdrew consent.");
+        foreach (var (raw, part) in recording.Files.Zip(parts))
         {
-            await using var original = part.Whole is { } whole ? blobs.Of(id).Open(whole) : SplicedStream.Restored(blobs.Of(id).Open(raw.Data), part.Fields);
+            await using var original = identities.Original(id, raw, part);
             await responseStream.WritePieces(original, data => new FilePiece { Name = part.FileName, Data = data }, cancel);
         }
     }

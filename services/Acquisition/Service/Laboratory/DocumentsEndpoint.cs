@@ -2,6 +2,7 @@ using System.Security.Cryptography;
 using Google.Protobuf;
 using Grpc.Core;
 using Lims.Acquisition.Core.Laboratory;
+using Lims.Acquisition.Service.Erasing;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
@@ -13,7 +14,7 @@ using Lims.V1;
 namespace Lims.Acquisition.Service.Laboratory;
 
 /// <summary>Consent forms, blank and signed. A file is stored before the event that names it.</summary>
-internal sealed class DocumentsEndpoint(Registry registry, Eraser eraser, EventLog log, IViews views) : Documents.DocumentsBase
+internal sealed class DocumentsEndpoint(Registry registry, Eraser eraser, SubjectKeys keys, EventLog log, IViews views) : Documents.DocumentsBase
 {
     public override async Task<Added> AddForm(AddFormRequest request, ServerCallContext context)
     {
@@ -47,7 +48,8 @@ internal sealed class DocumentsEndpoint(Registry registry, Eraser eraser, EventL
         IEnumerable<IEvent> Decide(IReadOnlyList<TrailEvent> history) => new Subject(history).AttachScan(number);
 
         _ = Decide(subject);
-        await Keep(new ConsentScan(ConsentScan.IdOf(first.Stream, number), first.Stream, data), cancel);
+        var id = ConsentScan.IdOf(first.Stream, number);
+        await Keep(new ConsentScan(id, first.Stream, await keys.Encrypt(first.Stream, id, data, cancel)), cancel);
         try
         {
             return (await log.Add(first.Stream, new(context.Actor(), first.About), Decide, cancel)).ToAdded();
@@ -66,7 +68,7 @@ internal sealed class DocumentsEndpoint(Registry registry, Eraser eraser, EventL
         if (new Subject(subject).HasWithdrawn) throw new RefusedException("The scans were erased when the subject withdrew consent.");
         var attached = subject.All<ConsentScanAttached>().LastOrDefault(scan => request.Number == 0 || scan.Number == request.Number);
         var scan = attached is null ? null : await Load<ConsentScan>(ConsentScan.IdOf(subject[0].Stream, attached.Number), context.CancellationToken);
-        return Sent(scan?.Data ?? throw new NotOnRecordException("The subject has no such scan."));
+        return scan is null ? throw new NotOnRecordException("The subject has no such scan.") : Sent(keys.Decrypt(scan.SubjectStream, scan.Id, scan.Encrypted));
     }
 
     private static byte[] Checked(ByteString file)

@@ -1,5 +1,6 @@
 using Grpc.Core;
 using Lims.Acquisition.Core.Laboratory;
+using Lims.Acquisition.Service.Erasing;
 using Lims.Acquisition.Service.Importing;
 using Lims.Contracts;
 using Lims.Contracts.Events;
@@ -106,7 +107,9 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Roste
     public override async Task<Added> WithdrawConsent(WithdrawRequest request, ServerCallContext context)
     {
         var added = await Record(request.Key, context, subject => subject.Withdraw(request.Reason));
-        added.MergeFrom((await eraser.Erase(new(request.Key.Study, request.Key.Subject), context.CancellationToken)).ToAdded());
+        var subject = new About(request.Key.Study, request.Key.Subject);
+        added.MergeFrom((await eraser.Erase(subject, context.CancellationToken)).ToAdded());
+        added.Warnings.AddRange(await eraser.OutOfReach(subject, context.CancellationToken));
         return added;
     }
 

@@ -9,6 +9,7 @@ internal static class Rights
     public const string Adverse = "lims.v1.Laboratory/RecordAdverseEvent";
     public const string AttachScan = "lims.v1.Documents/AttachScan";
     public const string Audit = "lims.v1.Audit";
+    public const string Cancel = "lims.v1.Recordings/Cancel";
     public const string Catalogue = "lims.v1.Catalogue";
     public const string CompleteReview = "lims.v1.Recordings/CompleteReview";
     public const string DefineField = "lims.v1.Laboratory/DefineVisitField";

@@ -20,6 +20,8 @@ internal static class ResultRoutes
         app.MapGet("/results/{id}", Show).Like(Rights.Results);
         app.MapGet("/results/{id}/figures", Figures).Like(Rights.Results);
         app.MapPost("/results/{id}/again", Again).Like(Rights.Reanalyze);
+        app.MapPost("/results/{id}/cancel", Cancel).Like(Rights.Cancel);
+        app.MapPost("/results/{id}/resume", Resume).Like(Rights.Cancel);
         app.MapPost("/results/{id}/reviewed", CompleteReview).Like(Rights.CompleteReview);
         app.MapGet("/results/{id}/report", OfAnalysis).Like(Rights.Results);
         app.MapGet("/study-report", OfStudy).Like(Rights.StudyReport);
@@ -90,4 +92,13 @@ internal static class ResultRoutes
         var reply = await visitor.Recordings().CompleteReviewAsync(request);
         return visitor.GoTo(Addresses.Awaited(reply.AnalysisId));
     }
+
+    private static async Task<IResult> Cancel(Visitor visitor, string id, Ledger ledger) =>
+        await visitor.Then(visitor.Recordings().CancelAsync(await KeyOf(visitor, id, ledger)));
+
+    private static async Task<IResult> Resume(Visitor visitor, string id, Ledger ledger) =>
+        await visitor.Then(visitor.Recordings().ResumeAsync(await KeyOf(visitor, id, ledger)));
+
+    private static async Task<V1.AnalysisKey> KeyOf(Visitor visitor, string id, Ledger ledger) =>
+        new() { RecordingId = (await ledger.Request(id, visitor.Cancel)).About.Recording, AnalysisId = id, Reason = visitor.Field("reason") };
 }

@@ -37,7 +37,7 @@ public sealed record ListedRecording(
         {
             AnalysisState.Held => ("for its blind review", null),
             AnalysisState.Failed => ($"in {first.Stage}", first.Outcome),
-            AnalysisState.Running => ($"in {first.Stage}", null),
+            AnalysisState.Running or AnalysisState.Cancelled => ($"in {first.Stage}", null),
             _ => ((string?)null, first?.Outcome),
         };
         string?[] tags = [recording.Simulated ? "simulated" : null, row.Results > 1 ? $"{row.Results} analyses" : null];

@@ -42,6 +42,7 @@ internal sealed class Waiting(Visitor visitor, ClosedStudies closed, Worklist wo
             (Rights.Rig, FallingDue),
             (Rights.CompleteReview, () => Recordings("Blind reviews", "held", row => $"held since {row.Since[..10]}")),
             (Rights.Reanalyze, () => Recordings($"Analyses that failed in the last {DaysBack} days", "failed", row => row.First!.Outcome ?? "")),
+            (Rights.Cancel, () => Recordings("Cancelled analyses", "cancelled", row => $"recorded on {row.Since[..10]}")),
             (Rights.Audit, Results),
             (Rights.Audit, () => Recordings("Analyses to approve", "unapproved", row => $"{row.Stage}; recorded on {row.Since[..10]}")),
         ];

@@ -15,8 +15,11 @@ internal static class Outcomes
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
     /// <param name="next">By default the form's own page.</param>
-    public static async Task<IResult> Then(this Visitor visitor, AsyncUnaryCall<V1.Added> adding, string? next = null) =>
-        await visitor.Then((await adding).Events, next);
+    public static async Task<IResult> Then(this Visitor visitor, AsyncUnaryCall<V1.Added> adding, string? next = null)
+    {
+        var added = await adding;
+        return await visitor.Then(added.Events, next, added.Warnings);
+    }
 
     public static async Task<IResult> Then(this Visitor visitor, IList<V1.Event> added, string? next = null, IEnumerable<string>? warnings = null)
     {

@@ -19,7 +19,7 @@ public sealed record Act(string Time, string Actor, string Sentence, About About
         .. NamesOf(
             typeof(StudyRegistered), typeof(ProtocolFrozen), typeof(ProtocolAdopted), typeof(StudyPlanned), typeof(StudyLimited), typeof(ConsentFormAdded),
             typeof(VisitFieldDefined), typeof(StudyAnalysisRequested), typeof(LargeStudyAnalysisRequested), typeof(AnalysisSigned), typeof(ResultsSigned),
-            typeof(ImportFailed), typeof(MembersNamed)),
+            typeof(ImportFailed), typeof(MembersNamed), typeof(AnalysisCancelled), typeof(AnalysisResumed)),
         .. NamesOf(
             typeof(SubjectRegistered), typeof(ConsentGiven), typeof(ConsentScanAttached), typeof(ConsentWithdrawn), typeof(VisitOpened),
             typeof(ImpedancesMeasured), typeof(ElectrodesRecorded), typeof(AmbientMeasured), typeof(VisitFieldsRecorded), typeof(InterviewRecorded),

@@ -35,7 +35,7 @@ internal static class Moments
         var (last, isPast) = (default(TrailEvent), false);
         foreach (var e in log)
         {
-            if (e.About.Analysis is { } analysis && !e.Is<AnalysisRequested>() && !e.Is<AnalysisFailed>()) withCourse.Add(analysis);
+            if (e.About.Analysis is { } analysis && e.Service != Services.Acquisition && !e.Is<AnalysisFailed>()) withCourse.Add(analysis);
             isPast = isPast || !hasHappened(known.Spool.Count + 1, last, e);
             if (isPast) continue;
             known.Add(e.Stream, last = e);

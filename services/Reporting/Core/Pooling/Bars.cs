@@ -41,6 +41,7 @@ internal sealed class Bars
     public static LeftOut? Of(Recorded recording, AnalysisRow analysis) => analysis switch
     {
         { State: AnalysisState.Failed } => recording.Because("failed", $"its analysis failed: {analysis.Summary.TrimEnd('.')}"),
+        { State: AnalysisState.Cancelled } => recording.Because("cancelled", "its analysis was cancelled"),
         { Terms.ForReview: true } => recording.Because("held", "it awaits its blind review"),
         { State: AnalysisState.Running } => recording.Because("running", "its analysis is still running"),
         { Terms.Unexposed: true } => recording.Because("unexposed", "its condition says that the field was off"),

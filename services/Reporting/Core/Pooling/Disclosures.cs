@@ -47,6 +47,8 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
             (WarningKind.Markers, layouts > 1 ? layouts : 0, n => $"The recordings were analysed with {n} different choices of markers."),
             (WarningKind.Markers, withTable < primary.Taken.Count ? withTable : 0, n => $"Only {n} of the recordings had their markers from a table."),
             (WarningKind.SwappedMarkers, LeftFor("swapped-markers"), n => $"It leaves out {Words.Count(n, "recording")} with swapped markers."),
+            (WarningKind.PostHoc, awaited?.Kind == "cancelled" ? 0 : LeftFor("cancelled"),
+                n => $"It leaves out {Words.Count(n, "recording")} whose analysis someone cancelled."),
             (WarningKind.Repeated, LeftFor("repeated"), n => $"It leaves out {Words.Count(n, "recording")} with the same samples as another."),
             (WarningKind.Versions, LeftFor("other-version"), n => $"It leaves out {Words.Count(n, "recording")} under another version of the protocol."),
             (WarningKind.PostHoc, PassedOver(), n => $"It passes over {Words.People(n)} who began earlier than others, and did not complete their visits."),
@@ -136,7 +138,13 @@ internal sealed class Disclosures(StudyFacts facts, RegisteredPlan? plan, StudyC
             other.Terms.Markers == main.Terms.Markers ? null : $"markers: {other.Terms.Markers.InWords}",
             other.Terms.Choices == main.Terms.Choices ? null : other.Terms.Handling ?? "no ruling",
         ];
-        var outcome = other.State switch { AnalysisState.Done => $"It gave {other.Outcome}", AnalysisState.Failed => "It failed", _ => "It is running" };
+        var outcome = other.State switch
+        {
+            AnalysisState.Done => $"It gave {other.Outcome}",
+            AnalysisState.Failed => "It failed",
+            AnalysisState.Cancelled => "It was cancelled",
+            _ => "It is running",
+        };
         return $"{other.Terms.Actor} asked for analysis {other.Number}{(other.Number > main.Number ? " after a result existed" : "")}, "
             + $"with {Words.List(differences.OfType<string>())}. {outcome}.{(other.Terms.Reason is { } reason ? $" Reason: {reason}" : "")}";
     }

@@ -39,6 +39,7 @@ internal static class Flow
         "unrecorded" => "not recorded yet",
         "erased" => "withdrew consent",
         "failed" => "with a failed analysis",
+        "cancelled" => "with a cancelled analysis",
         "held" => "awaiting blind review",
         "running" or "waiting" or "off-plan" => "waiting for an analysis",
         "repeated" => "with the samples of another",

@@ -74,7 +74,7 @@ internal sealed class PlannedSample
             var mend = $"`lims reanalyze {recording.Id} --protocol {Words.Abridged(plan.Protocol.Hash)}`, with the plan's markers and no new ruling";
             return Awaited = recording.Because("off-plan", $"it has no analysis as planned; ask for one with {mend}");
         }
-        if (analysis.State == AnalysisState.Running) return Awaited = Bars.Of(recording, analysis);
+        if (analysis.State is AnalysisState.Running or AnalysisState.Cancelled) return Awaited = Bars.Of(recording, analysis);
         var grounds = analysis.Terms.GroundsThen.Except(Entered).Concat(first.Terms.GroundsThen.Intersect(Entered));
         if ((Bars.Of(recording, analysis) ?? Rule(recording, plan.LeaveOut, grounds)) is { } left) return left;
 

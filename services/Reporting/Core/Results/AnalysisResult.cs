@@ -8,7 +8,7 @@ using Lims.Reporting.Core.Verdicts;
 
 namespace Lims.Reporting.Core.Results;
 
-internal enum AnalysisState { Running, Done, Failed, Held }
+internal enum AnalysisState { Running, Done, Failed, Held, Cancelled }
 
 /// <summary>What an analysis found, as <c>lims result --json</c> prints it.</summary>
 internal sealed record AnalysisResult(
@@ -62,6 +62,8 @@ internal sealed record AnalysisResult(
         {
             AnalysisState.Running => $"The analysis is waiting for {stage}.",
             AnalysisState.Failed => history.End!.As<AnalysisFailed>().Reason,
+            AnalysisState.Cancelled when AnalysisCancelled.InForce(own) is { } act =>
+                $"{act.Actor} cancelled the analysis ({act.As<AnalysisCancelled>().Reason}); `lims resume {history.Id}` takes it up again.",
             AnalysisState.Held when standing.Analyses > 0 => "These trials were held for a blind review, which is complete.",
             _ => history.End!.Sentence(),
         };

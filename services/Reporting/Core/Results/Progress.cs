@@ -12,7 +12,7 @@ internal static class Progress
     [
         .. Closing.EndTypes,
         .. new[] { typeof(AnalysisRequested), typeof(EpochsPrepared), typeof(RecurrenceComputed), typeof(ErpAveraged), typeof(AnalysisSealed),
-            typeof(AnalysisSigned), typeof(SignalsErased) }
+            typeof(AnalysisSigned), typeof(SignalsErased), typeof(AnalysisCancelled), typeof(AnalysisResumed) }
             .Select(EventTypes.NameOf),
     ];
 
@@ -27,11 +27,12 @@ internal static class Progress
     public static (AnalysisState State, string Stage) Of(IReadOnlyList<TrailEvent> own)
     {
         bool Has<T>() where T : IEvent => own.Any(e => e.Is<T>());
+        var unfinished = AnalysisCancelled.InForce(own) is null ? AnalysisState.Running : AnalysisState.Cancelled;
         return own.FirstOrDefault(Closing.Ends) switch
         {
-            null when Has<RecurrenceComputed>() => (AnalysisState.Running, Services.Statistics),
-            null when Has<EpochsPrepared>() => (AnalysisState.Running, Services.RecurrenceAnalysis),
-            null => (AnalysisState.Running, Has<ErpAveraged>() ? Services.Cointegration : Services.Preprocessing),
+            null when Has<RecurrenceComputed>() => (unfinished, Services.Statistics),
+            null when Has<EpochsPrepared>() => (unfinished, Services.RecurrenceAnalysis),
+            null => (unfinished, Has<ErpAveraged>() ? Services.Cointegration : Services.Preprocessing),
             _ when !Has<AnalysisSealed>() => (AnalysisState.Running, Services.Reporting),
             var end when end.Is<TrialsHeld>() => (AnalysisState.Held, "review"),
             var end => end.Is<AnalysisFailed>() ? (AnalysisState.Failed, end.Service) : (AnalysisState.Done, Services.Reporting),

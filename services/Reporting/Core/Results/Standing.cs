@@ -39,7 +39,7 @@ internal sealed class Standing(AnalysisHistory history)
     public Html Section()
     {
         var acts = history.OfRecording.Where(e => e.Is<AnalysisRequested>() || e.Is<TrialRuled>() || e.Is<LeadRuled>() || e.Is<RecordingReread>())
-            .Concat(history.OfRecording.Where(e => e.Is<ReviewCompleted>()))
+            .Concat(history.OfRecording.Where(e => e.Is<ReviewCompleted>() || e.Is<AnalysisCancelled>() || e.Is<AnalysisResumed>()))
             .OrderBy(e => e.Position)
             .Concat(signatures.Select(signature => signature.Envelope));
         return Html.Of($"""

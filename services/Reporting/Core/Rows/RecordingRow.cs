@@ -15,7 +15,7 @@ internal sealed record RecordingRow(
 
     public static string[] WithResult { get; } = [.. Unapproved, "approved", "retracted"];
 
-    /// <summary>What lists are narrowed by: arriving, running, held, failed, erased, or else the standing of the result.</summary>
+    /// <summary>What lists are narrowed by: arriving, running, cancelled, held, failed, erased, or else the standing of the result.</summary>
     public string Stage { get; init; } = Erased ? "erased" : First?.State == AnalysisState.Done ? First.Standing : First?.State.Name() ?? "arriving";
 
     /// <summary>Its analyses, without those that only held trials for a review.</summary>
@@ -50,7 +50,7 @@ internal sealed record RecordingRow(
         {
             var own = events.Where(e => e.About.Analysis == analysis).ToList();
             var (state, stage) = Progress.Of(own);
-            var outcome = state == AnalysisState.Running ? null : own.First(Closing.Ends).Sentence();
+            var outcome = state is AnalysisState.Running or AnalysisState.Cancelled ? null : own.First(Closing.Ends).Sentence();
             return new(analysis, state, stage, outcome, SignOff.Standing(own.All<AnalysisSigned>().Select(signed => signed.Meaning)));
         }
     }

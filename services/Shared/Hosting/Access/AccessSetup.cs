@@ -20,6 +20,8 @@ internal static class AccessSetup
     /// <summary>Who is calling, from the token alone.</summary>
     public static string Actor(this ClaimsPrincipal user) => Words.Printable(user.Identity?.Name ?? user.FindFirstValue("sub") ?? "");
 
+    public static bool IsService(this ClaimsPrincipal user) => user.IsInRole(Roles.Reporting) || user.IsInRole(Roles.RigControl);
+
     /// <summary>For a caller whose token is valid, but not good for this route.</summary>
     public static string WhyRefused(HttpContext call) => RolesFor(call) switch
     {
@@ -27,6 +29,15 @@ internal static class AccessSetup
         var roles when roles.Any(call.User.IsInRole) => "Your token names nobody, and the trail needs an actor.",
         var roles => $"You have no role that may do this; it takes {string.Join(" or ", roles)}.",
     };
+
+    /// <summary>A gRPC client makes no more of a bare HTTP status than "bad response". False for any other request.</summary>
+    public static bool RefuseGrpc(HttpContext call, Grpc.Core.StatusCode status, string sentence)
+    {
+        if (call.Request.ContentType?.StartsWith(GrpcContent, StringComparison.Ordinal) != true) return false;
+        (call.Response.StatusCode, call.Response.ContentType) = (StatusCodes.Status200OK, GrpcContent);
+        (call.Response.Headers.GrpcStatus, call.Response.Headers.GrpcMessage) = ($"{(int)status}", sentence);
+        return true;
+    }
 
     internal static IServiceCollection AddAccess(this IServiceCollection services, AuthSettings auth)
     {
@@ -47,15 +58,8 @@ internal static class AccessSetup
         ? Routes.RolesFor(endpoint.Metadata.GetMetadata<SameRolesAs>()?.Route ?? route)
         : [];
 
-    // A gRPC client makes no more of a bare 403 than "bad response".
-    private static Task ExplainToGrpc(ForbiddenContext refusal)
-    {
-        if (refusal.Request.ContentType?.StartsWith(GrpcContent, StringComparison.Ordinal) != true) return Task.CompletedTask;
-        (refusal.Response.StatusCode, refusal.Response.ContentType) = (StatusCodes.Status200OK, GrpcContent);
-        refusal.Response.Headers.GrpcStatus = $"{(int)Grpc.Core.StatusCode.PermissionDenied}";
-        refusal.Response.Headers.GrpcMessage = WhyRefused(refusal.HttpContext);
-        return Task.CompletedTask;
-    }
+    private static Task<bool> ExplainToGrpc(ForbiddenContext refusal) =>
+        Task.FromResult(RefuseGrpc(refusal.HttpContext, Grpc.Core.StatusCode.PermissionDenied, WhyRefused(refusal.HttpContext)));
 
     private static void Configure(JwtBearerOptions jwt, AuthSettings auth)
     {

@@ -30,7 +30,7 @@ internal sealed class Roster(IRosterSource source, TimeProvider clock)
 
     public async Task<ClosedStudies> ClosedTo(ClaimsPrincipal user)
     {
-        if (user.IsInRole(Roles.Reporting) || user.IsInRole(Roles.RigControl)) return ClosedStudies.None;
+        if (user.IsService()) return ClosedStudies.None;
         var person = user.Actor();
         return new([.. (await Current()).Members.Where(study => !study.Value.Contains(person)).Select(study => study.Key)]);
     }

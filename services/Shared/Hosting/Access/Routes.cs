@@ -37,6 +37,8 @@ internal static class Routes
         ["lims.v1.Recordings/RuleOnTrial"] = [Analyst],
         ["lims.v1.Recordings/RuleOnLead"] = [Analyst],
         ["lims.v1.Recordings/Reanalyze"] = [Analyst],
+        ["lims.v1.Recordings/Cancel"] = [Analyst, Admin],
+        ["lims.v1.Recordings/Resume"] = [Analyst, Admin],
         ["lims.v1.Recordings/CompleteReview"] = [Analyst],
         ["lims.v1.Recordings/GetOriginal"] = [Admin],
         ["lims.v1.Rig"] = [Operator],

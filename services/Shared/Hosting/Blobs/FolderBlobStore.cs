@@ -47,5 +47,16 @@ internal sealed class FolderBlobStore(string root) : BlobStore
         }
     }
 
+    // It may be a key, so its bytes are overwritten, as far as the file system allows.
+    public override void DeleteNote(string name)
+    {
+        if (ReadNote(name) is null) return;
+        var doomed = Path.Combine(root, Notes, $"{Guid.NewGuid():N}.partial");
+        File.Move(Path.Combine(root, Notes, name), doomed);
+        using var file = new FileStream(doomed, FileMode.Open, FileAccess.Write, FileShare.ReadWrite, 0, FileOptions.DeleteOnClose);
+        file.Write(new byte[file.Length]);
+        file.Flush(flushToDisk: true);
+    }
+
     protected override IBlobs Scope(string recording) => new FolderBlobs(Path.Combine(root, recording));
 }

@@ -74,6 +74,8 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
             new() { BucketName = bucket, Key = $"{prefix}{Notes}/{name}", ContentBody = text, UseChunkEncoding = false }, deadline),
         text.Length);
 
+    public override void DeleteNote(string name) => Await(deadline => client.DeleteObjectAsync(bucket, $"{prefix}{Notes}/{name}", deadline));
+
     public void Dispose() => client.Dispose();
 
     protected override IBlobs Scope(string recording) => new Objects(this, $"{prefix}{recording}/");
@@ -125,7 +127,7 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
         // A blob's name is known only at its end, so it waits in a temporary file.
         public BlobWriter Create()
         {
-            var spool = new FileStream(Path.GetTempFileName(), FileMode.Open, FileAccess.ReadWrite, FileShare.None, 1 << 16, FileOptions.DeleteOnClose);
+            var spool = ScratchFile.Create();
             return new(spool, blob => store.Await(deadline => Upload(spool, folder + blob.Blob, deadline), spool.Length));
         }
 

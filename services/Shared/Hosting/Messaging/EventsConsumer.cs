@@ -10,7 +10,10 @@ internal interface IHearsEvents
     Task Hear(IReadOnlyList<TrailEvent> events, CancellationToken cancel);
 }
 
-internal sealed class EventsConsumer(IEnumerable<IHearsEvents> handlers, Parcels parcels, ILogger<EventsConsumer> logger) : IConsumer<EventsCommitted>
+/// <param name="turns">Only a service that analyses has them.</param>
+internal sealed class EventsConsumer(
+    IEnumerable<IHearsEvents> handlers, Parcels parcels, ServiceSettings settings, TimeProvider clock, ILogger<EventsConsumer> logger, Turns? turns = null)
+    : IConsumer<EventsCommitted>
 {
     public async Task Consume(ConsumeContext<EventsCommitted> context)
     {
@@ -18,7 +21,18 @@ internal sealed class EventsConsumer(IEnumerable<IHearsEvents> handlers, Parcels
         var events = await patiently.ExecuteAsync(_ => ValueTask.FromResult(parcels.Unpack(context.Message)), context.CancellationToken);
         if (events.FirstOrDefault(e => e.Hash != e.ComputeHash()) is { } damaged)
             throw new InvalidDataException($"Event {damaged.Id} does not match its hash.");
+
+        var study = Streams.Fold(events.Count > 0 ? events[0].About.Study ?? "" : "");
+        if (turns?.GivesWay(study, context.SentTime ?? DateTimeOffset.MaxValue) == true)
+        {
+            var ownQueue = await context.GetSendEndpoint(new($"exchange:{Topology.QueueOf(settings.Service)}"));
+            await ownQueue.Send(context.Message, context.CancellationToken);
+            return;
+        }
+
+        var started = clock.GetTimestamp();
         foreach (var handler in handlers)
             await patiently.ExecuteAsync(async cancel => await handler.Hear(events, cancel), context.CancellationToken);
+        turns?.Took(study, clock.GetElapsedTime(started));
     }
 }

@@ -32,6 +32,7 @@ internal sealed class SignFlips(TrialSets flips)
             var tally = new FlipTally(flips.Between(first, end), flips.BytesPerRow, trials, inARow);
             for (var test = 0; test < tests; test++)
             {
+                AllCores.StopIfAsked();
                 tally.Test(
                     differences.Values.AsSpan(test * points * trials, points * trials), criticalTSquared.AsSpan(test * points, points), inStatistic[test]);
                 tally.CopyScores(outcomes.Scores.AsSpan((first * tests) + test), stride: tests);

@@ -52,6 +52,7 @@ internal static class Masses
             var (tables, masses) = (new Tables(sets.Trials, withSquares), new Vector512<float>[end - first]);
             for (var feature = 0; feature < differences.Rows; feature += Lanes)
             {
+                AllCores.StopIfAsked();
                 tables.Load(differences, feature);
                 add(tables, first, masses);
             }

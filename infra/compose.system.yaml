@@ -32,7 +32,7 @@ services:
     healthcheck: { test: [CMD, pg_isready, -h, 127.0.0.1, -U, lims], interval: 2s, retries: 30 }
 
   rabbitmq:
-    image: rabbitmq:4.1
+    image: rabbitmq:4.2
     restart: unless-stopped
     hostname: rabbitmq
     environment: { RABBITMQ_DEFAULT_USER: lims, RABBITMQ_DEFAULT_PASS: "${LIMS_PASSWORD:?}" }

@@ -15,7 +15,7 @@ services:
       retries: 30
 
   rabbitmq:
-    image: rabbitmq:4.1
+    image: rabbitmq:4.2
     hostname: rabbitmq # the node's name, under which it finds its queues again
     environment:
       RABBITMQ_DEFAULT_USER: lims

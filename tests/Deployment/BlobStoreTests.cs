@@ -1,3 +1,4 @@
+using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Hosting.Blobs;
 using Lims.Signals;
@@ -55,6 +56,8 @@ public class BlobStoreTests : WithScratch
                 Assert.True(bytes.AsSpan(at, 100_000).SequenceEqual(new BinaryReader(read).ReadBytes(100_000)));
             });
         }
+        var slow = PackingTests.Walk(random, 1_000_001, width: 3);
+        using (var packed = store.Of(One).Open(store.Of(One).Put(new MemoryStream(slow)))) Assert.Equal(Hashes.Of(slow), Hashes.Of(packed));
         using (var empty = store.Of(One).Open(store.Of(One).Put(new MemoryStream()))) Assert.Equal(-1, empty.ReadByte());
 
         using (var abandoned = store.Of(One).Create()) abandoned.Write("half"u8);
@@ -63,6 +66,8 @@ public class BlobStoreTests : WithScratch
 
         foreach (var text in new[] { "first", "5 µT" }) store.WriteNote("a.note", text);
         Assert.Equal(("5 µT", null), (store.ReadNote("a.note"), store.ReadNote("another")));
+        foreach (var name in new[] { "a.note", "another" }) store.DeleteNote(name);
+        Assert.Null(store.ReadNote("a.note"));
 
         store.Erase(One);
         store.Erase(One);

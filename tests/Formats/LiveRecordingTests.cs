@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Lims.Acquisition.Core.Recordings;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Hosting.Blobs;
 using Lims.Signals;
 
 namespace Lims.Tests.Formats;
@@ -10,7 +11,9 @@ public sealed class LiveRecordingTests : WithScratch
 {
     private static readonly Marker[] Markers = [new(0.5, "field-on", 2), new(2.25, "a longer label, which widens every record")];
 
-    private FolderBlobs Store => new(Scratch["store"]);
+    private const string Id = "00000000000000a1";
+
+    private IBlobs Store => new FolderBlobStore(Scratch["store"]).Of(Id);
 
     private static RecordingSealed Seal(float[] sent, int channels, int rateHz, IBlobs into, int piece = 100, double? limit = null)
     {
@@ -77,9 +80,9 @@ public sealed class LiveRecordingTests : WithScratch
     public void The_file_takes_no_room_beside_its_channels_and_is_missing_once_one_of_them_is()
     {
         var live = Seal(Growing(new(6), 10_000, 4), channels: 4, rateHz: 1000, Store);
-        Assert.InRange(new DirectoryInfo(Scratch["store"]).GetFiles().Sum(file => file.Length) / (double)live.Files[0].Data.Bytes, 1, 1.02);
+        Assert.InRange(new DirectoryInfo(Scratch[$"store/{Id}"]).GetFiles().Sum(file => file.Length) / (double)live.Files[0].Data.Bytes, 1, 1.02);
 
-        File.Delete(Store.PathOf(live.Signals.Channels[2].Data));
+        File.Delete(Scratch[$"store/{Id}/{live.Signals.Channels[2].Data.Blob}"]);
         Assert.Throws<FileNotFoundException>(() => Store.Open(live.Files[0].Data));
     }
 }

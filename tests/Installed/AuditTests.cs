@@ -38,17 +38,18 @@ public class AuditTests(Lab lab)
         Assert.Contains(await lab.FlawsOf("forged-analysis"), flaw => flaw.StartsWith("reporting.checkpoints", StringComparison.Ordinal));
     }
 
-    [Fact]
-    public async Task A_flipped_bit_in_a_stored_blob_is_caught_and_spoils_the_export_too()
+    [Theory, InlineData("plain", ""), InlineData("packed", ".packed")]
+    public async Task A_flipped_bit_in_a_stored_blob_is_caught_and_spoils_the_export_too(string form, string extension)
     {
-        var (id, recording) = await lab.Analysed("flipped");
-        var blob = Directory.GetFiles(lab.Home["blobs", recording]).Order().First();
+        var (id, recording) = await lab.Analysed($"flipped-{form}");
+        var blob = Directory.GetFiles(lab.Home["blobs", recording]).Where(path => Path.GetExtension(path) == extension).MaxBy(path => new FileInfo(path).Length)!;
         var bytes = await File.ReadAllBytesAsync(blob, Cancel);
-        bytes[^1] ^= 1;
+        bytes[bytes.Length / 2] ^= 1;
         await File.WriteAllBytesAsync(blob, bytes, Cancel);
-        Assert.Equal([$"blob {Path.GetFileName(blob)}"], await lab.FlawsOf(id));
-        await lab.Json("audit", "export", id, "--out", lab.Folder["flipped.zip"]);
-        Assert.Contains($"blob {Path.GetFileName(blob)}", await lab.FlawsOf(lab.Folder["flipped.zip"]));
+        var (named, bundle) = ($"blob {Path.GetFileNameWithoutExtension(blob)}", lab.Folder[$"flipped-{form}.zip"]);
+        Assert.Equal([named], await lab.FlawsOf(id));
+        await lab.Json("audit", "export", id, "--out", bundle);
+        Assert.Contains(named, await lab.FlawsOf(bundle));
     }
 
     [Fact]
@@ -87,7 +88,7 @@ public class AuditTests(Lab lab)
         var (id, recording) = await lab.Analysed("withdrawn");
         await lab.Json("subject", "withdraw", "S1", "--study", "withdrawn", "--yes");
         Assert.False(Directory.Exists(lab.Home["blobs", recording]));
-        Assert.Equal(0L, await lab.Sql("select count(*) from acquisition_views.mt_doc_fileidentity where id = $1", recording));
+        Assert.Equal(0L, await lab.Sql("select count(*) from acquisition_views.mt_doc_identity where id = $1", recording));
 
         await Eventually(async () => (await lab.Log(id)).Any(e => e["type"].Text() == "signals-erased"), "the trail to say so");
         Assert.Contains("erased", (await lab.Json("audit", "verify", id))["notes"]![0].Text());

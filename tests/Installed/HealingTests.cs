@@ -9,7 +9,7 @@ using Lims.Installation;
 namespace Lims.Tests.Installed;
 
 [Collection<InANewLab>, Trait("lane", "rig")]
-public class HealingTests(Lab lab) : IClassFixture<Lab>
+public partial class HealingTests(Lab lab) : IClassFixture<Lab>
 {
     [Fact]
     public async Task Work_that_a_wiped_broker_held_is_seen_to_wait_and_is_driven_again()

@@ -75,7 +75,7 @@ public class OperationsTests(Lab lab)
         var recording = Acquisition.Core.Recordings.Sealing.Seal(Acquisition.Core.Formats.RecordingFiles.Open(file), blobs);
         var id = Acquisition.Core.Recordings.Sealing.RecordingId("full", recording.Hash);
         // A folder in the last channel's place stops the store, even for root, after the other blobs have been written.
-        Directory.CreateDirectory(lab.Home["blobs", id, recording.Signals.Channels[^1].Data.Blob]);
+        foreach (var form in new[] { "", ".packed" }) Directory.CreateDirectory(lab.Home["blobs", id, recording.Signals.Channels[^1].Data.Blob + form]);
         Assert.Contains(
             "full or cannot be written", await lab.Refused("import", file, "--study", "full", "--subject", "S1", "--protocol", "electric-2009", "--create"));
         Assert.False(Directory.Exists(lab.Home["blobs", id]));

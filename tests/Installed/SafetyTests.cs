@@ -118,6 +118,29 @@ public class SafetyTests(Lab lab)
     }
 
     [Fact]
+    public async Task An_operator_from_outside_a_closed_study_can_switch_its_session_off_and_do_nothing_else()
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 1 });
+        await lab.Json("study", "members", booth.Key.Study, "--add", "mia");
+        var session = await booth.Start(Recordings.Electric);
+        using var eve = lab.Connect(lab.Token("eve", Roles.Operator));
+        Func<Task>[] refused =
+        [
+            async () => await eve.Sessions.PeekAsync(new()),
+            async () => await eve.Sessions.NoteAsync(new() { Session = session, Text = "hello" }),
+            async () => await eve.Sessions.ResumeAsync(new()),
+            async () => await eve.Sessions.MarkAsync(new()),
+            async () => await eve.Sessions.FinishAsync(new()),
+            () => eve.Sessions.Watch(new()).ResponseStream.MoveNext(Cancel),
+        ];
+        foreach (var call in refused) Assert.Contains("closed to you", await Booth.Refusal(call));
+
+        Assert.Equal(new() { Session = session, State = "paused" }, await eve.Sessions.PauseAsync(new(), cancellationToken: Cancel));
+        Assert.Equal("", (await eve.Sessions.AbortAsync(new(), cancellationToken: Cancel)).Study);
+        Assert.Equal("aborted", (await booth.Ended(session)).Outcome);
+    }
+
+    [Fact]
     public async Task A_paused_session_goes_on_only_when_resumed_and_never_repeats_a_trial()
     {
         await using var booth = await Booth.Seat(lab, new() { Speed = 50 });

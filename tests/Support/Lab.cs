@@ -35,6 +35,8 @@ public sealed class Lab : Terminal, IAsyncLifetime
     public async ValueTask InitializeAsync()
     {
         Settings["LIMS_HOME"] = Home.Root;
+        // Tests stop parts, and look at what happens meanwhile.
+        Environment.SetEnvironmentVariable("LIMS_KEEPER_SECONDS", "0");
         if (IsQuickRun) return;
         if (await DockerServers.EngineAnswers(CancellationToken.None)) await StartContainers();
         await Json("up");
@@ -130,7 +132,7 @@ public sealed class Lab : Terminal, IAsyncLifetime
         // The reaper would listen on every interface; the containers are removed when the tests end.
         DotNet.Testcontainers.Configurations.TestcontainersSettings.ResourceReaperEnabled = false;
         var postgres = new PostgreSqlBuilder("postgres:17").WithCommand("-c", "max_connections=300").WithCreateParameterModifier(OnLoopback).Build();
-        var rabbit = new RabbitMqBuilder("rabbitmq:4.1").WithCreateParameterModifier(OnLoopback).Build();
+        var rabbit = new RabbitMqBuilder("rabbitmq:4.2").WithCreateParameterModifier(OnLoopback).Build();
         containers.AddRange(postgres, rabbit);
         await Task.WhenAll(containers.Select(container => container.StartAsync()));
         (Settings["LIMS_DATABASE"], Settings["LIMS_BROKER"]) = (postgres.GetConnectionString(), rabbit.GetConnectionString());

@@ -17,6 +17,11 @@ internal static class Recordings
     /// <summary>Fewer flips and repeats change no error rate.</summary>
     public static FrozenProtocol Quick { get; } = Edited("electric-2009", ("flips: 9999", "flips: 999"), ("repeats: 100", "repeats: 20"));
 
+    /// <summary>Legal, and hours of work.</summary>
+    public static FrozenProtocol Ruinous => Edited(
+        "electric-2009", ("rateHz: 300", "rateHz: 5000"), ("windowSamples: 30", "windowSamples: 1000"), ("firstPoint: 63", "firstPoint: 1100"),
+        ("lastPoint: 122", "lastPoint: 4000"), ("flips: 9999", "flips: 999999"));
+
     /// <summary>The protocol without its verdict section, so that recurrence alone decides.</summary>
     public static FrozenProtocol RecurrenceAlone(FrozenProtocol protocol) =>
         FrozenProtocol.From(Regex.Replace(protocol.Source, @"(?m)^verdict:.*\n(  .*\n)+", ""));

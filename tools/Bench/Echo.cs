@@ -26,8 +26,7 @@ internal sealed class Echo : IAsyncDisposable
         await Topology.Declare(broker, cancel);
         await using var connection = await Topology.Connect(broker, cancel);
         await using var channel = await connection.CreateChannelAsync(cancellationToken: cancel);
-        await channel.Declare(Queue, cancel);
-        await channel.QueueBindAsync(Queue, Topology.Exchange, "#", cancellationToken: cancel);
+        await Listen(channel, cancel);
         return new(broker, seed);
     }
 
@@ -41,6 +40,12 @@ internal sealed class Echo : IAsyncDisposable
         await channel.QueueDeleteAsync(Queue);
     }
 
+    private static async Task Listen(IChannel channel, CancellationToken cancel)
+    {
+        await channel.Declare(Queue, cancel);
+        await channel.QueueBindAsync(Queue, Topology.Exchange, "#", cancellationToken: cancel);
+    }
+
     private async Task Repeat(Random random)
     {
         while (!stop.IsCancellationRequested)
@@ -50,6 +55,8 @@ internal sealed class Echo : IAsyncDisposable
             {
                 await using var connection = await Topology.Connect(broker, stop.Token);
                 await using var channel = await connection.CreateChannelAsync();
+                // The broker may have been wiped.
+                await Listen(channel, stop.Token);
                 while (await channel.BasicGetAsync(Queue, autoAck: true, stop.Token) is { } message)
                 {
                     if (message.BasicProperties.AppId == Queue || random.Next(3) != 0) continue;

@@ -1,8 +1,10 @@
+using System.Text.RegularExpressions;
 using Grpc.Core;
 using Lims.Cli.Remote;
 using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Events;
+using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Installation;
 using Lims.Signals;
@@ -17,9 +19,13 @@ internal sealed record FaultCounts(
 /// <summary>
 /// Imports recordings into an installation with two replicas of each analysis service, while parts are killed. The seed fixes the order of the victims.
 /// </summary>
-internal sealed class FaultRun(Home home, string broker, int seed, CancellationToken cancel)
+internal sealed class FaultRun(Home home, string broker, int seed, CancellationToken cancel, Disasters? disasters = null)
 {
-    private const int ImportsPerFault = 5;
+    private const int FewestImportsPerFault = 5, MostFaults = 40, FaultsPerDisaster = 5;
+
+    /// <summary>Every stage runs, with little work, so that thousands of recordings pass in minutes.</summary>
+    private static readonly FrozenProtocol Light = FrozenProtocol.From(
+        Regex.Replace(Workload.Protocol.Source, @"(?m)^(verdict:.*\n(  .*\n)+|.*bandStopHz.*\n)", "").Replace("flips: 9999", "flips: 999"));
 
     private static readonly string[] Doubled =
         [Services.Preprocessing, Services.RecurrenceAnalysis, Services.Statistics, Services.Cointegration, Services.Reporting];
@@ -33,7 +39,7 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
     public async Task<FaultCounts> Run(int recordings, IReadOnlyList<string>? victims = null)
     {
         using var folder = new ScratchFolder();
-        var files = AllCores.Map(recordings, i => Workload.Write(folder[$"{i}.edf"], (1000 * seed) + i, trials: 32, rateHz: 256));
+        var files = AllCores.Map(recordings, i => Workload.Write(folder[$"{i}.edf"], (1000 * seed) + i, trials: 24, rateHz: 256));
         var replicas = Doubled.Select(service => new LocalService(home, setup, service, $"{service}-2")).ToList();
         List<LocalService> services = [.. LocalService.All(home, setup).Where(service => service.Service != Services.RigControl), .. replicas];
         string[] choices = [.. services.Select(service => service.Name), Servers.Postgres, Servers.Postgres, Servers.Rabbit, Servers.Rabbit];
@@ -42,17 +48,46 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
             await Task.WhenAll(replicas.Select(replica => replica.Join(null, cancel)));
             await using var echo = await Echo.Start(broker, seed, cancel);
             var accepted = new List<Task<ImportReply>>();
-            foreach (var (round, batch) in files.Index().Chunk(ImportsPerFault).Index())
+            foreach (var (round, batch) in files.Index().Chunk(Math.Max(FewestImportsPerFault, recordings / MostFaults)).Index())
             {
-                accepted.AddRange(batch.Select(file => Import(file.Item, $"S{file.Index}")));
+                accepted.AddRange(batch.Select(file => Import(file.Item, $"S{file.Index}", study)));
                 await Task.Delay(random.Next(1500), cancel);
-                await Strike(victims?[round] ?? choices[random.Next(choices.Length)], services);
+                if (disasters is not null && round % FaultsPerDisaster == 2) await Befall(disasters.Kinds[round / FaultsPerDisaster % disasters.Kinds.Length]);
+                else await Strike(victims?[round] ?? choices[random.Next(choices.Length)], services);
+                // So that the next fault, too, meets uploads under way, and not a heap that waits.
+                await Task.WhenAll(accepted.SkipLast(batch.Length));
             }
             return await Check([.. files.Zip(await Task.WhenAll(accepted))], echo);
         }
         finally
         {
             await Task.WhenAll(replicas.Select(replica => replica.Daemon.Stop(CancellationToken.None)));
+        }
+
+        async Task Befall(string kind)
+        {
+            Output.Progress($"{struck.Count + 1}: {kind}");
+            struck.Add(kind);
+            await disasters.Strike(kind, replicas);
+            // Otherwise the next fault's restart could do the healing.
+            await Healed(await Import(Workload.Write(folder["probe.edf"], -struck.Count, trials: 24, rateHz: 256), $"S{struck.Count}", $"{study}-probes"));
+        }
+    }
+
+    private async Task Healed(ImportReply probe)
+    {
+        for (var deadline = DateTime.UtcNow.AddMinutes(10); ; await Task.Delay(500, cancel))
+        {
+            try
+            {
+                using var lims = Connection.Local(home, cancel);
+                if ((await lims.Results.GetResultAsync(new() { Id = probe.AnalysisId })).State == "done") return;
+            }
+            catch (RpcException)
+            {
+                // Not yet.
+            }
+            if (DateTime.UtcNow > deadline) throw new RefusedException("The installation did not heal in ten minutes.");
         }
     }
 
@@ -76,14 +111,14 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
     }
 
     // As a client would, it sends a file again until it has an answer.
-    private async Task<ImportReply> Import(string file, string subject)
+    private async Task<ImportReply> Import(string file, string subject, string into)
     {
         for (var deadline = DateTime.UtcNow.AddMinutes(10); ; await Task.Delay(500, cancel))
         {
             try
             {
                 using var lims = Connection.Local(home, cancel);
-                return await lims.Import(Workload.Into(study, subject), [file], cancel);
+                return await lims.Import(new() { Study = into, Subject = subject, Create = true, Protocol = new() { Yaml = Light.Source } }, [file], cancel);
             }
             catch (Exception error) when (error is IOException or RpcException { StatusCode: not StatusCode.FailedPrecondition } && DateTime.UtcNow < deadline)
             {
@@ -98,7 +133,7 @@ internal sealed class FaultRun(Home home, string broker, int seed, CancellationT
         var (single, equal, verified, failed) = (0, 0, 0, new List<string>());
         foreach (var (file, reply) in accepted)
         {
-            if (Json.Write((await lims.Await(reply.AnalysisId, cancel)).Blocks) == Json.Write(Workload.Analyse(file).Blocks)) equal++;
+            if (Json.Write((await lims.Await(reply.AnalysisId, cancel)).Blocks) == Json.Write(Workload.Analyse(file, Light).Blocks)) equal++;
             using var log = lims.Audit.GetLog(new() { Id = reply.RecordingId });
             var types = await log.ResponseStream.ReadAllAsync(cancel).Select(e => e.Type).ToListAsync(cancel);
             if (new[] { typeof(AnalysisRequested), typeof(VerdictReached), typeof(AnalysisSealed) }

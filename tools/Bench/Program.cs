@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Lims.Bench;
 using Lims.Cli.Terminal;
+using Lims.Installation;
 
 var (recordings, inStudy, seed) = (Count("--recordings", 200), Count("--recordings", 1000), Count("--seed", 1));
 var keptIn = new Option<string>("--keep") { Description = "A folder that keeps the study's installation for the next run" };
@@ -44,9 +45,14 @@ return Runner.Run(
             await using var lab = new ScratchLab(call.Cancel, call.Get(keptIn));
             await new StudyBench(lab, call.Get(inStudy), Print).Run(call.Get(steps) ?? []);
         }),
-        InFreshLab(
-            new("faults", "Import while parts are killed and messages repeat") { recordings, seed },
-            async (call, lab) => await new FaultRun(lab.Home, lab.Broker, call.Get(seed), call.Cancel).Run(call.Get(recordings))),
+        new Command("faults", "Import while parts are killed, disks fill and stall, and messages repeat or vanish") { recordings, seed }.Does(async call =>
+        {
+            await using var lab = new ScratchLab(call.Cancel);
+            await lab.MountDisks();
+            await lab.Up();
+            var disasters = Setup.Need(lab.Home).Servers == ServerKind.Private ? new Disasters(lab.Home, lab.Disks, call.Cancel) : null;
+            Print(await new FaultRun(lab.Home, lab.Broker, call.Get(seed), call.Cancel, disasters).Run(call.Get(recordings)));
+        }),
     },
     args);
 

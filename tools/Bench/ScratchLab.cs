@@ -12,6 +12,8 @@ internal sealed class ScratchLab(CancellationToken cancel, string? keptIn = null
 {
     public ScratchFolder Folder { get; } = new();
 
+    public List<ScratchDisk> Disks { get; } = [];
+
     public Home Home => new(Path.GetFullPath(keptIn ?? Folder["home"]));
 
     public string Broker => Servers.Of(Home, Setup.Need(Home)).Broker;
@@ -27,6 +29,15 @@ internal sealed class ScratchLab(CancellationToken cancel, string? keptIn = null
 
     public Task Up() => new LocalInstallation(Home).Up(Output.Progress, cancel);
 
+    /// <summary>Before it is up: puts the home, and its blobs, each on a disk of its own, where that is possible.</summary>
+    public async Task MountDisks()
+    {
+        foreach (var folder in new[] { Home.Root, Home["blobs"] })
+        {
+            if (await ScratchDisk.Mount(folder, Folder[$"{Disks.Count}.disk"], 24L << 30, cancel) is { } disk) Disks.Add(disk);
+        }
+    }
+
     public Connection Connect() => Connection.Local(Home, cancel);
 
     /// <summary>The processor time so far and the memory now, of every part and its children. Shared pages count once.</summary>
@@ -40,6 +51,7 @@ internal sealed class ScratchLab(CancellationToken cancel, string? keptIn = null
     public async ValueTask DisposeAsync()
     {
         await new LocalInstallation(Home).Down(CancellationToken.None);
+        foreach (var disk in Disks.AsEnumerable().Reverse()) await disk.DisposeAsync();
         Folder.Dispose();
     }
 }

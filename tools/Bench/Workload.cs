@@ -19,9 +19,9 @@ internal static class Workload
         return path;
     }
 
-    public static AnalysisResult Analyse(string path)
+    public static AnalysisResult Analyse(string path, FrozenProtocol? protocol = null)
     {
-        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path), Protocol, new());
+        using var analysis = LocalAnalysis.Run(RecordingFiles.Open(path), protocol ?? Protocol, new());
         return AnalysisResult.From(analysis.History);
     }
 

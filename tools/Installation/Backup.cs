@@ -66,6 +66,7 @@ internal sealed class Backup(Home home)
             Move("keys", "rig.yaml");
             await new LocalInstallation(home).Up(tell, cancel);
             var setup = Setup.Need(home);
+            await new Keeper(home).Daemon.Stop(cancel);
             await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
             Move("blobs", "spool");
             await Load(index, unpacked, Servers.Of(home, setup).Database, cancel);

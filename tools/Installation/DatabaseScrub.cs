@@ -17,6 +17,10 @@ internal static class DatabaseScrub
         }
 
         await Do("delete from pg_statistic where starelid = to_regclass('acquisition_views.mt_doc_fileidentity')");
+        // A vacuum keeps a deleted row while an older snapshot could see it.
+        var deletion = await Do("select xid(pg_current_xact_id())::text");
+        var older = $"select exists (select from pg_stat_activity where age(backend_xmin) > age('{deletion}'::xid))";
+        while (await Do(older) is true) await Task.Delay(200, cancel);
         await Do("vacuum full pg_statistic");
 
         // Used segments of the log are renamed for later use, with their bytes. So that stops, and each one that waits is written over.

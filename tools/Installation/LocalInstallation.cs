@@ -35,6 +35,7 @@ internal sealed class LocalInstallation(Home home)
         setup.Save(home);
         foreach (var service in services.Where(service => service.Daemon.Pid is null)) service.Start(servers);
         await Task.WhenAll(services.Select(service => service.Daemon.WaitUntil(() => service.IsReady(cancel), cancel)));
+        new Keeper(home).Start();
         if (setup.IsScrubbed || setup.Servers == ServerKind.Outside) return;
 
         // Acquisition is ready only once it has encrypted them.
@@ -48,6 +49,7 @@ internal sealed class LocalInstallation(Home home)
         if (!Directory.Exists(home.Root)) return;
         using var turn = await home.Lock(cancel);
         if (Setup.Load(home) is not { } setup) return;
+        await new Keeper(home).Daemon.Stop(cancel);
         await Task.WhenAll(LocalService.All(home, setup).Select(service => service.Daemon.Stop(cancel)));
         await new LocalGuard(home, setup).Daemon.Stop(cancel);
         await Task.WhenAll(Servers.Of(home, setup).Stop(cancel), new LocalSimulator(home, setup).Daemon.Stop(cancel));

@@ -5,15 +5,16 @@ internal sealed class PrivateRabbit(Home home, Setup setup)
 {
     private const string Node = "lims@localhost";
 
-    private readonly Daemon daemon = new(home, Servers.Rabbit);
     private readonly Daemon portMapper = new(home, "epmd");
 
     /// <summary>Debian's program on the PATH is a wrapper that insists on the system's account.</summary>
     public static string? Program => Launch.Find("rabbitmq-server", "/usr/lib/rabbitmq/bin");
 
+    public Daemon Daemon => new(home, Servers.Rabbit);
+
     public async Task Start(CancellationToken cancel)
     {
-        if (daemon.Pid is not null) return;
+        if (Daemon.Pid is not null) return;
         if (portMapper.Pid is null) portMapper.Start(new("epmd", "-address", "127.0.0.1", "-port", $"{setup.Claim("epmd")}"));
         var (folder, distribution) = (home.Folder(Servers.Rabbit), setup.Claim("erlang"));
         Home.WritePrivate(Path.Combine(folder, "env.conf"), "");
@@ -30,7 +31,7 @@ internal sealed class PrivateRabbit(Home home, Setup setup)
             """);
         setup.Save(home);
         await portMapper.WaitUntil(() => Setup.Answers(setup.Ports["epmd"], cancel), cancel);
-        daemon.Start(new(Program!)
+        Daemon.Start(new(Program!)
         {
             Environment =
             {
@@ -55,11 +56,17 @@ internal sealed class PrivateRabbit(Home home, Setup setup)
         });
     }
 
-    public Task WaitUntilReady(CancellationToken cancel) => daemon.WaitUntil(() => Setup.Answers(setup.Ports[Servers.Rabbit], cancel), cancel);
+    public Task WaitUntilReady(CancellationToken cancel) => Daemon.WaitUntil(() => Setup.Answers(setup.Ports[Servers.Rabbit], cancel), cancel);
+
+    public async Task Wipe(CancellationToken cancel)
+    {
+        await Daemon.Stop(cancel, "KILL");
+        Directory.Delete(home.Folder(Servers.Rabbit, "mnesia"), recursive: true);
+    }
 
     public async Task Stop(CancellationToken cancel)
     {
-        await daemon.Stop(cancel);
+        await Daemon.Stop(cancel);
         await portMapper.Stop(cancel);
     }
 }

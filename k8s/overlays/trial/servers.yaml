@@ -67,7 +67,7 @@ spec:
       securityContext: { runAsNonRoot: true, runAsUser: 999, runAsGroup: 999, fsGroup: 999, fsGroupChangePolicy: OnRootMismatch, seccompProfile: { type: RuntimeDefault } }
       containers:
         - name: rabbitmq
-          image: rabbitmq:4.1
+          image: rabbitmq:4.2
           env:
             - { name: RABBITMQ_DEFAULT_USER, value: lims }
             - name: RABBITMQ_DEFAULT_PASS

@@ -15,14 +15,10 @@ internal interface IBlobs
 
     BlobWriter Create();
 
-    /// <summary>Stores a woven file and its strands. They may be taken out of the folder in which they wait.</summary>
+    /// <summary>Stores a woven file and its parts. They may be taken out of the folder in which they wait.</summary>
     void PutWoven(BlobRef whole, Weave weave, FolderBlobs waiting)
     {
-        foreach (var strand in weave.Strands.Distinct())
-        {
-            using var bytes = waiting.Open(strand);
-            this.Put(bytes);
-        }
+        foreach (var strand in weave.Strands.Distinct()) this.Copy(strand, waiting);
         using var woven = weave.Open(waiting);
         this.Put(woven);
     }
@@ -32,6 +28,13 @@ internal interface IBlobs
 
     /// <summary>The array may be shared, so it must not be changed.</summary>
     Tensor ReadArray(BlobRef blob) => Tensor.ReadFrom(Open(blob), blob);
+}
+
+/// <summary>Blobs among which a file can be kept as a recipe over others, so that its samples are stored once.</summary>
+internal interface IWeavingBlobs : IBlobs
+{
+    /// <summary>Its parts must be stored already.</summary>
+    void PutRecipe(BlobRef whole, Weave weave);
 }
 
 /// <summary>Takes a blob's bytes. Nothing is stored unless <see cref="Complete"/> is called.</summary>
@@ -79,6 +82,12 @@ internal static class BlobContents
         var buffer = new byte[1 << 16];
         for (int count; (count = source.Read(buffer)) > 0;) writer.Write(buffer.AsSpan(0, count));
         return writer.Complete();
+    }
+
+    public static void Copy(this IBlobs blobs, BlobRef blob, IBlobs from)
+    {
+        using var bytes = from.Open(blob);
+        blobs.Put(bytes);
     }
 
     public static BlobRef PutJson<T>(this IBlobs blobs, T value) => blobs.Put(new MemoryStream(Encoding.UTF8.GetBytes(Json.Write(value))));

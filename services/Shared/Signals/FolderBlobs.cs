@@ -1,34 +1,51 @@
-using System.Text.Json;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 
 namespace Lims.Signals;
 
-/// <summary>Blobs as files named by their hash. A blob appears whole or not at all.</summary>
+/// <summary>Bytes on their way into a store, which get their name only at the end.</summary>
+internal sealed record Draft(Stream Bytes, Action<string> Keep, Action? Discard = null);
+
+/// <summary>Blobs as plain files named by their hash. A blob appears whole or not at all.</summary>
 /// <param name="durable">Whether each blob is flushed to the disk before it counts as stored.</param>
 internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
 {
-    private const string WeaveSuffix = ".weave";
     private const int FlushesAtOnce = 16;
 
-    public string PathOf(BlobRef blob) =>
-        Hashes.IsHex(blob.Blob, 64) ? Path.Combine(folder, blob.Blob) : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
+    public static string NameOf(BlobRef blob) =>
+        Hashes.IsHex(blob.Blob, 64) ? blob.Blob : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
 
-    public Stream Open(BlobRef blob)
+    public string PathOf(BlobRef blob) => Path.Combine(folder, NameOf(blob));
+
+    public Stream Open(BlobRef blob) => Find(NameOf(blob)) ?? throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
+
+    public Stream? Find(string name) => Path.Combine(folder, name) is var path && File.Exists(path)
+        ? new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16)
+        : null;
+
+    public BlobWriter Create()
     {
-        if (File.Exists(PathOf(blob))) return new FileStream(PathOf(blob), FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete, 1 << 16);
-        return WeaveOf(blob)?.Open(this) ?? throw new FileNotFoundException($"Blob {blob.Blob} is missing.");
+        var draft = NewDraft();
+        return new(draft.Bytes, blob => draft.Keep(NameOf(blob)), draft.Discard);
     }
 
-    /// <summary>Keeps only the parts, so that a long recording is neither written nor stored twice.</summary>
-    public void PutWoven(BlobRef whole, Weave weave, FolderBlobs waiting)
+    public Draft NewDraft()
     {
-        SideBySide([.. weave.Strands, weave.Frame], part => MoveIn(waiting.PathOf(part), PathOf(part))).GetAwaiter().GetResult();
+        var partial = NewPartial();
+        var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16);
+        return new(file, Keep, () => File.Delete(partial));
 
-        var recipe = $"{waiting.PathOf(whole)}{WeaveSuffix}";
-        File.WriteAllText(recipe, Json.Write(weave));
-        MoveIn(recipe, $"{PathOf(whole)}{WeaveSuffix}");
+        void Keep(string name)
+        {
+            file.Flush(durable);
+            file.Dispose();
+            File.Move(partial, Path.Combine(folder, name), overwrite: true);
+        }
     }
+
+    /// <summary>Takes blobs out of another folder, so that a long recording is not written twice.</summary>
+    public void MoveIn(IReadOnlyList<BlobRef> blobs, FolderBlobs from) =>
+        SideBySide(blobs, blob => MoveIn(from.PathOf(blob), PathOf(blob))).GetAwaiter().GetResult();
 
     /// <summary>Sends blobs to the disk now, so that storing them for good need not wait for it.</summary>
     public Task FlushAhead(IReadOnlyList<BlobRef> blobs) => SideBySide(blobs, blob =>
@@ -36,20 +53,6 @@ internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
         using var file = new FileStream(PathOf(blob), FileMode.Open, FileAccess.Write, FileShare.ReadWrite);
         file.Flush(flushToDisk: true);
     });
-
-    public BlobWriter Create()
-    {
-        var partial = NewPartial();
-        var file = new FileStream(partial, FileMode.CreateNew, FileAccess.Write, FileShare.Delete, 1 << 16);
-        return new BlobWriter(file, Keep, () => File.Delete(partial));
-
-        void Keep(BlobRef blob)
-        {
-            file.Flush(durable);
-            file.Dispose();
-            File.Move(partial, PathOf(blob), overwrite: true);
-        }
-    }
 
     // Flushes that wait side by side share the disk's commits.
     private static Task SideBySide(IReadOnlyList<BlobRef> blobs, Action<BlobRef> flush) => Task.WhenAll(
@@ -71,22 +74,6 @@ internal sealed class FolderBlobs(string folder, bool durable = true) : IBlobs
         finally
         {
             File.Delete(partial);
-        }
-    }
-
-    /// <summary>Null where there is none, or a damaged one. A part is never woven itself.</summary>
-    private Weave? WeaveOf(BlobRef blob)
-    {
-        var path = $"{PathOf(blob)}{WeaveSuffix}";
-        try
-        {
-            var weave = File.Exists(path) ? Json.Read<Weave>(File.ReadAllText(path)) : null;
-            if (weave is not { HeadBytes: >= 0, TailBytes: > 0, PieceBytes: > 0, Frame: not null, Strands: not null }) return null;
-            return weave.Bytes == blob.Bytes && weave.Strands.Append(weave.Frame).All(part => File.Exists(PathOf(part))) ? weave : null;
-        }
-        catch (JsonException)
-        {
-            return null;
         }
     }
 }

@@ -17,6 +17,8 @@ internal static class InstallationCommands
         new Command("status", "Show what is running, and what waits or has failed") { LongestWait }
             .Does(call => Status(call, Target.IsRemote(Home.FromEnvironment()), call.Get(LongestWait))),
         new Command("down", "Stop everything; the data stay").Does(Down),
+        new Command("keep", "Watch over a local installation; `lims up` runs this") { Hidden = true }
+            .Does(call => new Keeper(Home.FromEnvironment()).Run(Output.Progress, call.Cancel)),
     ];
 
     private static async Task Up(Call call)

@@ -51,6 +51,8 @@ internal sealed class AdjustedFile : RecordingFile
 
     public override (Reading Options, IReadOnlyList<Marker>? Events) Told { get; }
 
+    public override RecordLayout? Records => file.Records;
+
     public override Annotations Read(SampleSink sink)
     {
         var (options, rateHz, bytes) = (Told.Options, Channels.Max(channel => channel.RateHz), 0L);

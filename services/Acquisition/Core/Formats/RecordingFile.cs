@@ -24,6 +24,9 @@ internal sealed record FilePart(string Extension, string Path, IReadOnlyList<Ide
     public Func<Stream>? Source { get; init; }
 }
 
+/// <summary>A file that is a head and then records. Each record has a piece of the same size of every channel, in their order, and then a tail.</summary>
+internal sealed record RecordLayout(int HeadBytes, int PieceBytes, int TailBytes, long Count);
+
 /// <summary>A recording file whose header has been read and checked.</summary>
 internal abstract class RecordingFile
 {
@@ -43,6 +46,9 @@ internal abstract class RecordingFile
 
     /// <summary>What the user said about the file, and the markers of the events table that came with it.</summary>
     public virtual (Reading Options, IReadOnlyList<Marker>? Events) Told => (new(), null);
+
+    /// <summary>Null for a file of any other shape.</summary>
+    public virtual RecordLayout? Records => null;
 
     /// <summary>Streams all samples to the sink, in order within each channel.</summary>
     public abstract Annotations Read(SampleSink sink);

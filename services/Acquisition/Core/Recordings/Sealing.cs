@@ -30,6 +30,22 @@ internal static class Sealing
         return Of(file, raw, channels, annotations, blobs);
     }
 
+    /// <summary>The same seal. Where the file's shape allows, it is kept as a recipe over its channels, once that has been read back to the same hash.</summary>
+    /// <param name="hash">From <see cref="HashOf"/>.</param>
+    public static RecordingSealed SealWoven(RecordingFile file, string hash, IWeavingBlobs blobs)
+    {
+        if (file is not { Records: { } layout, Parts: [var part] }) return Seal(file, blobs);
+        var (channels, annotations) = SplitChannels(file, blobs);
+        var strands = channels.ConvertAll(channel => channel.Data);
+        var weave = new Weave(KeepFrame(part, layout, strands.Count, blobs), layout.HeadBytes, layout.TailBytes, strands, layout.PieceBytes, layout.Count);
+
+        using var woven = weave.Open(blobs);
+        if (Hashes.Of(woven) != hash) return Of(file, [KeepBlanked(part, blobs)], channels, annotations, blobs);
+        var whole = new BlobRef(hash, weave.Bytes);
+        blobs.PutRecipe(whole, weave);
+        return Of(file, [new(part.Extension, whole)], channels, annotations, blobs);
+    }
+
     /// <summary>The seal over raw files and channels that are stored already. It stores the markers.</summary>
     public static RecordingSealed Of(RecordingFile file, List<RawFile> raw, List<StoredChannel> channels, Annotations annotations, IBlobs blobs)
     {
@@ -61,6 +77,24 @@ internal static class Sealing
     {
         using var blanked = SplicedStream.Blanked(part);
         return new(part.Extension, blobs.Put(blanked));
+    }
+
+    private static BlobRef KeepFrame(FilePart part, RecordLayout layout, int channels, IBlobs blobs)
+    {
+        using var frame = blobs.Create();
+        var (head, tail) = (new byte[layout.HeadBytes], new byte[layout.TailBytes]);
+        using (var blanked = SplicedStream.Blanked(part)) blanked.ReadExactly(head);
+        frame.Write(head);
+
+        using var file = new FileStream(part.Path, FileMode.Open, FileAccess.Read, FileShare.Read, 1 << 12);
+        file.Position = head.Length;
+        for (long record = 0; record < layout.Count && tail.Length > 0; record++)
+        {
+            file.Position += (long)channels * layout.PieceBytes;
+            file.ReadExactly(tail);
+            frame.Write(tail);
+        }
+        return frame.Complete();
     }
 
     private static string Combine(string[] hashes) => hashes is [var only] ? only : Hashes.OfLines(hashes);

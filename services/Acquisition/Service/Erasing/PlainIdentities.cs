@@ -32,10 +32,11 @@ internal sealed class PlainIdentities(Identities identities, IViews views) : IPr
             await session.SaveChangesAsync(cancel);
         }
         // During a rolling upgrade, a replica of 1.0 may still add one.
-        await session.BeginTransactionAsync(cancel);
-        await session.ExecuteAsync(new NpgsqlCommand($"lock table {table}"), cancel);
-        if (!await session.Query<FileIdentity>().AnyAsync(cancel)) await session.ExecuteAsync(new NpgsqlCommand($"truncate {table}"), cancel);
-        await session.SaveChangesAsync(cancel);
+        await using var connection = views.Storage.Database.CreateConnection();
+        await connection.OpenAsync(cancel);
+        await using var truncate = new NpgsqlCommand(
+            $"do $$ begin lock table {table}; if not exists (select from {table}) then truncate {table}; end if; end $$", connection);
+        await truncate.ExecuteNonQueryAsync(cancel);
     }
 
     private async Task Move(FileIdentity plain, IDocumentSession session, CancellationToken cancel)

@@ -55,10 +55,12 @@ internal sealed class Importer(
         using var place = await Readers.Take(details.Study, cancel);
         var live = source?.Samples;
         var file = live?.File ?? await NotingRefusal(details, actor, () => RecordingFiles.Open(path, ReadingOf(details), eventsPath), cancel);
-        var id = Sealing.RecordingId(details.Study, live?.Hash ?? await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel));
+        var hash = live?.Hash ?? await NotingRefusal(details, actor, () => Sealing.HashOf(file), cancel);
+        var id = Sealing.RecordingId(details.Study, hash);
         // Imports of one file take turns, so that one that fails cannot remove the blobs of another.
         await using var turn = await Turn.Take(views, $"import {id}", cancel);
-        var recording = await Store(details, id, file, live, eventsPath is not null, turn, actor, Vet, cancel);
+        var recording = await Store(details, id, file, eventsPath is not null, turn, actor, Seal, Vet, cancel);
+        RecordingSealed Seal() => live?.Seal(blobs.Of(id)) ?? Sealing.SealWoven(file, hash, blobs.Of(id));
         void Vet(RecordingSealed read)
         {
             _ = LeadRulings.OnArrival([], read, details.BadLeads);
@@ -117,8 +119,8 @@ internal sealed class Importer(
 
     /// <param name="vet">What it refuses registers nobody, and leaves no blob.</param>
     private async Task<RecordingSealed> Store(
-        ImportDetails details, string id, RecordingFile file, LiveFile? live, bool hasEventsTable, Turn turn, string actor, Action<RecordingSealed> vet,
-        CancellationToken cancel)
+        ImportDetails details, string id, RecordingFile file, bool hasEventsTable, Turn turn, string actor, Func<RecordingSealed> seal,
+        Action<RecordingSealed> vet, CancellationToken cancel)
     {
         var known = (await log.Read(Streams.Recording(id), cancel)).AsLastRead();
         if (blobs.IsErased(id)) throw new RefusedException("This file was erased from the study when its subject withdrew consent.");
@@ -128,7 +130,7 @@ internal sealed class Importer(
             // Kept before any blob is written, since it is also how a withdrawal finds them.
             if (known is null) await identities.Keep(id, subject, file, cancel);
             var isRead = known is not null && !hasEventsTable && Recording.IsSame(known.Reading, file.Told.Options);
-            var read = isRead ? known! : await NotingRefusal(details, actor, () => live?.Seal(blobs.Of(id)) ?? Sealing.Seal(file, blobs.Of(id)), cancel);
+            var read = isRead ? known! : await NotingRefusal(details, actor, seal, cancel);
 
             vet(read);
             if (known is null) await identities.KeepOriginals(id, subject, file, cancel);

@@ -85,8 +85,20 @@ internal sealed class BundleWriter : IDisposable
     {
         using var bytes = Open(keptUnder, blob);
         if (bytes is null || !Take(path)) return;
-        zip.Add(path, CompressionLevel.Fastest, bytes.CopyTo);
+        zip.Add(path, CompressionLevel.Fastest, entry => CopyWhatIsReadable(bytes, entry));
         files.Add(new(path, blob.Blob));
+    }
+
+    private static void CopyWhatIsReadable(Stream blob, Stream entry)
+    {
+        try
+        {
+            blob.CopyTo(entry);
+        }
+        catch (InvalidDataException)
+        {
+            // The entry then fails its hash, as the manifest's flaws say.
+        }
     }
 
     private Stream? Open(string keptUnder, BlobRef blob)

@@ -20,7 +20,7 @@ internal abstract class BlobStore
     public static BlobStore From(ServiceSettings settings) =>
         settings.Blobs.StartsWith("s3://", StringComparison.Ordinal) ? new S3BlobStore(new(settings.Blobs), settings.S3) : new FolderBlobStore(settings.Blobs);
 
-    public IBlobs Of(string recording) => Scope(Checked(recording));
+    public IWeavingBlobs Of(string recording) => Scope(Checked(recording));
 
     /// <summary>Leaves its mark first, so that work under way can tell that what it writes must go too.</summary>
     public void Erase(string recording)
@@ -49,7 +49,7 @@ internal abstract class BlobStore
 
     public abstract void DeleteNote(string name);
 
-    protected abstract IBlobs Scope(string recording);
+    protected abstract StoredBlobs Scope(string recording);
 
     protected static string Checked(string recording) =>
         Hashes.IsHex(recording, 16) ? recording : throw new NotOnRecordException($"{Words.Quote(recording)} is no recording's id.");

@@ -1,3 +1,4 @@
+using Lims.Contracts.Events;
 using Lims.Signals;
 
 namespace Lims.Hosting.Blobs;
@@ -58,5 +59,15 @@ internal sealed class FolderBlobStore(string root) : BlobStore
         file.Flush(flushToDisk: true);
     }
 
-    protected override IBlobs Scope(string recording) => new FolderBlobs(Path.Combine(root, recording));
+    protected override StoredBlobs Scope(string recording) => new Files(new(Path.Combine(root, recording)));
+
+    private sealed class Files(FolderBlobs folder) : StoredBlobs
+    {
+        protected override Stream? Find(string name) => folder.Find(name);
+
+        protected override Draft NewDraft() => folder.NewDraft();
+
+        // They stay plain, since packing hours of samples would keep the operator waiting.
+        protected override void Take(IReadOnlyList<BlobRef> blobs, FolderBlobs from) => folder.MoveIn(blobs, from);
+    }
 }

@@ -78,7 +78,7 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
 
     public void Dispose() => client.Dispose();
 
-    protected override IBlobs Scope(string recording) => new Objects(this, $"{prefix}{recording}/");
+    protected override StoredBlobs Scope(string recording) => new Objects(this, $"{prefix}{recording}/");
 
     /// <summary>The cores read and write synchronously, and know only the errors of files.</summary>
     private T Await<T>(Func<CancellationToken, Task<T>> call, long bytesSent = 0)
@@ -99,20 +99,20 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
             throw error switch
             {
                 { StatusCode: HttpStatusCode.NotFound, ErrorCode: not "NoSuchBucket" } => new FileNotFoundException("A blob is missing.", error),
-                { StatusCode: >= HttpStatusCode.InternalServerError and not HttpStatusCode.InsufficientStorage } =>
-                    new HttpRequestException(error.Message, error),
+                { StatusCode: HttpStatusCode.InsufficientStorage } => new IOException($"The S3 store is full: {error.Message}", Messaging.Outages.NoSpace),
+                { StatusCode: >= HttpStatusCode.InternalServerError } => new HttpRequestException(error.Message, error),
                 _ => new IOException($"The S3 store answers: {error.Message}", error),
             };
         }
     }
 
-    private sealed class Objects(S3BlobStore store, string folder) : IBlobs
+    private sealed class Objects(S3BlobStore store, string folder) : StoredBlobs
     {
         private const long LargestWhole = 4L << 30;
 
-        public Stream Open(BlobRef blob)
+        protected override Stream? Find(string name)
         {
-            var key = Hashes.IsHex(blob.Blob, 64) ? folder + blob.Blob : throw new FileNotFoundException($"{Words.Quote(blob.Blob)} is no blob's hash.");
+            var key = folder + name;
             byte[] Range(long first, int count) => store.Await(async deadline =>
             {
                 var request = new GetObjectRequest { BucketName = store.bucket, Key = key, ByteRange = new(first, first + count - 1) };
@@ -121,14 +121,26 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
                 await reply.ResponseStream.ReadExactlyAsync(bytes, deadline);
                 return bytes;
             });
-            return new RangeStream(store.Await(deadline => store.client.GetObjectMetadataAsync(store.bucket, key, deadline)).ContentLength, Range);
+            try
+            {
+                return new RangeStream(store.Await(deadline => store.client.GetObjectMetadataAsync(store.bucket, key, deadline)).ContentLength, Range);
+            }
+            catch (FileNotFoundException)
+            {
+                return null;
+            }
         }
 
         // A blob's name is known only at its end, so it waits in a temporary file.
-        public BlobWriter Create()
+        protected override Draft NewDraft()
         {
             var spool = ScratchFile.Create();
-            return new(spool, blob => store.Await(deadline => Upload(spool, folder + blob.Blob, deadline), spool.Length));
+            return new(spool, name => store.Await(deadline => Upload(spool, folder + name, deadline), spool.Length));
+        }
+
+        protected override void Take(IReadOnlyList<BlobRef> blobs, FolderBlobs from)
+        {
+            foreach (var blob in blobs) this.Copy(blob, from);
         }
 
         private async Task<string> Upload(Stream spool, string key, CancellationToken deadline)

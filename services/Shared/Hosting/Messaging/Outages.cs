@@ -8,6 +8,8 @@ namespace Lims.Hosting.Messaging;
 /// <summary>A server that is away comes back, so work that needs it waits, for as long as it takes.</summary>
 internal static partial class Outages
 {
+    public const int NoSpace = 28, OverQuota = 122;
+
     public static bool IsOutage(Exception? error) => error switch
     {
         null => false,
@@ -17,10 +19,15 @@ internal static partial class Outages
         _ => IsOutage(error.InnerException),
     };
 
+    /// <summary>Someone frees a full disk, as someone brings a server back.</summary>
+    public static bool IsDiskFull(Exception? error) =>
+        error is IOException { HResult: NoSpace or OverQuota } || (error is not null && IsDiskFull(error.InnerException));
+
     public static ResiliencePipeline WaitOut(ILogger logger, Func<Exception, bool>? passes = null) => new ResiliencePipelineBuilder()
         .AddRetry(new()
         {
-            ShouldHandle = attempt => ValueTask.FromResult(attempt.Outcome.Exception is { } error && (passes ?? IsOutage)(error)),
+            ShouldHandle = attempt =>
+                ValueTask.FromResult(attempt.Outcome.Exception is { } error && (passes?.Invoke(error) ?? (IsOutage(error) || IsDiskFull(error)))),
             MaxRetryAttempts = int.MaxValue,
             BackoffType = DelayBackoffType.Exponential,
             Delay = TimeSpan.FromMilliseconds(100),

@@ -39,6 +39,16 @@ internal sealed class EdfFile : RecordingFile
 
     public override bool Simulated => header.Simulated;
 
+    public override RecordLayout? Records
+    {
+        get
+        {
+            var sizes = header.Signals.Select(signal => (long)signal.SamplesPerRecord * format.Width()).ToList();
+            var isEven = header.Signals.Take(Channels.Count).All(signal => !signal.IsAnnotations) && sizes.Take(Channels.Count).Distinct().Count() == 1;
+            return isEven && sizes.Sum() <= int.MaxValue ? new(header.Bytes, (int)sizes[0], (int)sizes.Skip(Channels.Count).Sum(), records) : null;
+        }
+    }
+
     public override Annotations Read(SampleSink sink)
     {
         using var file = open();

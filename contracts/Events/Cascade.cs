@@ -37,12 +37,22 @@ public sealed record CascadeEnded(Comparison Comparison, int Effects, int Effect
         : $"{Comparison}: no condition is left, with {Effects} of {Words.Count(EffectsNeeded, "effect")} in {Words.Count(Tests, "test")}: the rule is not met.";
 }
 
+/// <summary>An effect's significant points of one sign. The means are of the measure over those points, and the SDs are over trials.</summary>
+public sealed record EffectInterval(
+    int Points, double FromMs, double ToMs, double MagnitudePercent, double Stimulus, double StimulusSd, double Control, double ControlSd);
+
+/// <summary>Its own figures take all significant points together, so rises and falls cancel in its magnitude; its intervals keep them apart.</summary>
 [Event("effect-measured")]
 public sealed record EffectMeasured(Comparison Comparison, Condition Condition, string Lead, double MagnitudePercent, double LatencyMs, double DurationMs)
     : IEvent
 {
-    public string Sentence() =>
-        $"{Comparison}: the effect at {Lead} in {Condition} is {MagnitudePercent:+0.#;-0.#;0}%, at {LatencyMs:0} ms, lasting {DurationMs:0} ms.";
+    /// <summary>One or two; null in the analyses of release 1.0.</summary>
+    public IReadOnlyList<EffectInterval>? Intervals { get; init; }
+
+    public string Sentence() => Intervals is [var first, var second]
+        ? $"{Comparison}: the effect at {Lead} in {Condition} is {first.MagnitudePercent:+0.#;-0.#}% from {first.FromMs:0} to {first.ToMs:0} ms, "
+            + $"and {second.MagnitudePercent:+0.#;-0.#}% from {second.FromMs:0} to {second.ToMs:0} ms."
+        : $"{Comparison}: the effect at {Lead} in {Condition} is {MagnitudePercent:+0.#;-0.#;0}%, at {LatencyMs:0} ms, lasting {DurationMs:0} ms.";
 }
 
 [Event("sham-tests-repeated")]

@@ -17,6 +17,9 @@ public sealed record ErpAveraged(AnalysisPlan Plan, IReadOnlyList<int> Trials, B
     /// <summary>Under a protocol with <c>cointegration.checks</c>.</summary>
     public OtherAverages? Others { get; init; }
 
+    /// <summary>The standard error of each average, in an array of the same shape; null in the analyses of release 1.0.</summary>
+    public BlobRef? Errors { get; init; }
+
     public string Sentence() => $"Averaged {Words.Count(Trials.Count, "clean trial")}.";
 }
 

@@ -34,14 +34,42 @@ public sealed record LeadShift(string Lead, double Amplitude, double? Noise, dou
 
 public sealed record Gradient(string From, string To, double MicrovoltsPerCm);
 
+/// <summary>The threshold allows for the choice of lead and latency. It is null where the recording has too little room away from events.</summary>
+public sealed record ShiftTest(double? Threshold, bool Found);
+
 [Event("shift-measured")]
 public sealed record ShiftMeasured(
     string Marker, double Time, double Seconds, double Latency, IReadOnlyList<LeadShift> Leads, Gradient? Gradient, string? Auxiliary) : IEvent
 {
     public LeadShift Largest => Leads.MaxBy(lead => Math.Abs(lead.Amplitude))!;
 
-    public string Sentence() => $"The shift with {Marker} at {Time:0.#} s is {Largest.Amplitude:0.#} µV at {Largest.Lead}"
-        + $"{(Largest.Noise is { } noise ? $" (noise {noise:0.#} µV)" : "")}, {Latency:0} s after the start.";
+    /// <summary>Null under a protocol without <c>shifts.alpha</c>.</summary>
+    public ShiftTest? Test { get; init; }
+
+    private string Reading => $"{Largest.Amplitude:0.#} µV at {Largest.Lead}";
+
+    public string Sentence() => Test switch
+    {
+        null => $"The shift with {Marker} at {Time:0.#} s is {Reading}"
+            + $"{(Largest.Noise is { } noise ? $" (noise {noise:0.#} µV)" : "")}, {Latency:0} s after the start.",
+        { Found: true } => $"The {Marker} at {Time:0.#} s gave a shift of {Reading}, {Latency:0} s after the start; {Test.Threshold:0.#} µV would count.",
+        { Threshold: { } least } => $"The {Marker} at {Time:0.#} s gave no clear shift: the largest change is {Reading}, and {least:0.#} µV would count.",
+        _ => $"The {Marker} at {Time:0.#} s cannot be judged, with too little recording away from events; the largest change is {Reading}.",
+    };
+}
+
+/// <summary>The courses are an array [lead, mean or its standard error, second], from <paramref name="FromSeconds"/> after the start.</summary>
+[Event("manoeuvres-averaged")]
+public sealed record ManoeuvresAveraged(string Marker, int Repeats, double FromSeconds, IReadOnlyList<string> Leads, BlobRef Courses) : IEvent
+{
+    public string Sentence() => $"Averaged {Words.Count(Repeats, "repeat")} of {Marker}.";
+}
+
+/// <summary>The density is an array [lead, frequency] of µV²/Hz, from <paramref name="StepHz"/> in steps of that. The powers are those of the band.</summary>
+[Event("spectrum-measured")]
+public sealed record SpectrumMeasured(double StepHz, int Windows, IReadOnlyList<double> Powers, BlobRef Density) : IEvent
+{
+    public string Sentence() => $"Measured the infraslow spectrum in {Words.Count(Windows, "window")} of {1 / StepHz:0.#} s.";
 }
 
 [Event("event-skipped")]
@@ -60,12 +88,22 @@ public sealed record TransientFound(double Time, double Seconds, double Amplitud
 
 public enum Side { Left, Right, Undetermined }
 
+/// <summary>Seconds count from the seizure's marker. The positive phase is null unless it stands clear of the baseline.</summary>
+public sealed record SeizureCourse(double OnsetSeconds, double? PositiveMicrovolts, double? PositiveSeconds);
+
 /// <summary>Each side's shift against the vertex, and the least difference that would have counted.</summary>
 [Event("side-decided")]
 public sealed record SideDecided(string Marker, double Time, double Seconds, double Left, double Right, double? Threshold, Side Side) : IEvent
 {
+    /// <summary>Null without a side, and under a protocol without <c>lateralisation.timeCourse</c>.</summary>
+    public SeizureCourse? Course { get; init; }
+
+    private string OfCourse => Course is null ? "" : $" The negative shift begins after {Course.OnsetSeconds:0.#} s"
+        + (Course.PositiveMicrovolts is { } peak ? $"; a positive phase of {peak:0} µV comes first, at {Course.PositiveSeconds:0.#} s." : ".");
+
     public string Sentence() => $"The side of the {Marker} at {Time:0.#} s is {Side.Name()}: left {Left:0.#} µV, right {Right:0.#} µV, "
-        + (Threshold is { } least ? $"where a difference of {least:0.#} µV would count." : "with too little recording away from events to judge the noise.");
+        + (Threshold is { } least ? $"where a difference of {least:0.#} µV would count." : "with too little recording away from events to judge the noise.")
+        + OfCourse;
 }
 
 /// <summary>A stretch of the traces: an array [row, <see cref="Envelope"/>, column], in which each column keeps its extremes.</summary>

@@ -85,12 +85,15 @@ public sealed record InterviewRecorded(int Visit, bool Sensed, string? Remark) :
 public sealed record AmbientMeasured(
     int Visit, double? MagneticMicrotesla, double? ElectricVoltsPerMetre, double? GeomagneticMicrotesla, double? InclinationDegrees) : IEvent
 {
+    /// <summary>The part of the geomagnetic field that lies along the applied field.</summary>
+    public double? AlongFieldMicrotesla { get; init; }
+
     public string Sentence()
     {
         (string Name, double? Value, string Unit)[] readings =
         [
             ("magnetic", MagneticMicrotesla, " µT"), ("electric", ElectricVoltsPerMetre, " V/m"),
-            ("geomagnetic", GeomagneticMicrotesla, " µT"), ("inclination", InclinationDegrees, "°"),
+            ("geomagnetic", GeomagneticMicrotesla, " µT"), ("inclination", InclinationDegrees, "°"), ("along the applied field", AlongFieldMicrotesla, " µT"),
         ];
         return $"Ambient fields at visit {Visit}: {Words.List(readings.Where(r => r.Value is not null).Select(r => $"{r.Name} {r.Value:G4}{r.Unit}"))}.";
     }
@@ -116,7 +119,7 @@ public sealed record SessionAdmitted(string Session, int Visit, string? Impedanc
         + (ImpedanceOverride is null ? "." : $", though impedances were missing or too high: {ImpedanceOverride}");
 }
 
-public enum SkinPreparation { None, Abraded, Punctured }
+public enum SkinPreparation { None, Abraded, Punctured, Scratched }
 
 [Event("electrodes-recorded")]
 public sealed record ElectrodesRecorded(int Visit, string Material, string? Gel, bool GelHasChloride, SkinPreparation Skin) : IEvent

@@ -72,7 +72,11 @@ public sealed record ArtifactsMeasured(string Block, IReadOnlyList<LeadArtifacts
 }
 
 /// <summary>A block's clean trials. The epochs are an array [band, lead, trial, epoch, sample] of µV.</summary>
-public sealed record PreparedBlock(string Label, BlockKind Kind, IReadOnlyList<int> Trials, BlobRef Epochs, IReadOnlyList<LeadArtifacts> Artifacts);
+public sealed record PreparedBlock(string Label, BlockKind Kind, IReadOnlyList<int> Trials, BlobRef Epochs, IReadOnlyList<LeadArtifacts> Artifacts)
+{
+    /// <summary>Under <c>linear.steadySeconds</c>, an array [lead, that stretch or its control, trial] of µV rms.</summary>
+    public BlobRef? SteadyRms { get; init; }
+}
 
 [Event("alpha-measured")]
 public sealed record AlphaMeasured(string Lead, double Share, double Limit, bool Removed) : IEvent

@@ -3,7 +3,16 @@ using Lims.Contracts.Trail;
 
 namespace Lims.Contracts.Events;
 
-public sealed record StudyEffect(string Lead, Condition Condition, double MagnitudePercent, double LatencyMs, double DurationMs);
+public sealed record StudyEffect(string Lead, Condition Condition, double MagnitudePercent, double LatencyMs, double DurationMs)
+{
+    /// <summary>Where it both rises and falls, each as an effect of its own; null otherwise.</summary>
+    public IReadOnlyList<StudyEffect>? Parts { get; init; }
+
+    internal IReadOnlyList<StudyEffect> Apart => Parts ?? [this];
+}
+
+/// <summary>The rule's count on the voltage itself: the leads that passed it, and how many did on the sham blocks.</summary>
+public sealed record LinearTests(IReadOnlyList<string> Passed, int ShamTests, int ShamPasses);
 
 /// <summary>One stimulus of one field block. <paramref name="Tested"/> names the lead of each test that the cascade made.</summary>
 public sealed record StudyCascade(
@@ -12,6 +21,9 @@ public sealed record StudyCascade(
 {
     /// <summary>Null where recurrence alone decides.</summary>
     public VerdictOutcome? Outcome { get; init; }
+
+    /// <summary>Null where the published method was not run, and in the results of release 1.0.</summary>
+    public LinearTests? Linear { get; init; }
 }
 
 /// <summary>What one sealed analysis gives to its study: cascades, or an exposure and the leads' factors.</summary>
@@ -22,6 +34,8 @@ public sealed record StudyEntry(string Analysis, EventLink Seal, string Subject,
     public string? Exposure { get; init; }
 
     public IReadOnlyList<double>? Factors { get; init; }
+
+    public DcEntry? Dc { get; init; }
 
     /// <summary>Null in results that have no <see cref="StudyConduct"/>.</summary>
     public EntryDetail? Detail { get; init; }
@@ -63,11 +77,27 @@ public sealed record StudyAnalyzed(string Summary, IReadOnlyList<string> Notes, 
     /// <summary>With all that was decided after a result existed; null where nothing was.</summary>
     public PeopleResult? Second { get; init; }
 
+    public DcStudy? Dc { get; init; }
+
     public string Sentence() => Summary;
 }
 
 public sealed record EvokedStudy(
-    int ShamTests, int ShamPasses, double? ShamRate, IReadOnlyList<FamilyWise> FamilyWise, IReadOnlyList<Timing> Timing, IReadOnlyList<Responders> Responders);
+    int ShamTests, int ShamPasses, double? ShamRate, IReadOnlyList<FamilyWise> FamilyWise, IReadOnlyList<Timing> Timing, IReadOnlyList<Responders> Responders)
+{
+    /// <summary>These are null in the results of release 1.0.</summary>
+    public IReadOnlyList<Timing>? TimingByStrength { get; init; }
+
+    public IReadOnlyList<MeanMagnitude>? Magnitudes { get; init; }
+
+    public LinearStudy? Linear { get; init; }
+}
+
+/// <summary>The size of the effects in percent, without their signs.</summary>
+public sealed record MeanMagnitude(string Group, int Effects, double Percent, double? Sd);
+
+/// <summary>The papers' sham rate and P_FW, for the voltage itself. Only comparisons with an effect are listed.</summary>
+public sealed record LinearStudy(int ShamTests, int ShamPasses, double? ShamRate, int Comparisons, IReadOnlyList<FamilyWise> FamilyWise);
 
 public sealed record FamilyWise(string Analysis, string Subject, string Block, Epoch Stimulus, int Tests, int Effects, double? Pfw);
 

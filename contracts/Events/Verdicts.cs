@@ -31,6 +31,14 @@ public sealed record VoltageCompared(Comparison Comparison, double Mass, double 
     public string Sentence() => $"{Comparison}: the same permutation test on the voltage itself gives p = {Words.P(P)}.";
 }
 
+public sealed record SteadyLead(string Lead, double RmsFieldMicrovolts, double RmsControlMicrovolts, double P);
+
+[Event("steady-state-compared")]
+public sealed record SteadyStateCompared(string Block, IReadOnlyList<SteadyLead> Leads) : IEvent
+{
+    public string Sentence() => $"{Block}: the rms during the stimulus against that after it has a smallest uncorrected p of {Words.P(Leads.Min(l => l.P))}.";
+}
+
 /// <summary><paramref name="Nonlinear"/> is set for a response: true where it is not seen in the average.</summary>
 public sealed record Finding(Comparison Comparison, double P, double AdjustedP, bool Response, bool? Nonlinear)
 {

@@ -61,3 +61,12 @@ public sealed record VisitClosed(int Visit, IReadOnlyList<string> Lacking, strin
 {
     public string Sentence() => $"Closed visit {Visit}{(Lacking.Count == 0 ? "" : $" without {Words.List(Lacking)}")}{(Reason is null ? "." : $": {Reason}")}";
 }
+
+/// <param name="Digits">As they were said; empty where the subject gave none.</param>
+public sealed record Recall(int Trial, string Digits);
+
+[Event("recall-recorded")]
+public sealed record RecallRecorded(int Visit, IReadOnlyList<Recall> Answers) : IEvent
+{
+    public string Sentence() => $"Recorded {Words.Count(Answers.Count, "answer")} of the digit-span task at visit {Visit}.";
+}

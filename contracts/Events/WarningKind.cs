@@ -70,9 +70,9 @@ internal sealed class WarningKind
     public static readonly WarningKind VisitInterval = new("visit-interval", Reach.None);
 
     // The analysis.
-    public static readonly WarningKind AcCoupled = new("ac-coupled", Reach.None);
+    public static readonly WarningKind AcCoupled = new("ac-coupled", Reach.NamesSubjects, "the recording seems AC-coupled, so its slow signals are lost");
     public static readonly WarningKind Breathing = new("breathing", Reach.None);
-    public static readonly WarningKind Contact = new("contact", Reach.None);
+    public static readonly WarningKind Contact = new("contact", Reach.NamesSubjects, "a skin potential may have passed for a shift");
     public static readonly WarningKind ContactOrTransients = new("contact-or-transients", Reach.None);
     public static readonly WarningKind EventSkipped = new("event-skipped", Reach.None);
     public static readonly WarningKind FewTrials = new("few-trials", Reach.None);
@@ -104,6 +104,8 @@ internal sealed class WarningKind
 
     // Found out after the session.
     public static readonly WarningKind VoidCalibration = new("void-calibration", Reach.InOwnWords);
+
+    public static readonly WarningKind UnusedMarkers = new("unused-markers", Reach.InOwnWords);
 
     private WarningKind(string name, Reach reach, string? againstResponse = null)
     {

@@ -15,6 +15,9 @@ public sealed record DcConditioning(
 {
     /// <summary>Whether the step at a break in time is joined as a reset's is, so that it counts as no drift.</summary>
     public bool JoinBreaks { get; init; }
+
+    /// <summary>Whether a warning names the markers that the protocol gives no meaning.</summary>
+    public bool NameUnusedMarkers { get; init; }
 }
 
 public sealed record ContactSettings(
@@ -28,7 +31,15 @@ public sealed record ShiftSettings(
     [Range(0.0, 3600)] double RecoverySeconds,
     [Range(0.1, 600)] double PeakSeconds,
     [Range(1.0, 20)] double HeadRadiusCm,
-    IReadOnlyList<string> Auxiliary);
+    IReadOnlyList<string> Auxiliary)
+{
+    /// <summary>The share of manoeuvres that may give a shift by chance. With it, each is tested, and repeats are averaged.</summary>
+    [Range(1e-6, 0.5)]
+    public double? Alpha { get; init; }
+}
+
+/// <summary>Welch's method, in windows of the largest power of two of samples that fits both this and half of the recording.</summary>
+public sealed record SpectrumSettings([Range(10.0, 3600)] double WindowSeconds, double[] BandHz);
 
 public sealed record TransientSettings(
     IReadOnlyList<string> Leads, double[] Microvolts, double[] Seconds, [Range(0, 0.9)] double Tolerance, double[] DeltaHz);
@@ -42,7 +53,11 @@ public sealed record LateralisationSettings(
     [Range(1.0, 3600)] double BaselineSeconds,
     [Range(0.0, 600)] double SkipSeconds,
     [Range(0.0, 1e6)] double LeastDifferenceMicrovolts,
-    [Range(1.0, 100)] double NoiseRatio);
+    [Range(1.0, 100)] double NoiseRatio)
+{
+    /// <summary>Whether a shift that has a side also gets its onset and its first phase measured.</summary>
+    public bool TimeCourse { get; init; }
+}
 
 public sealed record BenchSettings(double[] NoiseBandHz, [Range(0.1, 1000)] double ImpedanceHz, [Range(1e-6, 1000)] double ImpedanceMicroamperesRms);
 
@@ -56,7 +71,14 @@ public sealed record AmplifierLimits(
     [Range(0.0, 1e6)] double DriftMicrovoltsPerHour,
     [Range(0.1, 1000)] double CommonModeHz,
     [Range(1e-6, 100)] double CommonModeVoltsRms,
-    [Range(0.0, 200)] double RejectionDecibels);
+    [Range(0.0, 200)] double RejectionDecibels)
+{
+    /// <summary>Null where the input is not tested.</summary>
+    public InputLimits? Input { get; init; }
+}
+
+/// <param name="SeriesMegohms">The resistor through which the input is tested.</param>
+public sealed record InputLimits([Range(0.1, 1e5)] double SeriesMegohms, [Range(0.0, 1e6)] double LeastMegohms, [Range(0.0, 1e6)] double BiasNanoamperes);
 
 /// <summary>A protocol for continuous EEG down to 0 Hz.</summary>
 public sealed record DcProtocol(
@@ -79,9 +101,13 @@ public sealed record DcProtocol(
     /// <summary>The electrodes' noise is measured on means of this many to a second.</summary>
     internal const int BenchRateHz = 5;
 
+    /// <summary>Null where no infraslow spectrum is measured.</summary>
+    public SpectrumSettings? Spectrum { get; init; }
+
     internal override IEnumerable<Problem> Problems() => base.Problems().Concat(new[]
     {
         BandProblem("contact.bandHz", Contact.BandHz, SlowRateHz),
+        Spectrum is null ? null : BandProblem("spectrum.bandHz", Spectrum.BandHz, SlowRateHz),
         BandProblem("transients.deltaHz", Transients.DeltaHz, SlowRateHz),
         BandProblem("bench.noiseBandHz", Bench.NoiseBandHz, BenchRateHz),
         BandProblem("amplifier.noiseBandHz", Amplifier.NoiseBandHz, 1e6),

@@ -21,6 +21,9 @@ public sealed record EvokedProtocol(
     /// <summary>Null where recurrence alone decides.</summary>
     public VerdictSettings? Verdict { get; init; }
 
+    /// <summary>Null where the voltage is tested on the samples that feed the rule's points, and its rms taken over the whole epoch.</summary>
+    public LinearSettings? Linear { get; init; }
+
     public int EpochSamples => Sampling.Nearest(Epochs.LengthSeconds, Conditioning.RateHz);
 
     /// <summary>The bands removed from each copy of the signal. The first copy loses none.</summary>
@@ -32,6 +35,11 @@ public sealed record EvokedProtocol(
 
     /// <summary>From the start of a trial's first epoch to the end of its last.</summary>
     internal double EpochsSpanSeconds => Epochs.All.Max(Epochs.StartOf) + Epochs.LengthSeconds - Epochs.All.Min(Epochs.StartOf);
+
+    /// <summary>The samples of an epoch at which the voltage is tested.</summary>
+    internal Range VoltageTested => Linear?.TestedSeconds is { } seconds
+        ? LinearSettings.SamplesOf(seconds, Conditioning.RateHz)
+        : (Rule.FirstPoint - Recurrence.EarliestPoint)..(Rule.LastPoint - Recurrence.EarliestPoint + Recurrence.SamplesPerPoint);
 
     public int BandOf(Condition condition, bool strongAlpha)
     {
@@ -45,7 +53,8 @@ public sealed record EvokedProtocol(
     internal EvokedProtocol Without(IEnumerable<string>? leads) => this with { Leads = [.. Leads.Except(leads ?? [])] };
 
     internal override IEnumerable<Problem> Problems() =>
-        base.Problems().Concat(SignalProblems()).Concat(RuleProblems()).Concat(Verdict?.Problems(Epochs) ?? []);
+        base.Problems().Concat(SignalProblems()).Concat(RuleProblems()).Concat(Verdict?.Problems(Epochs) ?? [])
+            .Concat(Linear?.Problems(Epochs, Conditioning.RateHz) ?? []);
 
     private IEnumerable<Problem> SignalProblems()
     {

@@ -1,5 +1,6 @@
 using System.ComponentModel.DataAnnotations;
 using System.Text.Json.Serialization;
+using Lims.Contracts.Yaml;
 
 namespace Lims.Contracts.Protocols;
 
@@ -110,3 +111,30 @@ public sealed record ArtifactSettings(
     [Range(0.0, 1000)] double SpikeTailRatio,
     [Range(0.0, 1000)] double PickupResidueRatio,
     [Range(0.0, 1000)] double PickupRatio);
+
+/// <summary>The linear comparison, where a paper makes it otherwise. Each stretch is [from, to], in seconds.</summary>
+/// <param name="TestedSeconds">Of each epoch; its significant samples are then counted as the rule counts points.</param>
+/// <param name="RmsSeconds">Of each epoch.</param>
+/// <param name="SteadySeconds">After the marker, while the field is on. Its rms is set against that of <paramref name="SteadyControlSeconds"/>.</param>
+public sealed record LinearSettings(
+    double[]? TestedSeconds = null, double[]? RmsSeconds = null, double[]? SteadySeconds = null, double[]? SteadyControlSeconds = null)
+{
+    /// <summary>The first sample, and the one after the last.</summary>
+    internal static Range SamplesOf(double[] seconds, double rateHz) => Sampling.Nearest(seconds[0], rateHz)..Sampling.Nearest(seconds[1], rateHz);
+
+    internal IEnumerable<Problem> Problems(EpochTimes epochs, double rateHz)
+    {
+        var (first, last) = (epochs.All.Min(epochs.StartOf), epochs.All.Max(epochs.StartOf) + epochs.LengthSeconds);
+        (string Key, double[]? Stretch, double From, double To)[] all =
+        [
+            ("testedSeconds", TestedSeconds, 0, epochs.LengthSeconds), ("rmsSeconds", RmsSeconds, 0, epochs.LengthSeconds),
+            ("steadySeconds", SteadySeconds, first, last), ("steadyControlSeconds", SteadyControlSeconds, first, last),
+        ];
+        foreach (var (key, stretch, from, to) in all.Where(one => one.Stretch is not null))
+        {
+            if (stretch is not [var start, var end] || !(start >= from && end <= to && (end - start) * rateHz >= 2))
+                yield return new($"linear.{key}", $"linear.{key} must be [from, to], of two samples or more, between {from} and {to} s");
+        }
+        if (SteadySeconds is null != SteadyControlSeconds is null) yield return new("linear", "steadySeconds and steadyControlSeconds go together");
+    }
+}

@@ -14,7 +14,7 @@ using Lims.Tests.Formats;
 
 namespace Lims.Tests.Analysis;
 
-public class DcTests : WithScratch
+public partial class DcTests : WithScratch
 {
     private static readonly FrozenProtocol Dc = BuiltInProtocols.Named("dc-eeg");
     private static readonly FrozenProtocol FewLeads = Edited("dc-eeg", ("[all]", "[Cz, T3, T4, O1, O2, F4]"));

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using Grpc.Core;
 using Grpc.Net.Client;
+using Lims.Bench;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
@@ -34,6 +35,35 @@ public partial class HealingTests(Lab lab) : IClassFixture<Lab>
         Assert.Single(await lab.Log(id), e => e["type"].Text() == "verdict-reached");
         await Eventually(async () => (await lab.Run("audit", "verify", "wiped")).Code == 0, "a clean trail");
         await Eventually(async () => (await lab.Run("status", "--longest-wait", "0")).Code == 0, "no work to wait");
+    }
+
+    [Fact]
+    public async Task After_a_full_disk_the_keeper_mends_the_broker_and_starts_what_has_ended()
+    {
+        Assert.SkipUnless(lab.Setup.Servers == ServerKind.Private, "This test fills the disk of a private RabbitMQ.");
+        var (rabbit, keeper) = (new PrivateRabbit(lab.Home, lab.Setup), new Keeper(lab.Home));
+        await rabbit.Wipe(Cancel);
+        var disk = await ScratchDisk.Mount(lab.Home[Servers.Rabbit], lab.Folder["rabbit.disk"], 512 << 20, Cancel);
+        try
+        {
+            await lab.Json("up");
+            Assert.SkipWhen(disk is null, "Only root can mount a small disk.");
+            await Eventually(() => BrokerProbe.TakesMessages(lab.Broker, Cancel), "the broker");
+            await disk.FullWhile(Eventually(async () => !await BrokerProbe.TakesMessages(lab.Broker, Cancel), "the broker to fail"), Cancel);
+            var id = (await lab.Import(lab.NewRecording(), "full"))["id"].Text();
+            await lab.Kill(Services.Statistics);
+
+            var eager = new Dictionary<string, string> { ["LIMS_HOME"] = lab.Home.Root, ["LIMS_KEEPER_SECONDS"] = "1" };
+            keeper.Daemon.Start(new(Daemon.Dotnet("lims").Words[0], Terminal.Program, "keep") { Environment = eager });
+            await Eventually(async () => (await lab.Run("result", id, "--json")).Out.Contains("\"done\""), "the result");
+        }
+        finally
+        {
+            using (await lab.Home.Lock(Cancel)) await keeper.Daemon.Stop(Cancel);
+            await rabbit.Daemon.Stop(Cancel, "KILL");
+            if (disk is not null) await disk.DisposeAsync();
+            await lab.Json("up");
+        }
     }
 
     [Fact]

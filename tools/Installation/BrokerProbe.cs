@@ -1,12 +1,17 @@
+using System.Text;
+using Lims.Contracts;
+using Lims.Contracts.Trail;
 using Lims.Hosting.Messaging;
+using MassTransit;
 using RabbitMQ.Client;
 
 namespace Lims.Installation;
 
-/// <summary>A RabbitMQ whose log met a full disk goes on answering, and takes no message again. Only a message shows that.</summary>
+/// <summary>After a full disk, RabbitMQ goes on answering while some queue takes no message again. So each queue is sent one that holds no event.</summary>
 internal static class BrokerProbe
 {
-    private const string Queue = "lims.probe";
+    private static readonly byte[] Nothing =
+        Encoding.UTF8.GetBytes(Json.Write(new Envelope([$"{MessageUrn.ForType<EventsCommitted>()}"], new EventsCommitted([]))));
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(10);
 
@@ -29,8 +34,10 @@ internal static class BrokerProbe
         await using var connection = await Topology.Connect(broker, cancel);
         var confirming = new CreateChannelOptions(publisherConfirmationsEnabled: true, publisherConfirmationTrackingEnabled: true);
         await using var channel = await connection.CreateChannelAsync(confirming, cancel);
-        await channel.Declare(Queue, cancel);
-        await channel.BasicPublishAsync("", Queue, mandatory: true, ReadOnlyMemory<byte>.Empty, cancel);
-        await channel.QueuePurgeAsync(Queue, cancel);
+        var properties = new BasicProperties { ContentType = "application/vnd.masstransit+json" };
+        // A queue that is not there drops it; the services declare theirs when they connect.
+        foreach (var service in Topology.Topics.Keys) await channel.BasicPublishAsync("", Topology.QueueOf(service), false, properties, Nothing, cancel);
     }
+
+    private sealed record Envelope(string[] MessageType, EventsCommitted Message);
 }

@@ -14,6 +14,9 @@ internal sealed class Daemon(Home home, string name)
     public int? Pid => File.Exists(PidFile) && File.ReadAllText(PidFile).Split(' ', 2) is [var id, var birth]
         && int.TryParse(id, out var pid) && BirthOf(pid) == birth ? pid : null;
 
+    /// <summary>Whether it runs, and is so young that it need not be ready.</summary>
+    public bool IsStarting => Pid is not null && DateTime.UtcNow - File.GetLastWriteTimeUtc(PidFile) < StartLimit;
+
     private string PidFile => home["run", $"{name}.pid"];
 
     /// <summary>The same .NET host that runs this command, on a program that lies beside it.</summary>

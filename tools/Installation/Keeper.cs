@@ -70,9 +70,13 @@ internal sealed class Keeper(Home home)
         var ownsServers = setup.Servers == ServerKind.Private;
         string[] parts = [.. Services.All, LocalGuard.Name, .. ownsServers ? new[] { Servers.Postgres } : []];
         var faulty = parts.Where(part => new Daemon(home, part).Pid is null).ToList();
-        if (ownsServers && !await BrokerProbe.TakesMessages(Servers.Of(home, setup).Broker, cancel)) faulty.Add(Servers.Rabbit);
+        if (ownsServers && !await IsBrokerBooting(setup, cancel) && !await BrokerProbe.TakesMessages(Servers.Of(home, setup).Broker, cancel))
+            faulty.Add(Servers.Rabbit);
         return faulty;
     }
+
+    private async Task<bool> IsBrokerBooting(Setup setup, CancellationToken cancel) =>
+        new Daemon(home, Servers.Rabbit).IsStarting && !await Setup.Answers(setup.Ports[Servers.Rabbit], cancel);
 
     private async Task Mend(List<string> parts, Action<string> tell, CancellationToken cancel)
     {

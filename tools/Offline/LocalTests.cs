@@ -30,4 +30,11 @@ internal static class LocalTests
         var blobs = new FolderBlobs(scratch.Path, durable: false);
         return BenchTests.Run(kind, protocol, Sealing.Seal(file, blobs), blobs);
     }
+
+    public static List<SkinSite> OnSkin(DcProtocol protocol, RecordingFile file, IReadOnlyDictionary<string, string> prepared)
+    {
+        using var scratch = new ScratchFolder();
+        var blobs = new FolderBlobs(scratch.Path, durable: false);
+        return SkinTest.Measure(protocol, Sealing.Seal(file, blobs).Signals, prepared, blobs);
+    }
 }

@@ -1,6 +1,7 @@
 using Lims.Contracts;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Bundles;
+using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 
@@ -24,14 +25,14 @@ internal sealed class ReportFolder(string folder, Action<string> tell)
     {
         if (File.Exists(folder)) throw new RefusedException($"{folder} is a file; --out needs a folder.");
         var figures = Directory.CreateDirectory(Path.Combine(folder, "figures"));
+        var data = figures.CreateSubdirectory("data");
         var path = Path.GetFullPath(Path.Combine(folder, "report.html"));
         if (File.Exists(path))
         {
             tell($"Replacing the earlier report in {folder}.");
-            foreach (var earlier in figures.GetFiles("??-*.svg").Where(IsNumbered)) earlier.Delete();
+            foreach (var earlier in figures.GetFiles("??-*.svg").Concat(data.GetFiles("??-*.csv")).Where(IsNumbered)) earlier.Delete();
         }
-
-        foreach (var (index, figure) in report.Figures.Index()) File.WriteAllText(Path.Combine(figures.FullName, figure.FileName(index + 1)), figure.Svg);
+        foreach (var (name, text) in Figure.Files(report.Figures)) File.WriteAllText(Path.Combine(figures.FullName, name), text);
         File.WriteAllText(path, report.Page);
         return path;
     }

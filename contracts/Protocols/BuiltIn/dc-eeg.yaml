@@ -7,6 +7,7 @@ conditioning:
   resetMarkers: [offset-reset, DC Correction]
   resetSettleSeconds: 0.1
   joinBreaks: true              # the step at a pause or a gap is no drift either
+  nameUnusedMarkers: true       # warn of any marker that is not listed in this file
   saturationSeconds: 0.2        # this long at its extreme, a lead is saturated
   baselineSeconds: 10           # the start of the recording is 0 µV
   viewHighPassHz: 0.5
@@ -20,7 +21,10 @@ contact:
   leastPower: 100               # µV²
 
 shifts:
-  markers: [hyperventilation, hypoventilation, breath-hold, jugular-compression, valsalva, tilt, shift]
+  markers:                      # a suffix after a slash, as in tilt/up, makes a manoeuvre of its own
+    [hyperventilation, hyperventilation-co2, hypoventilation, breath-hold, jugular-compression, valsalva, mueller, müller, muller,
+     tilt, head-up-tilt, head-down-tilt, shift]
+  alpha: 0.05                   # the share of manoeuvres that may give a shift by chance
   seconds: 180                  # where a marker has no duration
   baselineSeconds: 60
   recoverySeconds: 90
@@ -36,7 +40,7 @@ transients:
   deltaHz: [1, 4]
 
 lateralisation:
-  markers: [seizure]
+  markers: [seizure]            # seizure/left or seizure/right says which side is known from other tests
   left: [T3, F7, T5]            # those that the recording has
   right: [T4, F8, T6]
   vertex: Cz
@@ -45,6 +49,11 @@ lateralisation:
   skipSeconds: 5                # a seizure may begin with a positive shift
   leastDifferenceMicrovolts: 15
   noiseRatio: 4                 # times what the same measure gives away from any event
+  timeCourse: true              # the shift's onset, and any positive phase before it
+
+spectrum:
+  windowSeconds: 205
+  bandHz: [0.01, 0.1]           # the infraslow band, whose power is given for each lead
 
 bench:
   noiseBandHz: [0.005, 0.5]
@@ -62,6 +71,7 @@ amplifier:
   commonModeHz: 50
   commonModeVoltsRms: 1
   rejectionDecibels: 100
+  input: { seriesMegohms: 100, leastMegohms: 1000, biasNanoamperes: 0.1 }
 
 session:
   impedanceLimitKilohms: 10

@@ -73,6 +73,9 @@ verdict:                        # waveform, power and recurrence under one test;
   losses: { badLeadShare: 0.5, leadsNeeded: 3, lostTrialsShare: 0.25 }
   sensitivity: { power: 0.8, repeats: 100 }
 
+linear:                         # the comparison of the voltage itself
+  testedSeconds: [0.03, 1]
+
 artifacts:                      # warning levels, as ratios to the lead's background rms
   amplifierHighPassHz: 0.5      # assumed where the file states none
   spikeTailRatio: 0.5

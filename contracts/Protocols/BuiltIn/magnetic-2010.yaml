@@ -72,6 +72,11 @@ verdict:                        # waveform, power and recurrence under one test;
   losses: { badLeadShare: 0.5, leadsNeeded: 3, lostTrialsShare: 0.25 }
   sensitivity: { power: 0.8, repeats: 100 }
 
+linear:                         # the comparison of the voltage itself
+  rmsSeconds: [0.1, 0.5]
+  steadySeconds: [0.7, 1.7]     # the paper's epochs E and C; its text does not give their times
+  steadyControlSeconds: [3.7, 4.7]
+
 artifacts:                      # warning levels, as ratios to the lead's background rms
   amplifierHighPassHz: 0.5      # assumed where the file states none
   spikeTailRatio: 0.5

@@ -10,15 +10,18 @@ internal static partial class Scalp
     /// <summary>Seen from above with the nose up, so that the distance from the vertex is true, and 1 at the nasion; null for a lead without a place.</summary>
     public static (double X, double Y)? Place(string lead)
     {
+        if (Row(lead) is not { } row) return null;
         var name = Electrode().Match(LeadNames.Site(lead));
-        var row = Array.FindIndex(RowsFromFront, names => names.Contains(name.Groups[1].Value));
-        if (!name.Success || row < 0) return null;
         var middle = 0.8 - (0.2 * row);
         if (!int.TryParse(name.Groups[2].Value, out var number)) return (0, middle);
         var (side, angle) = (number % 2 == 1 ? -1 : 1, Math.PI * (row + 1) / 10);
         var outward = row is 0 or 8 ? 1 : (number + 1) / 2 / 4.0;
         return (side * outward * 0.8 * Math.Sin(angle), middle + (outward * ((0.8 * Math.Cos(angle)) - middle)));
     }
+
+    /// <summary>Counted from the front; null for a lead without a place.</summary>
+    public static int? Row(string lead) =>
+        Array.FindIndex(RowsFromFront, names => names.Contains(Electrode().Match(LeadNames.Site(lead)).Groups[1].Value)) is >= 0 and var row ? row : null;
 
     /// <summary>The angle between two places on a spherical head, in radians.</summary>
     public static double Arc((double X, double Y) a, (double X, double Y) b)

@@ -31,4 +31,16 @@ internal static class TypedOptions
         text.Split(':') is [var count, var share] && int.TryParse(count, out var people) && TypedNumbers.Read(share) is { } alpha
             ? new() { People = people, Alpha = alpha }
             : null;
+
+    /// <summary>From <c>1=385</c> and the like to each trial's answer.</summary>
+    public static Dictionary<int, string> Answers(IEnumerable<string> typed)
+    {
+        var answers = new Dictionary<int, string>();
+        foreach (var one in typed)
+        {
+            if (one.Split('=') is not [var number, var digits] || !int.TryParse(number, out var trial) || !answers.TryAdd(trial, digits))
+                throw new RefusedException($"Give each trial once, with its number, as in 1=385, not {Words.Quote(one)}.");
+        }
+        return answers;
+    }
 }

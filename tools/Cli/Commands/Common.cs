@@ -28,6 +28,8 @@ internal static class Common
 
     public static Option<string> ReportFolder { get; } = new("--out") { Description = "A folder for the report, its figures, and the trail as a bundle" };
 
+    public static Option<string> Figures { get; } = new("--figures") { Description = "Also write this zip, of every figure as SVG with its data" };
+
     public static Option<bool> Wait { get; } = new("--wait") { Description = "Wait for the result and show it" };
 
     private static Option<string> Onset { get; } = new("--onset") { Description = "The marker that starts stimulus trials, if not the protocol's" };

@@ -21,7 +21,7 @@ internal static class DcCommands
         new Command(kind.Name(), description) { Common.File, Common.OptionalProtocol, Record }.WithReading()
             .Does(call => Test(call, kind), $"rig {kind.Name()} bench.bdf --record");
 
-    private static FrozenProtocol Protocol(Call call)
+    public static FrozenProtocol Protocol(Call call)
     {
         var protocol = Common.LocalProtocol(call.Get(Common.OptionalProtocol) ?? "dc-eeg");
         return protocol.Settings() is DcProtocol ? protocol : throw new RefusedException($"Protocol {protocol.Name} is not one of DC-EEG.");
@@ -49,6 +49,8 @@ internal static class DcCommands
                 found.Seizures,
                 found.Transients,
                 found.Skipped,
+                found.Averages,
+                found.Spectrum,
             },
             () => call.Output.Describe(result));
     }

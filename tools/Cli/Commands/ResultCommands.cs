@@ -14,7 +14,7 @@ internal static class ResultCommands
     public static IEnumerable<Command> Create() =>
     [
         new Command("result", "Show the verdict of an analysis") { Common.Id, Common.Wait }.Asks(Result, "result 3f9c0a51d2e47b68 --json"),
-        new Command("report", "Save the report of an analysis") { Common.Id, Out }.Asks(Report, "report 3f9c0a51d2e47b68 --out S1.html"),
+        new Command("report", "Save the report of an analysis") { Common.Id, Out, Common.Figures }.Asks(Report, "report 3f9c0a51d2e47b68 --out S1.html"),
         new Command("cancel", "Stop the work on an analysis") { Common.Id, Reason }.Asks(Cancel, "cancel 3f9c0a51d2e47b68 --reason \"too many flips\""),
         new Command("resume", "Take up a cancelled analysis again") { Common.Id }.Asks(Resume, "resume 3f9c0a51d2e47b68"),
     ];
@@ -31,7 +31,8 @@ internal static class ResultCommands
     {
         var id = (await Fetch(lims, call)).Id;
         var path = await lims.Results.GetReport(new() { Id = id }).SaveTo(call.Get(Out) ?? $"report-{id}.html", call.Cancel);
-        call.Output.Answer(new { Id = id, Report = path }, path);
+        var figures = call.Get(Common.Figures) is { } zip ? await lims.Results.GetFigures(new() { Id = id }).SaveTo(zip, call.Cancel) : null;
+        call.Output.Answer(new { Id = id, Report = path, Figures = figures }, path);
     }
 
     private static async Task Cancel(Call call, Connection lims)

@@ -33,7 +33,8 @@ internal static class RigCommands
             .Asks(Calibrate, "rig calibrate coils --drive 0.1", "rig calibrate coils --drive 0.1 --measured \"4.4 uT\""),
         new Command("stop", "Switch every output off now, and abort any session").Does(async call => Show(call, await RigStop.Run(call.Cancel))),
         DcCommands.Bench(BenchKind.Electrodes, "Measure electrodes from a bench recording: offset, drift, noise, polarisation, impedance"),
-        DcCommands.Bench(BenchKind.Amplifier, "Check an amplifier from a bench recording: calibration, range, noise, drift, rejection"),
+        DcCommands.Bench(BenchKind.Amplifier, "Check an amplifier from a bench recording: calibration, range, noise, drift, rejection, input"),
+        SkinCommand.Create(),
         ProtocolCommands.Schema("rig files", () => YamlSchema.Of<RigFile>("A Lims rig file")),
         SimulatorCommand.Create(),
     };

@@ -25,7 +25,7 @@ internal static class StudyResultCommands
         .With(StudyCommands.Name, Protocol, Latest).Asks(Pool, "study analyze pilot");
 
     public static Command Report() => new Command("report", "Save the tables and figures of a study's results")
-        .With(StudyCommands.Name, Id, Page).Asks(SaveReport, "study report pilot --out pilot.html");
+        .With(StudyCommands.Name, Id, Page, Common.Figures).Asks(SaveReport, "study report pilot --out pilot.html");
 
     public static Command Export() => new Command("export", "Write a study's results as tidy CSV and JSON, or the whole study as BIDS")
         .With(StudyCommands.Name, Folder, AsBids, From).Does(Write, "study export pilot --out tables", "study export pilot --bids --out dataset");
@@ -39,9 +39,10 @@ internal static class StudyResultCommands
 
     private static async Task SaveReport(Call call, Connection lims)
     {
-        var page = lims.Studies.GetReport(new() { Study = call.Need(StudyCommands.Name), Id = call.Get(Id) ?? "" });
-        var path = await page.SaveTo(call.Get(Page) ?? "report-study.html", call.Cancel);
-        call.Output.Answer(new { Report = path }, path);
+        var request = new V1.StudyReportRequest { Study = call.Need(StudyCommands.Name), Id = call.Get(Id) ?? "" };
+        var path = await lims.Studies.GetReport(request).SaveTo(call.Get(Page) ?? "report-study.html", call.Cancel);
+        var figures = call.Get(Common.Figures) is { } zip ? await lims.Studies.GetFigures(request).SaveTo(zip, call.Cancel) : null;
+        call.Output.Answer(new { Report = path, Figures = figures }, path);
     }
 
     private static async Task Write(Call call)
@@ -96,6 +97,8 @@ internal static class StudyResultCommands
             output.Table(
                 ["ANOVA", "df", "F", FactorStudyReport.UncorrectedP], anova.Select(t => new[] { t.Term, $"{t.Df}, {t.ErrorDf}", $"{t.F:0.00}", Words.P(t.P) }));
         }
+        if (result.Dc is { } dc && dc.Gradients.Concat(dc.Seizures).ToList() is [_, ..] means)
+            output.Table(DcStudyReport.Heads("What", "Mean"), means.Select(DcStudyReport.Cells));
         if (result.Primary is { } primary)
         {
             if (primary.Tests.Count > 0) output.Table(PeopleSections.TestHeads, primary.Tests.Select(PeopleSections.Cells));

@@ -31,6 +31,9 @@ internal static class SubjectCommands
     private static readonly Option<string> Magnetic = new("--magnetic") { Description = "The room's field at mains frequency, such as \"0.1 mG\"" };
     private static readonly Option<string> Electric = new("--electric") { Description = "The same, such as \"1 V/m\"" };
     private static readonly Option<string> Geomagnetic = new("--geomagnetic") { Description = "Such as \"60 uT\"" };
+    private static readonly Option<string> Along = new("--along-field") { Description = "Its part along the applied field, such as \"36 uT\"" };
+    private static readonly Argument<string[]> Answers =
+        new("TRIAL=DIGITS") { Description = "As the subject said them, or - for none", Arity = ArgumentArity.OneOrMore };
     private static readonly Option<double?> Inclination = new("--inclination") { Description = "Of the geomagnetic field, in degrees below the horizontal" };
     private static readonly Option<string> Material = new("--material") { Description = "Such as Ag/AgCl or tin", Required = true };
     private static readonly Option<string> Gel = new("--gel") { Description = "The gel's name" };
@@ -54,8 +57,11 @@ internal static class SubjectCommands
             .Asks(Impedance, "subject impedance S1 --study pilot all=4 O1=6.5", "subject impedance S1 --study pilot --from-amplifier"),
         Of("interview", "Record the closing interview", Sensed, Guess, Remark)
             .Adds(Interview, "subject interview S1 --study pilot --sensed no --guess sham-first"),
-        Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Inclination).Adds(
+        Of("ambient", "Record the room's fields at the visit", Magnetic, Electric, Geomagnetic, Along, Inclination).Adds(
             Ambient, "subject ambient S1 --study pilot --magnetic \"0.1 mG\" --geomagnetic \"60 uT\" --inclination 68.4"),
+        Of("recall", "Record the answers of the digit-span task", Answers).Adds(
+            (call, lims) => lims.Laboratory.RecordRecallAsync(new() { Key = Key(call), Answers = { TypedOptions.Answers(call.Need(Answers)) } }),
+            "subject recall S1 --study pilot 1=385 2=7194 3=-"),
         Of("electrodes", "Record the visit's electrodes, gel and skin preparation", Material, Gel, Chloride, Skin)
             .Adds(Electrodes, "subject electrodes S1 --study pilot --material Ag/AgCl --chloride yes --skin punctured"),
         Of("note", "Add a note to the visit", Common.Text)
@@ -131,6 +137,7 @@ internal static class SubjectCommands
             Magnetic = call.Get(Magnetic) ?? "",
             Electric = call.Get(Electric) ?? "",
             Geomagnetic = call.Get(Geomagnetic) ?? "",
+            AlongField = call.Get(Along) ?? "",
         };
         if (call.Get(Inclination) is { } degrees) request.InclinationDegrees = degrees;
         return lims.Laboratory.RecordAmbientAsync(request);

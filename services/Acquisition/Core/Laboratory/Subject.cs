@@ -122,6 +122,20 @@ internal sealed class Subject(IReadOnlyList<TrailEvent> history)
     /// <summary>A phantom gives no consent and has no limits. Each run is a visit of its own.</summary>
     public IEnumerable<IEvent> AdmitPhantom(string session) => AtVisit(visit => new SessionAdmitted(session, visit, null), beforeSession: true);
 
+    public IEnumerable<IEvent> Recall(IReadOnlyDictionary<int, string> answers)
+    {
+        if (attendance.Admitted is null) throw new RefusedException($"The latest visit of subject {Id} has had no session.");
+        if (answers.Count == 0) throw new RefusedException("Give each answer with its trial's number, as in 1=385, or 2=- for none.");
+        var told = answers.OrderBy(answer => answer.Key).Select(answer => (answer.Key, answer.Value.Replace(" ", "")) switch
+        {
+            ( < 1 or > 30_000, _) => throw new RefusedException($"There is no trial {answer.Key}; they count from 1."),
+            (var trial, "-") => new Recall(trial, ""),
+            (var trial, { Length: >= 1 and <= 20 } digits) when digits.All(char.IsAsciiDigit) => new Recall(trial, digits),
+            _ => throw new RefusedException($"An answer is up to 20 digits, or - for none, not {Words.Quote(answer.Value)}."),
+        }).ToList();
+        return AtVisit(visit => new RecallRecorded(visit, told));
+    }
+
     public IEnumerable<IEvent> Interview(bool sensed, string? remark, OrderGuess? guess)
     {
         var possible = attendance.Admitted?.Guesses;

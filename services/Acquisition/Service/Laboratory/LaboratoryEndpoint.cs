@@ -124,6 +124,9 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Roste
         return Record(request.Key, context, subject => subject.Interview(request.Sensed, request.Remark, guess));
     }
 
+    public override Task<Added> RecordRecall(RecallRequest request, ServerCallContext context) =>
+        Record(request.Key, context, subject => subject.Recall(request.Answers));
+
     public override Task<Added> RecordElectrodes(ElectrodesRequest request, ServerCallContext context) =>
         Record(request.Key, context, subject => subject.AtOpenVisit(visit =>
         new ElectrodesRecorded(visit, Names.Check(request.Material, "The material"), Names.Text(request.Gel, "The gel"), request.GelHasChloride,
@@ -137,7 +140,11 @@ internal sealed class LaboratoryEndpoint(Registry registry, Eraser eraser, Roste
         static double? Read(string text, Quantity quantity) => text.OrNull() is null ? null : Level.Parse(text, quantity).Value;
         var readings = new AmbientMeasured(
             0, Read(request.Magnetic, Quantity.Magnetic), Read(request.Electric, Quantity.Electric), Read(request.Geomagnetic, Quantity.Magnetic),
-            request.HasInclinationDegrees ? request.InclinationDegrees : null);
+            request.HasInclinationDegrees ? request.InclinationDegrees : null)
+        {
+            AlongFieldMicrotesla = Read(request.AlongField, Quantity.Magnetic),
+        };
+        if (readings.AlongFieldMicrotesla > readings.GeomagneticMicrotesla) throw new RefusedException("A part of the field cannot exceed the whole.");
         if (readings == new AmbientMeasured(0, null, null, null, null)) throw new RefusedException("Give at least one reading.");
         if (readings.InclinationDegrees is not (null or (>= -90 and <= 90))) throw new RefusedException("The inclination must lie between -90 and 90 degrees.");
         return Record(request.Key, context, subject => subject.AtOpenVisit(visit => readings with { Visit = visit }));

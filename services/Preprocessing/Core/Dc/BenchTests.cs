@@ -15,7 +15,10 @@ internal sealed class BenchTests
 {
     private const int MostSamples = 50_000_000;
 
-    private static readonly string[] Parts = ["current+", "current-", "impedance", "calibration", "range+", "range-", "common-mode"];
+    private const double MostMegohms = 1e6;
+
+    private static readonly string[] Parts =
+        ["current+", "current-", "impedance", "calibration", "range+", "range-", "common-mode", "resistor", "range-resistor"];
 
     private readonly StoredChannel channel;
     private readonly List<Marker> markers;
@@ -91,6 +94,21 @@ internal sealed class BenchTests
                 limits.NoiseMicrovolts),
             Under("drift", Math.Abs(DriftPerHour), "µV/h", limits.DriftMicrovoltsPerHour),
             Figure("common-mode rejection", rejection, "dB", limits.RejectionDecibels, rejection > limits.RejectionDecibels),
+            .. limits.Input is { } input ? Input(input, Level("resistor"), Level("range-resistor"), Level("range+")) : [],
+        ];
+    }
+
+    /// <summary>The resistor and the input divide the test voltage, and the bias current flows through both side by side.</summary>
+    /// <param name="shorted">In mV, with the input shorted through the resistor.</param>
+    private BenchFigure[] Input(InputLimits limits, double? shorted, double? divided, double? whole)
+    {
+        var (series, share) = (limits.SeriesMegohms, whole > 0 ? (divided - shorted) / whole : null);
+        double? megohms = share is { } passed ? Math.Clamp(series * passed / Math.Max(1 - passed, 1e-12), 0, MostMegohms) : null;
+        var bias = shorted / series / Math.Clamp(share ?? 1, 1e-3, 1);
+        return
+        [
+            Figure("input resistance", megohms, "MΩ", limits.LeastMegohms, megohms >= limits.LeastMegohms),
+            Figure("bias current", bias, "nA", limits.BiasNanoamperes, Math.Abs(bias ?? 0) < limits.BiasNanoamperes),
         ];
     }
 

@@ -33,10 +33,12 @@ internal static class DcAnalysis
             .. recording.Seizures.Select(seizure => Lateralisation.Decide(recording, seizure, protocol.Lateralisation)),
             .. occipital.Count > 0 ? Transients.Find(recording, occipital, protocol.Transients) : [],
         ];
+        if (protocol.Shifts.Alpha is not null) found.AddRange([.. Repeats.Average(recording, [.. found.OfType<ShiftMeasured>()], protocol.Shifts, blobs)]);
+        if (protocol.Spectrum is not null && Spectrum.Measure(recording, protocol.Spectrum, blobs) is { } spectrum) found.Add(spectrum);
         found.AddRange([.. Warnings(protocol, recording, found, auxiliary is not null, occipital.Count > 0).Select(warning => new WarningRaised(warning))]);
         var storedContact = contact is null ? null : blobs.PutArray(contact);
         return [.. found,
-            new DcAnalyzed(traces.Rows, [.. Views(recording, traces, found, blobs)], storedContact, Summary(recording, found, occipital.Count > 0))];
+            new DcAnalyzed(traces.Rows, [.. Views(recording, traces, found, blobs)], storedContact, Summary(protocol, recording, found, occipital.Count > 0))];
     }
 
     private static IEnumerable<IEvent> Conditioning(DcRecording recording)
@@ -100,6 +102,11 @@ internal static class DcAnalysis
         if (found.OfType<SaturationMarked>().Select(run => run.Lead).Distinct().ToList() is [_, ..] saturated)
             yield return new(WarningKind.Saturation, $"{Words.List(saturated)} saturated; no event is measured in a lead while it is.");
         foreach (var warning in ContactWarnings(found, protocol.Contact.WindowSeconds)) yield return warning;
+        if (protocol.Conditioning.NameUnusedMarkers && recording.UnusedMarkers().ToList() is [_, ..] unused)
+        {
+            var labels = Words.List(unused.Select(same => $"{Words.Quote(same.Key)} ({same.Value})"), most: 20);
+            yield return new(WarningKind.UnusedMarkers, $"Nothing was measured at the markers {labels}; list a manoeuvre under shifts.markers.");
+        }
         if (found.OfType<EventSkipped>().ToList() is [var first, ..] skipped)
             yield return new(
                 WarningKind.EventSkipped, first.Sentence() + (skipped.Count > 1 ? $" Nor were {skipped.Count - 1} more; the report lists them." : ""));
@@ -135,18 +142,27 @@ internal static class DcAnalysis
                 transient is null ? "Ten seconds from the middle" : "Ten seconds around the first slow transient", middle - 5, middle + 5, blobs);
     }
 
-    private static string Summary(DcRecording recording, List<IEvent> found, bool soughtTransients)
+    private static string Summary(DcProtocol protocol, DcRecording recording, List<IEvent> found, bool soughtTransients)
     {
         var (leads, sides) = (found.OfType<LeadMeasured>().ToList(), found.OfType<SideDecided>().CountBy(side => side.Side).ToList());
         string?[] parts =
         [
-            Words.Count(found.OfType<ShiftMeasured>().Count(), "shift"),
+            Words.Count(found.OfType<ShiftMeasured>().Count(), protocol.Shifts.Alpha is null ? "shift" : "manoeuvre"),
             soughtTransients ? Words.Count(found.OfType<TransientFound>().Count(), "slow transient") : null,
             sides.Count == 0 ? null
                 : $"{Words.Count(sides.Sum(side => side.Value), "seizure")} ({string.Join(", ", sides.Select(side => $"{side.Key.Name()}: {side.Value}"))})",
         ];
         return $"In {Words.Count(leads.Count, "lead")} over {recording.Seconds / 60:0.#} min, "
             + $"offsets reach {leads.Max(lead => Math.Abs(lead.Offset)) / 1000:0.###} mV and drift "
-            + $"{leads.Max(lead => Math.Abs(lead.DriftPerHour)) / 1000:0.###} mV/h; {Words.List(parts.OfType<string>())} were measured.";
+            + $"{leads.Max(lead => Math.Abs(lead.DriftPerHour)) / 1000:0.###} mV/h; {Words.List(parts.OfType<string>())} were measured."
+            + OfTests([.. found.OfType<ShiftMeasured>().Select(shift => shift.Test).OfType<ShiftTest>()], protocol.Shifts.Alpha);
+    }
+
+    private static string OfTests(List<ShiftTest> tests, double? alpha)
+    {
+        var judged = tests.Count(test => test.Threshold is not null);
+        var found = $" {tests.Count(test => test.Found)} of {Words.Count(judged, "manoeuvre")} gave a shift, where chance gives up to {judged * alpha:0.##}.";
+        var unjudged = $" {Words.Count(tests.Count - judged, "manoeuvre")} could not be judged, with too little recording away from events.";
+        return (judged > 0 ? found : "") + (judged < tests.Count ? unjudged : "");
     }
 }

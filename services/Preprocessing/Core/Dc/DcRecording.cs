@@ -21,6 +21,7 @@ internal sealed class DcRecording
     private readonly DcProtocol protocol;
     private readonly List<Marker> markers;
     private readonly bool[] busy;
+    private readonly Lazy<double[][]> runningSums;
 
     public DcRecording(DcProtocol protocol, SignalSet signals, IReadOnlyList<string> names, IReadOnlyList<StoredChannel> channels, IBlobs blobs)
     {
@@ -46,6 +47,7 @@ internal sealed class DcRecording
         Slow = ReferenceWeights.Count == 0
             ? [.. Leads.Select(lead => lead.Slow)]
             : [.. Leads.Select(lead => reference.Select((common, i) => lead.Slow[i] - common).ToArray())];
+        runningSums = new(() => Array.ConvertAll(Slow, RunningSums));
     }
 
     public IReadOnlyList<string> Names { get; }
@@ -75,6 +77,22 @@ internal sealed class DcRecording
 
     public static double Mean(double[] slow, double from, double to) => Sums.Mean(slow.AsSpan(At(from), Math.Max(1, At(to) - At(from))));
 
+    /// <summary>The same for a lead, at once however long the stretch.</summary>
+    public double MeanOf(int lead, double from, double to)
+    {
+        var (sums, first) = (runningSums.Value[lead], At(from));
+        var end = Math.Min(Length, Math.Max(first + 1, At(to)));
+        return (sums[end] - sums[first]) / (end - first);
+    }
+
+    /// <summary>The labels of the markers that the protocol gives no meaning, each with its count.</summary>
+    public IEnumerable<KeyValuePair<string, int>> UnusedMarkers()
+    {
+        string[] known = [.. protocol.Conditioning.ResetMarkers, .. protocol.Shifts.Markers, .. protocol.Lateralisation.Markers];
+        var atBreaks = Gaps.Select(gap => gap.Time).ToHashSet();
+        return markers.Where(marker => !IsAmong(marker, known) && !atBreaks.Contains(marker.Time)).CountBy(marker => MarkerLabel.Bare(marker.Label));
+    }
+
     public int? IndexOf(string lead) =>
         LeadNames.TryFind([.. Leads.Select(joined => joined.Channel)], lead) is { } found ? Array.FindIndex(Leads, joined => joined.Channel == found) : null;
 
@@ -95,12 +113,25 @@ internal sealed class DcRecording
                 && !HasGap(start - before, start + after) && !leads.Any(lead => IsSaturated(lead, start - before, start + after)))];
     }
 
+    /// <summary>How many stretches of this reach the quiet places cover without overlap.</summary>
+    public static double Coverage(List<double> quiet, double reach) =>
+        quiet.Count == 0 ? 0 : 1 + (quiet.Zip(quiet.Skip(1), (a, b) => Math.Min(b - a, reach)).Sum() / reach);
+
+    private static double[] RunningSums(double[] slow)
+    {
+        var sums = new double[slow.Length + 1];
+        for (var i = 0; i < slow.Length; i++) sums[i + 1] = sums[i] + slow[i];
+        return sums;
+    }
+
+    private static bool IsAmong(Marker marker, IEnumerable<string> labels) =>
+        labels.Any(label => MarkerLabel.Matches(marker.Label, label) || MarkerLabel.Matches(MarkerLabel.Bare(marker.Label), label));
+
     private static void Mark(bool[] marks, double from, double to) =>
         marks.AsSpan(Math.Clamp(At(from), 0, marks.Length)..Math.Clamp(At(to), 0, marks.Length)).Fill(true);
 
     private List<Episode> Episodes(IReadOnlyList<string> labels, double usualSeconds) => [.. markers
-        .Where(marker => Math.Abs(marker.Time) < 1e7
-            && labels.Any(label => MarkerLabel.Matches(marker.Label, label) || MarkerLabel.Matches(MarkerLabel.Bare(marker.Label), label)))
+        .Where(marker => Math.Abs(marker.Time) < 1e7 && IsAmong(marker, labels))
         .Select(marker => new Episode(MarkerLabel.Bare(marker.Label), marker.Time, Gaps.StoredTime(marker.Time),
             marker.Duration is >= 1 and < 1e7 ? marker.Duration.Value : usualSeconds))];
 

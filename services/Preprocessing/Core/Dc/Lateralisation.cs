@@ -51,7 +51,31 @@ internal static class Lateralisation
         // A seizure's shift is negative, so a side that is larger but positive is no sign of one.
         var (side, larger, smaller) = Math.Abs(left) > Math.Abs(right) ? (Side.Left, left, right) : (Side.Right, right, left);
         var isClear = -larger - Math.Abs(smaller) > threshold;
-        return new SideDecided(seizure.Label, seizure.ClockTime, length, left, right, threshold, isClear ? side : Side.Undetermined);
+        var decided = new SideDecided(seizure.Label, seizure.ClockTime, length, left, right, threshold, isClear ? side : Side.Undetermined);
+        if (!isClear || !settings.TimeCourse) return decided;
+
+        double Level(double from, double to) =>
+            pairs.Average(pair => recording.MeanOf((side == Side.Left ? pair.Left : pair.Right)!.Value, start + from, start + to))
+            - recording.MeanOf(vertex, start + from, start + to);
+        return decided with { Course = Course(Level, baseline, length, larger, settings.NoiseRatio) };
+    }
+
+    /// <summary>The shift begins where it has reached a third of its size, to stay beyond that for some seconds.</summary>
+    /// <param name="level">The mean of the side's leads against the vertex, between two times after the marker.</param>
+    private static SeizureCourse? Course(Func<double, double, double> level, double baseline, double seconds, double size, double noiseRatio)
+    {
+        const double Step = 0.1, Width = 1, Stays = 3;
+        var zero = level(-baseline, 0);
+        double At(double time) => level(time - (Width / 2), time + (Width / 2)) - zero;
+        static List<double> Times(double from, double to) =>
+            [.. Enumerable.Range(0, Math.Max(0, (int)((to - from) / Step))).Select(index => from + (index * Step))];
+
+        var times = Times(0, seconds - Stays - Width);
+        var onset = times.FindIndex(time => Times(time, time + Stays).TrueForAll(later => At(later) < size / 3));
+        if (onset < 0) return null;
+        var noise = Sums.Rms([.. Times((Width / 2) - baseline, -Width / 2).Select(At)]);
+        var peak = times[..(onset + 1)].MaxBy(At);
+        return At(peak) > noiseRatio * noise ? new(times[onset], At(peak), peak) : new(times[onset], null, null);
     }
 
     /// <summary>Overlapping places tell little, so together they must cover the measure several times.</summary>

@@ -2,6 +2,7 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Signals;
+using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using static Lims.Preprocessing.Core.Dc.DcRecording;
 
@@ -41,8 +42,7 @@ internal static class Shifts
         var width = Math.Min(settings.PeakSeconds, seconds / 3);
         double Shift(int lead, double onset, double delay) =>
             Mean(recording.Slow[lead], onset + delay, onset + delay + width) - Mean(recording.Slow[lead], onset - baseline, onset);
-        var delay = Enumerable.Range(0, 41).Select(step => (seconds - width) * step / 40)
-            .MaxBy(candidate => leads.Sum(lead => Math.Abs(Shift(lead, start, candidate))));
+        var delay = Delays(seconds - width).MaxBy(candidate => leads.Sum(lead => Math.Abs(Shift(lead, start, candidate))));
 
         double? Noise(int lead) => recording.QuietStarts(baseline, delay + width, lead) is { Count: >= FewestQuietPlaces } quiet
             ? Sums.Rms([.. quiet.Select(onset => Shift(lead, onset, delay))])
@@ -51,8 +51,33 @@ internal static class Shifts
         double? WithAuxiliary(int lead) => auxiliary is null ? null : Correlate(recording.Slow[lead], auxiliary.Slow, start - baseline, end);
         var shifts = leads.ConvertAll(lead => new LeadShift(recording.Names[lead], Shift(lead, start, delay), Noise(lead), WithAuxiliary(lead)));
         return new ShiftMeasured(
-            episode.Label, episode.ClockTime, seconds, delay + (width / 2), shifts, Steepest(shifts, settings.HeadRadiusCm), auxiliary?.Channel.Info.Name);
+            episode.Label, episode.ClockTime, seconds, delay + (width / 2), shifts, Steepest(shifts, settings.HeadRadiusCm), auxiliary?.Channel.Info.Name)
+        {
+            Test = settings.Alpha is { } alpha ? Test(alpha) : null,
+        };
+
+        ShiftTest Test(double alpha)
+        {
+            var quiet = recording.QuietStarts(baseline, seconds, [.. leads]);
+            var places = (int)Coverage(quiet, baseline + seconds);
+            if (places < 2) return new(null, Found: false);
+
+            // The drift was fitted on those places, which flatters them and adds its own error to the event.
+            var noise = Sums.Rms([.. quiet.Select(Chosen)]) * Math.Sqrt((places + 1.0) / (places - 1));
+            var threshold = noise * StudentT.InvCDF(0, 1, places - 1, 1 - (alpha / 2));
+            return new(threshold, shifts.Max(shift => Math.Abs(shift.Amplitude)) > threshold);
+        }
+
+        // What the same choice of latency and lead would give at another moment.
+        double Chosen(double onset)
+        {
+            var levels = leads.ConvertAll(lead => recording.MeanOf(lead, onset - baseline, onset));
+            IEnumerable<double> Sizes(double from) => leads.Zip(levels, (lead, level) => Math.Abs(recording.MeanOf(lead, from, from + width) - level));
+            return Sizes(onset + Delays(seconds - width).MaxBy(candidate => Sizes(onset + candidate).Sum())).Max();
+        }
     }
+
+    private static IEnumerable<double> Delays(double longest) => Enumerable.Range(0, 41).Select(step => longest * step / 40);
 
     // On means of 5 s, which span a breath.
     private static double? Correlate(double[] lead, double[] auxiliary, double from, double to)

@@ -50,7 +50,10 @@ internal static class ErpAveraging
 
         var averages = new Tensor(leads.Count, length);
         for (var lead = 0; lead < leads.Count; lead++) Average(epochs[lead], selection.Kept, averages.Row(lead));
-        var averaged = new ErpAveraged(request.Plan, selection.Kept, blobs.PutArray(averages));
+        var averaged = new ErpAveraged(request.Plan, selection.Kept, blobs.PutArray(averages))
+        {
+            Errors = selection.Kept.Count > 1 ? blobs.PutArray(Errors(epochs, selection.Kept, averages)) : null,
+        };
 
         var clean = shifted.Select((trial, index) => (Number: block.Trials.Count + index + 1, Trial: trial))
             .Where(one => Reject(one.Number, one.Trial) is null)
@@ -64,6 +67,22 @@ internal static class ErpAveraging
     public static void Average(Tensor epochs, IReadOnlyList<int> numbers, Span<double> mean)
     {
         foreach (var number in numbers) Add(epochs.Row(number - 1), 1.0 / numbers.Count, mean);
+    }
+
+    private static Tensor Errors(Tensor[] epochs, List<int> numbers, Tensor averages)
+    {
+        var errors = new Tensor([.. averages.Shape]);
+        for (var lead = 0; lead < errors.Rows; lead++)
+        {
+            Span<double> error = errors.Row(lead), mean = averages.Row(lead);
+            foreach (var number in numbers)
+            {
+                var epoch = epochs[lead].Row(number - 1);
+                for (var i = 0; i < error.Length; i++) error[i] += (epoch[i] - mean[i]) * (epoch[i] - mean[i]);
+            }
+            foreach (ref var squares in error) squares = Math.Sqrt(squares / (numbers.Count - 1) / numbers.Count);
+        }
+        return errors;
     }
 
     /// <summary>One channel's epochs, each less its mean before the marker: [trial, sample].</summary>

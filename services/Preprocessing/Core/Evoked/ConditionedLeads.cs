@@ -102,6 +102,24 @@ internal sealed class ConditionedLeads
         });
     }
 
+    /// <summary>[lead, stretch, trial].</summary>
+    /// <param name="stretches">Each as [from, to], in seconds after the marker.</param>
+    public Tensor Rms(IReadOnlyList<Trial> trials, params double[][] stretches)
+    {
+        var (rms, rateHz) = (new Tensor(leads.Length, stretches.Length, trials.Count), protocol.Conditioning.RateHz);
+        for (var row = 0; row < rms.Rows; row++)
+        {
+            var (lead, stretch) = Math.DivRem(row, stretches.Length);
+            var (signal, length) = (leads[lead].Signal, Sampling.Nearest(stretches[stretch][1] - stretches[stretch][0], rateHz));
+            foreach (var (index, trial) in trials.Index())
+            {
+                var first = Math.Clamp(Sampling.Nearest(trial.StoredTime + stretches[stretch][0], rateHz), 0, signal.Length - length);
+                rms.Row(lead, stretch)[index] = Sums.Rms(signal.AsSpan(first, length));
+            }
+        }
+        return rms;
+    }
+
     /// <summary>One array [band, lead, trial, epoch, sample] for each list of trials.</summary>
     public Tensor[] CutEpochs(IReadOnlyList<IReadOnlyList<Trial>> blocks)
     {

@@ -55,7 +55,12 @@ internal static class EpochPreparation
 
         var epochs = leads.CutEpochs([.. kept.Select(block => block.Trials)]);
         var prepared = AllCores.Map(
-            kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, blobs.PutArray(epochs[i]), kept[i].Artifacts));
+            kept.Count, i => new PreparedBlock(kept[i].Block.Label, kept[i].Block.Kind, kept[i].Numbers, blobs.PutArray(epochs[i]), kept[i].Artifacts)
+            {
+                SteadyRms = protocol.Linear is { SteadySeconds: { } on, SteadyControlSeconds: { } off }
+                    ? blobs.PutArray(leads.Rms(kept[i].Trials, on, off))
+                    : null,
+            });
         yield return new EpochsPrepared(plan, prepared, [.. alpha.Where(lead => lead.Removed).Select(lead => lead.Lead)]);
     }
 

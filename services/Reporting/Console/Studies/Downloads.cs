@@ -17,6 +17,7 @@ internal static class Downloads
     {
         app.MapGet("/study/tables", Tables).Like(Rights.Audit);
         app.MapGet("/study/figures", Figures).Like(Rights.StudyReport);
+        app.MapGet("/results/{id}/figures.zip", FiguresOfOne).Like(Rights.Results);
         app.MapGet("/study/bids", Dataset).Like(Rights.Audit);
     }
 
@@ -36,12 +37,20 @@ internal static class Downloads
         await StudyTables.Write(log.ResponseStream.ReadAllAsync(cancel).Select(e => Json.Read<TrailEvent>(e.Json)), SaveEntries, folder);
     });
 
-    private static Task<IResult> Figures(Visitor visitor, StudyResults results) => Zipped("figures", async folder =>
+    private static Task<IResult> Figures(Visitor visitor) =>
+        Relayed(visitor, visitor.Studies().GetFigures(new() { Study = visitor.Field("study") }, cancellationToken: visitor.Cancel));
+
+    private static Task<IResult> FiguresOfOne(Visitor visitor, string id) =>
+        Relayed(visitor, new V1.Results.ResultsClient(visitor.To(Services.Reporting)).GetFigures(new() { Id = id }, cancellationToken: visitor.Cancel));
+
+    private static async Task<IResult> Relayed(Visitor visitor, AsyncServerStreamingCall<V1.Bytes> download)
     {
-        var figures = await results.WithReport(visitor.Field("study"), id: null, report => report.Render().Figures, visitor.Cancel);
-        if (figures.Count == 0) throw new RefusedException("The study's results have no figure yet.");
-        foreach (var (index, figure) in figures.Index()) await File.WriteAllTextAsync(Path.Combine(folder, figure.FileName(index + 1)), await figure.Drawing);
-    });
+        var zip = ScratchFile.Create();
+        visitor.Context.Response.RegisterForDisposeAsync(zip);
+        await download.CopyTo(zip, visitor.Cancel);
+        zip.Position = 0;
+        return Results.File(zip, "application/zip", "figures.zip");
+    }
 
     private static Task<IResult> Dataset(Visitor visitor) => Zipped("bids", async folder =>
     {

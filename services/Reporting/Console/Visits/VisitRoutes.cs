@@ -36,7 +36,7 @@ internal static class VisitRoutes
         (string Path, Func<Visitor, Task<IResult>> Record)[] steps =
         [
             ("fields", Answer), ("electrodes", Electrodes), ("ambient", Ambient), ("impedances", TypedImpedances), ("amplifier", MeasuredImpedances),
-            ("start", Start), ("interview", Interview), ("note", Note), ("close", Close),
+            ("start", Start), ("interview", Interview), ("recall", Recall), ("note", Note), ("close", Close),
         ];
         foreach (var (path, record) in steps)
             app.MapPost($"/visit/{path}", (Visitor visitor, Ledger ledger) => InShownVisit(visitor, ledger, record)).Like(Rights.Laboratory);
@@ -113,6 +113,12 @@ internal static class VisitRoutes
         Skin = visitor.Field("skin"),
     }));
 
+    private static Task<IResult> Recall(Visitor visitor)
+    {
+        var answers = TypedOptions.Answers(visitor.Field("answers").Split([' ', ',', '\r', '\n'], StringSplitOptions.RemoveEmptyEntries));
+        return visitor.Then(visitor.Laboratory().RecordRecallAsync(new() { Key = visitor.Key(), Answers = { answers } }));
+    }
+
     private static Task<IResult> Ambient(Visitor visitor)
     {
         var request = new V1.AmbientRequest
@@ -121,6 +127,7 @@ internal static class VisitRoutes
             Magnetic = visitor.Field("magnetic"),
             Electric = visitor.Field("electric"),
             Geomagnetic = visitor.Field("geomagnetic"),
+            AlongField = visitor.Field("along-field"),
         };
         if (visitor.Number("inclination") is { } degrees) request.InclinationDegrees = degrees;
         return visitor.Then(visitor.Laboratory().RecordAmbientAsync(request));

@@ -26,7 +26,7 @@ public sealed record Act(string Time, string Actor, string Sentence, About About
             typeof(NoteAdded), typeof(VisitClosed), typeof(AdverseEventRecorded), typeof(AdverseEventReviewed)),
         .. NamesOf(
             typeof(SessionPaused), typeof(SessionResumed), typeof(SessionEnded), typeof(ManoeuvreMarked), typeof(OffsetsReset), typeof(AllocationRevealed),
-            typeof(SessionAdmitted)),
+            typeof(SessionAdmitted), typeof(RecallRecorded)),
     ];
 
     internal static bool IsOne(TrailEvent e) => !e.Actor.StartsWith(Services.ActorOf(""), StringComparison.Ordinal);

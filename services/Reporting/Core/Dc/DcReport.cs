@@ -18,7 +18,7 @@ internal static class DcReport
         var figures = blobs is null ? null : new DcFigures(found, analysed, protocol, blobs, history.Recording.Signals);
         Html Place(Func<DcFigures, Figures.Figure> draw) => figures is null ? Html.Empty : page.Place(draw(figures));
         Html Shift(ShiftMeasured shift, int index) => Html.Of($"""
-            <p>{shift.Sentence()} {(shift.Gradient is { } g ? $"It falls most steeply from {g.From} to {g.To}, by {g.MicrovoltsPerCm:0.0} µV/cm." : "")}
+            <p>{shift.Sentence()} {Steepest(shift)}
             {Flagged(shift, found.Contact)}</p>
             {(index < MostMaps && shift.Leads.Any(lead => Scalp.Place(lead.Lead) is not null) ? Place(f => f.Map(shift)) : Html.Empty)}
             <details><summary>Each lead</summary>{EachLead(shift)}</details>
@@ -35,13 +35,32 @@ internal static class DcReport
             {(analysed.Contact is { } powers ? Place(f => f.Contact(powers)) : Html.Of($"<p>The recording is shorter than the monitor's window.</p>"))}
             {Sentences(found.Contact)}
             {Section("Shifts", found.Shifts.Select(Shift))}
+            {Section("Repeated manoeuvres",
+                history.Own.All<ManoeuvresAveraged>().Select(one => Place(f => f.Repeats(one)))
+                    .Concat(found.Averages.Where(mean => mean.Repeats > 1).Select(Means)))}
             {Section("Seizures", found.Seizures.Select(seizure => Html.Of($"<p>{seizure.Sentence()}</p>")))}
             {Section("Slow transients", found.Transients.Count == 0 ? [] : [TransientTable(found.Transients)])}
+            {Section("Spectrum", found.Spectrum is { } spectrum ? [Place(f => f.Spectrum(spectrum)), Powers(found, protocol.Spectrum!.BandHz)] : [])}
             {Section("Events that were not measured", found.Skipped.Count == 0 ? [] : [Sentences(found.Skipped)])}
             <h2>Methods</h2>
             <p>{string.Join(' ', Methods(protocol, [.. found.Channels.Select(lead => LeadNames.Site(lead.Name))]))}</p>
             """);
     }
+
+    private static string Steepest(ShiftMeasured shift) => shift is { Gradient: { } steepest, Test: null or { Found: true } }
+        ? $"It falls most steeply from {steepest.From} to {steepest.To}, by {steepest.MicrovoltsPerCm:0.0} µV/cm."
+        : "";
+
+    private static Html Means(ManoeuvreMean mean) => Html.Of($"""
+        <details><summary>The mean of {mean.Repeats} repeats of {mean.Marker}, at each lead</summary>
+        {Html.Table(["Lead", "Shift (µV)"], mean.Leads.Zip(mean.Microvolts, (lead, size) => new[] { lead, $"{size:0.0}" }))}</details>
+        """);
+
+    private static Html Powers(DcResult found, double[] band) => Html.Of($"""
+        <details><summary>Each lead</summary>
+        {Html.Table(["Lead", $"Power at {band[0]}–{band[1]} Hz (µV²)"],
+            found.Channels.Zip(found.Spectrum!.Powers, (lead, power) => new[] { lead.Name, $"{power:#,0.0}" }))}</details>
+        """);
 
     private static string Flagged(ShiftMeasured shift, IEnumerable<ContactFlagged> flags) =>
         flags.Where(flag => flag.From < shift.Time + shift.Seconds && shift.Time < flag.To).Select(flag => flag.Lead).Distinct().ToList() is [_, ..] leads
@@ -74,12 +93,18 @@ internal static class DcReport
         yield return $"The reference was {protocol.Conditioning.Reference ?? "the recording's own"}.";
         yield return $"A shift is the mean over up to {shifts.PeakSeconds} s, where the leads together shift most, "
             + $"less the mean of up to {shifts.BaselineSeconds} s before the event.";
+        if (shifts.Alpha is { } alpha)
+        {
+            yield return "The same choice of latency and lead was made away from events. A shift counted where it passed the rms of those, "
+                + $"times Student's t at {alpha} for the number of such stretches that fit without overlap.";
+        }
         if (sides.Left.Zip(sides.Right).Where(pair => Has(pair.First) && Has(pair.Second)).ToList() is [_, ..] pairs)
         {
             yield return $"Seizures were measured at {Words.List(pairs.Select(pair => $"{pair.First}/{pair.Second}"))} "
                 + $"against {sides.Vertex}, unless saturated.";
             yield return $"A side was named where its shift was negative, and larger than the other's by over {sides.LeastDifferenceMicrovolts} µV "
                 + $"and {sides.NoiseRatio} times the noise, which is the rms of the same measure away from events.";
+            if (sides.TimeCourse) yield return "Its onset is where means of 1 s passed a third of the shift, to stay there for 3 s.";
         }
         if (transients.Leads.Any(Has))
         {

@@ -15,6 +15,9 @@ internal sealed record EffectResult(
     double LatencyMs,
     double DurationMs)
 {
+    /// <summary>Its rise and its fall apart; null in the analyses of release 1.0.</summary>
+    public IReadOnlyList<EffectInterval>? Intervals { get; init; }
+
     public Condition Condition => new(Measure, BandStop);
 }
 
@@ -115,7 +118,10 @@ internal sealed record BlockResult(
             join test in decisions.OfType<LeadTested>()
                 on (effect.Comparison, effect.Condition, effect.Lead) equals (test.Comparison, test.Condition, test.Lead)
             select new EffectResult(
-                effect.Lead, effect.Condition.Measure, effect.Condition.BandStopHz, test.Points, effect.MagnitudePercent, effect.LatencyMs, effect.DurationMs);
+                effect.Lead, effect.Condition.Measure, effect.Condition.BandStopHz, test.Points, effect.MagnitudePercent, effect.LatencyMs, effect.DurationMs)
+            {
+                Intervals = effect.Intervals,
+            };
         return new(
             cascade.RuleMet, cascade.Tests, [.. effects], permutation.P, permutation.RuleChanceRate, permutation.Mass, points.Scores,
             permutation.Seed, null, null, null, decisions.OfType<VoltageCompared>().Single(e => e.Comparison == comparison).P);

@@ -13,14 +13,17 @@ namespace Lims.Reporting.Core.Evoked;
 /// <summary>The figures of a recurrence analysis.</summary>
 internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol protocol, IBlobs blobs)
 {
-    private const double SmallestP = 1e-4;
-    private const double ColumnWidth = 470;
+    private const double ColumnWidth = 470, MeansHeight = 125, PHeight = 100;
 
     private readonly List<PointsTested> tested = [.. history.Own.All<PointsTested>()];
     private readonly List<LeadTested> effects = [.. history.Own.All<LeadTested>().Where(test => test.Passed)];
     private readonly Dictionary<BlobRef, Tensor> loaded = [];
+    private readonly IReadOnlyList<BlockSeries> series = history.Own.Latest<RecurrenceComputed>()!.Blocks;
 
     private bool Simulated => history.Recording.Signals.Simulated;
+
+    private string HowToRead => "The bands are two standard errors to either side. Below each pair is p(t) of the paired test, uncorrected and cut off "
+        + $"at 0.0001; the dotted line is {protocol.Rule.Alpha}.";
 
     private double EpochMs => 1000 * protocol.Epochs.LengthSeconds;
 
@@ -35,58 +38,37 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         foreach (var (row, (lead, condition)) in rows.Index())
         {
             var (c, l) = (protocol.Rule.Conditions.ToList().IndexOf(condition), protocol.Leads.ToList().IndexOf(lead));
-            List<DataPoint> Points(PointsTested test, Curve curve) => Series(test.Curves, c, l, curve, protocol.Recurrence.EarliestPoint);
-            var (from, to) = Plots.Around(columns.SelectMany(test => Points(test, Curve.Stimulus).Concat(Points(test, Curve.Control))).Select(p => p.Y));
+            var drawn = columns.ConvertAll(
+                test => Trace(test.Comparison, test.Curves, BlockOf(test.Comparison).Series, c, l, protocol.Recurrence.EarliestPoint));
             foreach (var (column, test) in columns.Index())
             {
                 var title =
                     $"{lead}, {test.Comparison.Block}, {condition}: {Words.Count(test.Scores[c][l], "point")}{(protocol.Rule.InARow ? " in a row" : "")}";
-                var means = Plots.New(title, bottom: 4)
-                    .With(AxisPosition.Bottom, null, new LinearAxis { Minimum = 0, Maximum = EpochMs, IsAxisVisible = false })
-                    .Y($"%{condition.Measure}", from, to).Shade(Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint))
-                    .Line(Points(test, Curve.Control), Plots.Blue, "control", dashed: true)
-                    .Line(Points(test, Curve.Stimulus), Plots.Vermilion, field.Stimulus.Name());
-                var last = row == rows.Count - 1;
-                var p = Plots.New(bottom: last ? 42 : 22).X(last ? $"Time after {field.Stimulus.Name()} (ms)" : null, 0, EpochMs)
-                    .With(AxisPosition.Left, "p", new LogarithmicAxis { Minimum = SmallestP / 1.5, Maximum = 1.2, MajorStep = 10, LabelFormatter = Decade })
-                    .Shade(Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint)).Level(protocol.Rule.Alpha)
-                    .Line(Points(test, Curve.P).Select(point => new DataPoint(point.X, Math.Max(point.Y, SmallestP))), OxyColors.Black, thickness: 1);
-                panels.Add((row == 0 ? means.Key() : means, new OxyRect(column * ColumnWidth, row * 205, ColumnWidth, 120)));
-                panels.Add((p, new OxyRect(column * ColumnWidth, (row * 205) + 120, ColumnWidth, last ? 103 : 83)));
+                var shaded = (Ms(protocol.Rule.FirstPoint), Ms(protocol.Rule.LastPoint));
+                var plots = Pair(title, $"%{condition.Measure}", drawn[column], RangeOf(drawn), shaded, field.Stimulus);
+                panels.AddRange(Stacked(plots, column, ColumnWidth, row));
             }
         }
+
         return new(
             $"Recurrence after {field}",
             $"Means over {Words.List(columns.Select(test => $"{test.Trials} trials of {test.Comparison.Block}"))}. "
             + "A lead is shown in the first condition in which it gave "
-            + $"an effect, or else in the first one. Below each pair is p(t) of the paired test, cut off at {SmallestP:0.0000}; the dotted line is "
-            + $"{protocol.Rule.Alpha}. The shaded points are the tested ones.",
+            + $"an effect, or else in the first one. {HowToRead} The shaded points are the tested ones.",
             Figure.Draw(panels, Simulated));
     }
 
     public Figure TimeAverage(VoltageCompared compared)
     {
-        var first = protocol.Rule.FirstPoint - protocol.Recurrence.EarliestPoint;
-        var last = first + protocol.Rule.Points + protocol.Recurrence.SamplesPerPoint - 2;
-        List<DataPoint> Points(int lead, Curve curve) => Series(compared.Averages, 0, lead, curve, 0);
-        var (from, to) =
-            Plots.Around(protocol.Leads.SelectMany((_, lead) => Points(lead, Curve.Stimulus).Concat(Points(lead, Curve.Control))).Select(p => p.Y));
-        var plots = protocol.Leads.Select((name, lead) =>
-        {
-            var significant = Points(lead, Curve.P)[first..(last + 1)].Where(p => p.Y < protocol.Rule.Alpha)
-                .Select(p => new DataPoint(p.X, from + ((to - from) * 0.025)));
-            var plot = Plots.New(name).X($"Time after {compared.Comparison.Stimulus.Name()} (ms)", 0, EpochMs).Y("Voltage (µV)", from, to)
-                .Shade(Ms(first), Ms(last))
-                .Line(Points(lead, Curve.Control), Plots.Blue, "control", dashed: true, 1.1)
-                .Line(Points(lead, Curve.Stimulus), Plots.Vermilion, compared.Comparison.Stimulus.Name(), thickness: 1.1)
-                .Dots(significant, OxyColors.Black, 1.2, shape: MarkerType.Square);
-            return lead == 0 ? plot.Key() : plot;
-        });
+        var (comparison, stretch) = (compared.Comparison, protocol.VoltageTested);
+        var epochs = BlockOf(comparison).Block.Epochs;
+        List<Drawn> drawn = [.. protocol.Leads.Select((_, lead) => Trace(comparison, compared.Averages, epochs, 0, lead, firstPoint: 0))];
+        var (range, shaded) = (RangeOf(drawn), (Ms(stretch.Start.Value), Ms(stretch.End.Value - 1)));
+        var panels = protocol.Leads.SelectMany((name, lead) =>
+            Stacked(Pair(name, "Voltage (µV)", drawn[lead], range, shaded, comparison.Stimulus), lead % 3, 2 * ColumnWidth / 3, lead / 3));
         return new(
-            $"Time average after {compared.Comparison}",
-            $"The conditioned voltage, averaged over trials. The shaded samples fed the tested points; "
-            + $"black marks are those with p < {protocol.Rule.Alpha}, uncorrected.",
-            Figure.Grid([.. plots], 3, 2 * ColumnWidth / 3, 190, Simulated));
+            $"Time average after {comparison}", $"The conditioned voltage, averaged over trials. {HowToRead} The shaded samples are the tested ones.",
+            Figure.Draw([.. panels], Simulated));
     }
 
     /// <summary>The first clean trial of a field block, at the lead with the highest score.</summary>
@@ -124,13 +106,62 @@ internal sealed class EvokedFigures(AnalysisHistory history, EvokedProtocol prot
         }
     }
 
-    private static string Decade(double p) => Math.Round(Math.Log10(p)) % 2 == 0 ? p.ToString("0.####") : "";
+    private static (double From, double To) RangeOf(List<Drawn> all) =>
+        Plots.Around(all.SelectMany(one => new[] { one.Stimulus, one.Control }).SelectMany(mean => mean.Low.Concat(mean.High)).Select(point => point.Y));
+
+    private static (PlotModel, OxyRect)[] Stacked((PlotModel Means, PlotModel P) plots, int column, double width, int row)
+    {
+        var top = row * (MeansHeight + PHeight + 24);
+        return [(plots.Means, new(column * width, top, width, MeansHeight)), (plots.P, new(column * width, top + MeansHeight, width, PHeight + 20))];
+    }
+
+    private (PlotModel Means, PlotModel P) Pair(
+        string title, string unit, Drawn drawn, (double From, double To) range, (double From, double To) shaded, Epoch stimulus)
+    {
+        var means = Plots.New(title, left: 76, bottom: 4)
+            .With(AxisPosition.Bottom, null, new LinearAxis { Minimum = 0, Maximum = EpochMs, IsAxisVisible = false })
+            .Y(unit, range.From, range.To).Shade(shaded.From, shaded.To)
+            .Band(drawn.Control.Low, drawn.Control.High, Plots.Blue).Named("control")
+            .Band(drawn.Stimulus.Low, drawn.Stimulus.High, Plots.Vermilion).Named(stimulus.Name())
+            .Line(drawn.Control.Middle, Plots.Blue, "control", dashed: true, 1.1)
+            .Line(drawn.Stimulus.Middle, Plots.Vermilion, stimulus.Name(), thickness: 1.1);
+        var p = Plots.New(left: 76).X($"Time after {stimulus.Name()} (ms)", 0, EpochMs).Shade(shaded.From, shaded.To).PValues(drawn.P, protocol.Rule.Alpha);
+        return (means, p);
+    }
 
     private double Ms(double samples) => 1000 * samples / protocol.Conditioning.RateHz;
 
-    private List<DataPoint> Series(BlobRef blob, int condition, int lead, Curve curve, int firstPoint)
+    private BlockSeries BlockOf(Comparison comparison) => series.Single(block => block.Block.Label == comparison.Block);
+
+    private Tensor Load(BlobRef blob) => loaded.TryGetValue(blob, out var known) ? known : loaded[blob] = blobs.ReadArray(blob);
+
+    /// <param name="trials">The array [condition, lead, trial, epoch, point] that the curves are the means of.</param>
+    private Drawn Trace(Comparison comparison, BlobRef curves, BlobRef trials, int condition, int lead, int firstPoint)
     {
-        if (!loaded.TryGetValue(blob, out var curves)) loaded[blob] = curves = blobs.ReadArray(blob);
-        return [.. curves.Row(condition, lead, (int)curve).ToArray().Select((value, i) => new DataPoint(Ms(firstPoint + i), value))];
+        var (means, each) = (Load(curves), Load(trials));
+        List<DataPoint> Points(Curve curve, Func<int, double> offset) =>
+            [.. means.Row(condition, lead, (int)curve).ToArray().Select((value, i) => new DataPoint(Ms(firstPoint + i), value + offset(i)))];
+
+        Mean MeanOf(Curve curve, int epoch)
+        {
+            var (mean, count) = (means.Row(condition, lead, (int)curve).ToArray(), each.Shape[2]);
+            var squares = new double[mean.Length];
+            for (var trial = 0; trial < count; trial++)
+            {
+                var row = each.Row(condition, lead, trial, epoch);
+                for (var i = 0; i < squares.Length; i++) squares[i] += (row[i] - mean[i]) * (row[i] - mean[i]);
+            }
+            double Reach(int i) => 2 * Math.Sqrt(squares[i] / (count - 1) / count);
+            // A band needs far fewer points than its line.
+            List<DataPoint> Edge(int side) => [.. Points(curve, i => side * Reach(i)).Where((_, i) => i % 3 == 0)];
+            return new(Edge(-1), Points(curve, _ => 0), Edge(1));
+        }
+
+        var stimulus = protocol.Epochs.All.ToList().IndexOf(comparison.Stimulus);
+        return new(MeanOf(Curve.Stimulus, stimulus), MeanOf(Curve.Control, each.Shape[3] - 1), Points(Curve.P, _ => 0));
     }
+
+    private sealed record Mean(List<DataPoint> Low, List<DataPoint> Middle, List<DataPoint> High);
+
+    private sealed record Drawn(Mean Stimulus, Mean Control, List<DataPoint> P);
 }

@@ -45,6 +45,7 @@ internal static class EvokedReport
         List<Figure> recurrence = figures is null
             ? []
             : [.. shown.Select(compared => figures.Curves(compared.Comparison, sham)), figures.RecurrencePlot(result.Blocks[0].Label)];
+        var ofRms = history.Evoked.Linear?.RmsSeconds is [var from, var to] ? $"each epoch's {from}–{to} s" : "each epoch";
         var averages = figures is null ? [] : shown.ConvertAll(figures.TimeAverage);
 
         return Html.Of($"""
@@ -55,12 +56,14 @@ internal static class EvokedReport
             {tables.Cascade()}
             <p class="note">{CascadeRow.Legend}{history.Own.All<AlphaMeasured>().Select(alpha => Html.Of($" {alpha.Sentence()}"))}</p>
             {tables.Effects()}
+            {(figures is not null && EffectBars.Of(history) is { } bars ? page.Place(bars) : Html.Empty)}
             <h2>Recurrence</h2>
             {recurrence.Select(page.Place)}
             <h2>The linear comparison</h2>
-            <p class="note">The same permutation test on the voltage itself, and each epoch's rms in µV (stimulus / control) with a paired test.
+            <p class="note">The same permutation test on the voltage itself, and the rms of {ofRms} in µV (stimulus / control) with a paired test.
             This describes a response and is no part of the verdict.</p>
             {tables.Linear()}
+            {tables.SteadyState()}
             {averages.Select(page.Place)}
             """);
     }

@@ -4,6 +4,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
+using Lims.Reporting.Core.Studies;
 
 namespace Lims.Reporting.Core.Evoked;
 
@@ -28,12 +29,25 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         Comparisons.Select(c =>
             (object[])[c.Block.Label, c.Stimulus, .. CascadeRow.Cells(protocol, [.. c.Result.Effects.Select(e => (e.Lead, e.Condition))]), c.Result.Tests]));
 
+    /// <summary>An effect that both rises and falls has a row for each.</summary>
     public Html Effects() => !Comparisons.Any(c => c.Result.Effects.Count > 0) ? Html.Empty : Html.Table(
         ["Block", "Stimulus", "Lead", "Condition", "Points", "Magnitude (%)", "Latency (ms)", "Duration (ms)"],
-        Comparisons.SelectMany(c => c.Result.Effects.Select(e => new object[]
+        from effect in history.Own.All<EffectMeasured>()
+        from part in StudyEntries.EffectOf(effect).Apart.Index()
+        let points = effect.Intervals?[part.Index].Points ?? PointsOf(effect)
+        select new object[]
         {
-            c.Block.Label, c.Stimulus, e.Lead, e.Condition, e.Points, $"{e.MagnitudePercent:+0.0;−0.0}", $"{e.LatencyMs:0}", $"{e.DurationMs:0}",
-        })));
+            effect.Comparison.Block, effect.Comparison.Stimulus.Name(), effect.Lead, effect.Condition, points,
+            $"{part.Item.MagnitudePercent:+0.0;−0.0}", $"{part.Item.LatencyMs:0}", $"{part.Item.DurationMs:0}",
+        });
+
+    public Html SteadyState() => protocol.Linear is not { SteadySeconds: { } on, SteadyControlSeconds: { } off } ? Html.Empty : Html.Of($"""
+        <p class="note">The steady state: the rms at {on[0]}–{on[1]} s after the marker against that at {off[0]}–{off[1]} s. No p is corrected.</p>
+        {Html.Table(["Block", .. protocol.Leads.Select(lead => $"{lead} rms")], history.Own.All<SteadyStateCompared>().Select(steady => (object[])
+        [
+            steady.Block, .. steady.Leads.Select(l => Html.Of($"{l.RmsFieldMicrovolts:0.0} / {l.RmsControlMicrovolts:0.0}<br>p = {Words.P(l.P)}")),
+        ]))}
+        """);
 
     public Html Linear() => Html.Table(
         ["Block", "Stimulus", "Calibrated p", .. protocol.Leads.Select(lead => $"{lead} rms")],
@@ -47,6 +61,9 @@ internal sealed class EvokedTables(AnalysisHistory history, EvokedProtocol proto
         {ArtifactTable()}
         <p class="note">In µV. The last three are the larger of onset and offset, beyond what the control epoch shows.</p>
         """);
+
+    private int PointsOf(EffectMeasured effect) =>
+        history.Own.All<LeadTested>().Single(test => (test.Comparison, test.Condition, test.Lead) == (effect.Comparison, effect.Condition, effect.Lead)).Points;
 
     private object[] IfAlone(params object[] cells) => protocol.Verdict is null ? cells : [];
 

@@ -13,7 +13,7 @@ internal sealed record FieldMap(string Title, string Across, double HalfWidthCm,
     public IReadOnlyList<IReadOnlyList<(double X, double Y)>> Outlines { get; init; } = [];
 
     public static string Draw(IReadOnlyList<FieldMap> maps, double from, double to, string unit) =>
-        Figure.Grid([.. maps.Select(map => map.Plot(from, to, unit))], maps.Count, 500, 415, simulated: false).GetAwaiter().GetResult();
+        Figure.Grid([.. maps.Select(map => map.Plot(from, to, unit))], maps.Count, 500, 415, simulated: false).Svg.GetAwaiter().GetResult();
 
     private PlotModel Plot(double from, double to, string unit)
     {

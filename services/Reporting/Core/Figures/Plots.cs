@@ -84,6 +84,57 @@ internal static class Plots
         return plot;
     }
 
+    /// <summary>Upright strokes, such as error bars.</summary>
+    public static PlotModel Spans(this PlotModel plot, IEnumerable<(double X, double Low, double High)> spans, OxyColor colour) =>
+        plot.Line(spans.SelectMany(span => new DataPoint[] { new(span.X, span.Low), new(span.X, span.High), DataPoint.Undefined }), colour).Named("interval");
+
+    public static PlotModel Bars(this PlotModel plot, IEnumerable<DataPoint> tops, double width, OxyColor colour, string name)
+    {
+        var bars = new RectangleBarSeries { Title = name, FillColor = colour, StrokeThickness = 0, LabelFormatString = null };
+        foreach (var top in tops) bars.Items.Add(new(top.X - (width / 2), 0, top.X + (width / 2), top.Y));
+        plot.Series.Add(bars);
+        return plot;
+    }
+
+    /// <summary>p(t) on an axis of decades, with the threshold dotted.</summary>
+    public static PlotModel PValues(this PlotModel plot, IEnumerable<DataPoint> points, double alpha)
+    {
+        const int Decades = 4;
+        var axis = new LinearAxis { Minimum = -Decades - 0.15, Maximum = 0.1, MajorStep = 1, LabelFormatter = log => $"{Math.Pow(10, log):0.####}" };
+        var logs = points.Select(point => new DataPoint(point.X, Math.Max(-Decades, Math.Log10(point.Y))));
+        return plot.With(AxisPosition.Left, "p", axis).Level(Math.Log10(alpha)).Line(logs, OxyColors.Black, thickness: 1).Named("p", log => Math.Pow(10, log));
+    }
+
+    /// <summary>Names the series that was added last, for the figure's data.</summary>
+    /// <param name="trueValue">Undoes a scaling that was made for the drawing.</param>
+    public static PlotModel Named(this PlotModel plot, string name, Func<double, double>? trueValue = null)
+    {
+        plot.Series[^1].Tag = new SeriesMeaning(name, trueValue);
+        return plot;
+    }
+
+    public static PlotModel Moment(this PlotModel plot, double x)
+    {
+        plot.Annotations.Add(new LineAnnotation { Type = LineAnnotationType.Vertical, X = x, Color = Grey, LineStyle = LineStyle.Dash });
+        return plot;
+    }
+
+    public static PlotModel Label(this PlotModel plot, string text, double x, double y, HorizontalAlignment side = HorizontalAlignment.Left)
+    {
+        plot.Annotations.Add(new TextAnnotation
+        {
+            Text = text,
+            TextPosition = new(x, y),
+            TextHorizontalAlignment = side,
+            TextVerticalAlignment = VerticalAlignment.Middle,
+            FontSize = 10,
+            StrokeThickness = 0,
+            Padding = new(2, 0, 2, 0),
+            ClipByXAxis = false,
+        });
+        return plot;
+    }
+
     public static PlotModel Shade(this PlotModel plot, double from, double to)
     {
         plot.Annotations.Add(
@@ -97,26 +148,11 @@ internal static class Plots
         return plot;
     }
 
-    public static PlotModel Key(this PlotModel plot, LegendPosition position = LegendPosition.TopRight)
-    {
-        plot.Legends.Add(new Legend
-        {
-            LegendPosition = position,
-            LegendOrientation = LegendOrientation.Horizontal,
-            LegendFontSize = 10,
-            LegendMargin = 0,
-            LegendPadding = 0,
-            LegendSymbolLength = 18,
-            LegendItemSpacing = 14,
-        });
-        return plot;
-    }
-
-    /// <summary>A range that holds all values, with room above for a key.</summary>
+    /// <summary>A range that holds all values, with a margin.</summary>
     public static (double From, double To) Around(IEnumerable<double> values)
     {
         var all = values.ToList();
         var span = all.Max() > all.Min() ? all.Max() - all.Min() : 1;
-        return (all.Min() - (0.06 * span), all.Max() + (0.2 * span));
+        return (all.Min() - (0.06 * span), all.Max() + (0.08 * span));
     }
 }

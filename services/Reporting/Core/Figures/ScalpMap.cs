@@ -16,6 +16,11 @@ internal static class ScalpMap
 
     public static OxyPalette Diverging { get; } = OxyPalette.Interpolate(33, OxyColor.FromRgb(70, 150, 210), OxyColors.White, OxyColor.FromRgb(235, 125, 50));
 
+    /// <summary>The leads' indices in rows from front to back, each from left to right. Those without a place come last.</summary>
+    public static IEnumerable<int[]> Rows(IReadOnlyList<string> leads, int mostInRow) => leads.Index()
+        .GroupBy(lead => Scalp.Row(lead.Item) ?? int.MaxValue).OrderBy(row => row.Key)
+        .SelectMany(row => row.OrderBy(lead => Scalp.Place(lead.Item)?.X).Select(lead => lead.Index).Chunk(mostInRow));
+
     public static PlotModel Of(string title, IEnumerable<(string Lead, double Value)> values, double from, double to, OxyPalette palette, string unit)
     {
         var plot = Plots.New(title, left: 4, bottom: 4);
@@ -36,7 +41,7 @@ internal static class ScalpMap
         });
         plot.Line(
             Enumerable.Range(0, 121).Select(i => new DataPoint(Math.Sin(Math.Tau * i / 120), Math.Cos(Math.Tau * i / 120))), OxyColors.Black, thickness: 1)
-            .Line([new(-0.12, 0.993), new(0, 1.13), new(0.12, 0.993)], OxyColors.Black, thickness: 1);
+            .Named("").Line([new(-0.12, 0.993), new(0, 1.13), new(0.12, 0.993)], OxyColors.Black, thickness: 1).Named("");
         var discs = new ScatterSeries { MarkerType = MarkerType.Circle, MarkerSize = 10.5, MarkerStroke = Plots.Grey, MarkerStrokeThickness = 0.6 };
         foreach (var (lead, value) in values)
         {
@@ -46,6 +51,7 @@ internal static class ScalpMap
                 new TextAnnotation
                 {
                     Text = lead,
+                    Tag = new ColouredValue(lead, place.X, place.Y, value),
                     TextPosition = new(place.X, place.Y),
                     FontSize = 8.5,
                     StrokeThickness = 0,
@@ -53,6 +59,6 @@ internal static class ScalpMap
                 });
         }
         plot.Series.Add(discs);
-        return plot;
+        return plot.Named("");
     }
 }

@@ -50,7 +50,8 @@ internal sealed class ReportPage
         <title>{title}</title><style>{Html.Resource("report.css")}</style></head>
         <body><main><h1>{title}</h1><p class="about">{about}</p>
         {body}
-        <p class="note">For research only; this is no diagnosis. Each figure is an SVG file: save it from the browser's context menu.</p>
+        <p class="note">For research only; this is no diagnosis.
+        Add <code>--figures FILE.zip</code> to the report's command for every figure as SVG, with its data.</p>
         </main></body></html>
         """), figures);
 }

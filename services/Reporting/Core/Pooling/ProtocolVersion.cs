@@ -26,10 +26,7 @@ internal sealed record ProtocolVersion(FrozenProtocol Frozen, bool IsExact)
         var named = done.Find(a => a.Protocol.Equals(wanted, StringComparison.OrdinalIgnoreCase));
         var exact = wanted.Length >= ShortestHash ? done.Find(a => a.ProtocolHash.StartsWith(wanted, StringComparison.Ordinal)) : null;
         var found = named ?? exact ?? throw new RefusedException($"Choose with --protocol: {Words.List(names, "or")}.");
-        var version = new ProtocolVersion(facts.Protocols[found.ProtocolHash], IsExact: named is null);
-        return version.Settings is EvokedProtocol or ErpProtocol
-            ? version
-            : throw new RefusedException($"Protocol {found.Protocol} has no results for a whole study; `lims study export` gives its tables.");
+        return new(facts.Protocols[found.ProtocolHash], IsExact: named is null);
     }
 
     /// <summary>Why an analysis does not fit into the same tables, or null.</summary>
@@ -52,10 +49,15 @@ internal sealed record ProtocolVersion(FrozenProtocol Frozen, bool IsExact)
         (EvokedProtocol a, EvokedProtocol b) => a.Verdict is null == b.Verdict is null && a.Rule.Conditions.SequenceEqual(b.Rule.Conditions)
             && a.Rule.EffectsNeeded == b.Rule.EffectsNeeded && a.Permutation.Alpha == b.Permutation.Alpha,
         (ErpProtocol a, ErpProtocol b) => Scale(a) == Scale(b),
+        (DcProtocol a, DcProtocol b) => Measures(a) == Measures(b),
         _ => false,
     };
 
     private static (double, double, double, double, double, CointegrationSettings) Scale(ErpProtocol protocol) => (
         protocol.Average.RateHz, protocol.Average.FromSeconds, protocol.Average.ToSeconds, protocol.Average.BandPassHz[0], protocol.Average.BandPassHz[1],
         protocol.Cointegration with { Checks = null });
+
+    /// <summary>Versions that only know other markers measure alike.</summary>
+    private static string Measures(DcProtocol protocol) => Json.Write(
+        new object?[] { protocol.Conditioning.Reference, protocol.Shifts with { Markers = [] }, protocol.Lateralisation with { Markers = [] } });
 }

@@ -41,6 +41,8 @@ internal sealed record AnalysisResult(
 
     public DcResult? Dc { get; init; }
 
+    public DigitSpanScore? DigitSpan { get; init; }
+
     public string? Session { get; init; }
 
     public bool PostHoc { get; init; }
@@ -87,6 +89,7 @@ internal sealed record AnalysisResult(
                 ? CointegrationResult.From([.. own.Select(e => e.Payload())])
                 : null,
             Dc = state == AnalysisState.Done && history.End!.Is<DcAnalyzed>() ? DcResult.From(own) : null,
+            DigitSpan = DigitSpanScore.Of(history),
             Session = history.About.Session,
             PostHoc = standing.PostHoc,
             AnalysesOfRecording = standing.Analyses,

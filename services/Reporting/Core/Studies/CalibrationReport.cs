@@ -77,6 +77,6 @@ internal static class CalibrationReport
                 .Line(size.SelectMany(power => new[] { At(power, power.Verdict.Low), At(power, power.Verdict.High), DataPoint.Undefined }), colour,
                     thickness: 0.8);
         }
-        return plot.Key(OxyPlot.Legends.LegendPosition.TopLeft);
+        return plot;
     }
 }

@@ -16,7 +16,7 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
 
     public Html Body() => Study.Groups.Count == 0 ? Reliability() : Html.Of($"""
         {Reliability()}{Paired()}{Groups()}{page.Place(Means())}{Anova()}{Comparisons()}{Manova()}{ByLead()}{AcrossLeads()}
-        {(leads.Any(lead => Scalp.Place(lead) is not null) ? page.Place(Maps()) : Html.Empty)}
+        {(leads.Any(lead => Scalp.Place(lead) is not null) ? Html.Of($"{page.Place(Maps())}{page.Place(Pooled())}") : Html.Empty)}
         """);
 
     private static string Signed(double value) => $"{value:+0.000;−0.000;0.000}";
@@ -80,7 +80,7 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
                 .Dots(sex.Select(group => At(group, 0)), colour, 4, sex.Key, shape);
         }
         return new("Group means", "Mean and standard error, by exposure and sex.",
-            Figure.Grid([plot.Key(OxyPlot.Legends.LegendPosition.TopLeft)], 1, 470, 300, result.Simulated));
+            Figure.Grid([plot], 1, 470, 300, result.Simulated));
     }
 
     private Figure Maps()
@@ -92,5 +92,19 @@ internal sealed class FactorStudyReport(ReportPage page, IReadOnlyList<string> l
                 ScalpMap.Of(exposure.Key, exposure.Select(lead => (lead.Lead, lead.Mean)), Math.Min(from, to - 0.1), to, ScalpMap.Sequential, "Mean factor"));
         return new("Mean factors on the scalp", "By exposure, on one scale; the nose is up.",
             Figure.Grid([.. maps], 3, ScalpMap.Width, ScalpMap.Height, result.Simulated));
+    }
+
+    private Figure Pooled()
+    {
+        const double Cut = 0.075;
+        var recordings = Study.Groups.GroupBy(group => group.Exposure).ToDictionary(same => same.Key, same => same.Sum(group => group.Recordings));
+        var means = Study.LeadMeans.GroupBy(lead => lead.Lead)
+            .Select(same => (same.Key, Mean: same.Sum(lead => lead.Mean * recordings[lead.Exposure]) / same.Sum(lead => recordings[lead.Exposure]))).ToList();
+        var map = ScalpMap.Of("All recordings", means, 0, 2 * Cut, new(ScalpMap.Diverging.Colors[6], ScalpMap.Diverging.Colors[^4]), "Mean factor");
+        var above = means.Where(lead => lead.Mean > Cut).Select(lead => lead.Key).ToList();
+        return new(
+            "The pooled factors, cut at 7.5%",
+            $"Over all exposures, the mean factor is above the paper's cut at {(above.Count == 0 ? "no lead" : Words.List(above, most: 256))}.",
+            Figure.Grid([map], 1, ScalpMap.Width, ScalpMap.Height, result.Simulated));
     }
 }

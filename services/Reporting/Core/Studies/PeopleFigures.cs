@@ -54,7 +54,7 @@ internal static class PeopleFigures
         var width = Math.Clamp(200 + (130 * strengths.Count), 380, 940);
         return new(
             "The gain by strength", "The field's score less the sham's: the mean over people, with its uncorrected 95% interval.",
-            Figure.Grid([plot.Key()], 1, width, 280, simulated));
+            Figure.Grid([plot], 1, width, 280, simulated));
     }
 
     // Of thousands, a line that another would cover is not drawn.

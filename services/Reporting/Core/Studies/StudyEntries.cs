@@ -2,6 +2,7 @@ using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
+using Lims.Reporting.Core.Dc;
 using Lims.Reporting.Core.Results;
 
 namespace Lims.Reporting.Core.Studies;
@@ -20,6 +21,7 @@ internal static class StudyEntries
         {
             Exposure = factors is null ? null : Exposure(history),
             Factors = factors,
+            Dc = history.End!.Is<DcAnalyzed>() ? DcResult.From(history.Own).Entry(history.Recording.Condition) : null,
             Detail = DetailOf(history, decisions),
         };
     }
@@ -69,14 +71,36 @@ internal static class StudyEntries
         var chanceRate = decisions.OfType<PermutationTested>().SingleOrDefault(e => e.Comparison == comparison)?.RuleChanceRate ?? 0;
         var onSham = decisions.OfType<ShamTestsRepeated>().Where(e => e.Comparison == comparison).ToList();
         var effects = decisions.OfType<EffectMeasured>().Where(e => e.Comparison == comparison)
-            .Select(e => new StudyEffect(e.Lead, e.Condition, e.MagnitudePercent, e.LatencyMs, e.DurationMs));
+            .Select(EffectOf);
         return new(
             comparison, Strength(history, comparison.Block), decisions.OfType<CascadeEnded>().Any(e => e.Comparison == comparison && e.RuleMet),
             chanceRate, finding.P, [.. decisions.OfType<LeadTested>().Where(e => e.Comparison == comparison).Select(e => e.Lead)],
             [.. effects], onSham.Sum(e => e.Tests), onSham.Sum(e => e.Passes))
         {
             Outcome = finding.Outcome,
+            Linear = LinearOf(decisions, comparison),
         };
+    }
+
+    public static StudyEffect EffectOf(EffectMeasured effect)
+    {
+        var whole = new StudyEffect(effect.Lead, effect.Condition, effect.MagnitudePercent, effect.LatencyMs, effect.DurationMs);
+        if (effect.Intervals is not [_, _] both) return whole;
+        var padding = effect.DurationMs - (both.Max(part => part.ToMs) - both.Min(part => part.FromMs));
+        StudyEffect Of(EffectInterval part) =>
+            new(effect.Lead, effect.Condition, part.MagnitudePercent, (part.FromMs + part.ToMs) / 2, part.ToMs - part.FromMs + padding);
+        return whole with { Parts = [.. both.Select(Of)] };
+    }
+
+    private static LinearTests? LinearOf(List<IEvent?> decisions, Comparison comparison)
+    {
+        var compared = decisions.OfType<VoltageCompared>().Where(e => e.Comparison.Stimulus == comparison.Stimulus).ToList();
+        if (compared.Find(e => e.Comparison == comparison) is not { } field) return null;
+        var needed = decisions.OfType<LeadTested>().First().PointsNeeded;
+        var shams = decisions.OfType<BlockFound>().Where(block => block.Kind == BlockKind.Sham).Select(block => block.Block);
+        var onSham = compared.Where(e => shams.Contains(e.Comparison.Block)).SelectMany(e => e.Leads).ToList();
+        bool Passes(LinearLead lead) => lead.SignificantSamples >= needed;
+        return new([.. field.Leads.Where(Passes).Select(lead => lead.Lead)], onSham.Count, onSham.Count(Passes));
     }
 
     /// <summary>One spelling for one level or frequency, so that 900MHz and 900 mhz are one group.</summary>

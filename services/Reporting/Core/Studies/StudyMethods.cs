@@ -13,7 +13,7 @@ internal static class StudyMethods
         <p>{(plan is null ? Unplanned : Planned(plan))}
         A later retraction, exclusion or analysis enters only the second result. Withdrawal of consent removes a person from both.
         Recordings that share samples count once, and simulated ones are not pooled with real ones.</p>
-        <p>{protocol switch { EvokedProtocol { Verdict: not null } evoked => OverPeople(evoked), ErpProtocol erp => Paired(erp), _ => Counted }}</p>
+        <p>{Test(protocol)}</p>
         """);
 
     private static Html Unplanned => Html.Of($"The primary result takes the first analysis of each recording that did not fail.");
@@ -22,6 +22,20 @@ internal static class StudyMethods
         A person responded if any of their field blocks was significant by the calibrated recurrence test, after Holm's correction within the person.
         The number of responders was set against the binomial distribution of false alarms.
         """);
+
+    private static Html Described => Html.Of($"""
+        A person's repeats of a manoeuvre were averaged, whether or not each passed its own test, and then the people. Intervals are Student's.
+        A gradient is the shift at the vertex less that at a temporal lead, over their distance on a spherical head.
+        The known side of a seizure is the one that its marker or its recording's condition names.
+        """);
+
+    private static Html Test(Protocol protocol) => protocol switch
+    {
+        EvokedProtocol { Verdict: not null } evoked => OverPeople(evoked),
+        ErpProtocol erp => Paired(erp),
+        DcProtocol => Described,
+        _ => Counted,
+    };
 
     private static Html Planned(StudyPlan plan) => Html.Of($"""
         The primary result takes the first {plan.People} people to have {Words.Count(plan.Visits, "usable recording")} analysed as planned.

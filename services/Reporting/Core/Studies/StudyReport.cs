@@ -35,9 +35,12 @@ internal sealed record StudyReport(
         var protocol = Request.Protocol.Settings();
         var ofPrimary = (conduct?.Plan?.Plan.Protocol ?? conduct?.Protocol ?? Request.Protocol).Settings();
         var people = conduct is null ? Html.Empty : new PeopleSections(page, result, Request).Body();
-        var body = protocol is EvokedProtocol evoked
-            ? new EvokedStudyReport(page, evoked, result).Body()
-            : new FactorStudyReport(page, protocol.Leads, result).Body();
+        var body = protocol switch
+        {
+            EvokedProtocol evoked => new EvokedStudyReport(page, evoked, result).Body(),
+            DcProtocol => new DcStudyReport(page, result.Dc!, result.Simulated).Body(),
+            _ => new FactorStudyReport(page, protocol.Leads, result).Body(),
+        };
         return page.Finish($"Study {result.Study}", $"{protocol.Name}: {protocol.Title}", Html.Of($"""
             {Banners().Select(ReportPage.Banner)}
             <p class="verdict">{result.Summary}</p>

@@ -23,6 +23,8 @@ internal sealed record StudyResult(
 
     public BlindCheck? Blind { get; init; }
 
+    public DcStudy? Dc { get; init; }
+
     /// <summary>As they stand when the results are asked for. They are no part of the sealed results.</summary>
     public IReadOnlyList<AdverseEventSummary> AdverseEvents { get; init; } = [];
 
@@ -37,6 +39,7 @@ internal sealed record StudyResult(
         Plan = request.Conduct?.Plan,
         Primary = found.Primary,
         Second = found.Second,
+        Dc = found.Dc,
         Flow = request.Conduct?.Flow,
         Disclosures = request.Conduct?.Disclosures,
         Blind = request.Conduct?.Blind,

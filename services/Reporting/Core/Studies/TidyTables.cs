@@ -68,6 +68,14 @@ internal sealed class TidyTables : IDisposable
             foreach (var effect in found.Effects)
                 yield return ("effects", Row(key, comparison, new { BandStopLowHz = effect.BandStop?[0], BandStopHighHz = effect.BandStop?[1] }, effect));
         }
+        foreach (var (effect, interval) in history.Own.All<EffectMeasured>().SelectMany(effect => effect.Intervals ?? [], (effect, one) => (effect, one)))
+        {
+            var where = new { effect.Comparison.Block, Epoch = effect.Comparison.Stimulus, effect.Lead, Condition = $"{effect.Condition}" };
+            yield return ("effect-intervals", Row(key, where, interval));
+        }
+        foreach (var (steady, lead) in history.Own.All<SteadyStateCompared>().SelectMany(steady => steady.Leads, (steady, lead) => (steady, lead)))
+            yield return ("steady-state", Row(key, steady, lead));
+        foreach (var trial in result.DigitSpan?.Trials ?? []) yield return ("digit-span", Row(key, trial));
         foreach (var (index, lead) in (result.Cointegration?.Leads ?? []).Index())
             yield return ("factors",
                 Row(key, new { visit.Exposure, Lead = lead, Order = result.Cointegration!.Orders[index], Factor = result.Cointegration.Factors[index] }));
@@ -75,8 +83,8 @@ internal sealed class TidyTables : IDisposable
         if (result.Dc is not { } dc) yield break;
         foreach (var lead in dc.Channels) yield return ("dc-leads", Row(key, lead));
         foreach (var (shift, lead) in dc.Shifts.SelectMany(shift => shift.Leads.Select(lead => (shift, lead))))
-            yield return ("dc-shifts", Row(key, shift, lead));
-        foreach (var seizure in dc.Seizures) yield return ("dc-seizures", Row(key, seizure));
+            yield return ("dc-shifts", Row(key, shift, shift.Test, lead));
+        foreach (var seizure in dc.Seizures) yield return ("dc-seizures", Row(key, seizure, seizure.Course));
         foreach (var transient in dc.Transients) yield return ("dc-transients", Row(key, transient));
     }
 
@@ -94,6 +102,9 @@ internal sealed class TidyTables : IDisposable
             ("study-groups", factors?.Groups), ("study-anova", factors?.Anova.Concat(factors.ByLead)), ("study-comparisons", factors?.Comparisons),
             ("study-manova", factors?.Manova), ("study-repeated-measures", [factors?.AcrossLeads]), ("study-paired", factors?.Paired),
             ("study-lead-means", factors?.LeadMeans), ("study-disclosures", result.Disclosures), ("study-flow", result.Flow),
+            ("study-timing", evoked?.TimingByStrength), ("study-magnitudes", evoked?.Magnitudes), ("study-linear", evoked?.Linear?.FamilyWise),
+            ("study-dc-shifts", result.Dc?.Shifts), ("study-dc-gradients", result.Dc?.Gradients), ("study-dc-seizures", result.Dc?.Seizures),
+            ("study-dc-sides", [result.Dc?.Sides]),
             ("study-results", named.Select(one => Row(new { one.Result }, one.Found, one.Found!.Responders))),
             ("study-tests", named.SelectMany(one => one.Found!.Tests.Select(test => Row(new { one.Result }, test)))),
         ];

@@ -76,9 +76,10 @@ internal sealed class VerdictFigures(AnalysisHistory history, EvokedProtocol pro
             foreach (var (index, block) in averages.Index().Reverse())
             {
                 var colour = index == 0 ? Plots.Vermilion : Plots.Blue;
-                plot.Band(Curve(block, lead, -2), Curve(block, lead, 2), colour).Line(Curve(block, lead, 0), colour, pair[index].Block, dashed: index > 0, 1.1);
+                plot.Band(Curve(block, lead, -2), Curve(block, lead, 2), colour).Named(pair[index].Block)
+                    .Line(Curve(block, lead, 0), colour, pair[index].Block, dashed: index > 0, 1.1);
             }
-            return lead == 0 ? plot.Key() : plot;
+            return plot;
         });
         return new(
             $"The average after {pair[0]}",
@@ -165,6 +166,7 @@ internal sealed class VerdictFigures(AnalysisHistory history, EvokedProtocol pro
                 MinimumY = row - 0.5,
                 MaximumY = row + 0.5,
                 Fill = palette.Colors[(int)((changes[index] + limit) / (2 * limit) * palette.Colors.Count)],
+                Tag = new ColouredValue("change in size (%)", 1000 * atom.CentreSeconds, atom.Hz, changes[index]),
                 Stroke = OxyColors.LightGray,
                 StrokeThickness = 0.5,
             });

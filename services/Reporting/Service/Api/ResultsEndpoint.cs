@@ -2,6 +2,8 @@ using Grpc.Core;
 using Lims.Contracts;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Rpc;
+using Lims.Reporting.Core.Figures;
+using Lims.Reporting.Core.Pages;
 using Lims.Reporting.Core.Results;
 using Lims.Reporting.Ledgers;
 using Lims.V1;
@@ -43,11 +45,19 @@ internal sealed class ResultsEndpoint(Ledger ledger, BlobStore blobs, TimeProvid
         }
     }
 
-    public override async Task GetReport(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
+    public override async Task GetReport(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context) =>
+        await responseStream.WriteAsMade((await ReportOf(request.Id, context.CancellationToken)).WriteTo, context.CancellationToken);
+
+    public override async Task GetFigures(ResultRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
     {
-        var history = await ledger.Analysis(request.Id, context.CancellationToken);
-        var report = AnalysisReport.Render(history, blobs.Of(history.About.Recording!), await ledger.Phantoms(history, context.CancellationToken));
-        await responseStream.WriteAsMade(report.WriteTo, context.CancellationToken);
+        var report = await ReportOf(request.Id, context.CancellationToken);
+        await responseStream.WriteAsMade(zip => Figure.WriteZip(report.Figures, zip), context.CancellationToken);
+    }
+
+    private async Task<Report> ReportOf(string id, CancellationToken cancel)
+    {
+        var history = await ledger.Analysis(id, cancel);
+        return AnalysisReport.Render(history, blobs.Of(history.About.Recording!), await ledger.Phantoms(history, cancel));
     }
 
     private static Result ToMessage(AnalysisResult result)

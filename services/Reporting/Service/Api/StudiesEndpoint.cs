@@ -8,6 +8,7 @@ using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.Reporting.Core.Audit;
+using Lims.Reporting.Core.Figures;
 using Lims.Reporting.Core.Pooling;
 using Lims.Reporting.Core.Rows;
 using Lims.Reporting.Ledgers;
@@ -42,6 +43,12 @@ internal sealed class StudiesEndpoint(
     {
         await using var page = await results.ReportPage(request.Study, request.Id.OrNull(), context.CancellationToken);
         await responseStream.WritePieces(page, data => new Bytes { Data = data }, context.CancellationToken);
+    }
+
+    public override async Task GetFigures(StudyReportRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)
+    {
+        var figures = await results.WithReport(request.Study, request.Id.OrNull(), report => report.Render().Figures, context.CancellationToken);
+        await responseStream.WriteAsMade(zip => Figure.WriteZip(figures, zip), context.CancellationToken);
     }
 
     public override async Task GetEntries(EntriesRequest request, IServerStreamWriter<Bytes> responseStream, ServerCallContext context)

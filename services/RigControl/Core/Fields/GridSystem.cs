@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Lims.RigControl.Core.Fields;
 
 /// <summary>
@@ -16,6 +18,7 @@ internal sealed class GridSystem(Grid grid)
     /// <summary>By axis, the conductance from each node to the next.</summary>
     public double[][] Links { get; } = [new double[grid.Count], new double[grid.Count], new double[grid.Count]];
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Solve(double[] sources, Action<double> progress)
     {
         var (pivots, residual) = (InversePivots(), (double[])sources.Clone());
@@ -39,6 +42,7 @@ internal sealed class GridSystem(Grid grid)
         throw new InvalidOperationException("The field's solution did not converge.");
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static double Dot(double[] a, double[] b)
     {
         var sum = 0.0;
@@ -64,6 +68,7 @@ internal sealed class GridSystem(Grid grid)
         return inverse;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Multiply(double[] v, double[] result)
     {
         var (x, y, z, diagonal, row, plane) = (Links[0], Links[1], Links[2], Diagonal, grid.Strides[1], grid.Strides[2]);
@@ -74,6 +79,7 @@ internal sealed class GridSystem(Grid grid)
         }
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Precondition(double[] pivots, double[] residual, double[] v)
     {
         var (x, y, z, row, plane) = (Links[0], Links[1], Links[2], grid.Strides[1], grid.Strides[2]);

@@ -53,6 +53,7 @@ internal static class Routes
         ["lims.v1.Results/WatchResult"] = [Operator, Analyst, Auditor, RigControl],
         ["lims.v1.Studies/Analyze"] = [Analyst],
         ["lims.v1.Studies/GetReport"] = [Analyst, Auditor],
+        ["lims.v1.Studies/GetFigures"] = [Analyst, Auditor],
         ["lims.v1.Studies/GetEntries"] = [Analyst, Auditor],
         ["lims.v1.Audit"] = [Analyst, Auditor],
         ["lims.v1.Audit/Rebuild"] = [Admin],

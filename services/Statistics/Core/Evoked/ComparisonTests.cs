@@ -4,6 +4,7 @@ using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Signals;
 using Lims.Statistics.Core.Families;
+using MathNet.Numerics.Statistics;
 
 namespace Lims.Statistics.Core.Evoked;
 
@@ -47,7 +48,7 @@ internal sealed class ComparisonTests
         var cascade = new Cascade(Rule, protocol.Leads);
         var steps = cascade.Run(comparison, scores).ToList();
         foreach (var step in steps) yield return step;
-        foreach (var effect in steps.OfType<LeadTested>().Where(test => test.Passed)) yield return Measure(effect, curves);
+        foreach (var effect in steps.OfType<LeadTested>().Where(test => test.Passed)) yield return Measure(effect, curves, series);
         yield return new PermutationTested(
             comparison, seed, outcomes.Flips, outcomes.Masses[0], outcomes.AtLeastAsLarge, outcomes.P, cascade.ChanceRate(outcomes));
     }
@@ -56,8 +57,8 @@ internal sealed class ComparisonTests
     {
         var outcomes = tests.OnVoltage(epochs, stimulus);
         var bridged = Sampling.Covering(protocol.Conditioning.BridgeSeconds, protocol.Conditioning.RateHz);
-        double[] Rms(int lead, int epoch) => [.. Enumerable.Range(0, trials).Select(trial => Sums.Rms(epochs.Row(0, lead, trial, epoch)[bridged..]))];
-
+        var stretch = protocol.Linear?.RmsSeconds is { } seconds ? LinearSettings.SamplesOf(seconds, protocol.Conditioning.RateHz) : bridged..;
+        double[] Rms(int lead, int epoch) => [.. Enumerable.Range(0, trials).Select(trial => Sums.Rms(epochs.Row(0, lead, trial, epoch)[stretch]))];
         var leads = protocol.Leads.Select((name, lead) =>
         {
             var (after, control) = (Rms(lead, stimulus), Rms(lead, epochs.Shape[3] - 1));
@@ -66,7 +67,14 @@ internal sealed class ComparisonTests
         return new(comparison, outcomes.Masses[0], outcomes.P, [.. leads], blobs.PutArray(Curves.Of(epochs, conditions: 1, stimulus, tests)));
     }
 
-    private EffectMeasured Measure(LeadTested effect, Tensor curves)
+    /// <param name="rms">[lead, during the stimulus or after it, trial].</param>
+    public SteadyStateCompared OnSteadyState(Tensor rms) => new(comparison.Block, [.. protocol.Leads.Select((name, lead) =>
+    {
+        var (during, after) = (rms.Row(lead, 0).ToArray(), rms.Row(lead, 1).ToArray());
+        return new SteadyLead(name, during.Average(), after.Average(), tests.P([.. during.Zip(after, (a, b) => a - b)]));
+    })]);
+
+    private EffectMeasured Measure(LeadTested effect, Tensor curves, Tensor series)
     {
         var (condition, lead) = (Rule.Conditions.ToList().IndexOf(effect.Condition), protocol.Leads.ToList().IndexOf(effect.Lead));
         double At(Curve curve, int point) => curves.Row(condition, lead, (int)curve)[tests.FirstTested + point];
@@ -79,6 +87,19 @@ internal sealed class ComparisonTests
             comparison, effect.Condition, effect.Lead,
             MagnitudePercent: 100 * (after - control) / ((after + control) / 2),
             LatencyMs: (Rule.FirstPoint + ((significant[0] + significant[^1]) / 2.0)) * millisecondsPerPoint,
-            DurationMs: ((significant[^1] - significant[0]) * millisecondsPerPoint) + (1000 * Rule.DurationPaddingSeconds));
+            DurationMs: ((significant[^1] - significant[0]) * millisecondsPerPoint) + (1000 * Rule.DurationPaddingSeconds))
+        {
+            Intervals = [.. significant.GroupBy(point => At(Curve.Stimulus, point) > At(Curve.Control, point)).Select(same => Interval([.. same]))],
+        };
+
+        EffectInterval Interval(List<int> points)
+        {
+            (double Mean, double Sd) Over(int epoch) => Enumerable.Range(0, trials)
+                .Select(trial => points.Average(point => series.Row(condition, lead, trial, epoch)[tests.FirstTested + point]))
+                .MeanStandardDeviation();
+            var (with, without) = (Over(stimulus), Over(series.Shape[3] - 1));
+            var (from, to) = ((Rule.FirstPoint + points[0]) * millisecondsPerPoint, (Rule.FirstPoint + points[^1]) * millisecondsPerPoint);
+            return new(points.Count, from, to, 200 * (with.Mean - without.Mean) / (with.Mean + without.Mean), with.Mean, with.Sd, without.Mean, without.Sd);
+        }
     }
 }

@@ -39,6 +39,7 @@ internal static class EvokedDecision
         {
             var tests = new ComparisonTests(protocol, computed.Plan, block, stimulus, laid);
             List<IEvent> decisions = [.. tests.OnRecurrence(block, series, blobs), tests.OnVoltage(epochs, blobs)];
+            if (stimulus == Epoch.Onset && block.SteadyRms is { } rms) decisions.Add(tests.OnSteadyState(blobs.ReadArray(rms)));
             return (new Comparison(block.Label, stimulus), decisions, tests.Evidence);
         })];
     }

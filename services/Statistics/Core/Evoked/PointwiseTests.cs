@@ -28,9 +28,12 @@ internal sealed class PointwiseTests(EvokedProtocol protocol, TrialSets flips)
     public Tensor RecurrenceDifferences(Tensor series, int stimulus) =>
         new Differences(series, stimulus, trials).OfAllTests(Rule.Conditions.Count, FirstTested, Rule.Points);
 
-    public FlipOutcomes OnVoltage(Tensor epochs, int stimulus) => Run(
-        new Differences(epochs, stimulus, trials).OfAllTests(conditions: 1, FirstTested, Rule.Points + protocol.Recurrence.SamplesPerPoint - 1),
-        inARow: false, [.. protocol.Leads.Select(_ => true)]);
+    public FlipOutcomes OnVoltage(Tensor epochs, int stimulus)
+    {
+        var (first, count) = protocol.VoltageTested.GetOffsetAndLength(protocol.EpochSamples);
+        var inARow = Rule.InARow && protocol.Linear?.TestedSeconds is not null;
+        return Run(new Differences(epochs, stimulus, trials).OfAllTests(conditions: 1, first, count), inARow, [.. protocol.Leads.Select(_ => true)]);
+    }
 
     // The calibrated statistic is made of t² whichever test the rule counts.
     private FlipOutcomes Run(Tensor differences, bool inARow, bool[] inStatistic)

@@ -19,7 +19,10 @@ internal static class EvokedPooling
             c.Entry.Analysis, c.Entry.Subject, c.Cascade.Comparison.Block, c.Cascade.Comparison.Stimulus, c.Cascade.Tested.Count, c.Cascade.Effects.Count,
             rate > 0 ? FamilyWiseP(c.Cascade.Tested, [.. c.Cascade.Effects.Select(effect => effect.Lead)], rate.Value) : null));
 
-        var effects = cascades.SelectMany(c => c.Cascade.Effects.Select(effect => (c.Entry.Sex, c.Cascade.Comparison.Stimulus, Effect: effect))).ToList();
+        var effects = (
+            from c in cascades
+            from effect in c.Cascade.Effects.SelectMany(whole => whole.Apart)
+            select (c.Entry.Sex, c.Cascade.Comparison.Stimulus, c.Cascade.Strength, Effect: effect)).ToList();
         List<Timing> timing =
         [
             .. Timings("stimulus", effects.OrderBy(e => e.Stimulus).Select(e => (e.Stimulus.Name(), e.Effect))),
@@ -44,7 +47,16 @@ internal static class EvokedPooling
         var summary = $"The calibrated test finds a response in {all.Calibrated} of {Words.Count(all.Of, "recording")}, "
             + $"where chance would give {all.CalibratedByChance:0.##} (p = {Words.P(all.P)}). "
             + $"The published rule is met in {all.ByRule}, where chance would give {all.ByRuleByChance:0.##}.";
-        return new(summary, notes, new(tests, passes, rate, [.. familyWise], timing, [.. responders, all]), null);
+        var byStrength = effects.OrderBy(e => Level.TryParse(e.Strength, out _)?.Value).Select(e => (e.Strength, e.Effect));
+        var sized = effects.OrderBy(e => e.Stimulus).Select(e => (Group: e.Stimulus.Name(), e.Effect.MagnitudePercent))
+            .Concat(effects.Select(e => (Group: e.Effect.MagnitudePercent > 0 ? "rises" : "falls", e.Effect.MagnitudePercent)).OrderByDescending(e => e.Group));
+        var found = new EvokedStudy(tests, passes, rate, [.. familyWise], timing, [.. responders, all])
+        {
+            TimingByStrength = [.. Timings("strength", byStrength)],
+            Magnitudes = [.. sized.GroupBy(e => e.Group, e => Math.Abs(e.MagnitudePercent)).Select(MeanOf)],
+            Linear = Linear(cascades.FindAll(c => c.Cascade.Linear is not null)),
+        };
+        return new(summary, notes, found, null);
     }
 
     /// <summary>
@@ -72,6 +84,23 @@ internal static class EvokedPooling
             + $"where chance would give {all.CalibratedByChance:0.##} (p = {Words.P(all.P)}). "
             + "This protocol has no verdict section, so the field is not set against the sham.";
         return new(all.Of, all.P, summary);
+    }
+
+    private static MeanMagnitude MeanOf(IGrouping<string, double> sizes) =>
+        new(sizes.Key, sizes.Count(), sizes.Average(), sizes.Count() > 1 ? sizes.StandardDeviation() : null);
+
+    private static LinearStudy? Linear(List<(StudyEntry Entry, StudyCascade Cascade)> all)
+    {
+        var (tests, passes) = (all.Sum(c => c.Cascade.Linear!.ShamTests), all.Sum(c => c.Cascade.Linear!.ShamPasses));
+        double? rate = tests > 0 ? (double)passes / tests : null;
+        var familyWise = from c in all
+                         let passed = c.Cascade.Linear!.Passed
+                         let tested = c.Cascade.Tested.Distinct().ToList()
+                         where passed.Count > 0
+                         select new FamilyWise(
+                             c.Entry.Analysis, c.Entry.Subject, c.Cascade.Comparison.Block, c.Cascade.Comparison.Stimulus, tested.Count, passed.Count,
+                             rate > 0 ? FamilyWiseP(tested, passed, rate.Value) : null);
+        return all.Count == 0 ? null : new(tests, passes, rate, all.Count, [.. familyWise]);
     }
 
     private static double AtLeast(int k, double n, double chance) => k == 0 ? 1 : SpecialFunctions.BetaRegularized(k, n - k + 1, chance);

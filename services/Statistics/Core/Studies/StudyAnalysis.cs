@@ -14,6 +14,7 @@ internal static class StudyAnalysis
         var tables = protocol switch
         {
             EvokedProtocol evoked => EvokedPooling.Run(evoked, request.Entries),
+            DcProtocol dc => DcPooling.Run(dc, request.Entries),
             ErpProtocol erp when request.Conduct is not null => FactorResults.Tables(erp, request.Entries),
             _ => new FactorPooling(protocol.Leads, request.Entries, PairedVisits.Contrast).Run(),
         };
@@ -23,7 +24,7 @@ internal static class StudyAnalysis
         var people = conduct.Primary.Select(person => person.Select(analysis => entries[analysis]).ToList()).ToList();
         var primary = people.Count == 0 ? null : Primary(conduct, conduct.Protocol?.Settings() ?? protocol, people);
         var second = conduct.Second is [_, ..] later ? Test(protocol, later.Select(analysis => entries[analysis]), UsualAlpha) : null;
-        return tables with { Summary = Headline(conduct, primary, second), Primary = primary, Second = second };
+        return tables with { Summary = Headline(conduct, primary, second, protocol is DcProtocol), Primary = primary, Second = second };
     }
 
     private static PeopleResult Primary(StudyConduct conduct, Protocol protocol, List<List<StudyEntry>> people) => conduct.Plan?.Plan is not { } plan
@@ -36,12 +37,13 @@ internal static class StudyAnalysis
         {
             EvokedProtocol { Verdict: not null } evoked => OverPeople.Run(evoked, [.. entries], alpha),
             EvokedProtocol evoked => EvokedPooling.OverPeople(evoked, [.. entries]),
+            DcProtocol dc => DcPooling.OverPeople(dc, [.. entries]),
             _ => FactorResults.OverPeople((ErpProtocol)protocol, [.. entries], alpha),
         };
         return result with { Alpha = alpha, Significant = result.P <= alpha };
     }
 
-    private static string Headline(StudyConduct conduct, PeopleResult? primary, PeopleResult? second)
+    private static string Headline(StudyConduct conduct, PeopleResult? primary, PeopleResult? second, bool isDescriptive)
     {
         string?[] sentences =
         [
@@ -49,6 +51,7 @@ internal static class StudyAnalysis
             primary?.Summary ?? "No recording counts in the primary result.",
             .. conduct.Caveats.Select(caveat => caveat.Message),
             conduct.Second is null ? null
+            : isDescriptive && second is not null ? $"Post hoc, as things stand now: {second.Summary}"
             : second?.P is { } p ? $"Post hoc, as things stand now, {Words.People(second.People)} give p = {Words.P(p)}."
             : "Post hoc, as things stand now, nothing is left to test.",
         ];

@@ -42,7 +42,20 @@ public class PackingTests : WithScratch
                 Assert.True(bytes.AsSpan(at, Math.Min(length - at, 5000)).SequenceEqual(new BinaryReader(read).ReadBytes(5000)));
             }
         }
-        Assert.InRange(Stored.Count(file => file.Extension == ".packed"), 12, 20);
+        Assert.InRange(Stored.Count(file => file.Extension == ".packed"), 8, 20);
+    }
+
+    [Theory, InlineData(2), InlineData(3), InlineData(4)]
+    public void Steps_of_any_size_sum_back_to_their_samples(int width)
+    {
+        var random = new Random(width);
+        Assert.All(Enumerable.Range(0, 400), length =>
+        {
+            var (samples, steps, summed) = (random.GetItems<byte>([0, 1, 127, 128, 255], length), new byte[length], new byte[length]);
+            SampleSteps.Take(samples, width, steps);
+            SampleSteps.Sum(steps, width, summed);
+            Assert.Equal(samples, summed);
+        });
     }
 
     [Fact]

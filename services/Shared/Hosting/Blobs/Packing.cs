@@ -7,8 +7,7 @@ namespace Lims.Hosting.Blobs;
 /// <summary>
 /// Lossless packing, in blocks, so that any stretch can be read alone. A packed blob is its blocks, and then the length of each in 32 bits.
 /// A block is its width in both halves of a byte, and a Zstandard frame with its checksum.
-/// With a width above 0, the frame holds the bytes sorted by their place in a sample of that width, each less the one before it.
-/// Neighbouring samples are alike, so that leaves mostly small numbers.
+/// With a width above 0, the frame holds the <see cref="SampleSteps"/> of samples that wide.
 /// </summary>
 internal static class Packing
 {
@@ -18,6 +17,10 @@ internal static class Packing
     public const int MostPackedBytes = BlockBytes + (1 << 10);
 
     private const int SampleBytes = 12 << 10, Widest = 4, BothHalves = 0x11;
+
+    /// <summary>Finds repeats, and skips the coding of single bytes, which would save a tenth more and take several times as long.</summary>
+    private const int Level = -3;
+
     private const double WorthwhileShare = 0.8;
 
     [ThreadStatic]
@@ -40,10 +43,10 @@ internal static class Packing
     public static ReadOnlySpan<byte> Pack(ReadOnlySpan<byte> block, int width)
     {
         var tools = Own;
-        var sorted = tools.Sorted.AsSpan(0, block.Length);
-        if (width > 0) Sort(block, width, sorted);
+        var steps = tools.Steps.AsSpan(0, block.Length);
+        if (width > 0) SampleSteps.Take(block, width, steps);
         tools.Packed[0] = (byte)(width * BothHalves);
-        return tools.Packed.AsSpan(0, 1 + tools.Compressor.Wrap(width > 0 ? sorted : block, tools.Packed.AsSpan(1)));
+        return tools.Packed.AsSpan(0, 1 + tools.Compressor.Wrap(width > 0 ? steps : block, tools.Packed.AsSpan(1)));
     }
 
     /// <summary>False where the bytes are no block of that length.</summary>
@@ -55,7 +58,7 @@ internal static class Packing
         if (source.ReadAtLeast(packed, packedBytes, throwOnEndOfStream: false) < packedBytes) return false;
         if (Math.DivRem((int)packed[0], BothHalves) is not (<= Widest and var width, 0)) return false;
 
-        var target = width == 0 ? block : tools.Sorted.AsSpan(0, block.Length);
+        var target = width == 0 ? block : tools.Steps.AsSpan(0, block.Length);
         try
         {
             if (tools.Decompressor.Unwrap(packed[1..], target) != block.Length) return false;
@@ -64,39 +67,19 @@ internal static class Packing
         {
             return false;
         }
-        if (width > 0) Unsort(target, width, block);
+        if (width > 0) SampleSteps.Sum(target, width, block);
         return true;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Sort(ReadOnlySpan<byte> block, int width, Span<byte> sorted)
-    {
-        for (int place = 0, next = 0; place < width; place++)
-        {
-            byte before = 0;
-            for (var i = place; i < block.Length; i += width) (sorted[next++], before) = ((byte)(block[i] - before), block[i]);
-        }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Unsort(ReadOnlySpan<byte> sorted, int width, Span<byte> block)
-    {
-        for (int place = 0, next = 0; place < width; place++)
-        {
-            byte value = 0;
-            for (var i = place; i < block.Length; i += width) block[i] = value += sorted[next++];
-        }
     }
 
     private sealed class Tools
     {
         public Tools() => Compressor.SetParameter(ZSTD_cParameter.ZSTD_c_checksumFlag, 1);
 
-        public Compressor Compressor { get; } = new(level: 1);
+        public Compressor Compressor { get; } = new(Level);
 
         public Decompressor Decompressor { get; } = new();
 
-        public byte[] Sorted { get; } = new byte[BlockBytes];
+        public byte[] Steps { get; } = new byte[BlockBytes];
 
         public byte[] Packed { get; } = new byte[MostPackedBytes];
     }

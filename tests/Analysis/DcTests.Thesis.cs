@@ -26,7 +26,9 @@ public partial class DcTests
             return Recordings.Analyse(file, protocol).Dc!.Shifts.Select(shift => shift.Test!);
         }).ToList();
         Assert.Equal(200, tests.Count(test => test.Threshold is not null));
-        Assert.InRange(tests.Count(test => test.Found), 0, 10);
+        var found = tests.Count(test => test.Found);
+        Assert.InRange(found, 0, 10);
+        Assert.Contains($"| {leads} | {seconds:N0} s | {found} |", File.ReadAllText(Path.Combine(Repository, "docs", "dc-eeg.md")));
     }
 
     [Fact]

@@ -86,6 +86,12 @@ public class SessionTests(Lab lab)
         await lab.Json(unblind);
         Assert.Equal("moved abroad", (await booth.Trail(first.Session)).Latest<AllocationRevealed>()!.EarlyReason);
         await Eventually(async () => (await booth.Lims.Await(first.Analysis, Cancel)).Warnings.Any(w => w.Kind == "unblinded"), "the warning");
+
+        var task = (await booth.Trail(first.Session)).All<CueCommanded>().Select(cue => cue.Task).OfType<DigitTask>().First();
+        var right = string.Concat(task.Backward ? task.Digits.Reverse() : task.Digits);
+        Assert.Contains("up to 20 digits", await lab.Refused("subject", "recall", "S1", "--study", booth.Key.Study, "1=3o5"));
+        await lab.Json("subject", "recall", "S1", "--study", booth.Key.Study, $"1={right}", "2=-");
+        await Eventually(async () => (await booth.Lims.Await(first.Analysis, Cancel)).DigitSpan is { Answered: 2, Right: 1 }, "the score");
     }
 
     [Fact]

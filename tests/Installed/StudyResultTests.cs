@@ -2,6 +2,7 @@ using System.Text.Json.Nodes;
 using Lims.Cli.Remote;
 using Lims.Contracts.Protocols;
 using Lims.Simulators;
+using Lims.Simulators.Heads;
 using Lims.V1;
 
 namespace Lims.Tests.Installed;
@@ -67,5 +68,26 @@ public class StudyResultTests(Lab lab)
         Assert.Equal([("off", 2), ("900 MHz", 2)], groups.Select(group => (group["exposure"].Text(), (int)group["recordings"]!)));
         await lab.Json("study", "report", "radio", "--out", lab.Folder["radio.html"]);
         await lab.Json("audit", "replay", "radio");
+    }
+
+    [Fact]
+    public async Task A_DC_study_gives_group_means_and_sides_with_figures_and_replays()
+    {
+        var protocol = Edited("dc-eeg", ("[all]", "[Cz, T3, T4]"));
+        await File.WriteAllTextAsync(lab.Folder["dc.yaml"], protocol.Source, Cancel);
+        foreach (var (person, known) in new[] { (1, "left"), (2, "right") })
+        {
+            await using (var file = File.Create(lab.Folder["dc.bdf"]))
+                SimulatedRecording.Write(file, protocol.Settings(), HeadSettings.DcCoupled with { Seed = (ulong)person }, trialsPerBlock: 20, rateHz: 100);
+            await Import("slow", $"S{person}", lab.Folder["dc.yaml"], lab.Folder["dc.bdf"], known);
+        }
+        var study = (await lab.Json("study", "analyze", "slow"))["dc"]!;
+        Assert.Equal(-100, (double)study["shifts"].Items().Single(shift => shift["of"].Text() == "Cz")["mean"]!, 10.0);
+        Assert.Equal((1, 1), ((int)study["sides"]!["right"]!, (int)study["sides"]!["wrong"]!));
+
+        await lab.Json("study", "report", "slow", "--out", lab.Folder["slow.html"], "--figures", lab.Folder["slow.zip"]);
+        await using var zip = await System.IO.Compression.ZipFile.OpenReadAsync(lab.Folder["slow.zip"], Cancel);
+        Assert.Contains("data/01-the-mean-shift-at-each-lead.csv", zip.Entries.Select(entry => entry.FullName));
+        await lab.Json("audit", "replay", "slow");
     }
 }

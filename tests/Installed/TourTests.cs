@@ -29,7 +29,7 @@ public sealed class Demo : IAsyncLifetime
 [Collection<InANewLab>, Trait("lane", "rig")]
 public class TourTests(Demo demo) : IClassFixture<Demo>
 {
-    private const string Downloads = "/study/(tables|figures|bids|form)$|/export$|report$|/assets/";
+    private const string Downloads = "/study/(tables|figures|bids|form)$|/export$|\\.zip$|report$|/assets/";
 
     private readonly Lab lab = demo.Lab;
 

@@ -45,7 +45,7 @@ public class WorkloadTests(Lab lab)
         Assert.True((bool)later["postHoc"]!);
         Assert.Equal("cancelled", (await lab.Run("result", asked[0]["id"].Text(), "--json")).Json["state"].Text());
         Assert.Contains("has ended", await lab.Refused("cancel", later["id"].Text(), "--reason", "too late"));
-        Assert.Contains("someone cancelled", (await lab.Json("study", "analyze", "cancelled"))["summary"].Text());
+        Assert.Contains("No recording counts in the primary", (await lab.Json("study", "analyze", "cancelled"))["summary"].Text());
     }
 
     [Fact]
@@ -59,6 +59,7 @@ public class WorkloadTests(Lab lab)
         // Its message comes before this one's, and is dropped.
         await lab.Import(lab.NewRecording(), "resumed", "S2", "--wait");
         Assert.Contains($"lims resume {id}", await lab.Refused("result", id));
+        Assert.Contains("1 recording whose analysis someone cancelled", (await lab.Json("study", "analyze", "resumed"))["summary"].Text());
 
         await lab.Json("resume", id);
         await Eventually(async () => (await lab.Run("result", id, "--json")).Json["state"].Text() == "done", "the result");

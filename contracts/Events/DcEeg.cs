@@ -35,7 +35,8 @@ public sealed record LeadShift(string Lead, double Amplitude, double? Noise, dou
 public sealed record Gradient(string From, string To, double MicrovoltsPerCm);
 
 /// <summary>The threshold allows for the choice of lead and latency. It is null where the recording has too little room away from events.</summary>
-public sealed record ShiftTest(double? Threshold, bool Found);
+/// <param name="Lead">The one whose change stands out most from its own noise. The threshold is for that lead.</param>
+public sealed record ShiftTest(string Lead, double? Threshold, bool Found);
 
 [Event("shift-measured")]
 public sealed record ShiftMeasured(
@@ -46,14 +47,16 @@ public sealed record ShiftMeasured(
     /// <summary>Null under a protocol without <c>shifts.alpha</c>.</summary>
     public ShiftTest? Test { get; init; }
 
-    private string Reading => $"{Largest.Amplitude:0.#} µV at {Largest.Lead}";
+    private LeadShift Told => Leads.FirstOrDefault(lead => lead.Lead == Test?.Lead, Largest);
+
+    private string Reading => $"{Told.Amplitude:0.#} µV at {Told.Lead}";
 
     public string Sentence() => Test switch
     {
         null => $"The shift with {Marker} at {Time:0.#} s is {Reading}"
             + $"{(Largest.Noise is { } noise ? $" (noise {noise:0.#} µV)" : "")}, {Latency:0} s after the start.",
         { Found: true } => $"The {Marker} at {Time:0.#} s gave a shift of {Reading}, {Latency:0} s after the start; {Test.Threshold:0.#} µV would count.",
-        { Threshold: { } least } => $"The {Marker} at {Time:0.#} s gave no clear shift: the largest change is {Reading}, and {least:0.#} µV would count.",
+        { Threshold: { } least } => $"The {Marker} at {Time:0.#} s gave no clear shift: the clearest change is {Reading}, and {least:0.#} µV would count.",
         _ => $"The {Marker} at {Time:0.#} s cannot be judged, with too little recording away from events; the largest change is {Reading}.",
     };
 }

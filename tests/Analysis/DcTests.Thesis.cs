@@ -32,11 +32,11 @@ public partial class DcTests
     }
 
     [Fact]
-    public void A_planted_shift_is_found_and_one_without_room_to_judge_it_is_not_called_one()
+    public void A_planted_shift_is_found_beside_a_restless_lead_and_one_without_room_to_judge_it_is_not_called_one()
     {
-        Assert.True(Simulate(new() { Hyperventilation = -100 }).Found.Shifts.Single().Test!.Found);
+        Assert.True(Simulate(new() { Hyperventilation = -100, SkinLead = "F4" }).Found.Shifts.Single().Test!.Found);
         var crowded = Recordings.Analyse(Write(["Cz"], 20, 200, (_, t) => t > 70 ? 500 : 0, new Marker(70, "mueller", 100)), Dc);
-        Assert.Equal(new(null, false), crowded.Dc!.Shifts.Single().Test);
+        Assert.Equal(new("Cz", null, false), crowded.Dc!.Shifts.Single().Test);
         Assert.Contains("1 manoeuvre could not be judged", crowded.Summary);
     }
 

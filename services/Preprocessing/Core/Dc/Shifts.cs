@@ -53,31 +53,11 @@ internal static class Shifts
         return new ShiftMeasured(
             episode.Label, episode.ClockTime, seconds, delay + (width / 2), shifts, Steepest(shifts, settings.HeadRadiusCm), auxiliary?.Channel.Info.Name)
         {
-            Test = settings.Alpha is { } alpha ? Test(alpha) : null,
+            Test = settings.Alpha is { } alpha ? new ShiftJudge(recording, leads, baseline, seconds, width).Judge(shifts, alpha) : null,
         };
-
-        ShiftTest Test(double alpha)
-        {
-            var quiet = recording.QuietStarts(baseline, seconds, [.. leads]);
-            var places = (int)Coverage(quiet, baseline + seconds);
-            if (places < 2) return new(null, Found: false);
-
-            // The drift was fitted on those places, which flatters them and adds its own error to the event.
-            var noise = Sums.Rms([.. quiet.Select(Chosen)]) * Math.Sqrt((places + 1.0) / (places - 1));
-            var threshold = noise * StudentT.InvCDF(0, 1, places - 1, 1 - (alpha / 2));
-            return new(threshold, shifts.Max(shift => Math.Abs(shift.Amplitude)) > threshold);
-        }
-
-        // What the same choice of latency and lead would give at another moment.
-        double Chosen(double onset)
-        {
-            var levels = leads.ConvertAll(lead => recording.MeanOf(lead, onset - baseline, onset));
-            IEnumerable<double> Sizes(double from) => leads.Zip(levels, (lead, level) => Math.Abs(recording.MeanOf(lead, from, from + width) - level));
-            return Sizes(onset + Delays(seconds - width).MaxBy(candidate => Sizes(onset + candidate).Sum())).Max();
-        }
     }
 
-    private static IEnumerable<double> Delays(double longest) => Enumerable.Range(0, 41).Select(step => longest * step / 40);
+    public static IEnumerable<double> Delays(double longest) => Enumerable.Range(0, 41).Select(step => longest * step / 40);
 
     // On means of 5 s, which span a breath.
     private static double? Correlate(double[] lead, double[] auxiliary, double from, double to)

@@ -17,7 +17,7 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
     public Figure Traces(TraceView view)
     {
         var envelopes = blobs.ReadArray(view.Envelopes);
-        var height = 70 + (24 * Math.Max(4, Math.Min(MostRows, analysed.Rows.Count)));
+        var height = 100 + (24 * Math.Max(4, Math.Min(MostRows, analysed.Rows.Count)));
         PlotModel[] plots = [Stack(view, envelopes, Envelope.DcLowest, "DC"),
             Stack(view, envelopes, Envelope.HighPassedLowest, $"High-passed at {protocol.Conditioning.ViewHighPassHz} Hz")];
         return new(
@@ -123,10 +123,10 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
         var spacing = Round(Sums.Median(spans));
         var shrinks = spans.ConvertAll(span => span > 1.05 * spacing ? Round(span / spacing) : 1);
         string RowName(int row) => row < 0 || row >= rows ? "" : analysed.Rows[row] + (shrinks[row] > 1 ? $" ÷{shrinks[row]:0}" : "");
-        var names = new LinearAxis { Minimum = 0.4 - rows, Maximum = 1.3, MajorStep = 1, LabelFormatter = place => RowName((int)Math.Round(-place)) };
+        var names = new LinearAxis { Minimum = -0.7 - rows, Maximum = 1.3, MajorStep = 1, LabelFormatter = place => RowName((int)Math.Round(-place)) };
         var (left, right) = (view.From / perUnit, view.To / perUnit);
         var plot = Plots.New(title).X($"Time ({unit})", left, right).With(AxisPosition.Left, null, names);
-        plot.PlotMargins = new(90, 4, 70, 42);
+        plot.PlotMargins = new(90, 4, 20, 42);
 
         // Events are on the clock's time, which runs ahead of the axis after a gap.
         double Place(double time) => (view.From + signals.Gaps.StoredTime(time) - signals.Gaps.StoredTime(view.From)) / perUnit;
@@ -162,16 +162,16 @@ internal sealed class DcFigures(DcResult result, DcAnalyzed analysed, DcProtocol
                 .Named($"{analysed.Rows[row]} (µV)", y => ((y + row) * perRow) + middle);
         }
 
-        var bar = right + ((right - left) * 0.008);
+        // The scale bar has a row of its own, under the last lead.
+        var bar = right - ((right - left) * 0.008);
         plot.Annotations.Add(new PolylineAnnotation
         {
-            Points = { new(bar, -0.5), new(bar, 0.5) },
+            Points = { new(bar, -rows - 0.5), new(bar, -rows + 0.5) },
             Color = OxyColors.Black,
             StrokeThickness = 2,
             LineStyle = LineStyle.Solid,
-            ClipByXAxis = false,
         });
-        plot.Label($"{spacing:#,0.#} µV", bar + ((right - left) * 0.003), 0);
+        plot.Label($"{spacing:#,0.#} µV", bar - ((right - left) * 0.003), -rows, HorizontalAlignment.Right);
         return plot;
     }
 }

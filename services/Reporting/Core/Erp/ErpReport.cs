@@ -65,7 +65,8 @@ internal static class ErpReport
     private static Html Checks(ReportPage page, FactorsChecked checks, bool simulated)
     {
         var steps = checks.Steps.Select(step => new DataPoint(step.Trials, step.Factors.Average())).ToList();
-        var plot = Plots.New().X("Trials averaged", 0, steps[^1].X + 2).Y("Aggregate factor", 0, 1)
+        var top = Math.Max(0.01, 1.15 * Math.Max(steps.Max(step => step.Y), checks.Shifted ?? 0));
+        var plot = Plots.New().X("Trials averaged", 0, steps[^1].X + 2).Y("Aggregate factor", 0, top)
             .Line(steps, Plots.Blue).Dots(steps, Plots.Blue, 2.5, "At the cues");
         if (checks.Shifted is { } shifted) plot.Dots([new(checks.ShiftedTrials, shifted)], Plots.Vermilion, 4, "Shifted cues", MarkerType.Square);
         var figure = new Figure("The factor by the number of trials", "From the first so many.", Figure.Grid([plot], 1, 470, 260, simulated));

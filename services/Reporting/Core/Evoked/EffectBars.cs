@@ -31,8 +31,9 @@ internal static class EffectBars
         var intervals = effect.Intervals!;
         var after = intervals.Select((one, place) => (X: place - Apart, Mean: one.Stimulus, Sd: one.StimulusSd)).ToList();
         var control = intervals.Select((one, place) => (X: place + Apart, Mean: one.Control, Sd: one.ControlSd)).ToList();
+        var band = effect.Condition.BandStopHz is [var low, var high] ? $"without {low}–{high} Hz" : "whole band";
         var plot = Plots.New($"{effect.Lead}, {effect.Comparison}", left: 58, bottom: 40)
-            .With(AxisPosition.Bottom, $"{effect.Condition}", Plots.Categories([.. intervals.Select(one => $"{one.FromMs:0}–{one.ToMs:0} ms")]))
+            .With(AxisPosition.Bottom, band, Plots.Categories([.. intervals.Select(one => $"{one.FromMs:0}–{one.ToMs:0} ms")]))
             .Y($"%{effect.Condition.Measure}", 0, 1.08 * after.Concat(control).Max(bar => bar.Mean + bar.Sd))
             .Bars(after.Select(bar => new DataPoint(bar.X, bar.Mean)), 1.8 * Apart, Plots.Vermilion, "stimulus")
             .Bars(control.Select(bar => new DataPoint(bar.X, bar.Mean)), 1.8 * Apart, Plots.Blue, "control")

@@ -83,7 +83,7 @@ internal sealed class TidyTables : IDisposable
         if (result.Dc is not { } dc) yield break;
         foreach (var lead in dc.Channels) yield return ("dc-leads", Row(key, lead));
         foreach (var (shift, lead) in dc.Shifts.SelectMany(shift => shift.Leads.Select(lead => (shift, lead))))
-            yield return ("dc-shifts", Row(key, shift, shift.Test, lead));
+            yield return ("dc-shifts", Row(key, shift, lead, new { shift.Test?.Found, shift.Test?.Threshold, TestedLead = shift.Test?.Lead }));
         foreach (var seizure in dc.Seizures) yield return ("dc-seizures", Row(key, seizure, seizure.Course));
         foreach (var transient in dc.Transients) yield return ("dc-transients", Row(key, transient));
     }

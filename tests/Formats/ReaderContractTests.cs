@@ -129,6 +129,7 @@ public class ReaderContractTests : WithScratch
         var path = RealData("formats/test_CNT_events_mne_JWoess_clipped.cnt");
         Assert.Contains("--sample-bits", Refusal(() => RecordingFiles.Open(path)));
         var ours = await AssertAsMne(path, new() { SampleBits = 32 });
+        Assert.Equal(35.382, ours.Markers.Single(marker => marker.Label.StartsWith("keypad", StringComparison.Ordinal)).Time, 1e-9);
         Assert.Equal([(-0.001, 47.335), (52.22, 18.024)], ours.Gaps.Select(gap => (Math.Round(gap.Time, 6), Math.Round(gap.Duration, 6))));
     }
 
@@ -156,7 +157,8 @@ public class ReaderContractTests : WithScratch
 
         var (theirs, within) = (mne["markers"].Items().Select(m => (Time: (double)m["time"]!, Label: m["label"].Text())).Order().ToList(),
             ours.Markers.Where(m => m.Time >= 0 && m.Time <= ours.Seconds));
-        Assert.Equal(theirs.Select(m => m.Label).Order(), within.Select(m => m.Label).Order());
+        // This MNE gives a Neuroscan file's key presses the stimulus code 0.
+        Assert.Equal(theirs.Select(m => m.Label).Order(), within.Select(m => m.Label.StartsWith("keypad", StringComparison.Ordinal) ? "0" : m.Label).Order());
         AssertClose(theirs.Select(m => m.Time), within.Select(m => m.Time), ours.Format == "FIF" ? 2e-5 : secondsApart);
         return ours;
     }

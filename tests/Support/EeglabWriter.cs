@@ -22,9 +22,11 @@ public sealed class EeglabWriter(FormatWriters recording)
             ["xmin"] = 0.0,
             ["data"] = format == "set-fdt" ? $"{FormatWriters.Person}.fdt" : Frames,
             ["chanlocs"] = recording.Leads.Select(lead => new Dictionary<string, object> { ["labels"] = lead }).ToList(),
-            ["event"] = recording.Markers
-                .Select(marker => new Dictionary<string, object> { ["type"] = marker.Label, ["latency"] = 1 + Math.Round(marker.Time * recording.RateHz) })
-                .ToList(),
+            ["event"] = recording.Markers.Select(marker => new Dictionary<string, object>
+            {
+                ["type"] = marker.Label is ['-', ..] ? double.Parse(marker.Label) : marker.Label,
+                ["latency"] = 1 + Math.Round(marker.Time * recording.RateHz),
+            }).ToList(),
         };
         if (format == "set-hdf5")
         {
@@ -49,7 +51,7 @@ public sealed class EeglabWriter(FormatWriters recording)
 
     public static byte[] Integers(params int[] values) => [.. values.SelectMany(BitConverter.GetBytes)];
 
-    private static byte[] Element(int type, byte[] data) => [.. Integers(type, data.Length), .. data, .. new byte[-data.Length & 7]];
+    public static byte[] Element(int type, byte[] data) => [.. Integers(type, data.Length), .. data, .. new byte[-data.Length & 7]];
 
     private byte[] Matrix(string name, object value)
     {

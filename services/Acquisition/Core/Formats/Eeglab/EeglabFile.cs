@@ -58,13 +58,16 @@ internal sealed class EeglabFile : RecordingFile
         List<Marker> markers =
         [
             .. events.Where(one => one.Number("latency") is not null).Select(one =>
-                new Marker((one.Number("latency")!.Value - 1) / rateHz, one.Text("type"), one.Number("duration") is > 0 and var lasts ? lasts / rateHz : null)),
+                new Marker((one.Number("latency")!.Value - 1) / rateHz, Label(one), one.Number("duration") is > 0 and var lasts ? lasts / rateHz : null)),
         ];
         if (markers.Count < events.Count)
             warnings.Add(new(WarningKind.Annotations, $"{events.Count - markers.Count} of the events have no time, and were left out."));
         if (epochs > 1) warnings.Add(new(WarningKind.Breaks, $"The dataset is cut into {epochs:N0} epochs; no trial spans two."));
         return new(markers, [.. Enumerable.Range(1, (int)epochs - 1).Select(epoch => new Gap(epoch * points / rateHz, 0, Filled: true))], warnings);
     }
+
+    /// <summary>For ERPLAB, whose events are numbers, EEGLAB marks a cut with -99.</summary>
+    private static string Label(MatFields one) => one.Number("type") == -99 ? "boundary" : one.Text("type");
 
     private static string Named(string path, string name) => name.EndsWith(".dat", StringComparison.OrdinalIgnoreCase)
         ? throw new RefusedException("The EEGLAB file has its samples in the old .dat layout; load it in EEGLAB, and save it again.")

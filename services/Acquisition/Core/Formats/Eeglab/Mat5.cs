@@ -11,7 +11,7 @@ internal sealed class Mat5 : IDisposable
 {
     public const int HeaderBytes = 128, Matrix = 14;
     public const int CellClass = 1, StructClass = 2, TextClass = 4, DoubleClass = 6, SingleClass = 7;
-    private const int Packed = 15, ComplexFlag = 0x800, MostTextBytes = 1 << 16;
+    private const int Packed = 15, ObjectClass = 17, ComplexFlag = 0x800, MostTextBytes = 1 << 16;
 
     private readonly string path;
     private readonly long start;
@@ -105,10 +105,15 @@ internal sealed class Mat5 : IDisposable
         return (type, bytes);
     }
 
-    private (int Flags, int[] Sizes, string Name) Head() =>
-        (Element().Bytes, Element().Bytes, Element().Bytes) is ({ Length: >= 4 } flags, { Length: >= 8 } sizes, var name)
-        ? (BitConverter.ToInt32(flags), MemoryMarshal.Cast<byte, int>(sizes).ToArray(), HeaderText.BeforeZero(name))
-        : throw Damaged();
+    /// <summary>An object, such as a string in double quotes or a date, has no sizes.</summary>
+    private (int Flags, int[] Sizes, string Name) Head()
+    {
+        var flags = Element().Bytes is { Length: >= 4 } stated ? BitConverter.ToInt32(stated) : throw Damaged();
+        var sizes = (byte)flags == ObjectClass ? [0]
+            : Element().Bytes is { Length: >= 8 } listed ? MemoryMarshal.Cast<byte, int>(listed).ToArray()
+            : throw Damaged();
+        return (flags, sizes, HeaderText.BeforeZero(Element().Bytes));
+    }
 
     private object? Inner(string name, bool isWanted, long within, bool isInCell = false)
     {
@@ -124,6 +129,7 @@ internal sealed class Mat5 : IDisposable
         var count = head.Sizes.Aggregate(1.0, (product, size) => product * Math.Max(0, size));
         return (byte)head.Flags switch
         {
+            ObjectClass => throw new RefusedException($"The MATLAB file's {name} is an object; make it text with char(), or a number, and save the file again."),
             _ when count == 0 => null,
             CellClass => Inner(name, true, end, isInCell: true),
             StructClass => Structs(name, count, end),

@@ -12,6 +12,7 @@ internal sealed class Mat73(string path, NativeFile file)
 {
     private const int MostLetters = 1 << 15, ValuesAtOnce = 1 << 20;
 
+    private readonly MatReferences targets = new(file);
     private double unpacked;
 
     public static MatFields Read(string path) => Guarded(() =>
@@ -65,7 +66,7 @@ internal sealed class Mat73(string path, NativeFile file)
     private IEnumerable<IH5Object> Targets(IH5Dataset references)
     {
         Limits.CheckCounts((int)Math.Min(CountOf(references), int.MaxValue), 0);
-        return references.Read<NativeObjectReference1[]>().Select(file.Get);
+        return references.Read<NativeObjectReference1[]>().Select(targets.Follow);
     }
 
     private object? Value(IH5Object value, string name, bool isInCell = false)

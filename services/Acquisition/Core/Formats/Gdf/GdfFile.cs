@@ -78,7 +78,7 @@ internal sealed class GdfFile : RecordingFile
         var unit = IsFirstVersion ? file.Text(Place(96, 8), 8) : Voltage(file.At<ushort>(Place(102, 2))) ?? file.Text(Place(96, 6), 6);
         var highPass = IsFirstVersion ? HeaderText.HighPassHz(file.Text(Place(136, 80), 80)) : file.At<float>(Place(208, 4));
         return new(name, unit, Limits.CheckRate(samples / recordSeconds), type.Format, scale, offset)
-        { HighPassHz = highPass is > 0 and < 1e6 ? highPass : null };
+        { HighPassHz = highPass is > 0 and < 1e6 ? highPass : null, Range = [Math.Min(low, high), Math.Max(low, high)] };
     }
 
     /// <summary>By the codes of ISO 11073-10101.</summary>

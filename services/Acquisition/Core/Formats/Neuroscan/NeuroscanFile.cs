@@ -83,6 +83,14 @@ internal sealed class NeuroscanFile : RecordingFile
         return (each, stated > 0 ? Math.Min(stated, held) : held);
     }
 
+    /// <summary>A press of the response pad or of a function key has no stimulus code, and is named as EEGLAB names it.</summary>
+    private static string Label(byte[] entry) => (Stimulus: BitConverter.ToUInt16(entry), Keypad: entry[3] & 0xF, Keyboard: entry[2]) switch
+    {
+        { Stimulus: 0, Keypad: > 0 and var key } => $"keypad{key}",
+        { Stimulus: 0, Keyboard: > 0 and var key } => $"keyboard{key}",
+        var codes => $"{codes.Stimulus}",
+    };
+
     private ChannelInfo Channel(BinaryFile file, int at)
     {
         const double CountsPerUnit = 204.8;
@@ -103,7 +111,7 @@ internal sealed class NeuroscanFile : RecordingFile
             // An event names the place just after its sample: in bytes, or for the third kind in samples.
             var place = BitConverter.ToUInt32(one, 4);
             var after = kind == 3 ? place : Math.Floor((double)(place - dataAt) / (Channels.Count * width));
-            return (new Marker((after - 1) / RateHz, $"{BitConverter.ToUInt16(one)}"), one[3] >> 4);
+            return (new Marker((after - 1) / RateHz, Label(one)), one[3] >> 4);
         })];
     }
 

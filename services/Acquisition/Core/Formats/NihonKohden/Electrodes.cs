@@ -13,6 +13,11 @@ internal sealed class Electrodes(string? path)
 
     public FilePart? Part => names?.Blanked("21e", line => line.Section is "electrode" or "reference");
 
+    /// <summary>Laboratories wire the same inputs to opposite sides of the head, so scalp leads get no names by guess.</summary>
+    public Warning[] Warnings => names is null
+        ? [new(WarningKind.NotRead, "No .21E file is beside this one, so its leads have only their inputs' numbers; add that file, or name them with --map.")]
+        : [];
+
     public ChannelInfo Channel(int code, double rateHz)
     {
         var stated = names?["reference", $"{code:0000}"] ?? names?["electrode", $"{code:0000}"];
@@ -22,9 +27,9 @@ internal sealed class Electrodes(string? path)
         return new(Words.Printable(stated ?? Usual(code)), unit, rateHz, SampleFormat.I16, scale, low - (short.MinValue * scale)) { Range = [low, high] };
     }
 
-    private static string Usual(int code) => code switch
+    private string Usual(int code) => code switch
     {
-        < 26 => Scalp[code],
+        < 26 => names is null ? $"Input {code}" : Scalp[code],
         < 37 => $"X{code - 25}",
         >= 42 and <= 73 => $"DC{code - 41:00}",
         74 or 75 => $"BN{code - 73}",

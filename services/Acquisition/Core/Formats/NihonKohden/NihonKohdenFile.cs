@@ -13,6 +13,7 @@ internal sealed class NihonKohdenFile : RecordingFile
 
     private readonly string path;
     private readonly string? log;
+    private readonly Electrodes electrodes;
     private readonly List<(long At, long Samples)> blocks = [];
 
     public NihonKohdenFile(string path)
@@ -25,7 +26,7 @@ internal sealed class NihonKohdenFile : RecordingFile
         if (layouts.Exists(other => other.RateHz != rateHz || !other.Codes.SequenceEqual(codes)))
             throw new RefusedException("The Nihon Kohden file changes its channels or its rate on the way; export each part as EDF.");
 
-        var electrodes = new Electrodes(Companions.With(path, ".21e"));
+        electrodes = new(Companions.With(path, ".21e"));
         Channels = [.. codes.Select(code => electrodes.Channel(code, rateHz))];
         (log, var patient) = (Companions.With(path, ".log"), Companions.With(path, ".pnt"));
         FilePart?[] parts = [Blanked("eeg", path), electrodes.Part, log is null ? null : Blanked("log", log), patient is null ? null : Emptied(patient)];
@@ -60,8 +61,8 @@ internal sealed class NihonKohdenFile : RecordingFile
         var before = 0L;
         List<Gap> pauses = [.. blocks.SkipLast(1).Select(block => new Gap((before += block.Samples) / Channels[0].RateHz, 0, Filled: true))];
         return log is null
-            ? new([], pauses, [new(WarningKind.NotRead, "No .LOG file is beside this one, so it has no markers.")])
-            : new(Markers(log), pauses, []);
+            ? new([], pauses, [.. electrodes.Warnings, new(WarningKind.NotRead, "No .LOG file is beside this one, so it has no markers.")])
+            : new(Markers(log), pauses, electrodes.Warnings);
     }
 
     /// <summary>The names of its companions, and the patient's number.</summary>

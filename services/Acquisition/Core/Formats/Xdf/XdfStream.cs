@@ -9,6 +9,8 @@ namespace Lims.Acquisition.Core.Formats.Xdf;
 /// <summary>One stream of an XDF file: what its header says, and how far its clock is from the recorder's.</summary>
 internal sealed class XdfStream
 {
+    private const string Factor = "scaling_factor";
+
     private static readonly string[] Harmless =
         ["info", "name", "type", "channel_count", "nominal_srate", "channel_format", "desc", "channels", "channel", "label", "unit"];
 
@@ -78,8 +80,9 @@ internal sealed class XdfStream
     /// <summary>The header with only what reading needs: its description may hold a subject's name, or a computer's.</summary>
     public byte[] Blanked()
     {
-        static XElement Kept(XElement from, int depth) => from.HasElements
-            ? new(from.Name, from.Elements().Where(child => depth < 4 && Harmless.Contains(child.Name.LocalName)
+        bool IsNeeded(XElement element) => Harmless.Contains(element.Name.LocalName) || (element.Name == Factor && ScaleOf(element.Parent) != 1);
+        XElement Kept(XElement from, int depth) => from.HasElements
+            ? new(from.Name, from.Elements().Where(child => depth < 4 && IsNeeded(child)
                 && (from.Name != "desc" || child.Name == "channels")).Select(child => Kept(child, depth + 1)))
             : new(from.Name, from.Name == "desc" ? "" : string.Concat(from.Value.Where(XmlConvert.IsXmlChar)));
         return Encoding.UTF8.GetBytes(Kept(info, 0).ToString(SaveOptions.DisableFormatting));
@@ -88,8 +91,8 @@ internal sealed class XdfStream
     public List<ChannelInfo> Channels(double rateHz)
     {
         var described = info.Element("desc")?.Element("channels")?.Elements("channel").ToList() ?? [];
-        return [.. Enumerable.Range(0, Limits.CheckChannels(Count))
-            .Select(i => new ChannelInfo(Text(described.ElementAtOrDefault(i), "label"), Text(described.ElementAtOrDefault(i), "unit"), rateHz, Stored, 1, 0))];
+        return [.. Enumerable.Range(0, Limits.CheckChannels(Count)).Select(i => described.ElementAtOrDefault(i))
+            .Select(channel => new ChannelInfo(Text(channel, "label"), Text(channel, "unit"), rateHz, Stored, ScaleOf(channel), 0))];
     }
 
     public double Value(ReadOnlySpan<byte> bytes) => (Width, Stored) switch
@@ -100,6 +103,12 @@ internal sealed class XdfStream
         (4, _) => BitConverter.ToSingle(bytes),
         _ => isWhole ? BitConverter.ToInt64(bytes) : BitConverter.ToDouble(bytes),
     };
+
+    /// <summary>BrainAmp's program can send counts under a unit of µV, with their size beside it. Streams of real numbers are scaled already.</summary>
+    private double ScaleOf(XElement? channel) =>
+        Text(info, "channel_format").StartsWith("int", StringComparison.Ordinal) && HeaderText.Number(Text(channel, Factor)) is > 0 and < 1e9 and var size
+            ? size
+            : 1;
 
     private static string Text(XElement? parent, string name) =>
         parent?.Element(name) is { HasElements: false } child ? Words.Printable(child.Value).Trim() : "";

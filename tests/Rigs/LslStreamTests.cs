@@ -40,4 +40,12 @@ public class LslStreamTests
     [Fact]
     public void A_missing_library_says_how_to_get_it() =>
         Assert.Contains("Install it", Assert.Throws<DeviceException>(() => LslLibrary.Load("/nowhere/liblsl.so")).Message);
+
+    [Fact]
+    public void Counts_take_their_stated_size() => Assert.Equal(
+        [0.1f, 500], (Stream(("Cz", "microvolts"), ("Pz", "mV")) with { CountSizes = [0.1, 0.5] }).Signals(Settings).Select(signal => signal.Scale));
+
+    [Theory, InlineData(false, "1/2.5"), InlineData(true, "1.0000000/2.5000000")]
+    public void A_numeric_marker_is_written_as_a_person_would(bool isText, string label) =>
+        Assert.Equal(label, (Stream() with { IsText = isText }).Label(["1.0000000", "", "2.5000000"]));
 }

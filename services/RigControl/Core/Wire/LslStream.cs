@@ -16,6 +16,9 @@ internal sealed record LslStream(
 
     private const int MostChannels = 1024;
 
+    /// <summary>What one count of each channel is in its unit. Only a stream of whole numbers has these.</summary>
+    public IReadOnlyList<double> CountSizes { get; init; } = [];
+
     /// <summary>The stream of this name among those on offer.</summary>
     public static int IndexOf(string name, IReadOnlyList<LslStream> offered)
     {
@@ -48,11 +51,16 @@ internal sealed record LslStream(
             throw Unusable($"has two channels named {Words.Quote(twice)}; rename them with amplifier.channels");
         if (settings.Unit is null && described.All(channel => channel.Unit == ""))
             throw Unusable("gives no units; look them up in its program's manual, and set amplifier.unit");
-        return [.. names.Zip(described, (name, channel) => Scaled(name, channel.Unit == "" ? settings.Unit ?? "" : channel.Unit))];
+        var sizes = CountSizes.Count == ChannelCount ? CountSizes : [.. Enumerable.Repeat(1.0, ChannelCount)];
+        return [.. described.Select((channel, i) => Scaled(names[i], channel.Unit == "" ? settings.Unit ?? "" : channel.Unit, sizes[i]))];
     }
 
-    private static (string Name, string Unit, float Scale) Scaled(string name, string unit) =>
-        Voltages.Microvolts(unit) is { } factor ? (name, ChannelInfo.Microvolts, (float)factor) : (name, unit, 1);
+    /// <summary>A marker's label. liblsl writes the number 1 as 1.0000000, which no protocol would name.</summary>
+    public string Label(IEnumerable<string> values) =>
+        string.Join('/', values.Where(value => value != "").Select(value => !IsText && double.TryParse(value, out var code) ? $"{code}" : value));
+
+    private static (string Name, string Unit, float Scale) Scaled(string name, string unit, double size) =>
+        Voltages.Microvolts(unit) is { } factor ? (name, ChannelInfo.Microvolts, (float)(factor * size)) : (name, unit, (float)size);
 
     private InvalidDataException Unusable(string why) => new($"The LSL stream {Words.Quote(Name)} {why}.");
 }

@@ -104,6 +104,11 @@ internal sealed class S3BlobStore : BlobStore, IDisposable
                 _ => new IOException($"The S3 store answers: {error.Message}", error),
             };
         }
+        catch (AmazonClientException error)
+        {
+            // The service that gives a role's credentials can be away, as the store can.
+            throw new HttpRequestException(error.Message, error);
+        }
     }
 
     private sealed class Objects(S3BlobStore store, string folder) : StoredBlobs

@@ -10,7 +10,7 @@ namespace Lims.RigControl.Service.Amplifiers.Lsl;
 /// <summary>liblsl's C functions, from the library that the lab has installed.</summary>
 internal sealed unsafe class LslLibrary
 {
-    private const int MostStreams = 256, TextFormat = 3, TimedOut = -1;
+    private const int MostStreams = 256, TextFormat = 3, FirstWholeFormat = 4, TimedOut = -1;
 
     private static readonly ConcurrentDictionary<string, LslLibrary> Loaded = new();
 
@@ -46,14 +46,19 @@ internal sealed unsafe class LslLibrary
 
     public LslStream Describe(nint info)
     {
-        var channels = new List<(string, string)>();
+        var (channels, sizes, format) = (new List<(string, string)>(), new List<double>(), Number("lsl_get_channel_format", info));
         var first = Named("lsl_child", Named("lsl_child", Get("lsl_get_desc", info), "channels"), "channel");
         for (var channel = first; Number("lsl_empty", channel) == 0; channel = Named("lsl_next_sibling_n", channel, "channel"))
-            channels.Add((Text(Named("lsl_child_value_n", channel, "label")), Text(Named("lsl_child_value_n", channel, "unit"))));
+        {
+            string Stated(string name) => Text(Named("lsl_child_value_n", channel, name));
+            channels.Add((Stated("label"), Stated("unit")));
+            sizes.Add(double.TryParse(Stated("scaling_factor"), out var size) && size is > 0 and < 1e9 ? size : 1);
+        }
         return new(
             Text(Get("lsl_get_name", info)), Text(Get("lsl_get_type", info)), Text(Get("lsl_get_hostname", info)), Text(Get("lsl_get_source_id", info)),
             Number("lsl_get_channel_count", info), ((delegate* unmanaged[Cdecl]<nint, double>)this["lsl_get_nominal_srate"])(info),
-            Number("lsl_get_channel_format", info) == TextFormat, channels);
+            format == TextFormat, channels)
+        { CountSizes = format >= FirstWholeFormat ? sizes : [] };
     }
 
     /// <summary>An inlet that reports a lost stream, where by default it would mend it in silence.</summary>

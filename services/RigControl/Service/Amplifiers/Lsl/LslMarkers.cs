@@ -76,7 +76,7 @@ internal sealed class LslMarkers : IDisposable
                 }
 
                 if (inlet.PullText(WaitSeconds) is not var (stamp, values) || waiting.Count >= MostWaiting) continue;
-                waiting.Enqueue(new(string.Join('/', values.Where(value => value != "")), stamp, inlet.Correction, inlet.Stream.Host));
+                waiting.Enqueue(new(inlet.Stream.Label(values), stamp, inlet.Correction, inlet.Stream.Host));
             }
             catch (Exception error) when (Ports.IsTrouble(error))
             {

@@ -28,7 +28,7 @@ internal sealed class DcStudyReport(ReportPage page, DcStudy study, bool simulat
 
     private static Html Sides(SideAgreement sides) => Html.Of($"""
         <h2>Lateralisation against the known side</h2>
-        {Html.Table(["", "Right", "Wrong", "Undetermined"],
+        {Html.Table(["", "Correct", "Wrong", "Undetermined"],
         [
             ["Seizures", sides.Right, sides.Wrong, sides.Seizures - sides.Right - sides.Wrong],
             ["People", sides.PeopleRight, sides.PeopleWrong, ""],
@@ -59,7 +59,7 @@ internal sealed class DcStudyReport(ReportPage page, DcStudy study, bool simulat
                 .Dots(leads.Select((lead, place) => new DataPoint(place, lead.Mean)), Plots.Blue, 3.5).Named("mean");
         });
         return new(
-            "The mean shift at each lead", "Over people, with its uncorrected 95% interval. The largest 24 leads are shown, the largest first.",
+            "The mean shift at each lead", "Over people, with its uncorrected 95% interval. Up to 24 leads are shown, the largest first.",
             Figure.Grid([.. plots], 1, 940, 220, simulated));
     }
 

@@ -52,7 +52,9 @@ internal sealed class PeopleSections(ReportPage page, StudyResult result, StudyA
         {Beside(found).Select(sentence => Html.Of($"<p>{sentence}</p>"))}
         """);
 
-    private static string OfOrder(VisitOrder order) => $"Order of the visits: {order.ExposedFirst} were exposed first, and {order.OffFirst} last. " + (
+    private static string OfOrder(VisitOrder order) => order.ExposedFirst + order.OffFirst == 0
+        ? "The order of the visits is not on record, so it is not allowed for; an import states it with --visit."
+        : $"Order of the visits: {order.ExposedFirst} were exposed first, and {order.OffFirst} last. " + (
         order is { P: { } p, PeriodP: { } periodP }
             ? $"Allowing for it, the difference is {order.Difference:0.000} (uncorrected p = {Words.P(p)}), "
                 + $"and a later visit adds {order.Period:0.000} by itself (uncorrected p = {Words.P(periodP)})."

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Reflection;
 using System.Text;
 using System.Text.Json;
 using Lims.Contracts.Events;
@@ -32,6 +33,14 @@ public class MessagingTests : WithScratch
         Assert.Equal(events.Select(e => e.Hash), messages.SelectMany(parcels.Unpack).Select(e => e.ComputeHash()));
         Assert.Contains(messages, message => message.Parcel is not null);
         Assert.Contains(messages, message => message.Events.Count > 1);
+    }
+
+    [Fact]
+    public async Task A_message_that_the_broker_never_confirms_is_an_outage_and_holds_up_no_relay()
+    {
+        var parcels = new Parcels(new FolderBlobStore(Scratch["blobs"]), new());
+        var publisher = new Publisher(DispatchProxy.Create<MassTransit.IBus, SilentBus>(), parcels) { Patience = TimeSpan.FromMilliseconds(20) };
+        Assert.True(Outages.IsOutage(await Assert.ThrowsAsync<TimeoutException>(() => publisher.Publish(Events(["a"]), Cancel))));
     }
 
     [Theory, InlineData("amqps", TlsHandshake), InlineData("amqp", (byte)'A')]
@@ -79,5 +88,10 @@ public class MessagingTests : WithScratch
             call.Response.Close(Encoding.UTF8.GetBytes(json), willBlock: true);
             return asked;
         }
+    }
+
+    public class SilentBus : DispatchProxy
+    {
+        protected override object Invoke(MethodInfo? targetMethod, object?[]? args) => new TaskCompletionSource().Task;
     }
 }

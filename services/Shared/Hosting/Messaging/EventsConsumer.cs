@@ -26,7 +26,7 @@ internal sealed class EventsConsumer(
         if (turns?.GivesWay(study, context.SentTime ?? DateTimeOffset.MaxValue) == true)
         {
             var ownQueue = await context.GetSendEndpoint(new($"exchange:{Topology.QueueOf(settings.Service)}"));
-            await ownQueue.Send(context.Message, context.CancellationToken);
+            await BrokerDeadline.Keep(deadline => ownQueue.Send(context.Message, deadline), BrokerDeadline.Usual, context.CancellationToken);
             return;
         }
 

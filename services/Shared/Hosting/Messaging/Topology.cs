@@ -40,7 +40,10 @@ internal static class Topology
     }
 
     /// <summary>Every sender declares every queue, since the broker drops a message for a service that has never started.</summary>
-    public static async Task Declare(string broker, CancellationToken cancel)
+    public static Task Declare(string broker, CancellationToken cancel) =>
+        BrokerDeadline.Keep(deadline => DeclareAll(broker, deadline), BrokerDeadline.Usual, cancel);
+
+    private static async Task DeclareAll(string broker, CancellationToken cancel)
     {
         await using var connection = await Connect(broker, cancel);
         await using var channel = await connection.CreateChannelAsync(cancellationToken: cancel);

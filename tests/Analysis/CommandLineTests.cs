@@ -70,6 +70,6 @@ public class CommandLineTests : WithScratch
         Assert.Contains("Simulated data", page);
         Assert.Contains("&lt;script&gt;", page);
         Assert.DoesNotMatch("<script|(src|href)=\"(?!data:)", page);
-        Assert.Equal(9, Directory.GetFiles(Scratch["out/figures"]).Select(System.Xml.Linq.XDocument.Load).Count());
+        Assert.Equal(10, Directory.GetFiles(Scratch["out/figures"]).Select(System.Xml.Linq.XDocument.Load).Count());
     }
 }

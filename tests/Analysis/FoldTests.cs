@@ -33,7 +33,8 @@ public sealed class FoldTests : IDisposable
         Assert.True(StudyInputs.Give(stored, Streams.IdOf(requested.Stream), then));
 
         var now = new StudyInputs(stored, "electric-2009", latest: false).Request([]);
-        Assert.Equal(Json.Write(then), Json.Write(now with { Conduct = null, Entries = [.. now.Entries.Select(entry => entry with { Detail = null })] }));
+        var asThen = now.Entries.Select(entry => entry with { Detail = null, Cascades = [.. entry.Cascades.Select(one => one with { Linear = null })] });
+        Assert.Equal(Json.Write(then), Json.Write(now with { Conduct = null, Entries = [.. asThen] }));
     }
 
     [Fact]

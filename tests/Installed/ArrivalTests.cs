@@ -33,7 +33,7 @@ public class ArrivalTests(Lab lab)
         Assert.True((bool)(await lab.Json("result", Path.GetFileName(Directory.GetDirectories(Path.Combine(late, "taken")).Single()), "--wait"))["response"]!);
 
         await lab.Json("subject", "withdraw", "S2", "--study", "dropped", "--yes");
-        Assert.Empty(Directory.GetFileSystemEntries(late));
+        Assert.False(Directory.Exists(late));
     }
 
     [Fact]

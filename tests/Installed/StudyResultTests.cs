@@ -13,7 +13,8 @@ public class StudyResultTests(Lab lab)
     private async Task<string> Import(string study, string subject, string protocol, string file, string? condition = null)
     {
         using var lims = lab.Connect();
-        var details = new ImportDetails { Study = study, Subject = subject, Create = true, Protocol = new() { Name = protocol } };
+        ProtocolChoice choice = protocol.Contains('\n') ? new() { Yaml = protocol } : new() { Name = protocol };
+        var details = new ImportDetails { Study = study, Subject = subject, Create = true, Protocol = choice };
         if (condition is not null) details.Condition = condition;
         return (await lims.Await((await lims.Import(details, [file], Cancel)).AnalysisId, Cancel)).Id;
     }
@@ -74,12 +75,11 @@ public class StudyResultTests(Lab lab)
     public async Task A_DC_study_gives_group_means_and_sides_with_figures_and_replays()
     {
         var protocol = Edited("dc-eeg", ("[all]", "[Cz, T3, T4]"));
-        await File.WriteAllTextAsync(lab.Folder["dc.yaml"], protocol.Source, Cancel);
         foreach (var (person, known) in new[] { (1, "left"), (2, "right") })
         {
             await using (var file = File.Create(lab.Folder["dc.bdf"]))
                 SimulatedRecording.Write(file, protocol.Settings(), HeadSettings.DcCoupled with { Seed = (ulong)person }, trialsPerBlock: 20, rateHz: 100);
-            await Import("slow", $"S{person}", lab.Folder["dc.yaml"], lab.Folder["dc.bdf"], known);
+            await Import("slow", $"S{person}", protocol.Source, lab.Folder["dc.bdf"], known);
         }
         var study = (await lab.Json("study", "analyze", "slow"))["dc"]!;
         Assert.Equal(-100, (double)study["shifts"].Items().Single(shift => shift["of"].Text() == "Cz")["mean"]!, 10.0);

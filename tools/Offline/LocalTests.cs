@@ -4,6 +4,7 @@ using Lims.Acquisition.Core.Tables;
 using Lims.Cointegration.Core;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
 using Lims.Preprocessing.Core.Dc;
 using Lims.Reporting.Core.Erp;
 using Lims.Signals;
@@ -31,7 +32,11 @@ internal static class LocalTests
         return BenchTests.Run(kind, protocol, Sealing.Seal(file, blobs), blobs);
     }
 
-    public static List<SkinSite> OnSkin(DcProtocol protocol, RecordingFile file, IReadOnlyDictionary<string, string> prepared)
+    public static SkinCompared OnSkin(
+        DcProtocol protocol, IEnumerable<RecordingFile> files, IReadOnlyDictionary<string, string> prepared, double limitMillivolts) =>
+        SkinTest.Compare([.. files.SelectMany(file => Sites(protocol, file, prepared))], limitMillivolts);
+
+    private static List<SkinSite> Sites(DcProtocol protocol, RecordingFile file, IReadOnlyDictionary<string, string> prepared)
     {
         using var scratch = new ScratchFolder();
         var blobs = new FolderBlobs(scratch.Path, durable: false);

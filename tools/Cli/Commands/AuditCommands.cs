@@ -19,6 +19,7 @@ internal static class AuditCommands
     private static readonly Option<string> Until = new("--until") { Description = "Only up to this time" };
     private static readonly Option<string> At = new("--at") { Description = "A time, or an event's number in the log or its id; by default now" };
     private static readonly Option<string> Out = new("--out") { Description = "The zip to write", Required = true };
+    private static readonly Argument<string> Signed = new("ID") { Description = "The id of an analysis, a recording or a study's results" };
     private static readonly Option<string> Meaning = new("--meaning") { Description = "reviewed, approved or retracted", Required = true };
     private static readonly Option<string> Reason = new("--reason") { Description = "Needed for a retraction" };
 
@@ -34,8 +35,8 @@ internal static class AuditCommands
         CheckCommands.Replay(),
         new Command("export", "Write one zip with raw data, protocols, events, results and public keys") { Target, Out }
             .Asks(Export, "audit export pilot --out pilot.zip"),
-        new Command("sign", "Review, approve or retract an analysis, or a study's results") { Common.Id, Meaning, Reason }.Adds(
-            (call, lims) => lims.Audit.SignAsync(new() { Id = call.Need(Common.Id), Meaning = call.Need(Meaning), Reason = call.Get(Reason) ?? "" }),
+        new Command("sign", "Review, approve or retract an analysis, or a study's results") { Signed, Meaning, Reason }.Adds(
+            (call, lims) => lims.Audit.SignAsync(new() { Id = call.Need(Signed), Meaning = call.Need(Meaning), Reason = call.Get(Reason) ?? "" }),
             "audit sign 3f9c0a51d2e47b68 --meaning approved"),
     };
 

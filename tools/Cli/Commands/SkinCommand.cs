@@ -3,7 +3,6 @@ using Lims.Cli.Terminal;
 using Lims.Contracts;
 using Lims.Contracts.Protocols;
 using Lims.Offline;
-using Lims.Preprocessing.Core.Dc;
 
 namespace Lims.Cli.Commands;
 
@@ -35,8 +34,7 @@ internal static class SkinCommand
     {
         if (!(call.Get(Limit) > 0)) throw new UsageException("--limit must be above 0.");
         var (protocol, prepared) = ((DcProtocol)DcCommands.Protocol(call).Settings(), Prepared(call.Need(Sites)));
-        var sites = call.Need(Files).SelectMany(file => LocalTests.OnSkin(protocol, call.OpenRecording(file), prepared));
-        var found = SkinTest.Compare([.. sites], call.Get(Limit));
+        var found = LocalTests.OnSkin(protocol, call.Need(Files).Select(file => call.OpenRecording(file)), prepared, call.Get(Limit));
         call.Output.Answer(found, () =>
         {
             call.Output.Table(

@@ -1,18 +1,11 @@
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
+using Lims.Contracts.Trail;
 using Lims.Signals;
 using MathNet.Numerics.Statistics;
 
 namespace Lims.Preprocessing.Core.Dc;
-
-/// <param name="SlowPower">In the contact monitor's band, in µV²; null where the recording is shorter than its window.</param>
-internal sealed record SkinSite(string Lead, string Preparation, double Millivolts, double? SlowPower);
-
-internal sealed record PreparationMean(string Preparation, int Sites, int ShortCircuited, double Millivolts, double? Sd, double? MedianSlowPower);
-
-/// <param name="Correlation">Spearman's, between the size of a site's potential and its slow power.</param>
-internal sealed record SkinCompared(IReadOnlyList<SkinSite> Sites, IReadOnlyList<PreparationMean> Preparations, double? Correlation);
 
 /// <summary>The potential across the skin at each site, against a site that is surely short-circuited, compared by how each was prepared.</summary>
 internal static class SkinTest

@@ -56,7 +56,8 @@ internal static class Packing
         if (packedBytes is < 1 or > MostPackedBytes) return false;
         var packed = tools.Packed.AsSpan(0, packedBytes);
         if (source.ReadAtLeast(packed, packedBytes, throwOnEndOfStream: false) < packedBytes) return false;
-        if (Math.DivRem((int)packed[0], BothHalves) is not (<= Widest and var width, 0)) return false;
+        var width = packed[0] / BothHalves;
+        if (width > Widest || packed[0] != width * BothHalves) return false;
 
         var target = width == 0 ? block : tools.Steps.AsSpan(0, block.Length);
         try

@@ -21,7 +21,7 @@ internal static class InspectCommand
         output.Line($"{found.Format}, {Words.Count(found.Channels.Count, "channel")}, {found.Seconds:0.###} s{(found.Simulated ? " (simulated data)" : "")}");
         output.Table(
             ["Channel", "Unit", "Rate (Hz)", "Samples", "Mean", "SD"],
-            found.Channels.Select(c => new object[] { c.Name, c.Unit, $"{c.Rate:0.###}", c.Samples, $"{c.Mean:0.###}", $"{c.Sd:0.###}" }));
+            found.Channels.Select(c => new object[] { c.Name, c.Unit, $"{c.Rate:0.###}", c.Samples, $"{c.Mean:0.###;-0.###;0}", $"{c.Sd:0.###}" }));
         if (found.Markers.Count == 0) output.Line("No markers.");
         else
         {

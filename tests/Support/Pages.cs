@@ -9,7 +9,12 @@ public static class Pages
     /// <summary>What a user might type. If it were ever taken for markup, a dialog would open, or the policy would be breached.</summary>
     public const string Markup = "<img src=x onerror=alert(1)>";
 
-    public static Task Sees(this IPage page, string selector, string text) => Assertions.Expect(page.Locator(selector).First).ToContainTextAsync(text);
+    /// <summary>A new page shows its text before its scripts have run, so this waits for those too.</summary>
+    public static async Task Sees(this IPage page, string selector, string text)
+    {
+        await Assertions.Expect(page.Locator(selector).First).ToContainTextAsync(text);
+        await page.WaitForLoadStateAsync();
+    }
 
     public static Task Press(this IPage page, string name) => page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true }).ClickAsync();
 

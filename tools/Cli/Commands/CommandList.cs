@@ -9,6 +9,7 @@ internal static class CommandList
     public static RootCommand Root(string? wanted = null)
     {
         var root = new RootCommand("Lims: EEG experiments with electromagnetic fields, with every decision on record.") { Output.JsonOption };
+        if (wanted == "--version") return root;
         var all = Groups.SelectMany(group => group());
         foreach (var command in all.FirstOrDefault(command => command.Name == wanted) is { } only ? [only] : all) root.Add(command);
         return root;

@@ -1,5 +1,5 @@
 # One image for all services, the migration and the command line. From the repository's root:
-#   docker build --file infra/Dockerfile --tag lims:1.0.0 .
+#   docker build --file infra/Dockerfile --tag lims:1.1.0 .
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 ENV DOTNET_CLI_TELEMETRY_OPTOUT=1
 WORKDIR /source

@@ -8,7 +8,7 @@ x-settings: &settings
   PGPASSWORD: ${LIMS_PASSWORD:?}
 
 x-program: &program
-  image: lims:1.0.0
+  image: lims:1.1.0
   pull_policy: never
   read_only: true
   cap_drop: [ALL]

@@ -2,7 +2,7 @@
 namespace: lims
 resources: [../../base, ../../rig, servers.yaml, scaling.yaml, outside.yaml]
 images:
-  - { name: lims, newName: registry.example.org/lims, newTag: 1.0.0 }
+  - { name: lims, newName: registry.example.org/lims, newTag: 1.1.0 }
 replicas:
   - { name: lims-acquisition, count: 2 }
   - { name: lims-reporting, count: 2 }

@@ -2,7 +2,7 @@
 namespace: lims
 resources: [../../base, ../../rig, servers.yaml]
 images:
-  - { name: lims, newTag: 1.0.0 }
+  - { name: lims, newTag: 1.1.0 }
 configMapGenerator:
   - name: lims-settings
     behavior: merge

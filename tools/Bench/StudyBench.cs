@@ -62,6 +62,8 @@ internal sealed class StudyBench(ScratchLab lab, int recordings, Action<object> 
         await Task.Delay(2000, lab.Cancel);
 
         var pattern = await lims.History(Study, lab.Cancel);
+        // It would start the services again in the middle of the copying.
+        await new Keeper(lab.Home).Daemon.Stop(lab.Cancel);
         await Task.WhenAll(LocalService.All(lab.Home, Setup.Need(lab.Home)).Select(service => service.Daemon.Stop(lab.Cancel)));
         await new Cloning(lab, pattern).Grow(recordings);
         await lab.Up();

@@ -58,6 +58,21 @@ public class GuardTests(Lab lab)
         await lab.Json("up");
     }
 
+    [Fact]
+    public async Task A_shutdown_ends_a_calibrations_drive()
+    {
+        await using var booth = await Booth.Seat(lab, new() { Speed = 1 });
+        using var drive = booth.Lims.Rig.CalibrateAsync(new() { Output = "plates", Drive = 50, Seconds = 25 }, cancellationToken: Cancel);
+        await Eventually(async () => await booth.Ask("status") != "", "the drive");
+
+        await new Daemon(lab.Home, Services.RigControl).Stop(Cancel);
+
+        await lab.Json("up");
+        var cut = await Assert.ThrowsAsync<Grpc.Core.RpcException>(() => drive.ResponseAsync);
+        Assert.Contains("stopped", cut.Status.Detail);
+        Assert.Equal("", await booth.Ask("status"));
+    }
+
     [Theory, InlineData("KILL"), InlineData("STOP")]
     public async Task RigControl_switches_off_when_the_guard_alone_is_lost(string signal)
     {

@@ -30,6 +30,8 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
 
     private OpenSession? Latest => sessions.Values.MaxBy(session => session.Spool.Header.Start);
 
+    private bool IsInUse => Volatile.Read(ref use) is not null;
+
     public OpenSession? Running => Latest is { Live: not null } latest && latest.Spool.Latest<SessionEnded>() is null ? latest : null;
 
     /// <summary>Whether a spool still has events to add to its session's stream.</summary>
@@ -100,7 +102,8 @@ internal sealed partial class SessionDesk(LoadedRig rig, Guard guard, SessionSta
 
     public async Task StoppingAsync(CancellationToken cancellationToken)
     {
-        if (Running is not null) await Stop("RigControl was shut down.", null);
+        // A calibration's drive is no session, and the server would wait for its call to end.
+        if (IsInUse) await Stop("RigControl was shut down.", null);
         await running.WaitAsync(cancellationToken);
         await shutdown.CancelAsync();
     }

@@ -9,7 +9,6 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Signals;
-using Marten;
 
 namespace Lims.Acquisition.Service.Erasing;
 

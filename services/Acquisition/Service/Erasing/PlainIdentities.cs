@@ -1,10 +1,6 @@
 using Lims.Contracts;
-using Lims.Contracts.Events;
-using Lims.Contracts.Trail;
-using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Operating;
-using Lims.Signals;
 using Marten;
 using Npgsql;
 

@@ -2,12 +2,9 @@ using System.Security.Cryptography;
 using System.Text;
 using Lims.Acquisition.Core.Laboratory;
 using Lims.Contracts;
-using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
 using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
-using Lims.Signals;
-using Marten;
 
 namespace Lims.Acquisition.Service.Erasing;
 

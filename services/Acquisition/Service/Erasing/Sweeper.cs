@@ -1,11 +1,8 @@
 using Lims.Acquisition.Service.Importing;
-using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
-using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Messaging;
-using Lims.Signals;
 using Marten;
 
 namespace Lims.Acquisition.Service.Erasing;

@@ -5,7 +5,6 @@ using Lims.Acquisition.Service.Laboratory;
 using Lims.Contracts;
 using Lims.Contracts.Events;
 using Lims.Contracts.Trail;
-using Lims.Hosting.Blobs;
 using Lims.Hosting.Events;
 using Lims.Hosting.Rpc;
 using Lims.Signals;

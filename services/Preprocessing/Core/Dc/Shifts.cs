@@ -2,7 +2,6 @@ using Lims.Contracts.Events;
 using Lims.Contracts.Protocols;
 using Lims.Contracts.Trail;
 using Lims.Signals;
-using MathNet.Numerics.Distributions;
 using MathNet.Numerics.Statistics;
 using static Lims.Preprocessing.Core.Dc.DcRecording;
 

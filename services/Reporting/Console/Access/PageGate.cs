@@ -1,7 +1,5 @@
 using Lims.Hosting.Access;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Lims.Reporting.Console.Access;
 

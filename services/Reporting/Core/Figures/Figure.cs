@@ -48,7 +48,6 @@ internal sealed record Figure(string Title, string Caption, Drawing Drawing)
         Draw([.. plots.Select((plot, i) => (plot, new OxyRect(i % columns * width, i / columns * height, width, height)))], simulated);
 
     private static string Render(IReadOnlyList<(PlotModel Plot, OxyRect Place)> panels, bool simulated)
-
     {
         var key = new FigureKey(panels.Select(panel => panel.Plot), panels.Max(panel => panel.Place.Right));
         var (width, height) = (panels.Max(panel => panel.Place.Right), key.Height + panels.Max(panel => panel.Place.Bottom) + (simulated ? 16 : 0));

@@ -1,8 +1,6 @@
 using System.Threading.RateLimiting;
 using Grpc.Core;
-using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Lims.Hosting.Access;
 

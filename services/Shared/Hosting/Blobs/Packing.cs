@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using ZstdSharp;
 using ZstdSharp.Unsafe;
 

@@ -1,6 +1,4 @@
 using Lims.Hosting.Messaging;
-using Microsoft.Extensions.Hosting;
-using Microsoft.Extensions.Logging;
 
 namespace Lims.Hosting.Operating;
 

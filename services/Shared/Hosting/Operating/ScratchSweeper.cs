@@ -1,5 +1,4 @@
 using Lims.Signals;
-using Microsoft.Extensions.Hosting;
 
 namespace Lims.Hosting.Operating;
 

@@ -6,7 +6,6 @@ using Lims.Contracts.Trail;
 using Lims.Hosting.Access;
 using Lims.V1;
 using Microsoft.AspNetCore.Http;
-using Microsoft.Extensions.DependencyInjection;
 
 namespace Lims.Hosting.Rpc;
 

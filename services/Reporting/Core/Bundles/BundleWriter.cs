@@ -14,6 +14,9 @@ namespace Lims.Reporting.Core.Bundles;
 /// <summary>Writes the evidence as it is, flaws and all; a missing blob is left for the check to name.</summary>
 internal sealed class BundleWriter : IDisposable
 {
+    /// <summary>Drawing the reports is most of an export. Each is held whole until it is written.</summary>
+    private const int ReportsAtOnce = 4;
+
     private readonly Evidence evidence;
     private readonly ZipWriter zip;
     private readonly JsonSpool<Listed> files = new();
@@ -38,7 +41,7 @@ internal sealed class BundleWriter : IDisposable
         }
 
         // Results are folded from the events, so a damaged trail gets none.
-        foreach (var history in flaws.Count == 0 ? evidence.Analyses() : []) bundle.AddResult(history);
+        foreach (var some in flaws.Count == 0 ? evidence.Analyses().Chunk(ReportsAtOnce) : []) bundle.AddResults(some);
 
         var manifestHash = bundle.AddHashed(Manifest.Name, file => bundle.WriteManifest(file, now, flaws));
         bundle.AddText(Manifest.SignatureName, Json.Write(key.Sign(manifestHash)));
@@ -113,13 +116,19 @@ internal sealed class BundleWriter : IDisposable
         }
     }
 
-    private void AddResult(AnalysisHistory history)
+    private void AddResults(AnalysisHistory[] histories)
     {
-        var (result, protocol) = (AnalysisResult.From(history), history.Request.Plan.Protocol);
-        AddText($"protocols/{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
-        AddText($"results/{history.Id}.json", Json.Write(result));
-        if (result.State == AnalysisState.Done)
-            AddText($"reports/{history.Id}.html", AnalysisReport.Render(history, evidence).Page);
+        var results = Array.ConvertAll(histories, AnalysisResult.From);
+        var drawings = histories.Zip(results, (history, result) => result.State == AnalysisState.Done ? AnalysisReport.Prepare(history, evidence) : null)
+            .ToList();
+        var pages = AllCores.Map(drawings.Count, index => drawings[index]?.Invoke().Page);
+        foreach (var (history, result, page) in histories.Zip(results, pages))
+        {
+            var protocol = history.Request.Plan.Protocol;
+            AddText($"protocols/{Words.Abridged(protocol.Hash)}.yaml", protocol.Source);
+            AddText($"results/{history.Id}.json", Json.Write(result));
+            if (page is not null) AddText($"reports/{history.Id}.html", page);
+        }
     }
 
     private void AddText(string path, string text)

@@ -15,8 +15,14 @@ namespace Lims.Reporting.Core.Results;
 /// <summary>The report of one analysis. It is drawn from the trail each time, so it shows all that is known when it is asked for.</summary>
 internal static class AnalysisReport
 {
-    public static Report Render(AnalysisHistory history, Evidence evidence) =>
-        Render(history, evidence.BlobsOf(history.About.Recording!), PhantomRecord.Of(history, evidence.Spool.Read));
+    public static Report Render(AnalysisHistory history, Evidence evidence) => Prepare(history, evidence)();
+
+    /// <summary>Takes what it needs from the evidence now, so that the drawing can run on any thread.</summary>
+    public static Func<Report> Prepare(AnalysisHistory history, Evidence evidence)
+    {
+        var (blobs, phantoms) = (evidence.BlobsOf(history.About.Recording!), PhantomRecord.Of(history, evidence.Spool.Read));
+        return () => Render(history, blobs, phantoms);
+    }
 
     public static Report Render(AnalysisHistory history, IBlobs blobs, PhantomRecord? phantoms = null)
     {

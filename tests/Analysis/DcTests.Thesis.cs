@@ -92,7 +92,8 @@ public partial class DcTests
     public async Task Skin_preparations_are_compared_by_the_potential_that_they_leave()
     {
         double[] millivolts = [1, -3, -20, -40];
-        var file = Write(["F3", "F4", "C3", "C4"], 20, 120, (lead, t) => millivolts[lead] * (1000 + (5 * Math.Sin(Math.Tau * 0.2 * t))) + (0.3 * Math.Sin(50 * t)));
+        var file = Write(["F3", "F4", "C3", "C4"], 20, 120,
+            (lead, t) => millivolts[lead] * (1000 + (5 * Math.Sin(Math.Tau * 0.2 * t))) + (0.3 * Math.Sin(50 * t)));
         var found = await new Terminal().Json(
             "rig", "skin", file, "--site", "F3=scratched", "--site", "F4=Scratched", "--site", "C3=none", "--site", "C4=none");
         var means = found["preparations"].Items().ToList();

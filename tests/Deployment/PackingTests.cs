@@ -65,7 +65,8 @@ public class PackingTests : WithScratch
         var blob = Store.Put(new MemoryStream(Walk(random, (2 * Packing.BlockBytes) + 100, width: 2)));
         var path = Assert.Single(Stored).FullName;
         var whole = File.ReadAllBytes(path);
-        int[] places = [.. Enumerable.Range(0, 12), .. Enumerable.Range(whole.Length - 20, 20), .. Enumerable.Range(0, 100).Select(_ => random.Next(whole.Length))];
+        int[] places =
+            [.. Enumerable.Range(0, 12), .. Enumerable.Range(whole.Length - 20, 20), .. Enumerable.Range(0, 100).Select(_ => random.Next(whole.Length))];
         var flipped = places.SelectMany(at => new[] { 1, 2, 128 }, (at, bit) => (byte[])[.. whole[..at], (byte)(whole[at] ^ bit), .. whole[(at + 1)..]]);
 
         Assert.All([.. flipped, whole[..^1], whole[..3], []], damaged =>

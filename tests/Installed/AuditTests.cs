@@ -42,7 +42,8 @@ public class AuditTests(Lab lab)
     public async Task A_flipped_bit_in_a_stored_blob_is_caught_and_spoils_the_export_too(string form, string extension)
     {
         var (id, recording) = await lab.Analysed($"flipped-{form}");
-        var blob = Directory.GetFiles(lab.Home["blobs", recording]).Where(path => Path.GetExtension(path) == extension).MaxBy(path => new FileInfo(path).Length)!;
+        var blob = Directory.GetFiles(lab.Home["blobs", recording]).Where(path => Path.GetExtension(path) == extension)
+            .MaxBy(path => new FileInfo(path).Length)!;
         var bytes = await File.ReadAllBytesAsync(blob, Cancel);
         bytes[bytes.Length / 2] ^= 1;
         await File.WriteAllBytesAsync(blob, bytes, Cancel);

@@ -30,7 +30,8 @@ public partial class ClosedStudyTests(Lab lab)
     {
         var result = await lab.Import(lab.NewRecording(), Study, Subject, "--wait");
         await lab.Json(
-            "subject", "adverse", Subject, "--study", Study, "--what", "hushed headache", "--severity", "mild", "--relation", "possible", "--outcome", "ongoing");
+            "subject", "adverse", Subject, "--study", Study, "--what", "hushed headache",
+            "--severity", "mild", "--relation", "possible", "--outcome", "ongoing");
         await lab.Json("study", "members", Study, "--add", "mia");
         return (result["id"].Text(), result["recording"].Text(), (await lab.Json("study", "analyze", Study))["id"].Text());
     }

@@ -95,8 +95,8 @@ internal static class Releases
 
     private static Lims.Contracts.Protocols.FrozenProtocol[] SmallProtocols() =>
     [
-        Edited("electric-2009", ("[O1, O2, C3, C4, P3, P4]", "[O1]"), ("leadsNeeded: 3", "leadsNeeded: 1"), ("effectsNeeded: 3", "effectsNeeded: 1"), ("[9, 12]", "[8, 11]"),
-            ("lengthSeconds: 1", "lengthSeconds: 0.6")),
+        Edited("electric-2009", ("[O1, O2, C3, C4, P3, P4]", "[O1]"), ("leadsNeeded: 3", "leadsNeeded: 1"), ("effectsNeeded: 3", "effectsNeeded: 1"),
+            ("[9, 12]", "[8, 11]"), ("lengthSeconds: 1", "lengthSeconds: 0.6")),
         Edited("rf-erp-2010", ("Fp1, F3, C5, C3, Fp2, F4, C6, C4, O1, O2, P4, P3, Pz, ", "Pz, ")),
         Edited("dc-eeg", ("[all]", "[Cz, O1]")),
     ];

@@ -30,7 +30,9 @@ internal static class Sealing
         return Of(file, raw, channels, annotations, blobs);
     }
 
-    /// <summary>The same seal. Where the file's shape allows, it is kept as a recipe over its channels, once that has been read back to the same hash.</summary>
+    /// <summary>
+    /// The same seal. Where the file's shape allows, it is kept as a recipe over its channels, once that has been read back to the same hash.
+    /// </summary>
     /// <param name="hash">From <see cref="HashOf"/>.</param>
     public static RecordingSealed SealWoven(RecordingFile file, string hash, IWeavingBlobs blobs)
     {

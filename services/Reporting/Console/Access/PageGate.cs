@@ -17,7 +17,8 @@ internal static class PageGate
         if (WebConsole.IsGrpc(context) || Visitor.Of(context).Name == "" || Ungated.Contains(request.Path.Value)) return Task.CompletedTask;
 
         var form = context.Features.Get<IFormFeature>()?.Form;
-        IEnumerable<string> Under(string name) => request.Query[name].Concat(form?[name] ?? default).Append(request.RouteValues[name] as string).OfType<string>();
+        IEnumerable<string> Under(string name) =>
+            request.Query[name].Concat(form?[name] ?? default).Append(request.RouteValues[name] as string).OfType<string>();
         var gate = context.RequestServices.GetRequiredService<StudyGate>();
         return gate.Check(context.User, [.. Under("study")], [.. IdFields.SelectMany(Under)], context.RequestAborted);
     }

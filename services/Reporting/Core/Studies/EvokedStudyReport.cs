@@ -78,7 +78,8 @@ internal sealed class EvokedStudyReport(ReportPage page, EvokedProtocol protocol
     {
         var subjects = result.Entries.Select(entry => entry.Subject).Distinct().ToList();
         var effects = result.Entries.SelectMany(
-            entry => entry.Cascades.SelectMany(c => c.Effects.SelectMany(whole => whole.Apart, (_, part) => (entry.Subject, c.Comparison.Stimulus, Effect: part))))
+            entry => entry.Cascades.SelectMany(c =>
+                c.Effects.SelectMany(whole => whole.Apart, (_, part) => (entry.Subject, c.Comparison.Stimulus, Effect: part))))
             .ToList();
         var places = subjects.Index().ToDictionary(subject => subject.Item, subject => subject.Index);
         var reach = 1.3 * effects.Max(e => Math.Abs(e.Effect.MagnitudePercent));

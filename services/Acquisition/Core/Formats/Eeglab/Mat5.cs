@@ -129,7 +129,8 @@ internal sealed class Mat5 : IDisposable
         var count = head.Sizes.Aggregate(1.0, (product, size) => product * Math.Max(0, size));
         return (byte)head.Flags switch
         {
-            ObjectClass => throw new RefusedException($"The MATLAB file's {name} is an object; make it text with char(), or a number, and save the file again."),
+            ObjectClass => throw new RefusedException(
+                $"The MATLAB file's {name} is an object; make it text with char(), or a number, and save the file again."),
             _ when count == 0 => null,
             CellClass => Inner(name, true, end, isInCell: true),
             StructClass => Structs(name, count, end),

@@ -9,16 +9,6 @@ namespace Lims.Tests.Analysis;
 
 public class BundleFormatTests : WithScratch
 {
-    /// <summary>Zeros take no room on the disk.</summary>
-    private sealed class SparseFile(string path) : FileStream(path, FileMode.Create)
-    {
-        public override void Write(ReadOnlySpan<byte> buffer)
-        {
-            if (buffer.Length < 4096 || buffer.ContainsAnyExcept((byte)0)) base.Write(buffer);
-            else Position += buffer.Length;
-        }
-    }
-
     private string Zip(IEnumerable<(string Path, byte[] Content)> entries)
     {
         using var file = File.Create(Scratch["made.zip"]);
@@ -56,11 +46,12 @@ public class BundleFormatTests : WithScratch
         Assert.Equal("66000 None (2026, 3, 1, 14, 30, 0)", await Python("-c", script, path));
     }
 
-    [Fact]
+    // It writes that much to the disk, so it runs only when asked for.
+    [Fact(Explicit = true)]
     public async Task Python_reads_a_zip_past_four_gibibytes()
     {
         Assert.SkipUnless(File.Exists("/usr/bin/python3"), "Python is not installed.");
-        using (var file = new SparseFile(Scratch["large.zip"]))
+        using (var file = File.Create(Scratch["large.zip"]))
         using (var zip = new ZipWriter(file, DateTimeOffset.UtcNow))
         {
             var mebibyte = new byte[1 << 20];
@@ -68,8 +59,9 @@ public class BundleFormatTests : WithScratch
             zip.Add("after", CompressionLevel.Fastest, stream => stream.Write("text"u8));
             zip.Finish();
         }
-        var script = "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); print(z.getinfo('large').file_size >> 20, z.read('after'))";
-        Assert.Equal("4100 b'text'", await Python("-c", script, Scratch["large.zip"]));
+        var script = "import sys, zipfile; z = zipfile.ZipFile(sys.argv[1]); print(z.getinfo('large').file_size >> 20, z.testzip(), z.read('after'))";
+        Assert.Equal("4100 None b'text'", await Python("-c", script, Scratch["large.zip"]));
+        Assert.Equal(Hashes.Of("text"u8), AsDotnetReads(Scratch["large.zip"])[1].Item2);
     }
 
     [Fact]

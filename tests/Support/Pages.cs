@@ -13,7 +13,7 @@ public static class Pages
     public static async Task Sees(this IPage page, string selector, string text)
     {
         await Assertions.Expect(page.Locator(selector).First).ToContainTextAsync(text);
-        await page.WaitForLoadStateAsync();
+        await page.HasLoaded();
     }
 
     public static Task Press(this IPage page, string name) => page.GetByRole(AriaRole.Button, new() { Name = name, Exact = true }).ClickAsync();
@@ -59,7 +59,7 @@ public static class Pages
     /// </summary>
     public static async Task Fits(this IPage page, string name)
     {
-        await page.WaitForLoadStateAsync();
+        await page.HasLoaded();
         await Assertions.Expect(page.Locator("[aria-busy=true], img[src=x]")).ToHaveCountAsync(0);
         foreach (var width in new[] { 390, 1280 })
         {
@@ -72,6 +72,9 @@ public static class Pages
             await page.ScreenshotAsync(new() { Path = Path.Combine(folder, $"{name}-{width}.png"), FullPage = true });
         }
     }
+
+    // Playwright's own wait can miss the load event after a sign-in's redirects, so this asks the page.
+    private static Task HasLoaded(this IPage page) => Assertions.Expect(page.Locator("html")).ToHaveJSPropertyAsync("ownerDocument.readyState", "complete");
 
     private static async Task PassesAxe(this IPage page, string name)
     {

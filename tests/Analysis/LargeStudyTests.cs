@@ -28,11 +28,24 @@ public sealed class LargeStudyTests : WithScratch
         var origin = new Origin("ana", new(Releases.Study));
         var asked = key.Sign(Chain.Extend(Streams.StudyAnalysis(Services.Reporting, id), null, origin, now, [large])[0]);
         var answer = Chain.Extend(Streams.StudyAnalysis(Services.Statistics, id), null, origin with { Cause = asked.Link }, now, [StudyAnalysis.Run(request)]);
-        using var evidence = new Evidence(released.Evidence.Scope, keptUnder => keptUnder == id ? blobs : released);
+        var stored = Unpacked(released);
+        using var evidence = new Evidence(released.Evidence.Scope, keptUnder => keptUnder == id ? blobs : stored);
         foreach (var e in released.Evidence.Events.Append(asked).Concat(answer)) evidence.Add(e.Stream, e);
         using var zip = File.Create(Scratch["large.zip"]);
         BundleWriter.Write(zip, evidence, key, now, []);
         return Scratch["large.zip"];
+    }
+
+    // An export reads its store on several threads, which a zip does not allow.
+    private static IBlobs Unpacked(Bundle bundle)
+    {
+        IBlobs store = new MemoryBlobs();
+        foreach (var blob in bundle.Evidence.Events.SelectMany(Payloads.BlobsIn).Distinct())
+        {
+            using var bytes = bundle.Open(blob);
+            store.Put(bytes);
+        }
+        return store;
     }
 
     [Fact]

@@ -28,6 +28,7 @@ internal sealed class BundleWriter : IDisposable
 
     private BundleWriter(Evidence evidence, ZipWriter zip) => (this.evidence, this.zip) = (evidence, zip);
 
+    /// <param name="evidence">Its blobs are read on several threads, so they cannot be those of an open <see cref="Bundle"/>.</param>
     public static void Write(Stream output, Evidence evidence, SigningKey key, DateTimeOffset now, IReadOnlyList<Flaw> flaws)
     {
         using var bundle = new BundleWriter(evidence, new(output, now));

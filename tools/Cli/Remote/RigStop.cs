@@ -9,6 +9,7 @@ namespace Lims.Cli.Remote;
 internal static class RigStop
 {
     private static readonly TimeSpan BeforeGoingDirect = TimeSpan.FromSeconds(1.5);
+    private static readonly TimeSpan AfterGoingDirect = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(25);
 
     public static async Task<V1.CheckReply> Run(CancellationToken cancel)
@@ -29,7 +30,8 @@ internal static class RigStop
         {
             var direct = await new LocalGuard(home, Setup.Need(home)).SwitchOff();
 
-            // A RigControl that was only slow has ended its session too.
+            // Leaving now would withdraw the order from a RigControl that is only slow, and its session might stay open.
+            if (direct.Ok) await Task.WhenAny(asking, Task.Delay(AfterGoingDirect, cancel));
             if (asking.IsCompletedSuccessfully) return await asking;
             Output.Progress("RigControl did not take the order, so the generators were asked without it.");
             return direct;

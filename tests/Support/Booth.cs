@@ -88,7 +88,15 @@ internal sealed class Booth : IAsyncDisposable
     public async Task<SessionStatus> Until(string session, Func<SessionStatus, bool> condition)
     {
         using var watch = Lims.Sessions.Watch(new() { Session = session }, deadline: DateTime.UtcNow.AddMinutes(3));
-        return await watch.ResponseStream.ReadAllAsync(Cancel).FirstAsync(condition, Cancel);
+        SessionStatus? last = null;
+        try
+        {
+            return await watch.ResponseStream.ReadAllAsync(Cancel).FirstAsync(status => condition(last = status), Cancel);
+        }
+        catch (RpcException late) when (late.StatusCode == StatusCode.DeadlineExceeded)
+        {
+            throw new TimeoutException($"The session stayed at {last}.", late);
+        }
     }
 
     public Task<SessionStatus> Ended(string session) => Until(session, status => status.State == "ended");
